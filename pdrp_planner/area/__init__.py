@@ -1,0 +1,1 @@
+"""The ground to search: projection, grid, zones and terrain."""

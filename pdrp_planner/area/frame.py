@@ -1,0 +1,39 @@
+"""The local map: metres east and north of an origin."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from pyproj import Proj
+
+from pdrp_planner.problem.network import Floats
+
+
+@dataclass(frozen=True)
+class Frame:
+    """An azimuthal equidistant projection, which also works across the 180th meridian and at the poles."""
+
+    lat: float
+    lon: float
+
+    @cached_property
+    def projection(self) -> Proj:
+        return Proj(proj="aeqd", lat_0=self.lat, lon_0=self.lon, ellps="WGS84")
+
+    def east_north(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """(..., 2) in metres."""
+        return np.stack(self.projection(np.asarray(lon, float), np.asarray(lat, float)), axis=-1)
+
+    def lat_lon(self, east_north: ArrayLike) -> Floats:
+        """(..., 2) in degrees."""
+        points = np.asarray(east_north, float)
+        lon, lat = self.projection(points[..., 0], points[..., 1], inverse=True)
+        return np.stack([lat, lon], axis=-1)
+
+    def to_local(self, lon_lat_shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(lon_lat_shape, lambda points: self.east_north(points[:, 1], points[:, 0]))
+
+    def to_lon_lat(self, local_shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(local_shape, lambda points: self.lat_lon(points)[:, ::-1])

@@ -1,0 +1,52 @@
+"""What the commands that search share: their options, the progress bar and Ctrl-C."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from pdrp_planner.compiled import announce_compiling
+from pdrp_planner.solvers.search import ALGORITHMS, Search
+
+TimeLimit = Annotated[float | None, typer.Option("--time-limit", help="Seconds of search.", show_default="5")]
+Iterations = Annotated[int | None, typer.Option(help="Stop after this many iterations, for a repeatable result.")]
+Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
+Workers = Annotated[int, typer.Option(help="Threads that search.")]
+Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}.")]
+
+
+@contextmanager
+def watched(search: Search) -> Iterator[Search]:
+    """Show `search` on standard error. The first Ctrl-C ends it with its best result, and the second quits."""
+    console = Console(stderr=True, highlight=False)
+    interrupted = threading.Event()
+
+    def interrupt(number: int, frame: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    columns = (TextColumn("Searching"), BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn())
+    earlier_handler = signal.signal(signal.SIGINT, interrupt)
+    try:
+        with (
+            Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
+            announce_compiling(lambda: console.print("Compiling the planner. This happens once, in about a minute.")),
+        ):
+            task = bar.add_task("", total=1)
+            yield replace(
+                search,
+                cancelled=interrupted.is_set,
+                on_progress=lambda now: bar.update(
+                    task, completed=now.fraction, description=f"{now.expected_found:,.6g} found"
+                ),
+            )
+    finally:
+        signal.signal(signal.SIGINT, earlier_handler)
+    if interrupted.is_set():
+        console.print("Interrupted: keeping the best result so far.")

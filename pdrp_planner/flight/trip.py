@@ -1,0 +1,74 @@
+"""One flight of one drone. Times are seconds after the plan's start."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    t_s: float
+    """The arrival. The drone leaves `hold_s` later, and flies straight to the next waypoint."""
+    lat: float
+    lon: float
+    alt_m: float
+    """Above mean sea level."""
+    hold_s: float = 0.0
+    cell: int | None = None
+    scans: int = 0
+    heading_deg: float = 0.0
+    """The course on arrival, clockwise from true north."""
+    speed_mps: float = 0.0
+    """The ground speed to set for the leg that ends here. Zero for the first waypoint and for vertical legs."""
+
+
+@dataclass(frozen=True)
+class Trip:
+    """From the pad straight up, through the scans, back over the pad and straight down.
+
+    A trip that `starts_airborne` begins where its drone is instead.
+    """
+
+    id: str
+    """Unique in an operation. A trip keeps its id for as long as its path and scans stay the same."""
+    drone: str
+    waypoints: tuple[Waypoint, ...]
+    layer: int = 0
+    """0 is the lowest."""
+    height_m: float = 0.0
+    """The layer's height above the ground."""
+    charge_s: float | None = None
+    """The energy above the reserve at the start, in seconds of endurance. None for a full battery."""
+    starts_airborne: bool = False
+    waypoints_flown: int = 0
+    """How many waypoints lay behind the drone when the plan was made. Their scans are in `Plan.scans_done`."""
+
+    @property
+    def start_s(self) -> float:
+        return self.waypoints[0].t_s
+
+    @property
+    def end_s(self) -> float:
+        return self.waypoints[-1].t_s
+
+    @property
+    def scan_stops(self) -> list[tuple[int, Waypoint]]:
+        """(cell, waypoint) for the scans still to come."""
+        return [(w.cell, w) for w in self.waypoints[self.waypoints_flown :] if w.cell is not None and w.scans]
+
+
+@dataclass(frozen=True)
+class Reservation:
+    """A trip that a drone may be flying though the plan does not count on it.
+
+    Until `until_s` its cells stay locked, and other drones keep clear of the rest of its path whatever the time.
+    """
+
+    trip: Trip
+    until_s: float
+
+
+@dataclass(frozen=True)
+class Lock:
+    cell: int
+    drone: str
+    from_s: float
+    until_s: float

@@ -1,0 +1,1 @@
+"""The routing problem: instances, solutions and their rules. No geography."""

@@ -1,0 +1,63 @@
+"""One routing problem, in any consistent units."""
+
+import math
+from dataclasses import dataclass
+
+from pdrp_planner.problem.network import Floats, Motion, Network
+
+MAX_CELLS = 1_000_000
+MAX_DRONES = 500
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A drone as the solvers see it.
+
+    A trip takes `takeoff_time`, its legs, its scans and `landing_time`, and likewise in energy.
+    """
+
+    base: int
+    """The node where trips start and end."""
+    motion: Motion
+    range: float
+    """Energy for one trip."""
+    recharge_time: float
+    """Infinite for a vehicle that flies one trip."""
+    scan_energy: float
+    takeoff_time: float = 0.0
+    takeoff_energy: float = 0.0
+    landing_time: float = 0.0
+    landing_energy: float = 0.0
+    max_visits: int = 2**30
+    """In one trip."""
+    ready_time: float = 0.0
+    """The first trip starts no earlier."""
+    start: int | None = None
+    """A node where the vehicle is already in the air. Its first trip leaves from there, exactly at `ready_time` and
+    with no take-off, and is listed even with no visits. The way straight home is within range and horizon."""
+    first_range: float | None = None
+    """Energy for the first trip, if it is not `range`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Cell c is node c of the network. Its k-th scan finds each remaining target with chance p·α^(k−1)."""
+
+    network: Network
+    targets: Floats
+    p: Floats
+    alpha: Floats
+    free_at: Floats
+    """For each cell, the earliest start of a trip that may visit it. Zero unless someone else holds the cell."""
+    vehicles: tuple[Vehicle, ...]
+    horizon: float
+    scan_time: float
+    name: str = ""
+
+    @property
+    def cell_count(self) -> int:
+        return len(self.targets)
+
+    @property
+    def total_targets(self) -> float:
+        return math.fsum(self.targets)

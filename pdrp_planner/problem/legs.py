@@ -1,0 +1,105 @@
+"""The time and energy of one leg, from rest to rest. Legs are one-way and computed on demand."""
+
+import math
+
+import numpy as np
+
+from pdrp_planner.compiled import kernel
+from pdrp_planner.problem.detours import shortest_way
+from pdrp_planner.problem.network import Floats, Ints, Motion, Network, Relief
+
+
+@kernel
+def ground_speed(motion: Motion, dx: float, dy: float) -> float:
+    """Speed over the ground along (dx, dy), which is not zero. The wind must be slower than the drone."""
+    length = math.sqrt(dx * dx + dy * dy)
+    tail = (motion.wind_x * dx + motion.wind_y * dy) / length
+    across = (motion.wind_x * dy - motion.wind_y * dx) / length
+    return tail + math.sqrt(motion.speed**2 - across**2)
+
+
+@kernel
+def stop_time(motion: Motion, length: float, speed: float) -> float:
+    """What starting and stopping add to `length / speed`. A short leg never reaches `speed`."""
+    ramp = speed * speed / motion.acceleration
+    if length >= ramp:
+        return speed / motion.acceleration + motion.settle_time
+    return 2 * math.sqrt(length / motion.acceleration) - length / speed + motion.settle_time * (length / ramp) ** 0.5
+
+
+@kernel
+def turn_time(motion: Motion, ux: float, uy: float, vx: float, vy: float) -> float:
+    """What turning from direction u to direction v adds: nothing straight on, a full stop from 60 degrees."""
+    sharpness = min(1.0, abs(math.atan2(ux * vy - uy * vx, ux * vx + uy * vy)) / (math.pi / 3))
+    return sharpness * (motion.speed / motion.acceleration + motion.settle_time)
+
+
+@kernel
+def ground_height(relief: Relief, x: float, y: float) -> float:
+    """Bilinear, and level beyond the lattice's edge."""
+    heights = relief.heights
+    column = min(max((x - relief.x0) / relief.step, 0.0), heights.shape[1] - 1.000001)
+    row = min(max((y - relief.y0) / relief.step, 0.0), heights.shape[0] - 1.000001)
+    i, j = int(row), int(column)
+    south = heights[i, j] + (column - j) * (heights[i, j + 1] - heights[i, j])
+    north = heights[i + 1, j] + (column - j) * (heights[i + 1, j + 1] - heights[i + 1, j])
+    return float(south + (row - i) * (north - south))
+
+
+@kernel
+def stretch(relief: Relief, motion: Motion, x: float, y: float, dx: float, dy: float) -> tuple[float, float]:
+    """Time at cruise along one straight line that follows the ground, and the height gained."""
+    length = math.sqrt(dx * dx + dy * dy)
+    if length == 0:
+        return 0.0, 0.0
+    level_time = length / ground_speed(motion, dx, dy)
+    if relief.heights.size == 0:
+        return level_time, 0.0
+    steps = max(1, int(length / relief.step))
+    time, gained, height = 0.0, 0.0, ground_height(relief, x, y)
+    for step in range(1, steps + 1):
+        rise = ground_height(relief, x + dx * step / steps, y + dy * step / steps) - height
+        time += max(level_time / steps, rise / motion.climb_speed, -rise / motion.descent_speed)
+        gained += max(rise, 0.0)
+        height += rise
+    return time, gained
+
+
+@kernel
+def leg(network: Network, motion: Motion, start: int, end: int) -> tuple[float, float]:
+    """Time and energy from node `start` to node `end`; infinite if there is no way.
+
+    The time is never below the straight distance over (speed + wind speed).
+    With obstacles or relief a call can take microseconds, so a search should remember the answers.
+    """
+    length, first, corner = shortest_way(network, start, end)
+    if length == 0 or length == np.inf:
+        return length, length
+    corners = network.obstacles.corners
+    x, y = network.xy[end, 0], network.xy[end, 1]
+    time, gained, next_dx, next_dy, level_time = 0.0, 0.0, 0.0, 0.0, 0.0
+    while True:  # backwards, one straight line at a time
+        from_x = network.xy[start, 0] if corner < 0 else corners[corner, 0]
+        from_y = network.xy[start, 1] if corner < 0 else corners[corner, 1]
+        dx, dy = x - from_x, y - from_y
+        line_time, line_gain = stretch(network.relief, motion, from_x, from_y, dx, dy)
+        time, gained = time + line_time, gained + line_gain
+        if line_time > 0:
+            level_time += math.sqrt(dx * dx + dy * dy) / ground_speed(motion, dx, dy)
+            if next_dx != 0 or next_dy != 0:
+                time += turn_time(motion, dx, dy, next_dx, next_dy)
+        if corner < 0:
+            break
+        x, y, next_dx, next_dy = from_x, from_y, dx, dy
+        corner = -1 if corner == first else int(network.obstacles.corner_before[first, corner])
+    time += stop_time(motion, length, length / level_time)
+    return time, time * motion.cruise_power + gained * motion.climb_energy
+
+
+@kernel
+def legs_between(network: Network, motion: Motion, starts: Ints, ends: Ints) -> Floats:
+    """(pairs, 2): the time and energy of each leg `starts[k]` to `ends[k]`."""
+    costs = np.empty((len(starts), 2))
+    for k in range(len(starts)):
+        costs[k, 0], costs[k, 1] = leg(network, motion, starts[k], ends[k])
+    return costs

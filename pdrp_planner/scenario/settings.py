@@ -1,0 +1,65 @@
+"""The conditions of a search that need no file: camera, wind and safety."""
+
+import math
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+
+class Settings(BaseModel):
+    """Frozen, finite, and with no unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Camera(Settings):
+    height_m: float = Field(gt=0)
+    """Scans are taken from at least this height above the ground."""
+    field_of_view_deg: float = Field(gt=0, lt=180)
+    """The full angle of the camera's narrower side."""
+    cell_size_m: float | None = Field(None, gt=0)
+    """The side of a cell, if smaller than the camera allows."""
+
+    @property
+    def largest_cell_m(self) -> float:
+        return self.height_m * math.tan(math.radians(self.field_of_view_deg) / 2) * math.sqrt(2)
+
+    @property
+    def cell_side_m(self) -> float:
+        return self.cell_size_m or self.largest_cell_m
+
+    @model_validator(mode="after")
+    def _cell_fits_the_view(self) -> "Camera":
+        if self.cell_side_m > self.largest_cell_m * (1 + 1e-9):
+            fitting_m = math.floor(self.largest_cell_m * 10) / 10
+            raise ValueError(f"cell_size_m is more than the camera sees; use at most {fitting_m}")
+        return self
+
+
+class Wind(Settings):
+    speed_mps: float = Field(0, ge=0)
+    from_deg: float = Field(0, ge=0, le=360)
+    """Where the wind comes from, clockwise from north."""
+
+    @property
+    def east_north_mps(self) -> tuple[float, float]:
+        bearing = math.radians(self.from_deg)
+        return -self.speed_mps * math.sin(bearing), -self.speed_mps * math.cos(bearing)
+
+
+class Safety(Settings):
+    horizontal_m: float = Field(10, ge=0)
+    """Two airborne drones stay this far apart sideways, or `vertical_m` apart in height."""
+    vertical_m: float = Field(5, ge=0)
+    time_margin_s: float = Field(20, ge=0)
+    """Separation holds even if one drone is this much early or late."""
+    zone_margin_m: float = Field(10, ge=0)
+    """The least distance to a no-fly zone."""
+    min_height_m: float = Field(30, ge=0)
+    """Above the ground, away from the drone's own pad."""
+    max_height_m: float = Field(120, gt=0)
+
+    @model_validator(mode="after")
+    def _heights_leave_room(self) -> "Safety":
+        if self.min_height_m > self.max_height_m:
+            raise ValueError("min_height_m is above max_height_m; lower the one or raise the other")
+        return self

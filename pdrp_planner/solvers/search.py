@@ -1,0 +1,51 @@
+"""How a solver runs: when it stops, its randomness, and who hears of its progress."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pdrp_planner.errors import InputError
+
+ALGORITHMS = ("anneal", "gch", "alns", "e-alns")
+DEFAULT_TIME_LIMIT_S = 5.0
+
+
+class Progress(NamedTuple):
+    fraction: float
+    """Of the time or iterations allowed, from 0 to 1."""
+    expected_found: float
+    """By the best solution so far."""
+    elapsed_s: float
+
+
+@dataclass(frozen=True)
+class Search:
+    """The search ends at the first limit that it reaches. Compiling does not count as search time.
+
+    With neither limit, `anneal` takes five seconds and the paper's algorithms use their own stopping rule.
+    With `iterations` alone, the same seed and workers give the same result.
+    """
+
+    algorithm: str = "anneal"
+    time_limit_s: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+    cancelled: Callable[[], bool] = lambda: False
+    """Polled several times a second. Once it is true, the best solution so far is returned."""
+    on_progress: Callable[[Progress], object] = lambda progress: None
+    clock: Callable[[], float] = time.perf_counter
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in ALGORITHMS:
+            raise InputError(f"There is no algorithm '{self.algorithm}'. Choose one of {', '.join(ALGORITHMS)}.")
+        if self.time_limit_s is not None and not 0 <= self.time_limit_s < math.inf:
+            raise InputError(f"The time limit is {self.time_limit_s}. Give a number of seconds, 0 or more.")
+        if self.iterations is not None and not 0 <= self.iterations < 2**63:
+            raise InputError(f"The number of iterations is {self.iterations}. Give 0 or more, below 2^63.")
+        if not 0 <= self.seed < 2**63:
+            raise InputError(f"The seed is {self.seed}. Give 0 or more, below 2^63.")
+        if not 1 <= self.workers <= 256:
+            raise InputError(f"The number of workers is {self.workers}. Give 1 to 256.")
