@@ -19,6 +19,7 @@ SAME_PLACE_DEG = 1e-7
 ANY_YAW = math.nan
 GROUND_SPEED = 1.0
 MOUNT_FOLLOWS_MAVLINK = 2.0
+GIMBAL_HOLDS_ROLL_AND_PITCH = 12.0
 
 
 class Command(IntEnum):
@@ -29,7 +30,10 @@ class Command(IntEnum):
     TAKEOFF = 22
     CHANGE_SPEED = 178
     MOUNT_CONTROL = 205
+    GIMBAL_PITCH_YAW = 1000
+    GIMBAL_CONFIGURE = 1001
     IMAGE_START_CAPTURE = 2000
+    IMAGE_STOP_CAPTURE = 2001
     FENCE_INCLUSION_VERTEX = 5001
     FENCE_EXCLUSION_VERTEX = 5002
 
@@ -48,6 +52,7 @@ class Item:
     frame: MavFrame
     params: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
     lat: float = 0.0
+    """The fifth parameter: a latitude, or the flags of a gimbal command."""
     lon: float = 0.0
     alt_m: float = 0.0
     """The seventh parameter: a height in `frame`, or the mode of a mount command."""
@@ -61,6 +66,12 @@ class Item:
     @property
     def has_position(self) -> bool:
         return self.frame != MavFrame.NO_POSITION
+
+    @property
+    def xy(self) -> tuple[int, int]:
+        """As MISSION_ITEM_INT carries them: only positions are scaled."""
+        scale = 1e7 if self.has_position else 1
+        return round(self.lat * scale), round(self.lon * scale)
 
 
 def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = False) -> list[Item]:
@@ -78,7 +89,10 @@ def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = Fa
     else:
         items.append(_take_off(waypoints[0], waypoints[1], pad))
         onward = 2 if items[-1].ends_waypoint else 1
-    items.append(_tilt_camera(-90.0, onward))
+    if not ardupilot:
+        # −2 gives the gimbal to the sender, which is the autopilot; −1 leaves the second controller as it is.
+        items.append(Item(Command.GIMBAL_CONFIGURE, MavFrame.NO_POSITION, (-2.0, -2.0, -1.0, -1.0), waypoint=onward))
+    items.append(_tilt_camera(-90.0, onward, ardupilot))
     speed_mps = 0.0
     for index in range(onward, last):
         waypoint = waypoints[index]
@@ -89,7 +103,7 @@ def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = Fa
             )
         items += _visit(index, waypoint, pad, scan_time_s, ardupilot)
     # Level again, so that the lens does not meet the ground.
-    items.append(_tilt_camera(0.0, last))
+    items.append(_tilt_camera(0.0, last, ardupilot))
     end = waypoints[last]
     items.append(Item(Command.LAND, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), end.lat, end.lon, 0.0, last, True))
     return items
@@ -105,10 +119,12 @@ def _take_off(ground: Waypoint, top: Waypoint, pad: Pad) -> Item:
     )
 
 
-def _tilt_camera(pitch_deg: float, index: int) -> Item:
-    """The one gimbal command that both autopilots take in a mission with no further set-up."""
+def _tilt_camera(pitch_deg: float, index: int, ardupilot: bool) -> Item:
+    """PX4 levels the gimbal when a mission is paused, and on resuming repeats only the gimbal manager's commands."""
     params = (pitch_deg, 0.0, 0.0, 0.0)
-    return Item(Command.MOUNT_CONTROL, MavFrame.NO_POSITION, params, alt_m=MOUNT_FOLLOWS_MAVLINK, waypoint=index)
+    if ardupilot:
+        return Item(Command.MOUNT_CONTROL, MavFrame.NO_POSITION, params, alt_m=MOUNT_FOLLOWS_MAVLINK, waypoint=index)
+    return Item(Command.GIMBAL_PITCH_YAW, MavFrame.NO_POSITION, params, lat=GIMBAL_HOLDS_ROLL_AND_PITCH, waypoint=index)
 
 
 def _visit(index: int, waypoint: Waypoint, pad: Pad, scan_time_s: float, whole_seconds: bool) -> list[Item]:
