@@ -1,0 +1,1 @@
+"""The MAVLink link to an autopilot, the bridge that flies trips over it, and simulated vehicles."""

@@ -1,0 +1,90 @@
+"""What a bridge says about its drone. Times are seconds after the plan's start.
+
+Every status is complete in itself, so one that is lost or repeated costs nothing.
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+
+class State(Enum):
+    ON_PAD = "on_pad"
+    """On the ground with its motors off: recharging, waiting, or finished."""
+    LAUNCHING = "launching"
+    """Told to start, and not yet seen in the air."""
+    FLYING = "flying"
+    HOLDING = "holding"
+    """Hovering, to let another drone pass or to change its mission."""
+    RETURNING = "returning"
+    """It has given up its trip and flies `route` home."""
+    PILOT = "pilot"
+    """A pilot or one of the autopilot's failsafes has taken over."""
+    GROUNDED = "grounded"
+    """On the ground away from its pad."""
+    SILENT = "silent"
+    """The autopilot is not heard. With a `trip_id` it may still be flying."""
+
+
+class Scan(NamedTuple):
+    """One finished stop over a cell. `trip_id` and `waypoint` tell it from every other."""
+
+    trip_id: str
+    waypoint: int
+    cell: int
+    scans: int
+    t_s: float
+
+
+class RoutePoint(NamedTuple):
+    t_s: float
+    lat: float
+    lon: float
+    alt_m: float
+
+
+@dataclass(frozen=True)
+class DroneStatus:
+    drone: str
+    t_s: float
+    state: State
+    plan_id: str = ""
+    revision: int = 0
+    """The newest that the bridge has, or 0."""
+    heard_s: float | None = None
+    """When the position and the battery were last reported. None if they never were."""
+    lat: float = 0.0
+    lon: float = 0.0
+    alt_m: float = 0.0
+    """Above mean sea level."""
+    airborne: bool = False
+    battery: float = 0.0
+    """The share that is left, from 0 to 1."""
+    charge_s: float = 0.0
+    """The energy above the reserve, in seconds of endurance. May be negative."""
+    drain: float = 1.0
+    """How fast the battery has run down in the air, over what the drone's endurance promises."""
+    ready_s: float = 0.0
+    """When the recharge after the last landing ends."""
+    trip_id: str = ""
+    """The trip whose cells the drone holds, from the start command until it has landed."""
+    progress: float = 0.0
+    """2.25 is a quarter of the way from waypoint 2 of that trip to waypoint 3."""
+    waypoints_flown: int = 0
+    """How many waypoints of that trip are finished, with their scans."""
+    late_s: float = 0.0
+    """Against the times of `revision`. On the pad, how long the next trip is overdue."""
+    next_trip_id: str = ""
+    """The trip that the bridge claims and is about to start, on the pad or in the air."""
+    claimed_s: float | None = None
+    """Since when it has claimed `next_trip_id` or `route`. None once it flies them."""
+    route: tuple[RoutePoint, ...] = ()
+    """What lies ahead and is in no plan: the way home, or the way to the start of a new trip."""
+    recalled: bool = False
+    """The operator has called it home. It starts nothing until the next go-ahead."""
+    trips_flown: tuple[str, ...] = ()
+    """Every trip of this operation that it has started. None of them starts again."""
+    scans: tuple[Scan, ...] = ()
+    """Every scan of this operation, oldest first."""
+    note: str = ""
+    """What it waits for, or what went wrong, for people to read."""
