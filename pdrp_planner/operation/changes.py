@@ -1,0 +1,79 @@
+"""What a request to replan may change. Plain data, with no files behind it."""
+
+from pydantic import Field, model_validator
+
+from pdrp_planner.scenario.fleet import Base, Drone, Position
+from pdrp_planner.scenario.settings import Settings, Wind
+
+MAX_TARGETS = 1e12
+"""In one spot, tip or report, so that sums stay finite."""
+
+
+class Zone(Settings):
+    outline: tuple[Position, ...] = Field(min_length=3)
+    holes: tuple[tuple[Position, ...], ...] = ()
+
+    @model_validator(mode="after")
+    def _holes_are_rings(self) -> "Zone":
+        if any(len(hole) < 3 for hole in self.holes):
+            raise ValueError("a hole has fewer than 3 corners; give at least 3")
+        return self
+
+
+class Spot(Position):
+    targets: float = Field(ge=0, le=MAX_TARGETS)
+
+
+class Tip(Position):
+    """Targets that are there now, and still to be found."""
+
+    targets: float = Field(gt=0, le=MAX_TARGETS)
+    radius_m: float = Field(0, ge=0)
+    """They are spread evenly over the cells whose centres are this near, and the cell that holds the point."""
+
+
+class Place(Settings):
+    """A cell, by its id or by a point in it."""
+
+    cell: int | None = Field(None, ge=0)
+    lat: float | None = Field(None, ge=-90, le=90)
+    lon: float | None = Field(None, ge=-180, le=180)
+
+    @model_validator(mode="after")
+    def _is_given_one_way(self) -> "Place":
+        if (self.lat is None) != (self.lon is None) or (self.cell is None) == (self.lat is None):
+            raise ValueError("give either cell, or both lat and lon")
+        return self
+
+
+class Report(Place):
+    found: float = Field(ge=0, le=MAX_TARGETS)
+    """By all scans of the cell so far. A later report of the cell replaces this one."""
+
+
+class Changes(Settings):
+    """The default changes nothing."""
+
+    lost: tuple[str, ...] = ()
+    """Drones that leave the search. One that may still be flying keeps its cells and its layer."""
+    down: tuple[str, ...] = ()
+    """Lost drones that are known to be on the ground, which frees their cells and layers."""
+    added: tuple[Drone, ...] = ()
+    """New drones, or lost ones that are back on their pads."""
+    bases: tuple[Base, ...] = ()
+    """New bases, for added drones."""
+    no_fly: tuple[Zone, ...] = ()
+    """Besides those in force."""
+    wind: Wind | None = None
+    horizon_s: float | None = Field(None, gt=0)
+    """From the start of the operation."""
+    heatmap: tuple[Spot, ...] | None = None
+    """Replaces the map of where targets were at the start. Scans, tips, reports and cleared cells still count."""
+    tips: tuple[Tip, ...] = ()
+    cleared: tuple[Place, ...] = ()
+    """Cells where a ground team has left nobody to find."""
+    reports: tuple[Report, ...] = ()
+
+    @property
+    def touches_the_map(self) -> bool:
+        return bool(self.heatmap is not None or self.tips or self.cleared or self.reports)

@@ -1,0 +1,39 @@
+"""What requests have told an operation so far. It travels in the plan, so that any revision can be replanned."""
+
+from pydantic import Field
+
+from pdrp_planner.scenario.settings import Settings
+
+
+class Count(Settings):
+    """The latest report of a cell."""
+
+    scans: int = Field(ge=0)
+    found: float = Field(ge=0)
+
+
+class Restart(Settings):
+    """A tip or a clearing. The cell's earlier finds are set aside, and its scans are counted afresh."""
+
+    cell: int = Field(ge=0)
+    scans: int = Field(ge=0)
+    """Since the start of the operation."""
+    added: float | None = Field(ge=0)
+    """None for a clearing."""
+
+
+class Ledger(Settings):
+    version: int = Field(1, ge=1, le=1)
+    lost: tuple[str, ...] = ()
+    down: tuple[str, ...] = ()
+    """Those of `lost` that are known to be on the ground."""
+    prior: tuple[float, ...] | None = None
+    """The heatmap's targets for each cell. None while those are the plan's."""
+    counts: dict[int, Count] = Field(default_factory=dict)
+    restarts: tuple[Restart, ...] = ()
+    """In order of time."""
+
+    @property
+    def scans_set_aside(self) -> dict[int, int]:
+        """For each restarted cell, the scans that `Plan.scans_done` leaves out."""
+        return {restart.cell: restart.scans for restart in self.restarts}
