@@ -1,0 +1,31 @@
+"""A number that no solution of an instance can beat. docs/bound.md gives the argument."""
+
+import math
+from collections.abc import Callable
+
+from pdrp_planner.problem.instance import Instance
+from pdrp_planner.problem.solution import Solution
+from pdrp_planner.solvers.bound.rings import ring_bound
+from pdrp_planner.solvers.bound.work import workload
+
+__all__ = ["upper_bound"]
+
+ROUNDING = 1e-9
+
+
+def upper_bound(
+    instance: Instance,
+    time_limit_s: float = 0.0,
+    solution: Solution | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> float:
+    """No solution of `instance` has a greater expected number of targets found."""
+    if not instance.vehicles:
+        return 0.0
+    load = workload(instance, instance.vehicles)
+    if len(load.cells) == 0:
+        return 0.0
+    bound = min(ring_bound(instance, load).found * (1 + ROUNDING), instance.total_targets)
+    if solution is not None and math.isclose(bound, solution.expected_found, rel_tol=ROUNDING):
+        return max(bound, solution.expected_found)
+    return bound
