@@ -1,0 +1,42 @@
+# `make demo` and `make test` do all their own set-up, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+PYTEST_FLAGS ?= -n 2 --dist worksteal
+
+.PHONY: demo test lint setup clean
+
+demo: setup
+	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
+		$(BIN)/pdrp sim -o out/demo; \
+	else \
+		$(BIN)/pdrp plan -o out/demo && \
+		echo "Left out: the simulated flights. They need ROS 2, whose wheels exist only for Linux on x86_64."; \
+	fi
+
+# One small plan first, so that the test processes do not each compile the planner.
+test: .venv/test.stamp
+	$(BIN)/pdrp plan --iterations 100 -o .venv/warm-up >/dev/null
+	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+lint: .venv/test.stamp
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: .venv/setup.stamp
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# A sourced ROS is used as it is: the wheels would shadow it.
+.venv/setup.stamp: pyproject.toml setup.py | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.$(if $(ROS_DISTRO),,[ros])'
+	touch $@
+
+.venv/test.stamp: .venv/setup.stamp
+	$(BIN)/python -m pip install --quiet --editable '.[studies,test,lint]'
+	touch $@
+
+clean:
+	rm -rf .venv build dist install log out *.egg-info

@@ -1,0 +1,34 @@
+# Everything about a search except the fleet. The keys of a scenario (docs/scenario.md) mean the same here.
+# A list of at most one element is an optional value.
+string name
+builtin_interfaces/Time[<=1] start_time  # without it, the search starts when the plan is ready
+float64 horizon_s
+
+# Latitude and longitude of the `map` frame (east, north, up), in WGS84 degrees; without them, those of a cell.
+# Cells are squares along its axes.
+float64[<=2] origin
+
+# One entry a cell, whose id is its index.
+float64[] latitude     # of the centre
+float64[] longitude
+float64[] targets
+float64[] probability  # that the first scan finds a target
+float64[] alpha        # each further scan's chance is this times the one before
+
+float64 camera_height_m
+float64 camera_field_of_view_deg
+float64[<=1] camera_cell_size_m
+float64 scan_time_s 1.0
+Wind wind
+
+float64 safety_horizontal_m 10.0
+float64 safety_vertical_m 5.0
+float64 safety_time_margin_s 20.0
+float64 safety_zone_margin_m 10.0
+float64 safety_min_height_m 30.0
+float64 safety_max_height_m 120.0
+
+Zone[] no_fly
+Zone[] keep_in  # none means no limit
+Terrain[<=1] terrain
+string[] warnings  # what was repaired or assumed while reading

@@ -1,0 +1,13 @@
+# The keys of a scenario's drone (docs/scenario.md) mean the same here.
+string name  # also names its topics
+string base
+float64 endurance_s
+float64 recharge_s
+float64 reserve 0.2
+float64 speed_mps 10.0
+float64 acceleration_mps2 3.0
+float64 climb_mps 3.0
+float64 descent_mps 1.5
+int64 max_mission_items 500
+float64[<=2] pad      # latitude and longitude; without them, pads are laid out round the base
+float64[<=3] power_w  # hovering, cruising and climbing; without them, all the same

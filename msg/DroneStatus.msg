@@ -1,0 +1,50 @@
+# What a bridge says of its drone, once a second, best effort. Each status is complete, so a lost one costs nothing.
+# Times named *_s count from the plan's start time.
+string ON_PAD="on_pad"        # motors off: recharging, waiting or finished
+string LAUNCHING="launching"  # told to start, and not yet seen in the air
+string FLYING="flying"
+string HOLDING="holding"      # hovering, to let another drone pass or to change its mission
+string RETURNING="returning"  # it has given up its trip and flies the route home
+string PILOT="pilot"          # a pilot or one of the autopilot's failsafes has taken over
+string GROUNDED="grounded"    # on the ground away from its pad
+string SILENT="silent"        # the autopilot is not heard; with a trip_id it may still be flying
+
+std_msgs/Header header
+string drone
+float64 t_s
+string state
+string plan_id
+uint32 revision  # the newest that the bridge has, or 0
+string note      # what it waits for, or what went wrong, for people to read
+
+float64[<=1] heard_s     # when position and battery were last reported; empty if they never were
+float64 latitude         # WGS84 degrees
+float64 longitude
+float64 altitude_amsl_m  # above mean sea level, not above the ellipsoid
+bool airborne
+float64 battery          # the share that is left, from 0 to 1
+float64 charge_s         # energy above the reserve, in seconds of endurance; may be negative
+float64 drain 1.0        # how fast the battery runs down, over what the endurance promises
+float64 ready_s          # when the recharge after the last landing ends
+
+string trip_id           # the trip whose cells it holds, from the start command to the landing
+float64 progress         # 2.25 is a quarter of the way from waypoint 2 to waypoint 3
+uint32 waypoints_flown   # finished, with their scans
+float64 late_s           # against the times of this revision
+string next_trip_id      # the trip that it claims and is about to start
+float64[<=1] claimed_s   # since when it has claimed that trip or the route
+bool recalled            # it starts nothing until the next go-ahead
+string[] trips_flown     # every trip of this operation that it has started
+
+# What lies ahead and is in no plan: the way home, or the way to the start of a new trip. One entry a point.
+float64[] route_t_s
+float64[] route_latitude
+float64[] route_longitude
+float64[] route_altitude_amsl_m
+
+# Every finished scan stop of this operation, oldest first. One entry a stop.
+string[] scan_trip_id
+uint32[] scan_waypoint
+uint32[] scan_cell
+uint32[] scan_count
+float64[] scan_t_s

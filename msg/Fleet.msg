@@ -1,0 +1,2 @@
+Base[] bases
+Drone[] drones

@@ -1,0 +1,3 @@
+# A polygon. Its edges are straight on the map.
+Ring outline
+Ring[] holes

@@ -1,0 +1,122 @@
+"""Build `pdrp_planner.msg`, `.srv` and `.action` for a pip install, once for each version of their sources.
+
+The result is a folder in site-packages, and a `.pth` file that puts it on every program's path.
+"""
+
+import hashlib
+import importlib
+import importlib.util
+import os
+import shutil
+import site
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import pdrp_planner
+from pdrp_planner.errors import InputError
+from pdrp_planner.storage import write_whole
+
+FOLDER_NAME = "pdrp_planner_interfaces"
+
+
+def package_folder() -> Path:
+    """Where package.xml, msg/, launch/ and config/ are: the checkout, or the installation's share/pdrp_planner."""
+    code = Path(pdrp_planner.__file__).parent
+    for folder in (code.parent, *(prefix / "share" / "pdrp_planner" for prefix in code.parents)):
+        if (folder / "package.xml").is_file():
+            return folder
+    raise InputError(f"{code}: this installation has no share/pdrp_planner. Install the package again.")
+
+
+def require_interfaces() -> None:
+    """Make the interfaces importable in this process and in all later ones, or raise InputError."""
+    if importlib.util.find_spec("rclpy") is None:
+        raise InputError(
+            "This command needs ROS 2. Source your ROS installation, or on x86_64 Linux run "
+            "`pip install '.[ros]'` in the checkout. `pdrp plan` works without it."
+        )
+    found = importlib.util.find_spec("pdrp_planner.msg")
+    if found and FOLDER_NAME not in Path(found.origin or "").parts:
+        return  # built by colcon
+    prefix = _site_packages() / FOLDER_NAME / source_digest(package_folder())
+    if found and Path(found.origin or "").is_relative_to(prefix):
+        return
+    _install(prefix)
+    others = [entry for entry in pdrp_planner.__path__ if FOLDER_NAME not in Path(entry).parts]
+    pdrp_planner.__path__[:] = [*others, str(prefix / "python" / "pdrp_planner")]
+    importlib.invalidate_caches()
+
+
+def source_digest(package: Path) -> str:
+    """Changes with the definitions, and with whatever the built libraries are linked to."""
+    digest = hashlib.sha256(f"{sys.version_info[:2]} {os.environ.get('ROS_DISTRO')}".encode())
+    for distribution in ("numpy", "rclpy"):
+        try:
+            digest.update(version(distribution).split(".")[0].encode())
+        except PackageNotFoundError:
+            continue
+    definitions = [path for kind in ("msg", "srv", "action") for path in sorted(package.glob(f"{kind}/*.{kind}"))]
+    for path in (package / "CMakeLists.txt", *definitions):
+        digest.update(path.name.encode() + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _site_packages() -> Path:
+    folder = Path(sysconfig.get_path("purelib"))
+    return Path(site.getusersitepackages()) if site.ENABLE_USER_SITE and not os.access(folder, os.W_OK) else folder
+
+
+def _install(prefix: Path) -> None:
+    import fcntl  # not on Windows, where colcon builds the interfaces
+
+    try:
+        prefix.parent.mkdir(parents=True, exist_ok=True)
+        lock = (prefix.parent / "lock").open("w")
+    except OSError as error:
+        raise InputError(
+            f"{prefix.parent}: the ROS interfaces cannot be built here ({error.strerror}). "
+            "Run this once as the owner of the environment, or use a virtual environment of your own."
+        ) from error
+    with lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # a launch file starts several nodes at once
+        if not prefix.is_dir():
+            print("Building the ROS interfaces. This happens once, in under a minute.", file=sys.stderr, flush=True)
+            with tempfile.TemporaryDirectory(dir=prefix.parent) as scratch:
+                _build(package_folder(), Path(scratch)).rename(prefix)
+        write_whole(prefix.parent.with_suffix(".pth"), f"{prefix / 'python'}\n")
+        for outdated in prefix.parent.iterdir():
+            if outdated.is_dir() and outdated != prefix:
+                shutil.rmtree(outdated, ignore_errors=True)
+
+
+def _build(package: Path, scratch: Path) -> Path:
+    prefixes = os.pathsep.join(filter(None, [os.environ.get("AMENT_PREFIX_PATH"), sys.prefix]))
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
+    environment = os.environ | {"AMENT_PREFIX_PATH": prefixes, "CMAKE_PREFIX_PATH": prefixes, "PATH": path}
+    needs = "CMake, a C++ compiler and Python's headers (on Debian: apt install cmake g++ python3-dev)"
+    cmake = shutil.which("cmake", path=path)
+    if cmake is None:
+        raise InputError(f"The ROS interfaces cannot be built without {needs}.")
+    build, installed = scratch / "build", scratch / "installed"
+    configure = [
+        *("-S", str(package), "-B", str(build)),
+        *(("-G", "Ninja") if shutil.which("ninja", path=path) else ()),
+        f"-DCMAKE_INSTALL_PREFIX={installed}",
+        f"-DPython3_EXECUTABLE={sys.executable}",
+        "-DPDRP_PYTHON_INTERFACES_ONLY=ON",
+        "-DBUILD_TESTING=OFF",
+    ]
+    for arguments in (configure, ["--build", str(build), "--target", "install", "-j", str(os.cpu_count() or 1)]):
+        run = subprocess.run(
+            [cmake, *arguments], env=environment, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
+        if run.returncode:
+            last_lines = "\n".join(run.stdout.splitlines()[-25:])
+            raise InputError(f"{last_lines}\nThe ROS interfaces did not build. They need {needs}.")
+    # The generator's empty __init__.py must never stand in for ours. Without it, the folder only extends the package.
+    (installed / "python" / "pdrp_planner" / "__init__.py").unlink()
+    return installed
