@@ -1,0 +1,212 @@
+"""DJI's WPML: a .kmz with the template that DJI Pilot 2 edits and the waylines that the aircraft flies."""
+
+import io
+import math
+import zipfile
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pdrp_planner.export.items import ACCEPTANCE_RADIUS_M
+from pdrp_planner.export.markup import Node, kml_document
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.flight.trip import Trip
+
+WPML = "http://www.dji.com/wpmz/1.0.6"
+MAX_SPEED_MPS = 15.0
+SAME_PLACE_M = 0.5
+"""Waypoints closer than this are flown as one."""
+STOP = "toPointAndStopWithDiscontinuityCurvature"
+PASS = "toPointAndPassWithContinuityCurvature"
+
+
+class Aircraft(NamedTuple):
+    drone: int
+    drone_variant: int
+    payload: int
+    lenses: str
+
+
+AIRCRAFT = {
+    "m3e": Aircraft(77, 0, 66, "wide"),
+    "m3t": Aircraft(77, 1, 67, "wide,ir"),
+    "m30": Aircraft(67, 0, 52, "wide"),
+    "m30t": Aircraft(67, 1, 53, "wide,ir"),
+    "m3d": Aircraft(91, 0, 80, "wide"),
+    "m3td": Aircraft(91, 1, 81, "wide,ir"),
+    "m300-h20t": Aircraft(60, 0, 43, "wide,ir"),
+    "m350-h20t": Aircraft(89, 0, 43, "wide,ir"),
+}
+
+Action = tuple[str, list[Node]]
+
+
+@dataclass
+class RoutePoint:
+    lat: float
+    lon: float
+    east_north_up_m: tuple[float, float, float]
+    """Up is above the pad."""
+    actions: list[Action]
+    speed_mps: float
+    """For the leg that starts here, unlike a plan's waypoint."""
+
+    @property
+    def height_m(self) -> float:
+        return self.east_north_up_m[2]
+
+
+def dji_kmz(plan: Plan, trip: Trip, vehicle: str) -> bytes:
+    aircraft = AIRCRAFT[vehicle]
+    route = _route(plan, trip, aircraft)
+    config = _mission_config(route, aircraft)
+    made_ms = round(plan.start_time.timestamp() * 1000)
+    documents = {
+        "wpmz/template.kml": [*_wpml(createTime=made_ms, updateTime=made_ms), config, _template(route, aircraft)],
+        "wpmz/waylines.wpml": [config, _wayline(route)],
+    }
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as kmz:
+        for name, children in documents.items():
+            entry = zipfile.ZipInfo(name)  # It has a fixed date, so the same plan gives the same bytes.
+            entry.external_attr = 0o644 << 16
+            kmz.writestr(entry, kml_document(children, wpml=WPML), zipfile.ZIP_DEFLATED)
+    return archive.getvalue()
+
+
+def _route(plan: Plan, trip: Trip, aircraft: Aircraft) -> list[RoutePoint]:
+    """The waypoints in the air. The aircraft climbs to the first and lands from the last by itself."""
+    waypoints = trip.waypoints[0 if trip.starts_airborne else 1 : -1]
+    pad_m = plan.pads[trip.drone].alt_m
+    places = plan.area.frame.east_north([w.lat for w in waypoints], [w.lon for w in waypoints]).tolist()
+    speed_mps = min(plan.fleet.drone(trip.drone).speed_mps, MAX_SPEED_MPS)
+    route: list[RoutePoint] = []
+    for waypoint, (east_m, north_m) in zip(waypoints, places, strict=True):
+        place = (east_m, north_m, waypoint.alt_m - pad_m)
+        speed_mps = min(waypoint.speed_mps, MAX_SPEED_MPS) or speed_mps
+        if not route:
+            route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [_tilt_camera(-90)], speed_mps))
+        elif math.dist(place, route[-1].east_north_up_m) >= SAME_PLACE_M:
+            route[-1].speed_mps = speed_mps
+            route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [], speed_mps))
+        pause_s = waypoint.hold_s / max(waypoint.scans, 1)
+        pause: list[Action] = [("hover", _wpml(hoverTime=pause_s))] if pause_s >= 0.001 else []
+        route[-1].actions += [_photo(waypoint.cell, aircraft), *pause] * waypoint.scans or pause
+    if len(route) == 1:
+        # A route needs two points, so a trip that stays over its pad gets one on the way down.
+        east_m, north_m, up_m = route[0].east_north_up_m
+        route.append(RoutePoint(route[0].lat, route[0].lon, (east_m, north_m, up_m / 2), [], speed_mps))
+    route[-1].actions.append(_tilt_camera(0))
+    return route
+
+
+def _mission_config(route: list[RoutePoint], aircraft: Aircraft) -> Node:
+    """The aircraft keeps to the route when the link is lost, and lands at its end: DJI's way home ignores zones."""
+    return "wpml:missionConfig", _wpml(
+        flyToWaylineMode="safely",
+        finishAction="autoLand",
+        exitOnRCLost="goContinue",
+        executeRCLostAction="hover",
+        takeOffSecurityHeight=min(max(route[0].height_m, 1.2), 1500),
+        globalTransitionalSpeed=route[0].speed_mps,
+        globalRTHHeight=min(max(20, *(point.height_m for point in route)), 1500),
+        droneInfo=_wpml(droneEnumValue=aircraft.drone, droneSubEnumValue=aircraft.drone_variant),
+        payloadInfo=_wpml(payloadEnumValue=aircraft.payload, payloadSubEnumValue=0, payloadPositionIndex=0),
+    )
+
+
+def _template(route: list[RoutePoint], aircraft: Aircraft) -> Node:
+    settings = _wpml(
+        templateType="waypoint",
+        templateId=0,
+        waylineCoordinateSysParam=_wpml(coordinateMode="WGS84", heightMode="relativeToStartPoint"),
+        autoFlightSpeed=route[0].speed_mps,
+        globalHeight=route[0].height_m,
+        caliFlightEnable=0,
+        gimbalPitchMode="manual",
+        globalWaypointHeadingParam=_heading(),
+        globalWaypointTurnMode=STOP,
+        globalUseStraightLine=1,
+    )
+    own = _wpml(useGlobalHeight=0, useGlobalSpeed=0, useGlobalHeadingParam=0, useGlobalTurnParam=0)
+    placemarks = [
+        _placemark(route, index, _wpml(ellipsoidHeight=point.height_m, height=point.height_m), own)
+        for index, point in enumerate(route)
+    ]
+    payload = _wpml(payloadParam=_wpml(payloadPositionIndex=0, imageFormat=aircraft.lenses))
+    return "Folder", [*settings, *placemarks, *payload]
+
+
+def _wayline(route: list[RoutePoint]) -> Node:
+    settings = _wpml(
+        templateId=0, executeHeightMode="relativeToStartPoint", waylineId=0, autoFlightSpeed=route[0].speed_mps
+    )
+    placemarks = [_placemark(route, i, _wpml(executeHeight=point.height_m), []) for i, point in enumerate(route)]
+    return "Folder", [*settings, *placemarks]
+
+
+def _placemark(route: list[RoutePoint], index: int, heights: list[Node], switches: list[Node]) -> Node:
+    point = route[index]
+    children: list[Node] = [
+        ("Point", [("coordinates", f"{point.lon:.8f},{point.lat:.8f}")]),
+        *_wpml(index=index),
+        *heights,
+        *_wpml(waypointSpeed=point.speed_mps, waypointHeadingParam=_heading(), waypointTurnParam=_turn(route, index)),
+        *switches,
+        *_wpml(useStraightLine=1),
+    ]
+    if point.actions:
+        group = _wpml(
+            actionGroupId=sum(bool(earlier.actions) for earlier in route[:index]),
+            actionGroupStartIndex=index,
+            actionGroupEndIndex=index,
+            actionGroupMode="sequence",
+            actionTrigger=_wpml(actionTriggerType="reachPoint"),
+        )
+        for number, (function, params) in enumerate(point.actions):
+            group += _wpml(action=_wpml(actionId=number, actionActuatorFunc=function, actionActuatorFuncParam=params))
+        children += _wpml(actionGroup=group)
+    return "Placemark", children
+
+
+def _turn(route: list[RoutePoint], index: int) -> list[Node]:
+    """The first and last points always have actions. The turns at the two ends of a leg must not meet."""
+    point = route[index]
+    if point.actions:
+        return _wpml(waypointTurnMode=STOP, waypointTurnDampingDist=0)
+    leg_m = min(math.dist(point.east_north_up_m, route[other].east_north_up_m) for other in (index - 1, index + 1))
+    return _wpml(waypointTurnMode=PASS, waypointTurnDampingDist=min(ACCEPTANCE_RADIUS_M, 0.4 * leg_m))
+
+
+def _heading() -> list[Node]:
+    return _wpml(
+        waypointHeadingMode="followWayline",
+        waypointHeadingAngle=0,
+        waypointPoiPoint="0.000000,0.000000,0.000000",
+        waypointHeadingPathMode="followBadArc",
+    )
+
+
+def _photo(cell: int | None, aircraft: Aircraft) -> Action:
+    return "takePhoto", _wpml(
+        fileSuffix=f"cell{cell}", payloadPositionIndex=0, useGlobalPayloadLensIndex=0, payloadLensIndex=aircraft.lenses
+    )
+
+
+def _tilt_camera(pitch_deg: float) -> Action:
+    return "gimbalRotate", _wpml(
+        gimbalHeadingYawBase="north",
+        gimbalRotateMode="absoluteAngle",
+        gimbalPitchRotateEnable=1,
+        gimbalPitchRotateAngle=pitch_deg,
+        gimbalRollRotateEnable=0,
+        gimbalRollRotateAngle=0,
+        gimbalYawRotateEnable=0,
+        gimbalYawRotateAngle=0,
+        gimbalRotateTimeEnable=0,
+        gimbalRotateTime=0,
+        payloadPositionIndex=0,
+    )
+
+
+def _wpml(**elements: str | float | list[Node]) -> list[Node]:
+    return [(f"wpml:{tag}", content) for tag, content in elements.items()]

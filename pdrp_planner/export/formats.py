@@ -1,0 +1,84 @@
+"""The formats, and the files that a plan becomes in each."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pdrp_planner.export.dji import AIRCRAFT, MAX_SPEED_MPS, dji_kmz
+from pdrp_planner.export.fence import trip_fences
+from pdrp_planner.export.geojson import geojson_trip
+from pdrp_planner.export.kml import kml_trip
+from pdrp_planner.export.names import trip_file, trip_numbers
+from pdrp_planner.export.qgc import FIRMWARE_TYPES, qgc_plan
+from pdrp_planner.export.timetable import timetable
+from pdrp_planner.export.wpl import wpl_mission
+from pdrp_planner.flight.plan import Plan
+
+Warn = Callable[[str], None]
+TIMETABLE = Path("timetable.csv")
+
+
+class Format(NamedTuple):
+    suffix: str
+    contents: Callable[[Plan, str, Warn], Sequence[str | bytes]]
+    """From the plan and the vehicle, one content a trip, or one in all."""
+    vehicles: tuple[str, ...] = ()
+    """The first is the default."""
+
+    def files(self, plan: Plan, vehicle: str, warn: Warn) -> dict[Path, bytes]:
+        numbered = zip(plan.trips, trip_numbers(plan), strict=True)
+        per_trip = [trip_file(trip.drone, number, self.suffix) for trip, number in numbered]
+        paths = [TIMETABLE] if self.suffix == TIMETABLE.suffix else per_trip
+        contents = [text.encode() if isinstance(text, str) else text for text in self.contents(plan, vehicle, warn)]
+        return dict(zip(paths, contents, strict=True))
+
+
+def _qgc(plan: Plan, vehicle: str, warn: Warn) -> list[str]:
+    fences = trip_fences(plan.trips, plan.area.no_fly, plan.area.keep_in, plan.area.frame)
+    for trip, number, fence in zip(plan.trips, trip_numbers(plan), fences, strict=True):
+        if fence.warning:
+            warn(f"{trip_file(trip.drone, number, '.plan')} has no geofence: {fence.warning}.")
+    return [qgc_plan(plan, trip, fence, vehicle) for trip, fence in zip(plan.trips, fences, strict=True)]
+
+
+def _wpl(plan: Plan, vehicle: str, warn: Warn) -> list[str]:
+    _warn_of_no_fence(plan, warn)
+    return [wpl_mission(plan, trip) for trip in plan.trips]
+
+
+def _dji(plan: Plan, vehicle: str, warn: Warn) -> list[bytes]:
+    _warn_of_no_fence(plan, warn)
+    too_fast = {trip.drone for trip in plan.trips if any(w.speed_mps > MAX_SPEED_MPS for w in trip.waypoints)}
+    if too_fast:
+        warn(
+            f"DJI routes are limited to {MAX_SPEED_MPS:g} m/s over the ground, so {', '.join(sorted(too_fast))} will "
+            "be later and use more battery than planned. Plan again with a lower speed_mps."
+        )
+    return [dji_kmz(plan, trip, vehicle) for trip in plan.trips]
+
+
+def _kml(plan: Plan, vehicle: str, warn: Warn) -> list[bytes]:
+    return [kml_trip(plan, trip, number) for trip, number in zip(plan.trips, trip_numbers(plan), strict=True)]
+
+
+def _geojson(plan: Plan, vehicle: str, warn: Warn) -> list[str]:
+    return [geojson_trip(plan, trip, number) for trip, number in zip(plan.trips, trip_numbers(plan), strict=True)]
+
+
+def _csv(plan: Plan, vehicle: str, warn: Warn) -> list[str]:
+    return [timetable(plan)]
+
+
+def _warn_of_no_fence(plan: Plan, warn: Warn) -> None:
+    if plan.area.no_fly is not None or plan.area.keep_in is not None:
+        warn("This format holds no geofence. The routes keep clear of the zones, but a return to launch may not.")
+
+
+FORMATS = {
+    "qgc": Format(".plan", _qgc, tuple(FIRMWARE_TYPES)),
+    "wpl": Format(".waypoints", _wpl, ("ardupilot",)),
+    "kml": Format(".kml", _kml),
+    "geojson": Format(".geojson", _geojson),
+    "dji": Format(".kmz", _dji, tuple(AIRCRAFT)),
+    "csv": Format(".csv", _csv),
+}

@@ -1,0 +1,51 @@
+"""A trip for a GIS."""
+
+import json
+import math
+from itertools import pairwise
+from typing import Any
+
+from pdrp_planner.export.clock import utc_text
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.flight.trip import Trip, Waypoint
+
+
+def geojson_trip(plan: Plan, trip: Trip, number: int) -> str:
+    def feature(kind: str, shape: str, coordinates: list, **properties: object) -> dict[str, Any]:
+        return {
+            "type": "Feature",
+            "properties": {"kind": kind, "drone": trip.drone, "trip": number, **properties},
+            "geometry": {"type": shape, "coordinates": coordinates},
+        }
+
+    lines = _cut_at_the_180th_meridian([_position(waypoint) for waypoint in trip.waypoints])
+    shape, coordinates = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+    times = {"time_utc": utc_text(plan, trip.start_s), "until_utc": utc_text(plan, trip.end_s)}
+    features = [
+        feature("path", shape, coordinates, search=plan.area.name, layer=trip.layer, height_m=trip.height_m, **times),
+        feature("pad", "Point", _position(trip.waypoints[-1]), base=plan.fleet.drone(trip.drone).base),
+        *(
+            feature("scan", "Point", _position(w), cell=cell, scans=w.scans, time_utc=utc_text(plan, w.t_s))
+            for cell, w in trip.scan_stops
+        ),
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
+
+
+def _position(waypoint: Waypoint) -> list[float]:
+    return [round(waypoint.lon, 8), round(waypoint.lat, 8), round(waypoint.alt_m, 2)]
+
+
+def _cut_at_the_180th_meridian(positions: list[list[float]]) -> list[list[list[float]]]:
+    """As RFC 7946 asks, so that no viewer draws a leg round the world."""
+    lines = [[positions[0]]]
+    for start, end in pairwise(positions):
+        if abs(end[0] - start[0]) > 180:
+            edge = math.copysign(180, start[0])
+            span = end[0] + 2 * edge - start[0]
+            share = (edge - start[0]) / span if span else 0.0
+            crossing = [round(a + share * (b - a), 8) for a, b in zip(start[1:], end[1:], strict=True)]
+            lines[-1].append([edge, *crossing])
+            lines.append([[-edge, *crossing]])
+        lines[-1].append(end)
+    return lines

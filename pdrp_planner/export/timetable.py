@@ -1,0 +1,52 @@
+"""One table of all launches, landings and locks."""
+
+import csv
+import io
+
+from pdrp_planner.export.clock import utc_text
+from pdrp_planner.export.names import trip_numbers
+from pdrp_planner.flight.plan import Plan
+
+HEADER = "time_utc,t_s,event,drone,trip,base,layer,height_m,cell,lat,lon,until_utc,until_s"
+EVENT_ORDER = ("landing", "launch", "airborne", "lock")
+
+
+def timetable(plan: Plan) -> str:
+    rows: list[tuple[float, str, dict[str, object]]] = []
+    numbers = {}
+    for trip, number in zip(plan.trips, trip_numbers(plan), strict=True):
+        numbers[trip.drone, trip.start_s] = number
+        flight = {"drone": trip.drone, "trip": number, "base": _as_text(plan.fleet.drone(trip.drone).base)}
+        flight |= {"layer": trip.layer, "height_m": f"{trip.height_m:.1f}"}
+        first, last = trip.waypoints[0], trip.waypoints[-1]
+        start = "airborne" if trip.starts_airborne else "launch"
+        rows.append((first.t_s, start, flight | _place(first.lat, first.lon) | _until(plan, last.t_s)))
+        rows.append((last.t_s, "landing", flight | _place(last.lat, last.lon)))
+    cells = plan.area.cells
+    for lock in plan.locks:
+        held = {"drone": lock.drone, "trip": numbers.get((lock.drone, lock.from_s)), "cell": lock.cell}
+        place = _place(cells.lat[lock.cell], cells.lon[lock.cell])
+        rows.append((lock.from_s, "lock", held | place | _until(plan, lock.until_s)))
+
+    text = io.StringIO()
+    writer = csv.DictWriter(text, HEADER.split(","))
+    writer.writeheader()
+    for t_s, event, fields in sorted(rows, key=lambda row: (row[0], EVENT_ORDER.index(row[1]))):
+        writer.writerow({"time_utc": utc_text(plan, t_s), "t_s": f"{t_s:.1f}", "event": event, **fields})
+    return text.getvalue()
+
+
+def _place(lat: float, lon: float) -> dict[str, object]:
+    return {"lat": f"{lat:.7f}", "lon": f"{lon:.7f}"}
+
+
+def _until(plan: Plan, t_s: float) -> dict[str, object]:
+    return {"until_utc": utc_text(plan, t_s), "until_s": f"{t_s:.1f}"}
+
+
+def _as_text(name: str) -> str:
+    """Keep a spreadsheet from running a name as a formula, even one that splits the line at semicolons."""
+    printable = "".join(character if character.isprintable() else " " for character in name)
+    return ";".join(
+        f"'{part}" if part.lstrip(' "').startswith(tuple("=+-@")) else part for part in printable.split(";")
+    )
