@@ -1,8 +1,8 @@
 """Bayes' rule for detection reports.
 
 Cell c of block b holds Poisson(θ_b·Q_c) targets. θ_b, by which the map is wrong there, is Gamma(k, k): mean 1,
-variance 1/k. Scans that see the share d_c of a cell then find Poisson(θ_b·Q_c·d_c), whatever they leave behind. So after
-reports n_c, θ_b is Gamma(k + Σ n_c, k + Σ Q_c·d_c), and every cell of the block expects that mean times Q_c.
+variance 1/k. Scans that see the share d_c of a cell then find Poisson(θ_b·Q_c·d_c), whatever they leave behind.
+So after reports n_c, θ_b is Gamma(k + Σ n_c, k + Σ Q_c·d_c), and each cell of the block expects that mean times Q_c.
 """
 
 import numpy as np

@@ -77,3 +77,13 @@ class Changes(Settings):
     @property
     def touches_the_map(self) -> bool:
         return bool(self.heatmap is not None or self.tips or self.cleared or self.reports)
+
+    @property
+    def summary(self) -> str:
+        """A phrase for the journal."""
+        names = {"lost": self.lost, "down": self.down, "added": [drone.name for drone in self.added]}
+        counted = {"no_fly": self.no_fly, "tips": self.tips, "cleared": self.cleared, "reports": self.reports}
+        parts = [f"{key}: {' '.join(drones)}" for key, drones in names.items() if drones]
+        parts += [f"{key}: {len(entries)}" for key, entries in counted.items() if entries]
+        parts += [f"new {key}" for key in ("wind", "horizon_s", "heatmap") if getattr(self, key) is not None]
+        return ", ".join(parts) or "asked for"

@@ -27,6 +27,10 @@ class Ledger(Settings):
     lost: tuple[str, ...] = ()
     down: tuple[str, ...] = ()
     """Those of `lost` that are known to be on the ground."""
+    absent: tuple[str, ...] = ()
+    """Drones that are not lost, but were in no state to be given trips."""
+    ready_s: dict[str, float] = Field(default_factory=dict)
+    """When each drone that was on its pad could take off."""
     prior: tuple[float, ...] | None = None
     """The heatmap's targets for each cell. None while those are the plan's."""
     counts: dict[int, Count] = Field(default_factory=dict)

@@ -1,0 +1,55 @@
+"""`pdrp status`: who is where, what is found, and what comes next."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+REVISIONS_SHOWN = 5
+
+
+def command(
+    journal: Annotated[Path, typer.Argument(help="The operation's journal.sqlite, or its folder.")] = Path(),
+) -> None:
+    """Show an operation from its journal, while it runs or afterwards."""
+    from rich.console import Console
+    from rich.table import Table
+
+    from pdrp_planner.operation.journal import read_record
+    from pdrp_planner.operation.overview import overview
+
+    record = read_record(journal)
+    plan, now = record.plan, overview(record)
+    console = Console(markup=False, highlight=False, emoji=False)
+    moment = plan.start_time + timedelta(seconds=now.now_s)
+    console.print(
+        f"{plan.area.name}, revision {plan.revision}, at {now.now_s:,.0f} s of {plan.area.horizon_s:,.0f} s "
+        f"({moment:%Y-%m-%d %H:%M:%S} UTC)\n"
+        f"Found so far, by expectation: {now.found:,.6g} of {plan.total_targets:,.6g}, "
+        f"from {now.scans:,} scans of {now.cells_scanned:,} cells\n"
+        f"Expected by the end: {plan.expected_found:,.6g}. Reported from the field: {now.reported:,.6g}",
+        soft_wrap=True,
+    )
+
+    table = Table(box=None, pad_edge=False)
+    for title in ("Drone", "State", "Lat, lon, alt", "Battery", "Trip", "Next"):
+        table.add_column(title, overflow="fold")
+    notes = []
+    for name, state, status, trip in now.drones:
+        upcoming = f"{trip.id} at {trip.start_s:,.0f} s" if trip else "nothing"
+        if status is None:
+            table.add_row(name, state, "", "", "", upcoming)
+            continue
+        place = f"{status.lat:.5f}, {status.lon:.5f}, {status.alt_m:.0f} m"
+        table.add_row(name, state, place, f"{status.battery:.0%}", status.trip_id, upcoming)
+        if state.startswith("silent"):
+            notes.append(f"{name}: last heard at {status.heard_s:,.0f} s")
+        elif status.note:
+            notes.append(f"{name}: {status.note}")
+    console.print("", table, "", sep="\n")
+
+    held_until_s = {r.trip.drone: r.until_s for r in sorted(plan.reservations, key=lambda r: r.until_s)}
+    notes += [f"{name}: airspace kept until {t_s:,.0f} s" for name, t_s in held_until_s.items() if t_s > now.now_s]
+    notes += [f"Revision {r.number} at {r.made_at_s:,.0f} s: {r.reason}" for r in record.revisions[-REVISIONS_SHOWN:]]
+    console.print("\n".join(notes), soft_wrap=True)

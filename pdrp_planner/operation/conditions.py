@@ -1,0 +1,111 @@
+"""The area and fleet of the next revision: those of the last, with the changes asked for."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.errors import InputError
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.operation.changes import Changes, Zone
+from pdrp_planner.operation.ledger import Ledger
+from pdrp_planner.operation.target_map import believed, noted
+from pdrp_planner.problem.network import Ints
+from pdrp_planner.scenario.fleet import Fleet, Position
+from pdrp_planner.scenario.validation import validated
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    area: SearchArea
+    fleet: Fleet
+    """Lost drones stay in it, and so keep their pads."""
+    ledger: Ledger
+    found_earlier: float
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Conditions":
+        return cls(plan.area, plan.fleet, ledger_of(plan), plan.found_earlier)
+
+    def changed(self, changes: Changes, scans: Ints) -> "Conditions":
+        """`scans` are all that were made in the operation so far, for each cell."""
+        fleet, ledger = _changed_fleet(self.fleet, self.ledger, changes)
+        area, found_earlier = self.area, self.found_earlier
+        if changes.wind is not None:
+            area = replace(area, wind=changes.wind)
+        if changes.horizon_s is not None:
+            area = replace(area, horizon_s=changes.horizon_s)
+        if changes.no_fly:
+            zones = [_polygon(area, zone, index) for index, zone in enumerate(changes.no_fly)]
+            _refuse_if_far(area, fleet, "no_fly", [area.frame.to_local(zone) for zone in zones])
+            area = replace(area, no_fly=shapely.MultiPolygon([*shapely.get_parts(area.no_fly), *zones]))
+        if changes.touches_the_map:
+            for index, tip in enumerate(changes.tips):
+                _refuse_if_far(area, fleet, f"tips[{index}]", _points(area, (tip,)))
+            if changes.heatmap:
+                _refuse_if_far(area, fleet, "heatmap", _points(area, changes.heatmap))
+            area, ledger = noted(area, ledger, scans, changes)
+            area, found_earlier = believed(area, ledger)
+        return Conditions(area, fleet, ledger, found_earlier)
+
+
+def ledger_of(plan: Plan) -> Ledger:
+    ledger = validated(Ledger, dict(plan.ledger), "the plan's ledger")
+    cells = [*ledger.counts, *ledger.scans_set_aside]
+    count = len(plan.area.cells)
+    if (cells or ledger.prior is not None) and (
+        len(ledger.prior or ()) != count or not all(0 <= cell < count for cell in cells)
+    ):
+        raise InputError("The plan's ledger does not fit its cells. Use the plan as it was written.")
+    return ledger
+
+
+def _changed_fleet(fleet: Fleet, ledger: Ledger, changes: Changes) -> tuple[Fleet, Ledger]:
+    drones = {drone.name: drone for drone in fleet.drones}
+    for key, names in (("lost", changes.lost), ("down", changes.down)):
+        for name in names:
+            if name not in drones:
+                raise InputError(f"{key}: there is no drone '{name}'. The fleet has {', '.join(drones)}.")
+    lost = dict.fromkeys((*ledger.lost, *changes.lost, *changes.down))
+    down = dict.fromkeys((*ledger.down, *changes.down))
+    for drone in changes.added:
+        if drone.name in (*changes.lost, *changes.down):
+            raise InputError(f"added: '{drone.name}' is also given as lost. Give it in one list only.")
+        if drone.name in drones and drone.name not in lost:
+            raise InputError(f"added: '{drone.name}' is in the search already. Give the new drone its own name.")
+        before = drones.setdefault(drone.name, drone)
+        if before.base != drone.base or drone.pad not in (None, before.pad):
+            raise InputError(
+                f"added: '{drone.name}' keeps its pad at base '{before.base}'. To fly it from elsewhere, rename it."
+            )
+        drones[drone.name] = drone.model_copy(update={"pad": before.pad})
+        lost.pop(drone.name, None)
+        down.pop(drone.name, None)
+    if changes.added or changes.bases:
+        fleet = validated(Fleet, {"bases": fleet.bases + changes.bases, "drones": tuple(drones.values())}, "added")
+    return fleet, ledger.model_copy(update={"lost": tuple(lost), "down": tuple(down)})
+
+
+def _polygon(area: SearchArea, zone: Zone, index: int) -> shapely.Polygon:
+    outline, *holes = ([(corner.lon, corner.lat) for corner in ring] for ring in (zone.outline, *zone.holes))
+    polygon = shapely.Polygon(outline, holes)
+    if not shapely.make_valid(area.frame.to_local(polygon)).area > 0.01:
+        raise InputError(f"no_fly[{index}]: its corners enclose nothing. Give at least 3 that are not in a line.")
+    return polygon
+
+
+def _points(area: SearchArea, places: tuple[Position, ...]) -> list[shapely.Geometry]:
+    return list(shapely.points(area.frame.east_north([p.lat for p in places], [p.lon for p in places])))
+
+
+def _refuse_if_far(area: SearchArea, fleet: Fleet, key: str, shapes: list[shapely.Geometry]) -> None:
+    """Swapped coordinates would otherwise leave the user believing in a zone or a tip that has no effect."""
+    bases = shapely.multipoints(_points(area, fleet.bases))
+    distance_m = float(np.min(shapely.distance(bases, shapes)))
+    extent_m = float(np.hypot(*area.cells_east_north.T).max())
+    if not distance_m <= 2 * extent_m + max(drone.speed_mps * drone.endurance_s for drone in fleet.drones):
+        raise InputError(
+            f"{key}: it lies {distance_m / 1000:,.0f} km from the nearest base, far outside the search. "
+            "Check that lat and lon are not swapped."
+        )

@@ -1,0 +1,115 @@
+"""What is known of the drones and their scans. Statuses may be lost, repeated or out of order."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.flight.trip import Trip
+from pdrp_planner.operation.conditions import ledger_of
+from pdrp_planner.operation.lattice import padded
+from pdrp_planner.operation.status import DroneStatus, Scan, State
+from pdrp_planner.operation.target_map import scans_set_aside
+from pdrp_planner.problem.network import Ints
+
+PACE_PRIOR_S = 120.0
+"""A drone is taken to have kept to its times for this long, so that its first legs do not decide its pace."""
+MAX_SCANS_A_STOP = 2**31
+
+
+@dataclass
+class FleetState:
+    plan_id: str
+    scans: Ints
+    """For each cell, all scans since the start of the operation."""
+    counted: set[tuple[str, int]] = field(default_factory=set)
+    """(trip id, waypoint) of the stops in `scans`."""
+    statuses: dict[str, DroneStatus] = field(default_factory=dict)
+    trips: dict[str, Trip] = field(default_factory=dict)
+    """Of all revisions, each with its latest times."""
+    begun: set[str] = field(default_factory=set)
+    """Ids of the trips that were started."""
+    _flown_and_lost_s: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    @classmethod
+    def before(cls, plan: Plan) -> "FleetState":
+        """The state that `plan` was made from, as far as the plan tells."""
+        state = cls(plan.plan_id, plan.scans_done + scans_set_aside(ledger_of(plan), len(plan.area.cells)))
+        state.learn(plan)
+        state.counted = {(trip.id, index) for trip in state.trips.values() for index in range(trip.waypoints_flown)}
+        return state
+
+    def learn(self, plan: Plan) -> None:
+        self.scans = padded(self.scans, len(plan.area.cells))
+        for reservation in plan.reservations:
+            self.trips.setdefault(reservation.trip.id, reservation.trip)
+        self.trips.update((trip.id, trip) for trip in plan.trips)
+
+    def hear(self, status: DroneStatus) -> list[Scan] | None:
+        """The scans that are news, or None if the status is older than the last."""
+        _refuse_if_unsound(status)
+        if status.plan_id != self.plan_id:
+            # It tells where the drone is, but its trips and cells are those of another operation.
+            status = replace(status, trip_id="", next_trip_id="", trips_flown=(), scans=(), revision=0, ready_s=0.0)
+        earlier = self.statuses.get(status.drone)
+        if earlier and status.t_s < earlier.t_s:
+            return None
+        news = self.count(status.scans)
+        if earlier:
+            self._time(earlier, status)
+            if status.heard_s is None:
+                # A bridge that has just restarted knows less than it told before.
+                status = replace(earlier, t_s=status.t_s, state=State.SILENT, note=status.note)
+        self.statuses[status.drone] = status
+        self.begun.update(status.trips_flown)
+        return news
+
+    def count(self, scans: Iterable[Scan]) -> list[Scan]:
+        news = {scan[:2]: scan for scan in scans if scan[:2] not in self.counted}
+        for scan in news.values():
+            if not (0 <= scan.cell < len(self.scans) and 0 <= scan.scans < MAX_SCANS_A_STOP):
+                raise InputError(f"Trip {scan.trip_id} reports {scan.scans} scans of cell {scan.cell}, which is wrong.")
+        for scan in news.values():
+            self.scans[scan.cell] += scan.scans
+        self.counted.update(news)
+        return list(news.values())
+
+    def forget(self, scans: list[Scan]) -> None:
+        for scan in scans:
+            self.scans[scan.cell] -= scan.scans
+            self.counted.remove(scan[:2])
+
+    def strain(self, drone: str) -> float:
+        """The energy that a trip really takes, over what its plan says: by a weak battery, and by flying slowly."""
+        flown_s, lost_s = self._flown_and_lost_s.get(drone, (0.0, 0.0))
+        pace = (flown_s + PACE_PRIOR_S) / max(flown_s + PACE_PRIOR_S - lost_s, PACE_PRIOR_S)
+        drain = self.statuses[drone].drain if drone in self.statuses else 1.0
+        return max(drain, 1.0) * max(pace, 1.0)
+
+    def snapshot(self) -> "FleetState":
+        return FleetState(
+            self.plan_id,
+            self.scans.copy(),
+            set(self.counted),
+            dict(self.statuses),
+            dict(self.trips),
+            set(self.begun),
+            dict(self._flown_and_lost_s),
+        )
+
+    def _time(self, earlier: DroneStatus, status: DroneStatus) -> None:
+        same_flight = (earlier.trip_id, earlier.revision) == (status.trip_id, status.revision)
+        if same_flight and earlier.state is status.state is State.FLYING:
+            flown_s, lost_s = self._flown_and_lost_s.get(status.drone, (0.0, 0.0))
+            step_s = status.t_s - earlier.t_s
+            self._flown_and_lost_s[status.drone] = flown_s + step_s, lost_s + status.late_s - earlier.late_s
+
+
+def _refuse_if_unsound(status: DroneStatus) -> None:
+    numbers = [status.t_s, status.heard_s or 0, status.lat, status.lon, status.alt_m, status.battery, status.charge_s]
+    numbers += [status.drain, status.ready_s, status.progress, status.late_s, *np.ravel(status.route)]
+    if not all(map(math.isfinite, numbers)) or abs(status.lat) > 90 or status.waypoints_flown < 0:
+        raise InputError(f"The status of {status.drone} holds a number that is not finite or out of range.")

@@ -1,0 +1,209 @@
+"""The record of an operation in SQLite: every revision, every scan, and each drone's track and last status."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.flight.plan_file import plan_from_dict, plan_to_dict
+from pdrp_planner.flight.trip import Trip
+from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.status import DroneStatus, Scan
+from pdrp_planner.problem.network import Floats
+
+JOURNAL_NAME = "journal.sqlite"
+APPLICATION_ID = int.from_bytes(b"PDRP", "big")
+SCHEMA_VERSION = 1
+SCHEMA = f"""
+BEGIN;
+CREATE TABLE revisions (
+    plan_id TEXT NOT NULL, revision INTEGER NOT NULL, made_at_s REAL NOT NULL, reason TEXT NOT NULL,
+    plan_json_zlib BLOB NOT NULL, UNIQUE (plan_id, revision));
+CREATE TABLE trips (plan_id TEXT, id TEXT, trip_json TEXT NOT NULL, PRIMARY KEY (plan_id, id));
+CREATE TABLE scans (
+    plan_id TEXT, trip_id TEXT, waypoint INTEGER, cell INTEGER NOT NULL, scans INTEGER NOT NULL, t_s REAL NOT NULL,
+    drone TEXT NOT NULL, PRIMARY KEY (plan_id, trip_id, waypoint)) WITHOUT ROWID;
+CREATE TABLE statuses (plan_id TEXT, drone TEXT, status_json TEXT NOT NULL, PRIMARY KEY (plan_id, drone));
+CREATE TABLE tracks (
+    plan_id TEXT, drone TEXT, t_s REAL, lat REAL NOT NULL, lon REAL NOT NULL, alt_m REAL NOT NULL,
+    airborne INTEGER NOT NULL, battery REAL NOT NULL, PRIMARY KEY (plan_id, drone, t_s)) WITHOUT ROWID;
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {SCHEMA_VERSION};
+COMMIT;
+"""
+TRIP = TypeAdapter(Trip)
+STATUS = TypeAdapter(DroneStatus)
+
+
+class Revision(NamedTuple):
+    number: int
+    made_at_s: float
+    reason: str
+
+
+class Record(NamedTuple):
+    """The last operation of a journal."""
+
+    first_plan: Plan
+    plan: Plan
+    state: FleetState
+    revisions: list[Revision]
+
+
+class Flown(NamedTuple):
+    tracks: dict[str, Floats]
+    """For each drone, rows of t_s, lat, lon, alt_m and airborne."""
+    scans: list[tuple[float, str, int, int]]
+    """t_s, drone, cell, scans."""
+    plans: tuple[Plan, Plan]
+    """The first revision and the last."""
+
+
+class Journal:
+    """Each write is one transaction, so a process may be killed at any moment. Use from one thread at a time."""
+
+    def __init__(self, path: Path, writable: bool = True) -> None:
+        self.path = path
+        with self._explained():
+            if writable:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            elif not path.is_file():
+                raise InputError(f"{path}: there is no such journal. Give the {JOURNAL_NAME} of an operation.")
+            self._database = sqlite3.connect(path, check_same_thread=False)
+            try:
+                self._blank = self._is_blank()
+                if writable:
+                    self._database.execute("PRAGMA journal_mode = WAL")
+                    if self._blank:
+                        self._database.executescript(SCHEMA)
+                        self._blank = False
+            except BaseException:
+                self._database.close()
+                raise
+
+    def add_revision(self, plan: Plan, reason: str) -> None:
+        packed = zlib.compress(json.dumps(plan_to_dict(plan)).encode(), 1)
+        trips = [(plan.plan_id, trip.id, TRIP.dump_json(trip).decode()) for trip in plan.trips]
+        with self._explained():
+            # A revision that was published must outlast a power cut. Statuses need not: the next one repeats it all.
+            self._database.execute("PRAGMA synchronous = FULL")
+            with self._database:
+                self._database.execute("BEGIN IMMEDIATE")
+                ((newest,),) = self._rows("SELECT max(revision) FROM revisions WHERE plan_id = ?", plan.plan_id)
+                if newest is not None and newest >= plan.revision:
+                    raise InputError(
+                        f"{self.path}: it already holds revision {newest} of this operation. "
+                        "Resume from it, and let only one planner use it."
+                    )
+                row = (plan.plan_id, plan.revision, plan.made_at_s, reason, packed)
+                self._database.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?)", row)
+                self._database.executemany("INSERT OR REPLACE INTO trips VALUES (?, ?, ?)", trips)
+
+    def add_status(self, plan_id: str, status: DroneStatus, new_scans: list[Scan]) -> None:
+        drone = status.drone
+        with self._explained():
+            self._database.execute("PRAGMA synchronous = NORMAL")
+            with self._database as database:
+                scans = [(plan_id, *scan, drone) for scan in new_scans]
+                database.executemany("INSERT OR IGNORE INTO scans VALUES (?, ?, ?, ?, ?, ?, ?)", scans)
+                text = STATUS.dump_json(status, exclude={"scans"}).decode()
+                database.execute("INSERT OR REPLACE INTO statuses VALUES (?, ?, ?)", (plan_id, drone, text))
+                if status.heard_s is not None:
+                    point = (status.heard_s, status.lat, status.lon, status.alt_m, status.airborne, status.battery)
+                    row = (plan_id, drone, *point)
+                    database.execute("INSERT OR IGNORE INTO tracks VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+
+    def record(self) -> Record | None:
+        with self._explained(), self._database:
+            self._database.execute("BEGIN")
+            last = [] if self._blank else self._rows("SELECT plan_id FROM revisions ORDER BY rowid DESC LIMIT 1")
+            if not last:
+                return None
+            plan_id = last[0][0]
+            rows = self._rows("SELECT revision, made_at_s, reason FROM revisions WHERE plan_id = ? ORDER BY 1", plan_id)
+            first = self._plan(plan_id, rows[0][0])
+            plan = self._plan(plan_id, rows[-1][0]) if len(rows) > 1 else first
+            state = FleetState.before(first)
+            for (text,) in self._rows("SELECT trip_json FROM trips WHERE plan_id = ?", plan_id):
+                trip = TRIP.validate_json(text)
+                state.trips[trip.id] = trip
+            state.learn(plan)
+            scans = self._rows("SELECT trip_id, waypoint, cell, scans, t_s FROM scans WHERE plan_id = ?", plan_id)
+            state.count(Scan(*row) for row in scans)
+            for (text,) in self._rows("SELECT status_json FROM statuses WHERE plan_id = ?", plan_id):
+                state.hear(STATUS.validate_json(text))
+            return Record(first, plan, state, [Revision(*row) for row in rows])
+
+    def flown(self, record: Record) -> Flown:
+        plan_id = record.plan.plan_id
+        track = "SELECT t_s, lat, lon, alt_m, airborne FROM tracks WHERE plan_id = ? AND drone = ? ORDER BY t_s"
+        with self._explained():
+            tracks = {name: self._rows(track, plan_id, name) for name in record.state.statuses}
+            scans = self._rows("SELECT t_s, drone, cell, scans FROM scans WHERE plan_id = ? ORDER BY 1, 2", plan_id)
+        arrays = {name: np.array(rows, float) for name, rows in tracks.items() if rows}
+        return Flown(arrays, scans, (record.first_plan, record.plan))
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _is_blank(self) -> bool:
+        ((application,),) = self._rows("PRAGMA application_id")
+        ((version,),) = self._rows("PRAGMA user_version")
+        if not application and not self._rows("SELECT name FROM sqlite_master"):
+            return True
+        if application != APPLICATION_ID:
+            raise InputError(f"{self.path}: this database is not a planner's journal. Give the {JOURNAL_NAME}.")
+        if version > SCHEMA_VERSION:
+            raise InputError(
+                f"{self.path}: the journal has version {version}, and this program reads up to {SCHEMA_VERSION}. "
+                "Upgrade pdrp_planner."
+            )
+        return False
+
+    def _plan(self, plan_id: str, revision: int) -> Plan:
+        query = "SELECT plan_json_zlib FROM revisions WHERE plan_id = ? AND revision = ?"
+        return plan_from_dict(json.loads(zlib.decompress(self._rows(query, plan_id, revision)[0][0])))
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        return self._database.execute(query, values).fetchall()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except (sqlite3.Error, zlib.error, OSError, ValueError) as error:
+            raise InputError(
+                f"{self.path}: the journal cannot be used ({error}). Check the file and its disk, or give another."
+            ) from error
+
+
+@contextmanager
+def _opened(path: Path | str) -> Iterator[tuple[Journal, Record]]:
+    path = Path(path)
+    with closing(Journal(path / JOURNAL_NAME if path.is_dir() else path, writable=False)) as journal:
+        record = journal.record()
+        if record is None:
+            raise InputError(f"{journal.path}: the journal holds no operation yet. Wait for the first plan.")
+        yield journal, record
+
+
+def read_record(path: Path | str) -> Record:
+    """`path` is a journal or its folder. It may be in use."""
+    with _opened(path) as (_, record):
+        return record
+
+
+def read_flown(path: Path | str) -> Flown:
+    """What the drones of the journal's last operation reported."""
+    with _opened(path) as (journal, record):
+        return journal.flown(record)

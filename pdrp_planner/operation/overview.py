@@ -1,0 +1,57 @@
+"""An operation at a glance: who is where, what is found, and what comes next."""
+
+from typing import NamedTuple
+
+from pdrp_planner.flight.trip import Trip
+from pdrp_planner.operation.conditions import ledger_of
+from pdrp_planner.operation.journal import Record
+from pdrp_planner.operation.status import DroneStatus
+from pdrp_planner.operation.target_map import scans_set_aside
+from pdrp_planner.operation.watch import Watch, is_silent
+from pdrp_planner.problem.detection import expected_found
+
+
+class DroneOverview(NamedTuple):
+    name: str
+    state: str
+    status: DroneStatus | None
+    """None if it was never heard."""
+    next_trip: Trip | None
+
+
+class Overview(NamedTuple):
+    now_s: float
+    """The time of the journal's latest entry."""
+    found: float
+    """Expected, by the scans made so far."""
+    reported: float
+    """By reports from the field."""
+    scans: int
+    cells_scanned: int
+    drones: list[DroneOverview]
+
+
+def overview(record: Record) -> Overview:
+    plan, state = record.plan, record.state
+    ledger, cells = ledger_of(plan), plan.area.cells
+    now_s = max([plan.made_at_s, *(status.t_s for status in state.statuses.values())])
+    drones = []
+    for name in (drone.name for drone in plan.fleet.drones):
+        status = state.statuses.get(name)
+        if status is None or status.heard_s is None:
+            status, word = None, "not heard"
+        else:
+            word = "silent" if is_silent(status, now_s, Watch()) else status.state.value.replace("_", " ")
+            word += ", recalled" if status.recalled else ""
+        word += ", down" if name in ledger.down else ", lost" if name in ledger.lost else ""
+        waiting = next((trip for trip in plan.trips_of(name) if trip.id not in state.begun), None)
+        drones.append(DroneOverview(name, word, status, waiting))
+    counted = state.scans - scans_set_aside(ledger, len(cells))
+    return Overview(
+        now_s,
+        plan.found_earlier + expected_found(cells.targets, cells.p, cells.alpha, counted),
+        sum(count.found for count in ledger.counts.values()),
+        int(state.scans.sum()),
+        int((state.scans > 0).sum()),
+        drones,
+    )
