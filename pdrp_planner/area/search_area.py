@@ -46,6 +46,10 @@ class SearchArea:
     """In UTC. None means when the plan is made."""
     warnings: tuple[str, ...] = ()
     """What was repaired, assumed or left out while reading."""
+    searched: shapely.MultiPolygon | None = None
+    """The scenario's `area`, which has been applied to the cells. For maps, and for heatmaps that come later."""
+    excluded: shapely.MultiPolygon | None = None
+    """Likewise its `exclude`."""
 
     @cached_property
     def cells_east_north(self) -> Floats:
@@ -53,13 +57,13 @@ class SearchArea:
 
     @cached_property
     def no_fly_local(self) -> shapely.Geometry | None:
-        return self._local(self.no_fly)
+        return self.local(self.no_fly)
 
     @cached_property
     def keep_in_local(self) -> shapely.Geometry | None:
-        return self._local(self.keep_in)
+        return self.local(self.keep_in)
 
-    def _local(self, zones: shapely.MultiPolygon | None) -> shapely.Geometry | None:
+    def local(self, zones: shapely.MultiPolygon | None) -> shapely.Geometry | None:
         if zones is None:
             return None
         return shapely.union_all(shapely.make_valid(shapely.get_parts(self.frame.to_local(zones))))

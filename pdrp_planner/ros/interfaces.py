@@ -84,7 +84,7 @@ def _install(prefix: Path) -> None:
     with lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # a launch file starts several nodes at once
         if not prefix.is_dir():
-            print("Building the ROS interfaces. This happens once, in under a minute.", file=sys.stderr, flush=True)
+            print("Building the ROS interfaces. This happens once, in a minute or two.", file=sys.stderr, flush=True)
             with tempfile.TemporaryDirectory(dir=prefix.parent) as scratch:
                 _build(package_folder(), Path(scratch)).rename(prefix)
         write_whole(prefix.parent.with_suffix(".pth"), f"{prefix / 'python'}\n")

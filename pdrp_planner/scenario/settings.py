@@ -1,14 +1,34 @@
 """The conditions of a search that need no file: camera, wind and safety."""
 
 import math
+from typing import Any, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+
+from pdrp_planner.scenario import quantities
 
 
 class Settings(BaseModel):
-    """Frozen, finite, and with no unknown keys."""
+    """Frozen, finite, and with no unknown keys. A number may be given as text, in the unit that its key names."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_number(cls, value: Any, info: ValidationInfo) -> Any:
+        key = info.field_name or ""
+        if not isinstance(value, str | bool):
+            return value
+        kind = cls.model_fields[key].annotation
+        if kind is not float and set(get_args(kind)) != {float, type(None)}:
+            return value
+        if isinstance(value, bool):
+            raise ValueError("needs a number, not true or false")
+        if key in quantities.AXIS_NAMES:
+            return quantities.degrees(value, quantities.AXIS_NAMES[key])
+        if key.endswith("_s"):
+            return quantities.duration_s(value)
+        return quantities.measure(value, "share" if key == "reserve" else key.rpartition("_")[2])
 
 
 class Camera(Settings):

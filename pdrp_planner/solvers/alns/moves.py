@@ -26,15 +26,15 @@ Insertion = Callable[[Costs, Tally, Path, Room], Path]
 def remove_and_insert(
     schedule: Schedule, drone: int, removal: Removal, insertion: Insertion, random: np.random.Generator
 ) -> Schedule:
-    """Apply `removal` to each trip of the drone's route, and then `insertion`."""
-    route = [_reduced(schedule, trip, removal, random) for trip in schedule.routes[drone]]
-    tally = schedule.tally_after(schedule.routes[drone], route)
-    for index, trip in enumerate(route):
-        _, room = schedule.room(route, index)
-        route[index] = schedule.rerouted(trip, insertion(schedule.costs[drone], tally, trip.path, room))
-    if tally.unfound.sum() > schedule.unfound + tally.least_gain:  # most fail here, before the costlier timing
-        return schedule
-    return _better(schedule, drone, route)
+    """Apply `removal` and then `insertion` to each trip of the drone's route, and judge each trip by itself."""
+    for index in reversed(range(len(schedule.routes[drone]))):  # backwards, since a trip may vanish
+        route = list(schedule.routes[drone])
+        before, route[index] = route[index], _reduced(schedule, route[index], removal, random)
+        tally, (_, room) = schedule.tally_after([before], [route[index]]), schedule.room(route, index)
+        route[index] = schedule.rerouted(before, insertion(schedule.costs[drone], tally, route[index].path, room))
+        if tally.unfound.sum() <= schedule.unfound + tally.least_gain:  # most fail here, before the costlier timing
+            schedule = _better(schedule, drone, route)
+    return schedule
 
 
 def swap_cells(schedule: Schedule, drone: int) -> Schedule:

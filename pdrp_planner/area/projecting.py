@@ -1,0 +1,43 @@
+"""Bring users' shapes onto the local map, mended, and notice those that lie somewhere else."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from pdrp_planner.area.frame import Frame
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.readers.features import Features, Shapes, single_parts
+
+FAR_M = 100_000.0
+"""What is this far beyond every drone's reach belongs to another search."""
+
+
+def local_parts(features: Features, frame: Frame, warnings: list[str]) -> tuple[Shapes, NDArray[np.intp]]:
+    """Valid single points, lines and polygons in metres, and the index of the feature that each is part of."""
+    parts, owners = single_parts(features.shapes)
+    parts = shapely.transform(parts, lambda lon_lat: frame.east_north(lon_lat[:, 1], lon_lat[:, 0]))
+    broken = ~shapely.is_valid(parts)
+    if broken.any():
+        warnings.append(
+            f"{features.source}: repaired the self-crossing or collapsed outline of {features.labels(owners[broken])}. "
+            "Check it on the map."
+        )
+        # "structure" keeps what an outline encloses twice, where the default method would cut a hole.
+        parts[broken] = shapely.make_valid(parts[broken], method="structure")
+        parts, index = single_parts(parts)
+        owners = owners[index]
+    return parts, owners
+
+
+def swapped_distance_m(lon_lat: Floats, frame: Frame) -> float:
+    """From the origin to the nearest of these points, had their latitude and longitude been swapped."""
+    possible = lon_lat[np.abs(lon_lat[:, 0]) <= 90]
+    return nearest_m(frame.east_north(*possible[:: len(possible) // 10_000 + 1].T))
+
+
+def nearest_m(east_north: Floats) -> float:
+    return float(np.hypot(*east_north.T).min(initial=np.inf))
+
+
+def in_words(distance_m: float) -> str:
+    return f"{distance_m:.0f} m" if distance_m < 10_000 else f"{distance_m / 1000:,.0f} km"

@@ -1,0 +1,176 @@
+"""Bytes to and from an autopilot by UDP, TCP or a serial port. Nothing here blocks, and a broken channel is just quiet."""
+
+import contextlib
+import select
+import socket
+import time
+from typing import Any, Protocol
+
+import serial
+
+from pdrp_planner.errors import InputError
+
+FORMS = "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or serial:DEVICE:BAUD"
+REOPEN_AFTER_S = 1.0
+READ_BYTES = 65536
+
+
+class Channel(Protocol):
+    whole_frames: bool
+    """Whether every read starts and ends between two messages."""
+
+    def read(self) -> bytes:
+        """Empty if nothing has arrived."""
+
+    def write(self, data: bytes) -> None: ...
+
+    def answer_last_sender(self) -> None:
+        """What was read last came from our own vehicle."""
+
+    def fileno(self) -> int:
+        """Negative while closed."""
+
+    def close(self) -> None: ...
+
+
+def open_channel(url: str) -> Channel:
+    kind, _, rest = url.partition(":")
+    place, _, digits = rest.rpartition(":")
+    number = int(digits) if digits.isdecimal() else -1
+    if kind not in ("udpin", "udpout", "tcp", "serial") or not place or number < 0:
+        raise InputError(f"link '{url}' is not understood. Write it as {FORMS}.")
+    if kind != "serial" and not (kind != "udpin") <= number <= 65535:
+        raise InputError(f"link '{url}' has no valid port. Use one from 1 to 65535.")
+    try:
+        if kind == "serial":
+            return SerialChannel(place, number)
+        address = (socket.gethostbyname(place), number)
+        return TcpChannel(address) if kind == "tcp" else UdpChannel(address, listen=kind == "udpin")
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"link '{url}' cannot be opened ({error}). Check the address, and that no other program is using it."
+        ) from error
+
+
+class UdpChannel:
+    whole_frames = True
+
+    def __init__(self, address: tuple[str, int], listen: bool) -> None:
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        self._peer = self._sender = None if listen else address
+        try:
+            if listen:
+                self._socket.bind(address)
+            else:
+                self._socket.connect(address)
+        except OSError:
+            self._socket.close()
+            raise
+
+    @property
+    def port(self) -> int:
+        return self._socket.getsockname()[1]
+
+    def read(self) -> bytes:
+        try:
+            data, self._sender = self._socket.recvfrom(READ_BYTES)
+        except OSError:
+            return b""
+        return data
+
+    def write(self, data: bytes) -> None:
+        if self._peer:
+            with contextlib.suppress(OSError):
+                self._socket.sendto(data, self._peer)
+
+    def answer_last_sender(self) -> None:
+        self._peer = self._sender
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class _Stream:
+    """A channel that is opened again when it breaks."""
+
+    whole_frames = False
+    _stream: Any = None
+    _opened_at = 0.0
+
+    def _open(self) -> Any:
+        raise NotImplementedError
+
+    def _take(self) -> bytes:
+        raise NotImplementedError
+
+    def _put(self, data: bytes) -> None:
+        raise NotImplementedError
+
+    def read(self) -> bytes:
+        try:
+            if self._stream is None and time.monotonic() - self._opened_at >= REOPEN_AFTER_S:
+                self._opened_at = time.monotonic()
+                self._stream = self._open()
+            if self._stream is not None and select.select([self._stream], [], [], 0)[0]:
+                if data := self._take():
+                    return data
+                self.close()
+        except OSError:
+            self.close()
+        return b""
+
+    def write(self, data: bytes) -> None:
+        try:
+            if self._stream is not None and select.select([], [self._stream], [], 0)[1]:
+                self._put(data)
+        except OSError:
+            self.close()
+
+    def answer_last_sender(self) -> None:
+        """A stream has only one other end."""
+
+    def fileno(self) -> int:
+        return -1 if self._stream is None else self._stream.fileno()
+
+    def close(self) -> None:
+        if self._stream is not None:
+            self._stream.close()
+            self._stream = None
+
+
+class TcpChannel(_Stream):
+    def __init__(self, address: tuple[str, int]) -> None:
+        self._address = address
+        self._stream = self._open()
+
+    def _open(self) -> socket.socket:
+        stream = socket.socket()
+        stream.setblocking(False)
+        stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        stream.connect_ex(self._address)
+        return stream
+
+    def _take(self) -> bytes:
+        return self._stream.recv(READ_BYTES)
+
+    def _put(self, data: bytes) -> None:
+        self._stream.send(data)
+
+
+class SerialChannel(_Stream):
+    def __init__(self, device: str, baud: int) -> None:
+        self._device, self._baud = device, baud
+        self._stream = self._open()
+
+    def _open(self) -> serial.Serial:
+        return serial.Serial(self._device, self._baud, timeout=0, write_timeout=0, exclusive=True)
+
+    def _take(self) -> bytes:
+        return self._stream.read(READ_BYTES)
+
+    def _put(self, data: bytes) -> None:
+        self._stream.write(data)

@@ -1,0 +1,76 @@
+"""pdrp report"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pdrp_planner.errors import InputError
+
+if TYPE_CHECKING:
+    from pdrp_planner.flight.plan import Plan
+    from pdrp_planner.report import Flown
+
+PLAN = "plan.json"
+JOURNAL = "journal.sqlite"
+TRACKS = "tracks.csv"
+
+
+def command(
+    source: Annotated[
+        Path,
+        typer.Argument(help="A plan.json; or, for flown against planned, the folder of a simulation or a journal."),
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The file or folder to write. By default beside the source.")
+    ] = None,
+    tiles: Annotated[
+        str | None, typer.Option(help="Offer background tiles from this address, which has {z}, {x} and {y} in it.")
+    ] = None,
+) -> None:
+    """Write report.html, which works offline."""
+    from pdrp_planner.flight.check import check_plan
+    from pdrp_planner.report import write_report
+
+    plan, flown = _read(source)
+    path = output or (source if source.is_dir() else source.parent)
+    if path.is_dir() or not path.suffix:
+        path /= "report.html"
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: is no name for a web page. End it in .html.")
+    faults = [f"{fault.rule}: {fault.message}" for fault in check_plan(plan)]
+    write_report(plan, path, flown, tiles=tiles, faults=faults)
+    print(f"Wrote {path}" + (", with flown against planned" if flown else ""))
+    if faults:
+        print("The plan fails the safety check, and the report says so.")
+    if flown is None and (source.parent / TRACKS).is_file() and source.is_file():
+        print(f"For flown against planned, give the folder: pdrp report {source.parent}")
+
+
+def _read(source: Path) -> "tuple[Plan, Flown | None]":
+    from pdrp_planner.flight.plan_file import load_plan
+    from pdrp_planner.report import load_flown
+
+    if not source.is_dir():
+        return _from_journal(source) if _is_journal(source) else (load_plan(source), None)
+    if (source / TRACKS).exists():
+        plan = load_plan(source / PLAN)
+        return plan, load_flown(source, plan)
+    return _from_journal(source / JOURNAL) if (source / JOURNAL).exists() else (load_plan(source / PLAN), None)
+
+
+def _is_journal(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(6) == b"SQLite"
+    except OSError:
+        return False  # Reading it as a plan says why it cannot be read.
+
+
+def _from_journal(path: Path) -> "tuple[Plan, Flown]":
+    from pdrp_planner.operation.journal import read_flown
+    from pdrp_planner.report import Flown
+
+    record = read_flown(path)
+    first, last = record.plans
+    return first, Flown(record.tracks, record.scans, last)

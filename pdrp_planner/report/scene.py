@@ -1,0 +1,102 @@
+"""The data that the page's scripts draw. Positions are metres east and north in the plan's frame."""
+
+import base64
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from pdrp_planner.export.names import trip_numbers
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.report.flown import Flight
+from pdrp_planner.report.profiles import Profile
+from pdrp_planner.report.progress import Progress, unfound
+
+OUTLINE_ERROR_M = 0.25
+
+
+def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -> dict[str, Any]:
+    area, frame = plan.area, plan.area.frame
+    reasons = {reason: number for number, reason in enumerate(dict.fromkeys(plan.unreachable.values()), start=1)}
+    reason_numbers = np.zeros(len(area.cells))
+    reason_numbers[list(plan.unreachable)] = [reasons[reason] for reason in plan.unreachable.values()]
+    return {
+        "startMs": plan.start_time.timestamp() * 1000,
+        "fromS": min([plan.made_at_s, *(trip.start_s for trip in plan.trips)]),
+        "origin": [frame.lat, frame.lon],
+        "total": plan.total_targets,
+        "bound": plan.upper_bound,
+        "heightLimitsM": [area.safety.min_height_m, area.safety.max_height_m],
+        "cells": {
+            "sideM": area.camera.cell_side_m,
+            "xy": packed(area.cells_east_north),
+            "targets": packed(area.cells.targets),
+            "unfound": packed(unfound(plan, plan.scans_done)),
+            "reason": packed(reason_numbers),
+        },
+        "reasons": ["", *reasons],
+        "noFly": outlines(area.no_fly_local),
+        "keepIn": outlines(area.keep_in_local),
+        "bases": [{"name": b.name, "xy": frame.east_north(b.lat, b.lon).tolist()} for b in plan.fleet.bases],
+        "drones": [
+            {
+                "name": drone.name,
+                "pad": frame.east_north(*plan.pads[drone.name][:2]).tolist(),
+                "rechargeS": drone.recharge_s,
+                "reserve": drone.reserve,
+            }
+            for drone in plan.fleet.drones
+        ],
+        "trips": [
+            _path(trip.drone, profile)
+            | {"number": number, "layer": trip.layer, "battery": packed(profile.battery)}
+            | {"groundT": packed(profile.ground_t_s), "ground": packed(profile.ground_amsl_m)}
+            for trip, number, profile in zip(plan.trips, trip_numbers(plan), profiles, strict=True)
+        ],
+        "locks": _locks(plan),
+        "progress": _progress(progress),
+    }
+
+
+def flown_scene(plan: Plan, flights: Sequence[Flight], progress: Progress, last_plan: Plan | None) -> dict[str, Any]:
+    closed = None if last_plan is None else last_plan.area.no_fly_local
+    if closed is not None and plan.area.no_fly_local is not None:
+        closed = closed.difference(plan.area.no_fly_local.buffer(OUTLINE_ERROR_M))
+    return {
+        "flights": [_path(flight.drone, flight) | {"landed": flight.landed} for flight in flights],
+        "progress": _progress(progress),
+        "closedLater": outlines(closed),
+    }
+
+
+def packed(values: ArrayLike) -> dict[str, str]:
+    """The page turns this into a Float32Array, which holds cell ids exactly up to 16 million."""
+    return {"float32": base64.b64encode(np.ascontiguousarray(values, "<f4").tobytes()).decode()}
+
+
+def outlines(zones: shapely.Geometry | None) -> list[dict[str, str]]:
+    """All rings, to be filled by the even-odd rule."""
+    if zones is None:
+        return []
+    return [packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(zones.simplify(OUTLINE_ERROR_M)))]
+
+
+def _path(drone: str, path: Profile | Flight) -> dict[str, Any]:
+    return {"drone": drone, "t": packed(path.t_s), "xy": packed(path.east_north), "alt": packed(path.alt_amsl_m)}
+
+
+def _locks(plan: Plan) -> list[dict[str, Any]]:
+    cells: dict[tuple[str, float, float], list[int]] = {}
+    for lock in plan.locks:
+        cells.setdefault((lock.drone, lock.from_s, lock.until_s), []).append(lock.cell)
+    return [
+        {"drone": drone, "fromS": from_s, "untilS": until_s, "cells": packed(held)}
+        for (drone, from_s, until_s), held in cells.items()
+    ]
+
+
+def _progress(progress: Progress) -> dict[str, Any]:
+    arrays = {"t": progress.t_s, "cell": progress.cells, "scans": progress.scans, "gain": progress.gains}
+    return {"before": progress.found_before} | {name: packed(values) for name, values in arrays.items()}

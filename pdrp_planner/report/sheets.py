@@ -1,0 +1,68 @@
+"""What each pilot needs on one page."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pdrp_planner.export.names import trip_file, trip_numbers
+from pdrp_planner.flight.plan import Pad, Plan
+from pdrp_planner.flight.trip import Trip
+from pdrp_planner.report.profiles import Profile
+from pdrp_planner.scenario.fleet import Drone
+
+
+@dataclass(frozen=True)
+class Row:
+    trip: Trip
+    number: int
+    file: str
+    above_pad_m: float
+    """The highest point."""
+    battery_left: float
+    waits_for: list[str]
+    """The trips of other drones that must have landed first."""
+    timed_with: list[str]
+    """The trips from which only timing separates this one."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    drone: Drone
+    pad: Pad
+    rows: list[Row]
+
+
+def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
+    """`profiles` has one entry for each trip of the plan."""
+    numbers = trip_numbers(plan)
+    labels = {trip.id: f"{trip.drone} trip {number}" for trip, number in zip(plan.trips, numbers, strict=True)}
+    waits_for, timed_with = _waits_for(plan), defaultdict(list)
+    for first, second in plan.timed_pairs:
+        timed_with[first].append(second)
+        timed_with[second].append(first)
+    sheets = {drone.name: Sheet(drone, plan.pads[drone.name], []) for drone in plan.fleet.drones}
+    for trip, number, profile in zip(plan.trips, numbers, profiles, strict=True):
+        sheet = sheets[trip.drone]
+        sheet.rows.append(
+            Row(
+                trip=trip,
+                number=number,
+                file=trip_file(trip.drone, number, ".plan").name,
+                above_pad_m=float(profile.alt_amsl_m.max()) - sheet.pad.alt_m,
+                battery_left=float(profile.battery[-1]),
+                waits_for=[labels.get(other, other) for other in waits_for[trip.id]],
+                timed_with=[labels.get(other, other) for other in timed_with[trip.id]],
+            )
+        )
+    return list(sheets.values())
+
+
+def _waits_for(plan: Plan) -> dict[str, list[str]]:
+    """For each trip, the last trip of each other drone that goes before it. That one implies the earlier ones."""
+    trips = {trip.id: trip for trip in (*(held.trip for held in plan.reservations), *plan.trips)}
+    latest: dict[str, dict[str, str]] = defaultdict(dict)
+    known = [(trips[first], trips[second]) for first, second in plan.ordered_pairs if {first, second} <= trips.keys()]
+    for first, second in sorted(known, key=lambda pair: pair[0].end_s):
+        if first.drone != second.drone:
+            latest[second.id][first.drone] = first.id
+    return defaultdict(list, {trip: list(firsts.values()) for trip, firsts in latest.items()})

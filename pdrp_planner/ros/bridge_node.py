@@ -1,0 +1,99 @@
+"""The bridge node of one drone: the plan and its peers' statuses in, MAVLink out. The work is the bridge's."""
+
+import math
+import time
+from pathlib import Path
+
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from pdrp_planner import msg
+from pdrp_planner.autopilot.bridge import Bridge
+from pdrp_planner.autopilot.link import open_link
+from pdrp_planner.autopilot.settings import BridgeSettings
+from pdrp_planner.errors import InputError
+from pdrp_planner.operation.status import DroneStatus, State
+from pdrp_planner.ros import topics
+from pdrp_planner.ros.health import Health
+from pdrp_planner.ros.listening import StatusListener
+from pdrp_planner.ros.messages.plan import read_document
+from pdrp_planner.ros.messages.status import status_message
+from pdrp_planner.ros.pacing import Acknowledger
+from pdrp_planner.ros.parameters import read_parameters
+from pdrp_planner.ros.running import WALL_CLOCK, now_s
+from pdrp_planner.ros.settings import LinkParameters, check_drone_name
+
+REPLY_WAIT_S = 0.02
+LONGEST_EXCHANGE_S = 0.2
+"""Of wall time. A quick link gets through an upload in few callbacks, and none of them keeps a recall waiting."""
+
+
+class BridgeNode(Node):
+    def __init__(self) -> None:
+        super().__init__("pdrp_bridge")
+        given, settings = read_parameters(self, LinkParameters), read_parameters(self, BridgeSettings)
+        if not given.drone or not given.link:
+            raise InputError("A bridge needs its drone and link: --ros-args -p drone:=uav1 -p link:=udpin:127.0.0.1:14540")
+        self._drone = check_drone_name(given.drone)
+        self._link = open_link(given.link, given.system_id)
+        self._bridge = Bridge(self._drone, self._link, settings, Path(given.journal) if given.journal else None)
+        self._has_plan = False
+        self._told_s = -math.inf
+        self._health = Health(self)
+        self._health.ok("plan", f"{self._drone} waits for a plan.")
+        self._acknowledger = Acknowledger(self)
+        self._peers = StatusListener(self, self._health, self._bridge.hear)
+        self._status = topics.STATUS.of(self._drone).publisher(self)
+        topics.DOCUMENT.subscribe(self, self._on_document)
+        self.create_service(Trigger, f"{self._drone}/go", self._on_go)
+        self.create_service(Trigger, f"{self._drone}/recall", self._on_recall)
+        self.create_timer(0.05, self._tick, clock=WALL_CLOCK)
+        if self.get_parameter("use_sim_time").value:
+            self.create_timer(0.1, self._tick)
+
+    def destroy_node(self) -> None:
+        self._bridge.close()
+        super().destroy_node()
+
+    def _on_document(self, message: msg.PlanDocument) -> None:
+        try:
+            plan = read_document(message)
+            self._bridge.set_plan(plan)
+        except InputError as error:
+            self._health.error("plan", str(error))
+            return
+        self._has_plan = True
+        self._peers.follow(drone.name for drone in plan.fleet.drones if drone.name != self._drone)
+        self._health.ok("plan", f"{self._drone} has revision {plan.revision}.", plan_id=plan.plan_id)
+
+    def _on_go(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = self._bridge.go()
+        self.get_logger().info(f"Go-ahead: {response.message}")
+        return response
+
+    def _on_recall(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = self._bridge.recall()
+        self.get_logger().info(f"Recall: {response.message}")
+        return response
+
+    def _tick(self) -> None:
+        posix_s = now_s(self)
+        if not posix_s:
+            return
+        self._bridge.tick(posix_s)
+        until_wall_s = time.monotonic() + LONGEST_EXCHANGE_S
+        while self._bridge.awaiting_reply and self._link.wait(REPLY_WAIT_S):
+            self._bridge.tick(now_s(self))
+            if time.monotonic() > until_wall_s:
+                break
+        if math.floor(posix_s) != self._told_s:
+            self._told_s = math.floor(posix_s)
+            self._tell(self._bridge.status())
+        if self._has_plan:
+            self._acknowledger.done()
+
+    def _tell(self, status: DroneStatus) -> None:
+        self._status.publish(status_message(status, self.get_clock().now().to_msg()))
+        say = self._health.warn if status.state in (State.SILENT, State.PILOT, State.GROUNDED) else self._health.ok
+        words = ": ".join(filter(None, (f"{status.drone} {status.state.value}", status.note)))
+        say("drone", words, battery=f"{status.battery:.2f}", trip=status.trip_id, late_s=f"{status.late_s:.0f}")

@@ -1,0 +1,133 @@
+"""`Area` carries all of a `SearchArea`, bit for bit."""
+
+import math
+
+import numpy as np
+from pydantic import Field
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from pdrp_planner import msg
+from pdrp_planner.area.frame import Frame
+from pdrp_planner.area.search_area import Cells, SearchArea
+from pdrp_planner.area.terrain import Terrain
+from pdrp_planner.errors import InputError
+from pdrp_planner.operation.changes import MAX_TARGETS
+from pdrp_planner.problem.instance import MAX_CELLS
+from pdrp_planner.ros.messages import fields
+from pdrp_planner.scenario.fleet import Position
+from pdrp_planner.scenario.settings import Camera, Safety, Settings, Wind
+from pdrp_planner.scenario.validation import validated
+
+FARTHEST_CELL_M = 500_000
+"""From the origin. Up to here the map's distances are true to 0.1 %."""
+
+
+class _Conditions(Settings):
+    origin: Position | None
+    horizon_s: float = Field(gt=0)
+    scan_time_s: float = Field(ge=0)
+    camera: Camera
+    wind: Wind
+    safety: Safety
+
+
+def area_message(area: SearchArea) -> msg.Area:
+    return msg.Area(
+        name=area.name,
+        start_time=[fields.time_message(area.start_time)] if area.start_time else [],
+        horizon_s=float(area.horizon_s),
+        origin=[float(area.frame.lat), float(area.frame.lon)],
+        latitude=fields.packed(area.cells.lat),
+        longitude=fields.packed(area.cells.lon),
+        targets=fields.packed(area.cells.targets),
+        probability=fields.packed(area.cells.p),
+        alpha=fields.packed(area.cells.alpha),
+        camera_height_m=float(area.camera.height_m),
+        camera_field_of_view_deg=float(area.camera.field_of_view_deg),
+        camera_cell_size_m=fields.optional(area.camera.cell_size_m),
+        scan_time_s=float(area.scan_time_s),
+        wind=msg.Wind(**{key: float(value) for key, value in area.wind}),
+        **{f"safety_{key}": float(value) for key, value in area.safety},
+        no_fly=fields.zone_messages(area.no_fly),
+        keep_in=fields.zone_messages(area.keep_in),
+        terrain=[_terrain_message(area.terrain)] if area.terrain else [],
+        warnings=list(area.warnings),
+    )
+
+
+def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
+    if not 0 < len(message.latitude) <= MAX_CELLS:
+        raise InputError(f"{source}: latitude has {len(message.latitude):,} cells. Give 1 to {MAX_CELLS:,}.")
+    ranges = {"latitude": (-90, 90), "longitude": (-180, 180), "targets": (0, MAX_TARGETS)}
+    cells = Cells(*fields.read_columns(message, source, **ranges, probability=(0, 1), alpha=(0, 1)))
+    if not cells.targets.any():
+        raise InputError(f"{source}: targets is 0 in every cell. Give a heatmap with something to find.")
+    given = {
+        "origin": fields.read_group(message.origin, "lat", "lon"),
+        "horizon_s": message.horizon_s,
+        "scan_time_s": message.scan_time_s,
+        "camera": {
+            "height_m": message.camera_height_m,
+            "field_of_view_deg": message.camera_field_of_view_deg,
+            "cell_size_m": fields.read_optional(message.camera_cell_size_m),
+        },
+        "wind": {key: getattr(message.wind, key) for key in Wind.model_fields},
+        "safety": {key: getattr(message, f"safety_{key}") for key in Safety.model_fields},
+    }
+    conditions = validated(_Conditions, given, source)
+    middle = len(cells) // 2
+    origin = conditions.origin or Position(lat=cells.lat[middle], lon=cells.lon[middle])
+    area = SearchArea(
+        name=message.name,
+        frame=Frame(origin.lat, origin.lon),
+        cells=cells,
+        horizon_s=conditions.horizon_s,
+        camera=conditions.camera,
+        scan_time_s=conditions.scan_time_s,
+        wind=conditions.wind,
+        safety=conditions.safety,
+        no_fly=fields.read_zones(message.no_fly, f"{source}: no_fly"),
+        keep_in=fields.read_zones(message.keep_in, f"{source}: keep_in"),
+        terrain=_read_terrain(message.terrain[0], f"{source}: terrain") if message.terrain else None,
+        start_time=fields.read_time(message.start_time[0]) if message.start_time else None,
+        warnings=tuple(message.warnings),
+    )
+    distances_m = np.hypot(*area.cells_east_north.T)
+    if not distances_m.max() <= FARTHEST_CELL_M:
+        raise InputError(
+            f"{source}: cell {distances_m.argmax()} lies {distances_m.max() / 1000:,.0f} km from the origin. "
+            f"Keep all cells within {FARTHEST_CELL_M // 1000} km of it; are latitude and longitude swapped?"
+        )
+    return area
+
+
+def _terrain_message(terrain: Terrain) -> msg.Terrain:
+    rows, columns = terrain.heights_amsl_m.shape
+    return msg.Terrain(
+        source=terrain.source,
+        crs=terrain.crs,
+        transform=np.array(terrain.transform, float),
+        rows=rows,
+        columns=columns,
+        heights_amsl_m=fields.packed(terrain.heights_amsl_m, "f"),
+    )
+
+
+def _read_terrain(message: msg.Terrain, source: str) -> Terrain:
+    heights = np.array(message.heights_amsl_m, np.float32)
+    if not 0 < len(heights) == message.rows * message.columns:
+        raise InputError(
+            f"{source}: there are {len(heights)} heights for {message.rows} rows and {message.columns} columns. "
+            "Give one for each pixel."
+        )
+    if np.isinf(heights).any():
+        raise InputError(f"{source}: a height is infinite. Mark gaps with NaN.")
+    a, b, c, d, e, f = (float(value) for value in message.transform)
+    if not math.isfinite(a + b + c + d + e + f) or a * e == b * d:
+        raise InputError(f"{source}: the transform does not map pixels to places. Give the raster's six numbers.")
+    try:
+        CRS(message.crs)
+    except CRSError as error:
+        raise InputError(f"{source}: the crs is unknown. Give WKT or a code such as EPSG:4326.") from error
+    return Terrain(heights.reshape(message.rows, message.columns), message.crs, (a, b, c, d, e, f), message.source)

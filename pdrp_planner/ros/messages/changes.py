@@ -1,0 +1,47 @@
+"""A `Replan` request as the operation's `Changes`."""
+
+from typing import Any
+
+import shapely
+
+from pdrp_planner import msg
+from pdrp_planner.operation.changes import MAX_TARGETS, Changes
+from pdrp_planner.ros.messages import fields
+from pdrp_planner.ros.messages.fleet import base_keys, drone_keys
+from pdrp_planner.scenario.validation import validated
+from pdrp_planner.srv import Replan
+
+
+def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Changes:
+    ranges = {"heatmap_latitude": (-90, 90), "heatmap_longitude": (-180, 180), "heatmap_targets": (0, MAX_TARGETS)}
+    spots = zip(*(column.tolist() for column in fields.read_columns(request, source, **ranges)), strict=True)
+    zones = fields.read_zones(request.no_fly, f"{source}: no_fly")
+    wind = fields.read_optional(request.wind)
+    given = {
+        "lost": list(request.lost),
+        "down": list(request.down),
+        "added": list(map(drone_keys, request.added)),
+        "bases": list(map(base_keys, request.bases)),
+        "no_fly": [
+            {"outline": _corners(zone.exterior), "holes": list(map(_corners, zone.interiors))}
+            for zone in (zones.geoms if zones else ())
+        ],
+        "wind": wind and {"speed_mps": wind.speed_mps, "from_deg": wind.from_deg},
+        "horizon_s": fields.read_optional(request.horizon_s),
+        "heatmap": [{"lat": lat, "lon": lon, "targets": targets} for lat, lon, targets in spots] or None,
+        "tips": [
+            {"lat": tip.latitude, "lon": tip.longitude, "targets": tip.targets, "radius_m": tip.radius_m}
+            for tip in request.tips
+        ],
+        "cleared": list(map(_place, request.cleared)),
+        "reports": [_place(report.place) | {"found": report.found} for report in request.reports],
+    }
+    return validated(Changes, given, source)
+
+
+def _corners(ring: shapely.LinearRing) -> list[dict[str, float]]:
+    return [{"lat": lat, "lon": lon} for lon, lat in ring.coords[:-1]]
+
+
+def _place(place: msg.Place) -> dict[str, Any]:
+    return {"cell": fields.read_optional(place.cell)} | (fields.read_group(place.point, "lat", "lon") or {})

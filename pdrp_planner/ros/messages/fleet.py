@@ -1,0 +1,47 @@
+"""`Fleet` carries all of a fleet, bit for bit."""
+
+from typing import Any
+
+from pdrp_planner import msg
+from pdrp_planner.ros.messages import fields
+from pdrp_planner.scenario.fleet import Base, Drone, Fleet, Position, Power
+from pdrp_planner.scenario.validation import validated
+
+_PLAIN_KEYS = [key for key in Drone.model_fields if key not in ("pad", "power")]
+
+
+def fleet_message(fleet: Fleet) -> msg.Fleet:
+    return msg.Fleet(bases=list(map(base_message, fleet.bases)), drones=list(map(drone_message, fleet.drones)))
+
+
+def read_fleet(message: msg.Fleet, source: str = "pdrp/fleet") -> Fleet:
+    given = {"bases": list(map(base_keys, message.bases)), "drones": list(map(drone_keys, message.drones))}
+    return validated(Fleet, given, source)
+
+
+def base_message(base: Base) -> msg.Base:
+    elevation = fields.optional(base.elevation_m)
+    return msg.Base(name=base.name, latitude=base.lat, longitude=base.lon, elevation_amsl_m=elevation)
+
+
+def base_keys(message: msg.Base) -> dict[str, Any]:
+    elevation_m = fields.read_optional(message.elevation_amsl_m)
+    return {"name": message.name, "lat": message.latitude, "lon": message.longitude, "elevation_m": elevation_m}
+
+
+def drone_message(drone: Drone) -> msg.Drone:
+    # pydantic leaves a default such as 10 an int, which a float64 field does not take.
+    plain = {key: getattr(drone, key) for key in _PLAIN_KEYS}
+    floats = {key: float(value) for key, value in plain.items() if Drone.model_fields[key].annotation is float}
+    return msg.Drone(
+        **plain | floats,
+        pad=[value for _, value in drone.pad or ()],
+        power_w=[value for _, value in drone.power or ()],
+    )
+
+
+def drone_keys(message: msg.Drone) -> dict[str, Any]:
+    return {key: getattr(message, key) for key in _PLAIN_KEYS} | {
+        "pad": fields.read_group(message.pad, *Position.model_fields),
+        "power": fields.read_group(message.power_w, *Power.model_fields),
+    }

@@ -1,0 +1,82 @@
+"""A plan as missions, locks and one whole document."""
+
+import gzip
+import json
+import math
+import zlib
+from array import array
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Pose, Quaternion
+from transforms3d.euler import euler2quat
+
+from pdrp_planner import msg
+from pdrp_planner.errors import InputError
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.flight.plan_file import plan_from_dict, plan_to_dict
+from pdrp_planner.flight.trip import Trip
+from pdrp_planner.ros.messages.fields import map_header, time_message
+
+
+def mission_message(plan: Plan, drone: str, stamp: Time) -> msg.Mission:
+    """Empty for a drone that is not in the plan."""
+    trips = [_trip_message(plan, trip) for trip in plan.trips_of(drone)]
+    return msg.Mission(header=map_header(stamp), plan_id=plan.plan_id, revision=plan.revision, drone=drone, trips=trips)
+
+
+def locks_message(plan: Plan, stamp: Time) -> msg.LockSchedule:
+    moments = {t_s for lock in plan.locks for t_s in (lock.from_s, lock.until_s)}
+    times = {t_s: time_message(plan.start_time, t_s) for t_s in moments}
+    locks = [
+        msg.Lock(cell=int(lock.cell), drone=lock.drone, start=times[lock.from_s], end=times[lock.until_s])
+        for lock in plan.locks
+    ]
+    return msg.LockSchedule(header=map_header(stamp), plan_id=plan.plan_id, revision=plan.revision, locks=locks)
+
+
+def document_message(plan: Plan, stamp: Time) -> msg.PlanDocument:
+    packed = array("B", gzip.compress(json.dumps(plan_to_dict(plan)).encode(), compresslevel=1))
+    return msg.PlanDocument(header=map_header(stamp), plan_id=plan.plan_id, revision=plan.revision, plan_json_gz=packed)
+
+
+def read_document(message: msg.PlanDocument) -> Plan:
+    try:
+        data = json.loads(gzip.decompress(message.plan_json_gz))
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        raise InputError(f"pdrp/plan_document: plan_json_gz is not plan.json in gzip ({error}).") from error
+    return plan_from_dict(data)
+
+
+def _trip_message(plan: Plan, trip: Trip) -> msg.Trip:
+    east_north = plan.area.frame.east_north([w.lat for w in trip.waypoints], [w.lon for w in trip.waypoints])
+    waypoints = [
+        msg.Waypoint(
+            arrival=time_message(plan.start_time, waypoint.t_s),
+            latitude=float(waypoint.lat),
+            longitude=float(waypoint.lon),
+            altitude_amsl_m=float(waypoint.alt_m),
+            hold_s=float(waypoint.hold_s),
+            cell=msg.Waypoint.NO_CELL if waypoint.cell is None else int(waypoint.cell),
+            scans=int(waypoint.scans),
+            speed_mps=float(waypoint.speed_mps),
+            heading_deg=float(waypoint.heading_deg),
+            pose=Pose(
+                position=Point(x=east, y=north, z=float(waypoint.alt_m)), orientation=_facing(waypoint.heading_deg)
+            ),
+        )
+        for waypoint, (east, north) in zip(trip.waypoints, east_north.tolist(), strict=True)
+    ]
+    return msg.Trip(
+        id=trip.id,
+        layer=int(trip.layer),
+        height_m=float(trip.height_m),
+        starts_airborne=trip.starts_airborne,
+        waypoints_flown=int(trip.waypoints_flown),
+        waypoints=waypoints,
+    )
+
+
+def _facing(heading_deg: float) -> Quaternion:
+    """A heading turns clockwise from north, and a yaw counter-clockwise from east (REP 103)."""
+    w, x, y, z = euler2quat(0, 0, math.radians(90 - heading_deg)).tolist()
+    return Quaternion(x=x, y=y, z=z, w=w)

@@ -1,0 +1,65 @@
+"""`DroneStatus`, the message, mirrors the operation's dataclass of that name."""
+
+import dataclasses
+import math
+from array import array
+
+from builtin_interfaces.msg import Time
+
+from pdrp_planner import msg
+from pdrp_planner.errors import InputError
+from pdrp_planner.operation.status import DroneStatus, RoutePoint, Scan, State
+from pdrp_planner.ros.messages import fields
+
+_RENAMED = {"lat": "latitude", "lon": "longitude", "alt_m": "altitude_amsl_m"}
+_SCALARS = [
+    (field.name, _RENAMED.get(field.name, field.name), field.type)
+    for field in dataclasses.fields(DroneStatus)
+    if field.type in (str, int, float, bool)
+]
+_OPTIONAL = [field.name for field in dataclasses.fields(DroneStatus) if field.type == float | None]
+_ROUTE = ("route_t_s", "route_latitude", "route_longitude", "route_altitude_amsl_m")
+_SCANS = ("scan_trip_id", "scan_waypoint", "scan_cell", "scan_count", "scan_t_s")
+
+
+def status_message(status: DroneStatus, stamp: Time) -> msg.DroneStatus:
+    message = msg.DroneStatus(header=fields.map_header(stamp), state=status.state.value)
+    for name, key, kind in _SCALARS:
+        setattr(message, key, kind(getattr(status, name)))  # type: ignore[operator]
+    for name in _OPTIONAL:
+        setattr(message, name, array("d", fields.optional(getattr(status, name))))
+    message.trips_flown = list(status.trips_flown)
+    for keys, rows in ((_ROUTE, status.route), (_SCANS, status.scans)):
+        for key, column in zip(keys, zip(*rows, strict=True), strict=False):
+            getattr(message, key).extend(column)
+    return message
+
+
+def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
+    """The status that came on the topic of `drone`."""
+    source = f"{drone}/status"
+    if message.drone != drone:
+        raise InputError(f"{source}: drone is '{message.drone}'. Publish each drone's status on its own topic.")
+    try:
+        state = State(message.state)
+    except ValueError:
+        states = ", ".join(state.value for state in State)
+        raise InputError(f"{source}: state is '{message.state}'. Give one of {states}.") from None
+    values = {name: getattr(message, key) for name, key, _ in _SCALARS}
+    values |= {name: fields.read_optional(getattr(message, name)) for name in _OPTIONAL}
+    sums = {key: sum(getattr(message, key)) for key in (*_ROUTE, "scan_t_s")}
+    for name, value in (values | sums).items():
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InputError(f"{source}: {_RENAMED.get(name, name)} holds NaN or infinity. Give finite numbers.")
+    if abs(message.latitude) > 90 or abs(message.longitude) > 180:
+        raise InputError(f"{source}: latitude or longitude is off the globe. Give WGS84 degrees.")
+    for keys in (_ROUTE, _SCANS):
+        if len({len(getattr(message, key)) for key in keys}) > 1:
+            raise InputError(f"{source}: the lengths of {', '.join(keys)} disagree. Give them all the same length.")
+    return DroneStatus(
+        **values,
+        state=state,
+        trips_flown=tuple(message.trips_flown),
+        route=tuple(map(RoutePoint, *(getattr(message, key) for key in _ROUTE))),
+        scans=tuple(map(Scan, *(getattr(message, key) for key in _SCANS))),
+    )

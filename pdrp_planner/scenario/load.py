@@ -1,0 +1,31 @@
+"""Read a scenario file."""
+
+from pathlib import Path
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.document import read_document
+from pdrp_planner.scenario.model import VERSION, Scenario
+from pdrp_planner.scenario.validation import validated
+
+EXAMPLE = Path(__file__).with_name("example") / "scenario.yaml"
+
+
+def load_scenario(path: str | Path | None = None) -> Scenario:
+    """The scenario in a YAML or JSON file, by default the bundled example. The files it names are not read yet."""
+    path = EXAMPLE if path is None else Path(path)
+    data, lines = read_document(path)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: is not a scenario, which has keys such as name and heatmap. `pdrp init` writes one.")
+    if data.get("format") == "pdrp-plan":
+        raise InputError(f"{path}: is a plan, not a scenario. Give the scenario that it was made from.")
+    if "type" in data and "heatmap" not in data:
+        raise InputError(f"{path}: holds shapes, not a scenario. `pdrp init {path}` writes a scenario for it.")
+    version = str(data.get("version"))
+    if version.isdecimal() and float(version) > VERSION:
+        raise InputError(
+            f"{path}: is a version {version} scenario, and this planner reads up to version {VERSION}. "
+            "Upgrade pdrp_planner."
+        )
+    data.pop("$schema", None)
+    context = {"folder": path.parent.absolute(), "source": str(path)}
+    return validated(Scenario, data, str(path), lines=lines, context=context)

@@ -1,0 +1,203 @@
+"""A scenario as its file states it."""
+
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, ValidationInfo
+from pydantic import field_validator, model_validator
+
+from pdrp_planner.scenario import quantities
+from pdrp_planner.scenario.fleet import Fleet, Position
+from pdrp_planner.scenario.settings import Camera, Safety, Settings, Wind
+
+VERSION = 1
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def _number(value: Any) -> Any:
+    return quantities.measure(value, "share") if isinstance(value, str) else value
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Count = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_number)]
+Chance = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+
+
+class DataFile(Settings):
+    file: Path
+    """Relative to the scenario."""
+    crs: str | None = None
+    """Such as EPSG:32636, for a file that does not state its own."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | Path) else value
+
+    @field_validator("file")
+    @classmethod
+    def _beside_the_scenario(cls, file: Path | None, info: ValidationInfo) -> Path | None:
+        if file is None or not info.context:
+            return file
+        folder: Path = info.context["folder"]
+        if str(file).startswith("~/"):
+            return file.expanduser()
+        return folder / str(file).replace("\\", "/")
+
+
+class LayerFile(DataFile):
+    layer: Names = ()
+    """The layers, folders or sheets to read."""
+    where: dict[str, Names] = {}
+    """Keep only the features whose column holds one of these values. '*' stands for any value."""
+
+
+class ZoneFile(LayerFile):
+    width_m: float = Field(10, gt=0, le=100_000)
+    """In `no_fly` and `exclude`: the width of the strip round a line, and of the disc round a point."""
+
+
+class TerrainFile(DataFile):
+    """A GeoTIFF of metres above sea level."""
+
+
+class LastKnown(Position):
+    median_m: float = Field(gt=0, le=100_000)
+    """Half of the targets lie within this distance."""
+
+
+class Heatmap(LayerFile):
+    """Where the targets are: from a file, round a last known position, or evenly over `area`."""
+
+    file: Path | None = None  # type: ignore[assignment]
+    """Points, lines, polygons, a table or a raster."""
+    field: str | None = None
+    """The column that holds the count, or the category. For a raster, the band."""
+    weights: dict[str, Count] | None = None
+    """Targets for each category."""
+    targets_per_feature: float = Field(1, gt=0, le=1e12)
+    """A factor on every count."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, for counts such as 1,250 that leave it open."""
+    last_known: LastKnown | None = None
+    """In place of a file: targets fall off with the distance from here."""
+    targets: float | None = Field(None, gt=0, le=1e12)
+    """In place of a file: how many there are. Alone, they are spread evenly over `area`."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> "Heatmap":
+        if self.file is not None:
+            if self.last_known or self.targets:
+                raise ValueError("give either file, or targets and last_known, not both")
+            return self
+        if not (self.last_known or self.targets):
+            raise ValueError("needs a file, a last_known position, or a number of targets to spread over the area")
+        if self.layer or self.where or self.field or self.weights or self.crs or self.targets_per_feature != 1:
+            raise ValueError("without a file, only targets and last_known apply; add file or remove the other keys")
+        return self
+
+
+class ChanceMap(LayerFile):
+    """A value from 0 to 1 that varies over the map: a raster, or polygons with a column."""
+
+    field: str | None = None
+    """The column that holds the value, or the category. For a raster, the band."""
+    values: dict[str, Chance] | None = None
+    """The value for each category."""
+    default: Chance | None = None
+    """The value where the file has none."""
+
+
+def _number_or_map(value: Any) -> str:
+    names_a_file = isinstance(value, str) and Path(value).suffix[1:2].isalpha()
+    return "<map>" if names_a_file or isinstance(value, dict | Path | ChanceMap) else "<number>"
+
+
+ChanceOrMap = Annotated[
+    Annotated[Chance, Tag("<number>")] | Annotated[ChanceMap, Tag("<map>")], Discriminator(_number_or_map)
+]
+
+
+class Detection(Settings):
+    probability: ChanceOrMap = 0.5
+    """The chance that a cell's first scan finds a target there."""
+    alpha: ChanceOrMap = 1.0
+    """Each further scan has this share of the chance of the one before."""
+    scan_time_s: float = Field(1, gt=0)
+
+
+ZoneFiles = Annotated[tuple[ZoneFile, ...], BeforeValidator(_listed)]
+Heatmaps = Annotated[tuple[Heatmap, ...], Field(min_length=1), BeforeValidator(_listed)]
+
+
+class Scenario(Fleet):
+    """A search for the PDRP planner."""
+
+    format: Literal["pdrp-scenario"] = "pdrp-scenario"
+    version: int = Field(VERSION, ge=1, le=VERSION)
+    """Of this file format."""
+    name: str = Field(min_length=1)
+    horizon_s: float = Field(gt=0, le=30 * 86400)
+    """Every drone is home this long after the start."""
+    start_time: datetime | None = None
+    """With its time zone, such as 2026-12-21T08:00:00Z. By default, now."""
+    area: ZoneFiles = ()
+    """Where to search. By default, wherever there are targets."""
+    exclude: ZoneFiles = ()
+    """Not searched, but may be flown over."""
+    no_fly: ZoneFiles = ()
+    """Never entered."""
+    keep_in: ZoneFiles = ()
+    """Never left."""
+    terrain: TerrainFile | None = None
+    """By default the ground is level with each drone's pad."""
+    heatmap: Heatmaps
+    """Where the targets are. Several heatmaps add up."""
+    camera: Camera
+    detection: Detection = Detection()
+    wind: Wind = Wind()
+    safety: Safety = Safety()
+
+    _source: str = PrivateAttr("the scenario")
+
+    @property
+    def source(self) -> str:
+        """What messages call this scenario: its file, if it has one."""
+        return self._source
+
+    @property
+    def fleet(self) -> Fleet:
+        return Fleet(bases=self.bases, drones=self.drones)
+
+    @field_validator("start_time", mode="before")
+    @classmethod
+    def _is_a_date(cls, value: Any) -> Any:
+        if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value[1:]):
+            raise ValueError("needs a date, a time and a zone, such as 2026-12-21T08:00:00Z")
+        return value.strip().replace(" UTC", "Z") if isinstance(value, str) else value
+
+    @field_validator("start_time")
+    @classmethod
+    def _in_utc(cls, time: datetime | None) -> datetime | None:
+        if time is not None and time.tzinfo is None:
+            raise ValueError(f"has no time zone; write {time.isoformat()}Z for UTC, or add an offset such as +02:00")
+        if time is not None and not 1970 <= time.year < 2200:
+            raise ValueError(f"the year {time.year} cannot be right")
+        return time and time.astimezone(timezone.utc)
+
+    @model_validator(mode="after")
+    def _can_be_searched(self, info: ValidationInfo) -> "Scenario":
+        if self.camera.height_m > self.safety.max_height_m:
+            raise ValueError(
+                f"camera.height_m ({self.camera.height_m:g}) is above safety.max_height_m "
+                f"({self.safety.max_height_m:g}); lower the one or raise the other"
+            )
+        if not self.area and any(heatmap.file is None and not heatmap.last_known for heatmap in self.heatmap):
+            raise ValueError("heatmap.targets needs an area to be spread over; add area, or heatmap.last_known")
+        if info.context:
+            self._source = info.context["source"]
+        return self

@@ -1,0 +1,133 @@
+"""What every reader of shapes returns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.quantities import folded
+from pdrp_planner.scenario.validation import listing, nearest
+
+Shapes = NDArray[np.object_]
+LON_LAT = "EPSG:4326"
+
+
+@dataclass(frozen=True)
+class Airspace:
+    """What a fence or a drone zone says beyond its outline."""
+
+    radius_m: float = 0.0
+    """Makes a point a circle."""
+    inclusion: bool | None = None
+    """Whether drones must stay inside (True) or outside (False)."""
+    floor_agl_m: float = 0.0
+    ends: datetime | None = None
+    unrestricted: bool = False
+    conditional: bool = False
+    """It has heights, times or exemptions."""
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    source: str
+    """The file, and the layer if there are several."""
+    shapes: Shapes
+    """(features,) shapely geometries in `crs`, with x east. None where a feature has no shape."""
+    columns: dict[str, Sequence[Any]] = field(default_factory=dict)
+    crs: str | None = LON_LAT
+    crs_is_stated: bool = True
+    """False if `crs` is only the custom of the format."""
+    numbers: Sequence[int] | None = None
+    """Each feature's number in its file, if it is not the index plus one."""
+    unit: str = "feature"
+    """What `numbers` count."""
+    airspaces: Sequence[Airspace | None] | None = None
+    decimal: str | None = None
+    """The decimal mark, where the file shows it."""
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def label(self, index: int) -> str:
+        """Such as `feature 3 'Harbour'`."""
+        names = (values[index] for key, values in self.columns.items() if folded(key) in ("name", "title"))
+        name = next((name for name in names if isinstance(name, str) and name), None)
+        number = index + 1 if self.numbers is None else self.numbers[index]
+        return f"{self.unit} {number}" + (f" {name[:60]!r}" if name else "")
+
+    def labels(self, indices: Iterable[Any]) -> str:
+        unique = sorted({int(index) for index in indices})
+        more = f" and {len(unique) - 3:,} more" if len(unique) > 3 else ""
+        return ", ".join(self.label(index) for index in unique[:3]) + more
+
+    def column(self, name: str) -> Sequence[Any]:
+        """By its exact name, else in any case."""
+        matches = [name] if name in self.columns else [key for key in self.columns if folded(key) == folded(name)]
+        if len(matches) == 1:
+            return self.columns[matches[0]]
+        meant = nearest(name, self.columns)
+        raise InputError(
+            f"{self.source}: has no column '{name}'. "
+            + (f"Did you mean '{meant}'? " if meant else "")
+            + (f"Its columns are {listing(self.columns)}." if self.columns else "It has no columns; remove the key.")
+        )
+
+    def only(self, keep: NDArray[np.bool_]) -> "Features":
+        if keep.all():
+            return self
+        kept = np.flatnonzero(keep).tolist()
+        return replace(
+            self,
+            shapes=self.shapes[keep],
+            columns={name: [values[index] for index in kept] for name, values in self.columns.items()},
+            numbers=[index + 1 if self.numbers is None else self.numbers[index] for index in kept],
+            airspaces=None if self.airspaces is None else [self.airspaces[index] for index in kept],
+        )
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A part of a file that is read only when it is wanted."""
+
+    name: str
+    read: Callable[[], Features]
+    dimension: int | None = None
+    """0 for points, 1 for lines and 2 for polygons, if the file says that it holds only those."""
+    is_folder: bool = False
+    """Folders are parts of one drawing, and all count unless some are named. Other layers are alternatives."""
+
+
+def gathered(source: str, shapes: Sequence[Any], records: Sequence[dict[str, Any]], **details: Any) -> Features:
+    """Features from one shape and one record of values each."""
+    names = dict.fromkeys(name for record in records for name in record)
+    if len(names) * len(records) > 50_000_000:
+        raise InputError(f"{source}: has {len(names):,} columns, too many to read. Remove those that are not needed.")
+    array = np.empty(len(shapes), object)
+    array[:] = shapes
+    return Features(source, array, {name: [record.get(name) for record in records] for name in names}, **details)
+
+
+def single_parts(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
+    """Every point, line and polygon within `shapes`, and the index of the shape that it is part of."""
+    owners = np.arange(len(shapes))
+    while (shapely.get_type_id(shapes) > shapely.GeometryType.POLYGON).any():
+        shapes, index = shapely.get_parts(shapes, return_index=True)
+        owners = owners[index]
+    present = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
+    return shapes[present], owners[present]
+
+
+def line(vertices: Sequence[Sequence[float]]) -> shapely.Geometry:
+    return shapely.Point(vertices[0]) if len(vertices) == 1 else shapely.LineString(vertices)
+
+
+def polygon(rings: Sequence[Sequence[Sequence[float]]]) -> shapely.Geometry:
+    """Rings need not be closed. An outline with too few corners stays the line that it is."""
+    if not rings or len(rings[0]) < 3:
+        return line(rings[0] if rings else [])
+    return shapely.Polygon(rings[0], [ring for ring in rings[1:] if len(ring) >= 3])

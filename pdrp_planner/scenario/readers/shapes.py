@@ -1,0 +1,136 @@
+"""The features that a scenario asks for in a file, in longitude and latitude."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.quantities import folded
+from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.readers.columns import category
+from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer
+from pdrp_planner.scenario.readers.formats import list_layers
+from pdrp_planner.scenario.validation import listing, nearest
+
+
+def read_features(wanted: LayerFile, warnings: list[str], least_dimension: int = 0) -> list[Features]:
+    """One entry for each layer read. Layers of less than `least_dimension` do not count as a choice."""
+    source = str(wanted.file)
+    with ExitStack() as cleanup:
+        layers = list_layers(wanted.file, source, warnings, cleanup)
+        chosen = _named(layers, wanted, source) if wanted.layer else _implied(layers, least_dimension, source, warnings)
+        read = [layer.read() for layer in chosen]
+    limits.check_count(sum(map(len, read)), limits.MAX_FEATURES, "features", source)
+    vertices = sum(int(shapely.get_num_coordinates(features.shapes).sum()) for features in read)
+    limits.check_count(vertices, limits.MAX_VERTICES, "vertices", source)
+    read = [features for features in read if len(features)]
+    for name, values in wanted.where.items():
+        read = _matching(read, name, values, source)
+    placed = [_in_lon_lat(_with_shapes(features, warnings), wanted.crs) for features in read]
+    return [features for features in placed if len(features)]
+
+
+def parse_crs(text: str, source: str) -> CRS:
+    try:
+        crs = CRS.from_user_input(text)
+    except ProjError:
+        raise InputError(f"{source}: the CRS {text[:60]!r} is unknown. Give a code such as EPSG:32636.") from None
+    if not (crs.is_geographic or crs.is_projected):
+        raise InputError(f"{source}: its CRS, {crs.name!r}, does not say where on Earth it is. Export it in WGS 84.")
+    return crs
+
+
+def chosen_crs(stated: str | None, given: str | None, source: str) -> CRS:
+    """From what the file states and what the scenario gives."""
+    if not (stated or given):
+        raise InputError(
+            f"{source}: has no CRS, so its coordinates could be anywhere. Add its .prj file, or name the CRS in "
+            "the scenario: {file: ..., crs: EPSG:4326} for longitude and latitude."
+        )
+    crs = parse_crs(stated or given or "", source)
+    if stated and given and not crs.equals(parse_crs(given, source), ignore_axis_order=True):
+        raise InputError(f"{source}: states its CRS as {crs.name!r}, but the scenario says {given}. Remove crs there.")
+    return crs
+
+
+def _named(layers: list[Layer], wanted: LayerFile, source: str) -> list[Layer]:
+    chosen: list[Layer] = []
+    for name in wanted.layer:
+        matches = [layer for layer in layers if f"/{folded(name)}/" in f"/{folded(layer.name)}/"]
+        if not matches:
+            names = dict.fromkeys(layer.name for layer in layers if layer.name)
+            meant = nearest(name, names)
+            raise InputError(
+                f"{source}: has no layer '{name}'. "
+                + (f"Did you mean '{meant}'? " if meant else "")
+                + (f"Its layers are {listing(names)}." if names else "It has no layers; remove the key.")
+            )
+        chosen += [layer for layer in matches if layer not in chosen]
+    return chosen
+
+
+def _implied(layers: list[Layer], least_dimension: int, source: str, warnings: list[str]) -> list[Layer]:
+    if all(layer.is_folder for layer in layers):
+        return layers
+    fitting = [layer for layer in layers if layer.dimension is None or layer.dimension >= least_dimension] or layers
+    if len(fitting) > 1:
+        raise InputError(
+            f"{source}: has several layers that could be meant: {listing(layer.name for layer in fitting)}. "
+            "Choose with {file: ..., layer: NAME}, or give a list of names."
+        )
+    if others := [layer.name for layer in layers if layer not in fitting]:
+        warnings.append(f"{source}: read the layer '{fitting[0].name}' and left out {listing(others)}.")
+    return fitting
+
+
+def _matching(read: list[Features], name: str, values: tuple[str, ...], source: str) -> list[Features]:
+    having = [features for features in read if folded(name) in map(folded, features.columns)] or read
+    wanted = {category(value) for value in values}
+    held = [[category(value) for value in features.column(name)] for features in having]
+    kept = [
+        features.only(np.array([value in wanted or bool(value and "*" in wanted) for value in column]))
+        for features, column in zip(having, held, strict=True)
+    ]
+    if not any(map(len, kept)):
+        present = sorted({value for column in held for value in column if value})
+        raise InputError(f"{source}: no feature has {listing(values)} in '{name}'. Choose from {listing(present)}.")
+    return [features for features in kept if len(features)]
+
+
+def _with_shapes(features: Features, warnings: list[str]) -> Features:
+    absent = shapely.get_num_coordinates(features.shapes) == 0
+    if absent.any():
+        warnings.append(f"{features.source}: left out for having no position: {features.labels(np.flatnonzero(absent))}.")
+    return features.only(~absent)
+
+
+def _in_lon_lat(features: Features, given: str | None) -> Features:
+    stated = features.crs if features.crs_is_stated or not given else None
+    crs = chosen_crs(stated, given, features.source)
+    original, owners = shapely.get_coordinates(features.shapes, return_index=True)
+    shapes: Any = features.shapes
+    lon_lat = original
+    if not crs.equals(LON_LAT, ignore_axis_order=True):
+        try:
+            lon_lat = np.column_stack(Transformer.from_crs(crs, LON_LAT, always_xy=True).transform(*original.T))
+        except ProjError:
+            raise InputError(f"{features.source}: {crs.name!r} cannot be put on the map. Export it in WGS 84.") from None
+    wrong = ~(np.abs(lon_lat) <= (360, 90)).all(axis=1)
+    if wrong.any():
+        x, y = original[wrong][0]
+        if not np.isfinite([x, y]).all() or not crs.is_geographic:
+            mend = f"is not a position in {crs.name}. Mend it or remove it."
+        elif abs(x) <= 90 and abs(y) <= 180:
+            mend = "has a latitude beyond 90. Are latitude and longitude swapped?"
+        else:
+            mend = "is not a longitude and latitude. If the file is in another CRS, name it: {file: ..., crs: EPSG:32636}."
+        raise InputError(f"{features.source}, {features.label(owners[wrong][0])}: ({x:.10g}, {y:.10g}) {mend}")
+    if lon_lat is not original:
+        shapes = shapely.set_coordinates(shapes.copy(), lon_lat)
+    return replace(features, shapes=shapes, crs=LON_LAT)
