@@ -50,7 +50,7 @@ def _cache_folder(source_folder: Path) -> Path | None:
     digest = hashlib.sha256()
     for path in sorted({*source_folder.glob("*.py"), *Path(__file__).with_name("problem").glob("*.py")}):
         source = path.read_bytes()
-        if b"@kernel" in source:
+        if b"kernel" in source or b"@intrinsic" in source:
             digest.update(source)
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "pdrp_planner"))

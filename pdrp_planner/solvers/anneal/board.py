@@ -1,0 +1,88 @@
+"""The arrays that the kernels work on.
+
+A slot is a trip that a drone may fly, with a window of time and a battery. Sites are the cells worth a visit, then
+the places where slots start and end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdrp_planner.compiled import kernel
+from pdrp_planner.problem.network import Floats, Ints, Network
+
+Records = NDArray[np.void]
+Indices = NDArray[np.int32]
+
+small_kernel = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+"""Inlined into its callers. It allocates nothing, and so needs no reference counts."""
+inner_kernel = kernel(_nrt=False, no_cpython_wrapper=True)
+outer_kernel = kernel(_nrt=False)
+
+NOBODY = -1
+MOST_TOUCHED = 8
+"""Trips that one move may change."""
+TOLERANCE = 1e-9
+STOP, X, Y, SPAN = range(4)
+
+
+def _record(floats: str, integers: str) -> np.dtype[np.void]:
+    return np.dtype([(name, np.float64) for name in floats.split()] + [(name, np.int64) for name in integers.split()])
+
+
+SITE = _record("x y most free_at appeal", "node")
+"""`most` is what endless scans would find, and `appeal` how rich the neighbourhood is."""
+TRIP = _record(
+    "time energy most value found spare start time_budget energy_budget scan_time scan_energy pace bonus",
+    "count price max_visits kind follower zone changed",
+)
+"""`time` and `energy` are those of the legs. `value` guides the search, and `found` is what the scans would find.
+`spare` is what one scan of each cell leaves of the tighter budget. `price` indexes the prices. `follower` is the same
+drone's next slot, and `bonus` rewards a trip without which the drone may fly no others."""
+RUN = _record(
+    "temperature penalty credit unit found best",
+    "random zone floor touched logged pooled stamp overlong feasible_steps steps changed backup plain",
+)
+"""One worker's state. `penalty` is the price of time over budget, `credit` the share counted of a part of a scan,
+`unit` the time that prices refer to, and `floor` the index of the lowest price in use."""
+
+
+class Board(NamedTuple):
+    """Rows of `trips`, `rows` and `sums` are the slots, then the best solution's, then each worker's backups."""
+
+    run: Records
+    """(1,) of RUN."""
+    trips: Records
+    rows: Indices
+    """(trips, 4, capacity): STOP has the sites from start to end. X, Y and SPAN hold float32 bits."""
+    sums: Floats
+    """(trips, PRICES): the sum of the prizes of the trip's cells."""
+    owner: Indices
+    zone: Indices
+    """For each cell, the worker that may touch it."""
+    stamp: Ints
+    """For each cell, the last move that pooled it."""
+    sites: Records
+    prizes: NDArray[np.float32]
+    """(sites, PRICES): max over n ≥ 1 of (found(n) − price·(n − 1)), less the site's `most`."""
+    prices: Floats
+    """Of one scan, falling to zero."""
+    near: Indices
+    """(cells, neighbours): each cell, then the others by distance."""
+    slots: Ints
+    """This worker's."""
+    cells: Ints
+    """This worker's."""
+    touched: Ints
+    changed: Ints
+    """The slots that differ from the best solution's."""
+    log: Indices
+    """(entries, 2): cells and their former owners."""
+    pool: Indices
+    keys: Floats
+    memory: Floats
+    """(a power of two, 3): the key, time and energy of legs met before."""
+    motions: Floats
+    """(kinds, fields of Motion)."""
+    network: Network

@@ -1,0 +1,141 @@
+"""One annealing chain: a solution, its best so far, and the workers that change it."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from pdrp_planner.problem.network import Ints
+from pdrp_planner.problem.solution import Tour
+from pdrp_planner.solvers.anneal.board import NOBODY, STOP, Board
+from pdrp_planner.solvers.anneal.moves import work
+from pdrp_planner.solvers.anneal.scans import tours
+from pdrp_planner.solvers.anneal.setting import Setting, for_worker
+from pdrp_planner.solvers.anneal.vectors import PRICES
+
+HOTTEST, COLDEST = 1.0, 0.03
+"""In values of one hop."""
+FEASIBLE_SHARE = 0.4
+"""The penalty is steered so that no trip is overlong for this share of the moves."""
+LEAST_PRICE = 0.2
+"""While searching, unused time counts at this share of the price of time, so that shorter routes are preferred."""
+NO_SLOTS = np.empty(0, np.int64)
+
+Spread = Callable[[Callable[[Board], None], Sequence[Board]], Iterable[None]]
+"""Like `map`, perhaps over threads."""
+
+
+class Chain:
+    def __init__(self, setting: Setting, seed: np.random.SeedSequence, workers: int = 1) -> None:
+        self.setting, self.count = setting, len(setting.slots)
+        self.random = np.random.default_rng(seed)
+        self.board = setting.fresh_board(seed)
+        self.helpers = [for_worker(self.board, k, s) for k, s in enumerate(seed.spawn(workers))] if workers > 1 else []
+        self.price, self.penalty = setting.price, 2.0
+        self._settle(self.board, 0.0)
+        work(self.board, self.count, NO_SLOTS, 0, True)
+
+    @property
+    def best(self) -> float:
+        """What the best solution finds, by the table of prices, and its bonuses."""
+        return float(self.board.trips["found"][self.count : 2 * self.count].sum())
+
+    @property
+    def found(self) -> float:
+        best = self.board.trips[self.count : 2 * self.count]
+        return self.best - float(best["bonus"][best["count"] > 0].sum())
+
+    def adopt(self, routes: Sequence[Sequence[int]]) -> None:
+        """Start from these routes of the instance's cells, one a slot, as far as they fit."""
+        board, index = self.board, np.full(self.setting.instance.cell_count, NOBODY)
+        index[self.setting.cells] = board.cells
+        for slot, route in enumerate(routes):
+            trip, end = board.trips[slot], board.rows[slot, STOP, 1]
+            cells = index[list(dict.fromkeys(route))]
+            cells = cells[cells != NOBODY]
+            cells = cells[(board.owner[cells] == NOBODY) & (board.sites["free_at"][cells] <= trip["start"])]
+            cells = cells[: trip["max_visits"]]
+            alone = board._replace(slots=np.array([slot]))
+            while True:
+                trip["count"], board.rows[slot, STOP, 1 : len(cells) + 2] = len(cells), [*cells, end]
+                board.run["best"] = np.inf
+                work(alone, self.count, NO_SLOTS, 0, True)
+                if trip["spare"] >= 0 or not len(cells):
+                    break
+                cells = cells[: int(0.95 * len(cells))]
+            board.owner[cells] = slot
+
+    def construct(self) -> None:
+        """Grow a route in each empty slot, the drones' first trips first."""
+        board, own = self.board, self.board.trips[: self.count]
+        order = np.lexsort((self.random.random(self.count), own["start"]))
+        self._settle(board, 0.0)
+        board.run["floor"], board.run["best"] = self._price_index(self.price), self.best
+        work(board, self.count, order[own["count"][order] == 0], 0, False)
+        self._reprice()
+
+    def advance(self, steps: int, fraction: float, spread: Spread = map) -> None:
+        """Make `steps` moves in all, at the temperature for this share of the search."""
+        boards = self._divided() if self.helpers else [self.board]
+        for board in boards:
+            self._settle(board, fraction)
+            board.run["best"] = board.trips["found"][self.count + board.slots].sum() if len(boards) == 1 else np.inf
+        share = -(-steps // len(boards))
+        list(spread(lambda board: work(board, self.count, NO_SLOTS, share, False), boards))
+        feasible = sum(int(board.run["feasible_steps"][0]) for board in boards) / max(share * len(boards), 1)
+        wanted = FEASIBLE_SHARE if len(boards) == 1 else 0.98
+        self.penalty = min(max(self.penalty * (1.1 if feasible < wanted else 0.95), 0.05), 1e6)
+        if len(boards) > 1:
+            # Cells change workers, so only the whole solution can be compared with the best.
+            self._settle(self.board, fraction)
+            self.board.run["best"] = self.best
+            work(self.board, self.count, NO_SLOTS, 0, False)
+        self._reprice()
+
+    def best_tours(self) -> list[Tour]:
+        setting, board = self.setting, self.board
+        trips, stops = board.trips[self.count : 2 * self.count], board.rows[self.count : 2 * self.count, STOP]
+        routes = [setting.cells[row[1 : 1 + count]].tolist() for row, count in zip(stops, trips["count"], strict=True)]
+        windows = zip(setting.slots, trips["start"].tolist(), trips["time_budget"].tolist(), strict=True)
+        slots = [slot._replace(start=start, time_budget=time) for slot, start, time in windows]
+        return list(tours(setting.instance, slots, routes))
+
+    def _settle(self, board: Board, fraction: float) -> None:
+        run, setting = board.run[0], self.setting
+        run["temperature"] = self.price * setting.hop * HOTTEST * (COLDEST / HOTTEST) ** fraction
+        run["penalty"] = self.price * self.penalty
+        run["credit"] = min(1.0, 0.1 + 3 * (1 - fraction))
+        run["floor"] = self._price_index(LEAST_PRICE * self.price)
+        run["steps"] = run["feasible_steps"] = 0
+
+    def _price_index(self, price: float) -> int:
+        return min(int(np.searchsorted(-self.board.prices, -price * self.board.run["unit"][0])), PRICES - 1)
+
+    def _reprice(self) -> None:
+        """The price of time is that of the trips' scans, or, if more, what the cells left out would pay for it."""
+        board, setting, own = self.board, self.setting, self.board.trips[: self.count]
+        flown = np.sort(own["price"][own["count"] > 0])
+        price = board.prices[flown[len(flown) // 2]] / board.run["unit"][0] if len(flown) else setting.price
+        sample = board.cells[:: 1 + len(board.cells) // 1000]
+        left_out = sample[board.owner[sample] == NOBODY]
+        if len(left_out):
+            first_scans = np.sort(board.sites["most"][left_out] + board.prizes[left_out, 0])
+            price = max(price, first_scans[len(left_out) // 2] / (setting.hop + setting.scan))
+        self.price = float(np.sqrt(self.price * max(price, 1e-3 * setting.price)))
+
+    def _divided(self) -> list[Board]:
+        """Cut the map into strips in a random direction, with as many trips in each."""
+        board, angle = self.board, self.random.uniform(0, np.pi)
+        along = board.sites["x"] * np.cos(angle) + board.sites["y"] * np.sin(angle)
+        visited, counts = np.flatnonzero(board.owner != NOBODY), board.trips["count"][: self.count]
+        homes = along[board.rows[: self.count, STOP, 0]]
+        middles = (np.bincount(board.owner[visited], along[visited], self.count) + homes) / (counts + 1)
+        groups: list[Ints] = np.array_split(np.argsort(middles), len(self.helpers))
+        for zone, group in enumerate(groups):
+            board.trips["zone"][group] = zone
+        board.zone[:] = np.searchsorted([middles[group[0]] for group in groups[1:]], along[: len(board.zone)])
+        board.zone[visited] = board.trips["zone"][board.owner[visited]]
+        boards = [
+            helper._replace(slots=group, cells=np.flatnonzero(board.zone == zone))
+            for zone, (helper, group) in enumerate(zip(self.helpers, groups, strict=True))
+        ]
+        return [board for board in boards if len(board.cells)]

@@ -1,0 +1,79 @@
+"""The search as a whole: build, anneal, and share cells where that gains."""
+
+import functools
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from pdrp_planner.problem.generate import grid_instance
+from pdrp_planner.problem.instance import Instance
+from pdrp_planner.problem.rules import broken_rules
+from pdrp_planner.problem.solution import Solution
+from pdrp_planner.solvers.anneal.chain import Chain
+from pdrp_planner.solvers.anneal.pacing import Pace
+from pdrp_planner.solvers.anneal.scans import tours
+from pdrp_planner.solvers.anneal.setting import Setting, lay_out, useful_cells
+from pdrp_planner.solvers.anneal.slots import Slot, fleet_slots
+from pdrp_planner.solvers.search import Search
+
+SLOTS_A_WORKER = 16
+"""With fewer, workers follow chains of their own instead of dividing one map."""
+
+
+def anneal(instance: Instance, search: Search, initial: Solution | None = None) -> Solution:
+    """The routes of `initial` are a start, and need not fit the instance. If they do, the result is no worse."""
+    load_kernels()
+    pace = Pace(search)
+    cells = useful_cells(instance)
+    slots = fleet_slots(instance, len(cells)) if instance.vehicles else []
+    if not len(cells) or not slots:
+        return Solution.of(instance, tours(instance, slots, [[] for _ in slots]))
+    setting = lay_out(instance, cells, slots, search.workers)
+    chain = _cool(setting, pace, _routes(initial, slots) if initial else None)
+    solution = Solution.of(instance, chain.best_tours(), pace.steps)
+    if initial is not None:
+        rival = Solution.of(instance, initial.trips, pace.steps)
+        if rival.expected_found > solution.expected_found and not broken_rules(instance, rival):
+            solution = rival
+    pace.report(solution.expected_found)
+    return solution
+
+
+@functools.cache
+def load_kernels() -> None:
+    """Compile, or read from the cache, before any clock starts."""
+    instance = grid_instance(2)
+    cells = np.arange(instance.cell_count)
+    Chain(lay_out(instance, cells, fleet_slots(instance, len(cells)), 1), np.random.SeedSequence(0)).best_tours()
+
+
+def _cool(setting: Setting, pace: Pace, routes: list[list[int]] | None) -> Chain:
+    workers = pace.search.workers
+    sharing = max(1, min(workers, len(setting.slots) // SLOTS_A_WORKER))
+    seeds = np.random.SeedSequence(pace.search.seed).spawn(1 if sharing > 1 else workers)
+    chains = [Chain(setting, seed, sharing) for seed in seeds]
+    for chain in chains:
+        if routes:
+            chain.adopt(routes)
+        chain.construct()
+    with ThreadPoolExecutor(workers) as threads:
+        began = pace.fraction
+        while pace.goes_on():
+            steps, fraction = pace.begin_round(), (pace.fraction - began) / (1 - began)
+            if len(chains) == 1:
+                chains[0].advance(steps, fraction, threads.map if sharing > 1 else map)
+            else:
+                share = -(-steps // len(chains))
+                list(threads.map(functools.partial(Chain.advance, steps=share, fraction=fraction), chains))
+            pace.end_round(steps)
+            pace.report(max(chain.found for chain in chains))
+    return max(chains, key=lambda chain: chain.best)
+
+
+def _routes(solution: Solution, slots: list[Slot]) -> list[list[int]]:
+    """Each drone's routes, dealt to its slots in order."""
+    waiting = defaultdict(list)
+    for tour in sorted(solution.trips, key=lambda tour: -tour.start):
+        waiting[tour.drone].append([cell for cell, _ in tour.visits])
+    return [waiting[slot.drone].pop() if waiting[slot.drone] else [] for slot in slots]

@@ -1,0 +1,51 @@
+"""How far a search has come, and how many moves to make before looking again."""
+
+import math
+
+from pdrp_planner.solvers.search import DEFAULT_TIME_LIMIT_S, Progress, Search
+
+ROUNDS = 200
+LONGEST_ROUND_S = 0.15
+MOST_STEPS = 20_000
+"""In a round that is counted in iterations, for each worker."""
+
+
+class Pace:
+    """With `iterations` alone, nothing here depends on the clock."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.steps = search, 0
+        unlimited = search.time_limit_s is None and search.iterations is None
+        self.limit_s = DEFAULT_TIME_LIMIT_S if unlimited else search.time_limit_s
+        self._began = self._round_began = self._told = search.clock()
+        self._round_steps = 100
+
+    @property
+    def elapsed_s(self) -> float:
+        return self.search.clock() - self._began
+
+    @property
+    def fraction(self) -> float:
+        limits = ((self.steps, self.search.iterations), (self.elapsed_s, self.limit_s))
+        return min(1.0, max(used / limit if limit else 1.0 for used, limit in limits if limit is not None))
+
+    def goes_on(self, until: float = 1.0) -> bool:
+        return self.fraction < until and not self.search.cancelled()
+
+    def begin_round(self) -> int:
+        """The number of moves to make."""
+        self._round_began, iterations = self.search.clock(), self.search.iterations
+        if iterations is None:
+            return self._round_steps
+        planned = min(max(iterations // ROUNDS, 50), MOST_STEPS * self.search.workers, iterations - self.steps)
+        return planned if self.limit_s is None else min(planned, self._round_steps)
+
+    def end_round(self, steps: int) -> None:
+        self.steps += steps
+        if self.limit_s is not None:
+            wanted_s = min(max(self.limit_s / ROUNDS, 0.002), LONGEST_ROUND_S)
+            taken_s = max(self.search.clock() - self._round_began, 1e-9)
+            self._round_steps = math.ceil(steps * min(wanted_s / taken_s, 4))
+
+    def report(self, found: float) -> None:
+        self.search.on_progress(Progress(self.fraction, found, self.elapsed_s))

@@ -1,0 +1,124 @@
+"""Put the pooled cells into the trips where they gain most."""
+
+import math
+
+import numpy as np
+
+from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board, X, inner_kernel, small_kernel
+from pdrp_planner.solvers.anneal.trips import appraise, chance, insert, leg_cost, touch
+from pdrp_planner.solvers.anneal.vectors import GAP_MASK, least_detour
+
+BLINK = 0.02
+"""The chance of overlooking a trip's best gap."""
+NEIGHBOURS_ASKED = 5
+"""Besides the trips that the move has touched, those of a cell's nearest neighbours may take it."""
+GAPS_TRIED = 4
+"""Gaps are ranked by straight lines. Where the real legs are much longer, the next ones are tried too."""
+
+
+@small_kernel
+def add_to_pool(board: Board, cell: int) -> None:
+    run = board.run[0]
+    if board.stamp[cell] != run["stamp"] and run["pooled"] < len(board.pool):
+        board.stamp[cell] = run["stamp"]
+        board.pool[run["pooled"]] = cell
+        run["pooled"] += 1
+
+
+@small_kernel
+def pool_free_neighbours(board: Board, cell: int, looks: int, most: int) -> None:
+    run = board.run[0]
+    enough = run["pooled"] + most
+    for rank in range(min(looks, board.near.shape[1])):
+        other = np.int64(board.near[cell, rank])
+        if run["pooled"] < enough and board.zone[other] == run["zone"] and board.owner[other] == NOBODY:
+            add_to_pool(board, other)
+
+
+@small_kernel
+def cheapest_gap(board: Board, slot: int, cell: int, most_detour: float) -> tuple[int, float, float]:
+    """The gap, and the time and energy that the cell adds there. NOBODY if no straight detour is that short."""
+    trip, rows, site, run = board.trips[slot], board.rows, board.sites[cell], board.run[0]
+    capacity = rows.shape[2]
+    best, best_time, best_energy, key = NOBODY, np.inf, np.inf, np.int32(-1)
+    blink = trip["count"] > 0 and chance(run) < BLINK
+    for _ in range(min(GAPS_TRIED, trip["count"] + 1)):
+        key = least_detour(rows, (4 * slot + X) * capacity, capacity, trip["count"] + 1, site["x"], site["y"], key)
+        if blink:
+            blink = False
+            continue
+        detour = np.int32(key & ~GAP_MASK).view(np.float32) * trip["pace"]
+        if detour >= min(most_detour, best_time):
+            break
+        gap = np.int64(key & GAP_MASK)
+        before, after = np.int64(rows[slot, STOP, gap]), np.int64(rows[slot, STOP, gap + 1])
+        time, energy = 0.0, 0.0
+        for start, end, sign in ((before, cell, 1.0), (cell, after, 1.0), (before, after, -1.0)):
+            leg_time, leg_energy = leg_cost(board, slot, start, end)
+            time, energy = time + sign * leg_time, energy + sign * leg_energy
+        if time < best_time:
+            best, best_time, best_energy = gap, time, energy
+        if run["plain"]:
+            break
+    return best, best_time, best_energy
+
+
+@small_kernel
+def _candidate(board: Board, cell: int, rank: int) -> int:
+    """The touched trips, then those of the cell's neighbours. NOBODY for a repeat."""
+    run = board.run[0]
+    if rank < run["touched"]:
+        return int(board.touched[rank])
+    other = board.near[cell, min(rank - run["touched"] + 1, board.near.shape[1] - 1)]
+    slot = np.int64(board.owner[other]) if board.zone[other] == run["zone"] else NOBODY
+    for index in range(run["touched"]):
+        if board.touched[index] == slot:
+            return NOBODY
+    return slot
+
+
+@inner_kernel
+def recreate(board: Board, forced: int, growth: int, alone: bool) -> None:
+    """Take the pool in order. The first `forced` cells go into the first touched trip even at a loss.
+
+    Up to `growth` more cells join the pool, from beside those that go in. If `alone`, no other trip is touched.
+    """
+    run = board.run[0]
+    index, most_pooled = 0, run["pooled"] + growth
+    while index < run["pooled"]:
+        cell = np.int64(board.pool[index])
+        site, force = board.sites[cell], index < forced
+        index += 1
+        best, best_gain = NOBODY, -np.inf if force else 0.0
+        best_gap, best_time, best_energy, best_worth, best_price, best_spare, last = 0, 0.0, 0.0, 0.0, 0, 0.0, NOBODY
+        for rank in range(1 if force or alone else run["touched"] + NEIGHBOURS_ASKED):
+            slot = _candidate(board, cell, rank)
+            if slot == NOBODY or slot == last:
+                continue
+            last, trip = slot, board.trips[slot]
+            if trip["count"] >= trip["max_visits"] or site["free_at"] > trip["start"]:
+                continue
+            # At the trip's own price the gain is overrated, so that price rules out long detours cheaply.
+            most_detour = np.inf
+            if not force and trip["count"]:
+                scan = max(trip["scan_time"], trip["scan_energy"])
+                price = board.prices[trip["price"]] / (scan if scan > 0 else run["unit"])
+                prize = site["most"] + board.prizes[cell, trip["price"]] - best_gain
+                most_detour = min(prize / price, max(trip["spare"], 0.0) + prize / run["penalty"]) - 0.5 * scan
+                if trip["spare"] < 0:
+                    most_detour = prize / run["penalty"]
+                if not most_detour > 0:
+                    continue
+            gap, time, energy = cheapest_gap(board, slot, cell, most_detour)
+            if gap == NOBODY:
+                continue
+            worth, price_index, spare = appraise(board, slot, cell, time, energy, run["credit"], run["floor"])
+            if worth - trip["value"] > best_gain and (spare >= -TOLERANCE or not alone):
+                best, best_gain, best_gap, best_time, best_energy = slot, worth - trip["value"], gap, time, energy
+                best_worth, best_price, best_spare = worth, price_index, spare
+        if best != NOBODY and math.isfinite(best_gain) and touch(board, best):
+            insert(board, best, best_gap, cell, best_time, best_energy)
+            trip = board.trips[best]
+            trip["value"], trip["price"], trip["spare"] = best_worth, best_price, best_spare
+            if run["pooled"] < most_pooled:
+                pool_free_neighbours(board, cell, np.int64(16 if alone else 6), most_pooled - run["pooled"])

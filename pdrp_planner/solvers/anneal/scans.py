@@ -1,0 +1,59 @@
+"""From routes to tours: the exact scan counts, and the earliest starts."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pdrp_planner.problem.instance import Instance
+from pdrp_planner.problem.legs import legs_between
+from pdrp_planner.problem.solution import Tour
+from pdrp_planner.solvers.anneal.board import TOLERANCE
+from pdrp_planner.solvers.anneal.prices import MOST_SCANS, NEGLIGIBLE
+from pdrp_planner.solvers.anneal.slots import Slot, overhead
+
+ROUNDING = 100 * TOLERANCE
+
+
+def best_scans(instance: Instance, cells: Sequence[int], total: float, least_gain: float) -> list[int]:
+    """Share up to `total` scans among the cells, one each at least. Gains fall, so the greedy choice is exact."""
+    index = list(cells)
+    p, alpha = instance.p[index], instance.alpha[index].tolist()
+    unfound, chances = (instance.targets[index] * (1 - p)).tolist(), (p * instance.alpha[index]).tolist()
+    scans, left = [1] * len(index), total - len(index)
+    heap = [(-targets * chance, k) for k, (targets, chance) in enumerate(zip(unfound, chances, strict=True))]
+    heapq.heapify(heap)
+    while heap and left >= 1 and -heap[0][0] > least_gain:
+        k, left = heap[0][1], left - 1
+        scans[k] += 1
+        unfound[k] *= 1 - chances[k]
+        chances[k] *= alpha[k] if scans[k] < MOST_SCANS else 0
+        heapq.heapreplace(heap, (-unfound[k] * chances[k], k))
+    return scans
+
+
+def tours(instance: Instance, slots: Sequence[Slot], routes: Sequence[list[int]]) -> Iterator[Tour]:
+    """Each trip starts as early as its drone and its cells allow, and ends within its slot."""
+    least_gain = NEGLIGIBLE * float(instance.targets.sum())
+    ready = [vehicle.ready_time for vehicle in instance.vehicles]
+    for slot, route in zip(slots, routes, strict=True):
+        vehicle = instance.vehicles[slot.drone]
+        airborne = slot.first and vehicle.start is not None
+        start = max(ready[slot.drone], instance.free_at[route].max(initial=0.0))
+        route = list(route) if start <= slot.start + ROUNDING else []
+        while True:
+            nodes = np.array([slot.origin, *route, vehicle.base], np.int64)
+            time, energy = legs_between(instance.network, vehicle.motion, nodes[:-1], nodes[1:]).sum(axis=0).tolist()
+            spare = (slot.time_budget + slot.start - start - time, slot.energy_budget - energy)
+            costs = (instance.scan_time, vehicle.scan_energy)
+            room = min((s + ROUNDING) / c if c else np.copysign(np.inf, s + ROUNDING) for s, c in zip(spare, costs, strict=True))
+            if room >= len(route) or not route:
+                break
+            route.pop()  # Only rounding leads here.
+        if route or airborne:
+            scans = best_scans(instance, route, room, least_gain)
+            yield Tour(slot.drone, float(start), tuple(zip(route, scans, strict=True)))
+            duration = time + sum(scans) * instance.scan_time + overhead(vehicle, slot.first)[0]
+            ready[slot.drone] = start + duration + vehicle.recharge_time
+        elif slot.first and vehicle.first_range is not None and vehicle.first_range < vehicle.range:
+            ready[slot.drone] = np.inf  # A later trip would be its first, without the charge for it.
