@@ -74,7 +74,9 @@ def polygon_runs(tails: Floats, heads: Floats, owners: Keys, targets: Floats) ->
 
 def added(parts: list[Runs]) -> Runs:
     """The sum of `parts`, as sorted runs that do not overlap."""
-    starts, lengths, targets = (np.concatenate(arrays) for arrays in zip(*(vars(p).values() for p in parts), strict=True))
+    starts, lengths, targets = (
+        np.concatenate(arrays) for arrays in zip(*(vars(p).values() for p in parts), strict=True)
+    )
     bounds, index = np.unique(np.r_[starts, starts + lengths], return_inverse=True)
     first, spans = index[: len(starts)], index[len(starts) :] - index[: len(starts)]
     if spans.sum() <= 4 * len(spans) + 2_000_000:

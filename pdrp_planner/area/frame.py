@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from pyproj import Proj
+from pyproj import Geod, Proj
 
 from pdrp_planner.problem.network import Floats
 
@@ -31,6 +31,11 @@ class Frame:
         points = np.asarray(east_north, float)
         lon, lat = self.projection(points[..., 0], points[..., 1], inverse=True)
         return np.stack([lat, lon], axis=-1)
+
+    @staticmethod
+    def courses_deg(lat: Floats, lon: Floats) -> Floats:
+        """For each leg of a line, the course at its end, clockwise from true north."""
+        return np.asarray(Geod(ellps="WGS84").inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[1]) + 180
 
     def to_local(self, lon_lat_shape: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(lon_lat_shape, lambda points: self.east_north(points[:, 1], points[:, 0]))

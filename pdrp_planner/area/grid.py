@@ -17,7 +17,9 @@ ORIGIN = np.zeros(2)
 """Four cells meet at the first base, so that no cell is scanned from straight above it."""
 
 
-def grid_targets(spreads: Sequence[Spread], camera: Camera, source: str, corner: Floats = ORIGIN) -> tuple[Keys, Floats]:
+def grid_targets(
+    spreads: Sequence[Spread], camera: Camera, source: str, corner: Floats = ORIGIN
+) -> tuple[Keys, Floats]:
     """The cells that hold targets, sorted, and their targets."""
     side_m = camera.cell_side_m
     runs = _runs_within_limit(spreads, side_m, corner)

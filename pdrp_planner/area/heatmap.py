@@ -98,7 +98,9 @@ def _feature_counts(layers: list[Features], heatmap: Heatmap, warnings: list[str
         if heatmap.weights:
             raise InputError(f"{heatmap.file}: heatmap.weights needs a field. Choose from {listing(columns)}.")
         if counted := [name for name in columns if folded(name) in COUNT_COLUMNS]:
-            warnings.append(f"{heatmap.file}: every feature counts the same. To use its column, add field: {counted[0]}.")
+            warnings.append(
+                f"{heatmap.file}: every feature counts the same. To use its column, add field: {counted[0]}."
+            )
         return [np.full(len(layer), heatmap.targets_per_feature) for layer in layers]
     field = heatmap.field
     having = [layer for layer in layers if folded(field) in map(folded, layer.columns)] or layers
@@ -123,7 +125,9 @@ def _feature_counts(layers: list[Features], heatmap: Heatmap, warnings: list[str
     return [np.nan_to_num(targets) * heatmap.targets_per_feature for targets in counts]
 
 
-def _of_features(features: Features, targets: Floats, frame: Frame, region: Region, warnings: list[str]) -> list[Spread]:
+def _of_features(
+    features: Features, targets: Floats, frame: Frame, region: Region, warnings: list[str]
+) -> list[Spread]:
     """A feature's targets are shared among its polygons by area, else its lines by length, else its points."""
     unplaced = ~shapely.bounds(features.shapes).any(axis=1) & (math.hypot(*frame.east_north(0, 0)) > FAR_M)
     if labels := features.labels(np.flatnonzero(unplaced & (targets > 0))):
@@ -148,7 +152,9 @@ def _of_features(features: Features, targets: Floats, frame: Frame, region: Regi
 
 def _along(lines: Shapes, targets: Floats, source: str) -> Points:
     lengths_m = shapely.length(lines)
-    limits.check_count(int(lengths_m.sum() / 1000), int(limits.MAX_VERTICES * LINE_STEP_M / 1000), "km of lines", source)
+    limits.check_count(
+        int(lengths_m.sum() / 1000), int(limits.MAX_VERTICES * LINE_STEP_M / 1000), "km of lines", source
+    )
     vertices, line = shapely.get_coordinates(shapely.segmentize(lines, LINE_STEP_M), return_index=True)
     tails = np.flatnonzero(np.diff(line) == 0)
     steps = vertices[tails + 1] - vertices[tails]

@@ -30,7 +30,9 @@ def check_bases(scenario: Scenario, frame: Frame, cells_east_north: Floats) -> N
         site = frame.east_north(base.lat, base.lon)
         if nearest_m(sample - site) <= reach_m or (distance_m := nearest_m(cells_east_north - site)) <= reach_m:
             continue
-        place = f"{scenario.source}: bases[{index}]: base '{base.name}' is {in_words(distance_m)} from the nearest target"
+        place = (
+            f"{scenario.source}: bases[{index}]: base '{base.name}' is {in_words(distance_m)} from the nearest target"
+        )
         for slip, mend, lat, lon in _slips(base):
             mended_m = nearest_m(cells_east_north - frame.east_north(lat, lon))
             if mended_m < min(max(reach_m, 10_000), distance_m / 5):

@@ -121,7 +121,9 @@ class _Reader:
         parts, index = single_parts(parts)
         owners, thin = owners[index], shapely.get_dimensions(parts) < 2
         if not self.keeps_out:
-            self._tell(features, owners[thin], f"left out the points and open lines of {{}}: {self.role} needs polygons")
+            self._tell(
+                features, owners[thin], f"left out the points and open lines of {{}}: {self.role} needs polygons"
+            )
             return parts[~thin]
         parts[thin] = [_widened(part, file.width_m / 2, outwards=True) for part in parts[thin]]
         self._tell(features, owners[thin], f"made the lines and points of {{}} {file.width_m:g} m wide (width_m)")

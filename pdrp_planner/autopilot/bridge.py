@@ -24,7 +24,9 @@ class Bridge:
     With a `journal`, a bridge that replaces a killed one goes on where that one was.
     """
 
-    def __init__(self, drone: str, link: Link, settings: BridgeSettings = DEFAULTS, journal: Path | None = None) -> None:
+    def __init__(
+        self, drone: str, link: Link, settings: BridgeSettings = DEFAULTS, journal: Path | None = None
+    ) -> None:
         self.drone, self.link, self.settings = drone, link, settings
         self._log = Logbook(journal, drone)
         self._talk = Conversation(link, settings)

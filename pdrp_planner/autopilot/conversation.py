@@ -52,7 +52,9 @@ class Conversation:
         if abs(now - self._heartbeat_at) >= 1:
             self._heartbeat_at = now
             self.link.send(
-                mav.MAVLink_heartbeat_message(mav.MAV_TYPE_GCS, mav.MAV_AUTOPILOT_INVALID, 0, 0, mav.MAV_STATE_ACTIVE, 3)
+                mav.MAVLink_heartbeat_message(
+                    mav.MAV_TYPE_GCS, mav.MAV_AUTOPILOT_INVALID, 0, 0, mav.MAV_STATE_ACTIVE, 3
+                )
             )
             self._ask_for_streams()
 

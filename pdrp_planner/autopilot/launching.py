@@ -64,7 +64,11 @@ def confirm_start(cockpit: Cockpit) -> Steps[None]:
     yield from talk.until(lambda: flies() or seen.complete_at >= settled_at, TAKE_OFF_S)
     if seen.airborne:
         cockpit.enter(Phase.FLYING if flies() else Phase.STOPPING)
-    elif not seen.armed and seen.complete_at >= settled_at and cockpit.sortie.trip.id not in cockpit.log.entry.trips_flown:
+    elif (
+        not seen.armed
+        and seen.complete_at >= settled_at
+        and cockpit.sortie.trip.id not in cockpit.log.entry.trips_flown
+    ):
         cockpit.enter(Phase.STARTING, sortie=None)
         if not cockpit.note:
             raise AutopilotError(f"the drone did not take off{talk.reason}")

@@ -100,7 +100,9 @@ class Lockstep:
             if (name := drone.name) not in self.vehicles:
                 self._direct[name], link = DirectLink.pair(len(self.vehicles) + 1)
                 faults = self._faults.get(name, NO_FAULTS)
-                self.vehicles[name] = Vehicle(drone, plan.pads[name], plan.area.wind, link, faults, f"{self._seed} {name}")
+                self.vehicles[name] = Vehicle(
+                    drone, plan.pads[name], plan.area.wind, link, faults, f"{self._seed} {name}"
+                )
                 self.revive(name)
         for bridge in self.bridges.values():
             bridge.set_plan(plan)

@@ -101,7 +101,9 @@ class Logbook:
             self._db.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
             if not self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 self._db.executescript(_SCHEMA)
-            kind, version = (self._db.execute(f"PRAGMA {key}").fetchone()[0] for key in ("application_id", "user_version"))
+            kind, version = (
+                self._db.execute(f"PRAGMA {key}").fetchone()[0] for key in ("application_id", "user_version")
+            )
         except sqlite3.Error as error:
             raise InputError(
                 f"{self._path}: cannot be used as a bridge's journal ({error}). Give each bridge a file of its own."

@@ -1,5 +1,6 @@
 """What the commands that search share: their options, the progress bar and Ctrl-C."""
 
+import math
 import signal
 import threading
 from collections.abc import Iterator
@@ -19,6 +20,12 @@ Iterations = Annotated[int | None, typer.Option(help="Stop after this many itera
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 Workers = Annotated[int, typer.Option(help="Threads that search.")]
 Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}.")]
+BoundTime = Annotated[float, typer.Option(min=0, max=86400, help="Seconds to spend on a tighter upper bound.")]
+
+
+def closeness(found: float, bound: float) -> str:
+    gap = 100 * (1 - found / bound) if bound else 0.0
+    return f"within {math.ceil(max(gap, 0) * 10 - 1e-6) / 10:.1f} % of the best possible"
 
 
 @contextmanager

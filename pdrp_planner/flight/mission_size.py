@@ -16,3 +16,8 @@ def mission_size(waypoints: Sequence[Waypoint]) -> int:
     speeds = [0.0, *(waypoint.speed_mps for waypoint in waypoints if waypoint.speed_mps)]
     changes = sum(before != after for before, after in pairwise(speeds))
     return FIXED_ITEMS + len(waypoints) + changes + SCAN_ITEMS * sum(waypoint.scans > 0 for waypoint in waypoints)
+
+
+def most_stops(items: int, windy: bool, hilly: bool) -> int:
+    """About how many scan stops fit. Wind changes the speed on every leg, and hills add waypoints."""
+    return max(1, (items - FIXED_ITEMS - 8) // (1 + SCAN_ITEMS + (windy or hilly) + hilly))

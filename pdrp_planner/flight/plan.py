@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,10 @@ class Plan:
     reservations: tuple[Reservation, ...] = ()
     notes: tuple[str, ...] = ()
     """What the planner left out or changed, in sentences."""
+    found_earlier: float = 0.0
+    """Expected finds that the cells no longer show, because a tip or a clearing has replaced their targets."""
+    ledger: Mapping[str, Any] = field(default_factory=dict)
+    """What requests have told the operation so far, as JSON."""
 
     def trips_of(self, drone: str) -> list[Trip]:
         return [trip for trip in self.trips if trip.drone == drone]

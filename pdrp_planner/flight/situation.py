@@ -53,3 +53,7 @@ class Situation:
     """A drone of the fleet that is missing here gets no trips."""
     reservations: tuple[Reservation, ...] = ()
     """Trips of silent drones, and those that airborne drones fly until they have their new ones."""
+
+    @property
+    def committed(self) -> list[Trip]:
+        return [state.trip for state in self.drones.values() if isinstance(state, Committed)]

@@ -40,6 +40,8 @@ class Trip:
     starts_airborne: bool = False
     waypoints_flown: int = 0
     """How many waypoints lay behind the drone when the plan was made. Their scans are in `Plan.scans_done`."""
+    planned_in: int = 1
+    """The revision that last chose the trip's times. If that is an earlier one, the trip was under way."""
 
     @property
     def start_s(self) -> float:

@@ -3,10 +3,14 @@
 import math
 from dataclasses import dataclass
 
-from pdrp_planner.problem.network import Floats, Motion, Network
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdrp_planner.problem.network import Floats, Ints, Motion, Network
 
 MAX_CELLS = 1_000_000
 MAX_DRONES = 500
+NOBODY = -1
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,14 @@ class Instance:
     horizon: float
     scan_time: float
     name: str = ""
+    holder: Ints | None = None
+    """For each cell, the vehicle whose own lock it is and which need not wait for `free_at`, or NOBODY."""
+
+    def free_for(self, drone: int, cells: ArrayLike) -> float:
+        """The earliest start of a trip of `drone` that visits these cells."""
+        index = np.asarray(cells, np.int64)
+        index = index if self.holder is None else index[self.holder[index] != drone]
+        return float(self.free_at[index].max(initial=0.0))
 
     @property
     def cell_count(self) -> int:

@@ -110,7 +110,7 @@ def _broken_locks(instance: Instance, trips: list[FlownTrip]) -> Iterator[str]:
     holders: dict[int, list[FlownTrip]] = defaultdict(list)
     for trip in trips:
         for cell in dict(trip.tour.visits):
-            if trip.tour.start < instance.free_at[cell] - SLACK:
+            if instance.free_at[cell] and trip.tour.start < instance.free_for(trip.tour.drone, [cell]) - SLACK:
                 yield f"{trip.name}: visits cell {cell}, which is locked until {instance.free_at[cell]:g}"
             for other in holders[cell]:
                 overlap = trip.tour.start < other.end - SLACK and other.tour.start < trip.end - SLACK

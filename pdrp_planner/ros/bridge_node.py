@@ -33,7 +33,9 @@ class BridgeNode(Node):
         super().__init__("pdrp_bridge")
         given, settings = read_parameters(self, LinkParameters), read_parameters(self, BridgeSettings)
         if not given.drone or not given.link:
-            raise InputError("A bridge needs its drone and link: --ros-args -p drone:=uav1 -p link:=udpin:127.0.0.1:14540")
+            raise InputError(
+                "A bridge needs its drone and link: --ros-args -p drone:=uav1 -p link:=udpin:127.0.0.1:14540"
+            )
         self._drone = check_drone_name(given.drone)
         self._link = open_link(given.link, given.system_id)
         self._bridge = Bridge(self._drone, self._link, settings, Path(given.journal) if given.journal else None)

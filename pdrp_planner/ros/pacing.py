@@ -37,7 +37,11 @@ class Acknowledger:
         if not busy:
             self._busy_since = None
         else:
-            began_s, began_wall_s, began_cpu_s = self._busy_since = self._busy_since or (done_s, wall_s, time.process_time())
+            began_s, began_wall_s, began_cpu_s = self._busy_since = self._busy_since or (
+                done_s,
+                wall_s,
+                time.process_time(),
+            )
             done_s = min(done_s, began_s + min(wall_s - began_wall_s, time.process_time() - began_cpu_s))
         if done_s != self._said_s or wall_s > self._said_wall_s + REPEAT_S:
             self._said_s, self._said_wall_s = done_s, wall_s
@@ -49,7 +53,9 @@ class Acknowledger:
 class Pace:
     """Decides when the clock may take its next step of one second."""
 
-    def __init__(self, participants: Iterable[str], speed: float, wall_clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self, participants: Iterable[str], speed: float, wall_clock: Callable[[], float] = time.monotonic
+    ) -> None:
         self._speed, self._wall_clock = speed, wall_clock
         self._done_s = dict.fromkeys(participants, -math.inf)
         self._heard_wall_s = dict.fromkeys(self._done_s, math.inf)
@@ -64,7 +70,9 @@ class Pace:
 
     def wait_s(self, clock_s: float) -> float:
         """The wall time until the step from `clock_s`, unless more is heard. Nodes never heard are always awaited."""
-        given_up = (max(self._heard_wall_s[node] + PATIENCE_S, self._stepped_wall_s + 1) for node in self.laggards(clock_s))
+        given_up = (
+            max(self._heard_wall_s[node] + PATIENCE_S, self._stepped_wall_s + 1) for node in self.laggards(clock_s)
+        )
         return max(0.0, max([self._due_wall_s, *given_up]) - self._wall_clock())
 
     def step(self) -> None:

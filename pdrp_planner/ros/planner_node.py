@@ -123,7 +123,9 @@ class PlannerNode(Node):
     def _change_fleet(self, changes: Changes) -> None:
         if changes != Changes():
             reply = self._dispatcher.replan(changes)
-            reply.add_done_callback(lambda _: reply.result().success or self._health.error("fleet", reply.result().message))
+            reply.add_done_callback(
+                lambda _: reply.result().success or self._health.error("fleet", reply.result().message)
+            )
 
     def _report(self, planning: "Future[Plan]") -> None:
         """Whatever goes wrong in the worker, the node lives and the last good plan stands."""
@@ -175,8 +177,12 @@ class PlannerNode(Node):
 
         goal = handle.request
         try:
-            search = self._settings.search(goal.time_limit_s, goal.iterations, fields.read_optional(goal.seed), goal.algorithm)
-            planning = self._dispatcher.plan_afresh(replace(search, cancelled=lambda: handle.is_cancel_requested, on_progress=tell))
+            search = self._settings.search(
+                goal.time_limit_s, goal.iterations, fields.read_optional(goal.seed), goal.algorithm
+            )
+            planning = self._dispatcher.plan_afresh(
+                replace(search, cancelled=lambda: handle.is_cancel_requested, on_progress=tell)
+            )
             planning.add_done_callback(self._report)
             plan = await outcome(self, planning)
         except Exception as error:  # the client hears of any failure

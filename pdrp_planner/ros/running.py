@@ -26,7 +26,9 @@ WALL_CLOCK = Clock(clock_type=ClockType.STEADY_TIME)
 def started(make_node: Callable[[], AnyNode], arguments: Sequence[str] = ()) -> Iterator[AnyNode]:
     """A node in a fresh ROS context. `arguments` is a command line's `--ros-args ...`."""
     if arguments and arguments[0] != "--ros-args":
-        raise InputError(f"'{arguments[0]}' is no option of this command. Set parameters with --ros-args -p NAME:=VALUE.")
+        raise InputError(
+            f"'{arguments[0]}' is no option of this command. Set parameters with --ros-args -p NAME:=VALUE."
+        )
     try:
         rclpy.init(args=["pdrp", *arguments], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:

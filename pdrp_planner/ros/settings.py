@@ -45,7 +45,9 @@ class PlannerParameters(Settings):
     def watch(self) -> Watch:
         return Watch(**{field.name: getattr(self, field.name) for field in fields(Watch)})
 
-    def search(self, time_limit_s: float = 0, iterations: int = 0, seed: int | None = None, algorithm: str = "") -> Search:
+    def search(
+        self, time_limit_s: float = 0, iterations: int = 0, seed: int | None = None, algorithm: str = ""
+    ) -> Search:
         """For a new plan. The arguments are a goal's, where 0 and empty mean these parameters."""
         if not time_limit_s and not iterations:
             time_limit_s, iterations = self.time_limit_s, self.iterations

@@ -29,7 +29,9 @@ BLANKS = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 """What tables hold in place of a value."""
 
 _FIGURES = r"\d+(?:[.,]\d+)?"
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{mark}]\d*)?") for mark, group in (".,", ",.")}
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{mark}]\d*)?") for mark, group in (".,", ",.")
+}
 _PLAIN = {mark: re.compile(rf"[+-]?(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][+-]?\d+)?") for mark in ".,"}
 _ANGLE = re.compile(
     rf"([NSEW])?\s*([+-])?({_FIGURES})(?:(?:\s*[°ºd:]\s*|\s+)({_FIGURES})(?:(?:\s*['′m:]\s*|\s+)({_FIGURES}))?)?"

@@ -21,7 +21,9 @@ def category(value: Any) -> str:
     return text.removesuffix(".0") if text[:-2].lstrip("-").isdecimal() else text
 
 
-def by_category(values: Sequence[Any], table: Mapping[str, float], source: str, key: str, warnings: list[str]) -> Floats:
+def by_category(
+    values: Sequence[Any], table: Mapping[str, float], source: str, key: str, warnings: list[str]
+) -> Floats:
     """Each value's entry in `table`, which messages call `key`. NaN for no value."""
     known = {category(name): number for name, number in table.items()}
     names = [category(value) for value in values]
@@ -64,5 +66,7 @@ def numbers_in(features: Features, name: str, decimal: str | None = None) -> Flo
                     if option
                     else "not a number. Mend it, or say what each category is worth in the scenario"
                 )
-                raise InputError(f"{features.source}, {features.label(index)}: '{name}' is {str(value)[:40]!r}, {mend}.")
+                raise InputError(
+                    f"{features.source}, {features.label(index)}: '{name}' is {str(value)[:40]!r}, {mend}."
+                )
     return numbers

@@ -29,7 +29,9 @@ def gdal_layers(path: Path, suffix: str, source: str, warnings: list[str]) -> li
     return [
         Layer(
             path.stem if suffix in (".shp", ".fgb") else name,
-            partial(read_layer, path, suffix, name, source if len(listed) == 1 else f"{source}, layer '{name}'", warnings),
+            partial(
+                read_layer, path, suffix, name, source if len(listed) == 1 else f"{source}, layer '{name}'", warnings
+            ),
             _DIMENSIONS.get(kind.removeprefix("Multi").split()[0]),
             is_folder=suffix == ".gpx",
         )
@@ -44,7 +46,9 @@ def read_layer(path: Path, suffix: str, name: str, source: str, warnings: list[s
         count = pyogrio.read_info(file, layer=name)["features"]
         limits.check_count(count, limits.MAX_FEATURES, "features", source)
         details, _, blobs, values = pyogrio.raw.read(file, layer=name, force_2d=True, datetime_as_string=True)
-        limits.check_count(sum(len(blob) for blob in blobs if blob) // 18, limits.MAX_VERTICES, "vertices or more", source)
+        limits.check_count(
+            sum(len(blob) for blob in blobs if blob) // 18, limits.MAX_VERTICES, "vertices or more", source
+        )
         shapes = shapely.from_wkb(blobs, on_invalid="fix")
     crs = details["crs"]
     if crs and re.match(r'\w+\["Undefined', crs):

@@ -14,7 +14,9 @@ _TIME: TypeAdapter[datetime] = TypeAdapter(AwareDatetime)
 
 def ed269_zones(document: Any) -> list[Any] | None:
     """The zones, if `document` is ED-269. Publishers list them under either of two keys, or bare."""
-    zones = document.get("UASZoneList", document.get("features", [document])) if isinstance(document, dict) else document
+    zones = (
+        document.get("UASZoneList", document.get("features", [document])) if isinstance(document, dict) else document
+    )
     is_ed269 = isinstance(zones, list) and any(
         isinstance(zone, dict) and isinstance(zone.get("geometry"), list) for zone in zones
     )

@@ -106,7 +106,9 @@ def _matching(read: list[Features], name: str, values: tuple[str, ...], source: 
 def _with_shapes(features: Features, warnings: list[str]) -> Features:
     absent = shapely.get_num_coordinates(features.shapes) == 0
     if absent.any():
-        warnings.append(f"{features.source}: left out for having no position: {features.labels(np.flatnonzero(absent))}.")
+        warnings.append(
+            f"{features.source}: left out for having no position: {features.labels(np.flatnonzero(absent))}."
+        )
     return features.only(~absent)
 
 
@@ -120,7 +122,9 @@ def _in_lon_lat(features: Features, given: str | None) -> Features:
         try:
             lon_lat = np.column_stack(Transformer.from_crs(crs, LON_LAT, always_xy=True).transform(*original.T))
         except ProjError:
-            raise InputError(f"{features.source}: {crs.name!r} cannot be put on the map. Export it in WGS 84.") from None
+            raise InputError(
+                f"{features.source}: {crs.name!r} cannot be put on the map. Export it in WGS 84."
+            ) from None
     wrong = ~(np.abs(lon_lat) <= (360, 90)).all(axis=1)
     if wrong.any():
         x, y = original[wrong][0]
@@ -129,7 +133,9 @@ def _in_lon_lat(features: Features, given: str | None) -> Features:
         elif abs(x) <= 90 and abs(y) <= 180:
             mend = "has a latitude beyond 90. Are latitude and longitude swapped?"
         else:
-            mend = "is not a longitude and latitude. If the file is in another CRS, name it: {file: ..., crs: EPSG:32636}."
+            mend = (
+                "is not a longitude and latitude. If the file is in another CRS, name it: {file: ..., crs: EPSG:32636}."
+            )
         raise InputError(f"{features.source}, {features.label(owners[wrong][0])}: ({x:.10g}, {y:.10g}) {mend}")
     if lon_lat is not original:
         shapes = shapely.set_coordinates(shapes.copy(), lon_lat)

@@ -33,7 +33,9 @@ def csv_layers(text: str, source: str) -> list[Layer]:
     head = text[:200_000].split("\n")[:HEADER_WITHIN_ROWS]
     for number, row in enumerate(head):
         for delimiter in "\t;,| ":
-            cells = next(csv.reader([row[:100_000].strip(" ")], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
+            cells = next(
+                csv.reader([row[:100_000].strip(" ")], delimiter=delimiter, skipinitialspace=delimiter != "\t"), []
+            )
             if _position_columns(cells) and (delimiter != " " or _is_data(head[number + 1 :], len(cells))):
                 body = text.split("\n", number)[-1]
                 return [Layer("", lambda: _features(_csv_rows(body, delimiter, number, source), source))]  # noqa: B023
@@ -61,7 +63,9 @@ def _csv_rows(text: str, delimiter: str, skipped: int, source: str) -> Iterator[
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     number = skipped + 1
     for cells in reader:
-        if reader.line_num + skipped > number and any(cell.count(delimiter) > 1 and cell.endswith("\n") for cell in cells):
+        if reader.line_num + skipped > number and any(
+            cell.count(delimiter) > 1 and cell.endswith("\n") for cell in cells
+        ):
             raise InputError(f"{source}, row {number}: a quote is never closed. Close it or remove it.")
         yield number, cells
         number = skipped + reader.line_num + 1
@@ -100,7 +104,10 @@ def _position_columns(header: Sequence[Any]) -> dict[str, list[int]]:
     camel = [re.findall(r"[^\W_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)))) for name in header]
     whole = [[name] for name in names]
     for known, candidates in ((AXIS_NAMES, whole), (AXIS_NAMES, words), (AXIS_NAMES, camel), (_GRID_NAMES, words)):
-        axes = [{known[word] for word in candidate if word in known} if len(candidate) < 6 else set() for candidate in candidates]
+        axes = [
+            {known[word] for word in candidate if word in known} if len(candidate) < 6 else set()
+            for candidate in candidates
+        ]
         found = {axis: [index for index, named in enumerate(axes) if named == {axis}] for axis in ("lat", "lon")}
         if all(found.values()):
             return found | ({"grid": []} if known is _GRID_NAMES else {})

@@ -31,11 +31,11 @@ def _record(floats: str, integers: str) -> np.dtype[np.void]:
     return np.dtype([(name, np.float64) for name in floats.split()] + [(name, np.int64) for name in integers.split()])
 
 
-SITE = _record("x y most free_at appeal", "node")
+SITE = _record("x y most free_at appeal", "node holder")
 """`most` is what endless scans would find, and `appeal` how rich the neighbourhood is."""
 TRIP = _record(
     "time energy most value found spare start time_budget energy_budget scan_time scan_energy pace bonus",
-    "count price max_visits kind follower zone changed",
+    "drone count price max_visits kind follower zone changed",
 )
 """`time` and `energy` are those of the legs. `value` guides the search, and `found` is what the scans would find.
 `spare` is what one scan of each cell leaves of the tighter budget. `price` indexes the prices. `follower` is the same

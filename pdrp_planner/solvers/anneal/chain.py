@@ -52,7 +52,10 @@ class Chain:
             trip, end = board.trips[slot], board.rows[slot, STOP, 1]
             cells = index[list(dict.fromkeys(route))]
             cells = cells[cells != NOBODY]
-            cells = cells[(board.owner[cells] == NOBODY) & (board.sites["free_at"][cells] <= trip["start"])]
+            unlocked = (board.sites["free_at"][cells] <= trip["start"]) | (
+                board.sites["holder"][cells] == trip["drone"]
+            )
+            cells = cells[(board.owner[cells] == NOBODY) & unlocked]
             cells = cells[: trip["max_visits"]]
             alone = board._replace(slots=np.array([slot]))
             while True:

@@ -7,7 +7,7 @@ import numpy as np
 from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board, inner_kernel, outer_kernel, small_kernel
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, recreate
 from pdrp_planner.solvers.anneal.ruin import cut_strings, exchange_tails, order_pool, shift_time, splice
-from pdrp_planner.solvers.anneal.trips import appraise, chance, copy_trip, refresh, remove, revalue, touch
+from pdrp_planner.solvers.anneal.trips import appraise, chance, copy_trip, is_locked, refresh, remove, revalue, touch
 from pdrp_planner.solvers.anneal.vectors import PRICES
 
 SHIFT_SHARE, SWAP_SHARE, SPLICE_SHARE = 0.01, 0.005, 0.15
@@ -123,7 +123,7 @@ def _rebuild(board: Board, slot: int) -> None:
     for look in range(min(len(board.cells), SEED_LOOKS)):
         cell = board.cells[look] if len(board.cells) <= SEED_LOOKS else _pick(run, board.cells)
         site = board.sites[cell]
-        if board.owner[cell] == NOBODY and site["free_at"] <= trip["start"]:
+        if board.owner[cell] == NOBODY and not is_locked(site, trip):
             way = math.sqrt((site["x"] - start["x"]) ** 2 + (site["y"] - start["y"]) ** 2)
             way += math.sqrt((site["x"] - end["x"]) ** 2 + (site["y"] - end["y"]) ** 2)
             promise = site["appeal"] * (trip["spare"] + trip["time"] - way * trip["pace"]) * (1 + chance(run) ** 8)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board, X, inner_kernel, small_kernel
-from pdrp_planner.solvers.anneal.trips import appraise, chance, insert, leg_cost, touch
+from pdrp_planner.solvers.anneal.trips import appraise, chance, insert, is_locked, leg_cost, touch
 from pdrp_planner.solvers.anneal.vectors import GAP_MASK, least_detour
 
 BLINK = 0.02
@@ -96,7 +96,7 @@ def recreate(board: Board, forced: int, growth: int, alone: bool) -> None:
             if slot == NOBODY or slot == last:
                 continue
             last, trip = slot, board.trips[slot]
-            if trip["count"] >= trip["max_visits"] or site["free_at"] > trip["start"]:
+            if trip["count"] >= trip["max_visits"] or is_locked(site, trip):
                 continue
             # At the trip's own price the gain is overrated, so that price rules out long detours cheaply.
             most_detour = np.inf

@@ -4,7 +4,7 @@ import numpy as np
 
 from pdrp_planner.solvers.anneal.board import NOBODY, STOP, Board, inner_kernel, small_kernel
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, pool_free_neighbours
-from pdrp_planner.solvers.anneal.trips import chance, hand_over, position, refresh, remove, revalue, touch
+from pdrp_planner.solvers.anneal.trips import chance, hand_over, is_locked, position, refresh, remove, revalue, touch
 
 LONGEST_STRING = 10
 MOST_STRINGS = 3
@@ -64,7 +64,7 @@ def _reverse(board: Board, slot: int, first: int, last: int) -> None:
 @small_kernel
 def _may_take(board: Board, slot: int, giver: int, first: int) -> bool:
     for at in range(first, board.trips[giver]["count"] + 1):
-        if board.sites[board.rows[giver, STOP, at]]["free_at"] > board.trips[slot]["start"]:
+        if is_locked(board.sites[board.rows[giver, STOP, at]], board.trips[slot]):
             return False
     return True
 

@@ -39,14 +39,17 @@ def tours(instance: Instance, slots: Sequence[Slot], routes: Sequence[list[int]]
     for slot, route in zip(slots, routes, strict=True):
         vehicle = instance.vehicles[slot.drone]
         airborne = slot.first and vehicle.start is not None
-        start = max(ready[slot.drone], instance.free_at[route].max(initial=0.0))
+        start = max(ready[slot.drone], instance.free_for(slot.drone, route))
         route = list(route) if start <= slot.start + ROUNDING else []
         while True:
             nodes = np.array([slot.origin, *route, vehicle.base], np.int64)
             time, energy = legs_between(instance.network, vehicle.motion, nodes[:-1], nodes[1:]).sum(axis=0).tolist()
             spare = (slot.time_budget + slot.start - start - time, slot.energy_budget - energy)
             costs = (instance.scan_time, vehicle.scan_energy)
-            room = min((s + ROUNDING) / c if c else np.copysign(np.inf, s + ROUNDING) for s, c in zip(spare, costs, strict=True))
+            room = min(
+                (s + ROUNDING) / c if c else np.copysign(np.inf, s + ROUNDING)
+                for s, c in zip(spare, costs, strict=True)
+            )
             if room >= len(route) or not route:
                 break
             route.pop()  # Only rounding leads here.

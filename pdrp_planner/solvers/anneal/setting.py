@@ -72,6 +72,7 @@ def lay_out(instance: Instance, cells: Ints, slots: list[Slot], workers: int) ->
     xy = instance.network.xy[sites["node"]]
     sites["x"], sites["y"] = (xy - xy[count]).T
     sites["free_at"][:count] = instance.free_at[cells]
+    sites["holder"][:count] = NOBODY if instance.holder is None else instance.holder[cells]
     distances, near = KDTree(xy[:count]).query(xy[:count], list(range(1, min(NEIGHBOURS, count) + 1)), workers=workers)
     _put_each_cell_first(near)
 
@@ -105,7 +106,9 @@ def lay_out(instance: Instance, cells: Ints, slots: list[Slot], workers: int) ->
     run = np.zeros(1, RUN)
     run["unit"], run["credit"], run["plain"] = unit, 1.0, _is_plain(instance, motions)
     pool = min(count, 8 * visits + 64)
-    remembered = 1 if run["plain"][0] else min(_MOST_REMEMBERED, 2 ** math.ceil(math.log2(256 * len(sites) * len(motions))))
+    remembered = (
+        1 if run["plain"][0] else min(_MOST_REMEMBERED, 2 ** math.ceil(math.log2(256 * len(sites) * len(motions))))
+    )
     board = Board(
         run=run,
         trips=trips,
@@ -168,10 +171,14 @@ def _empty_trips(instance: Instance, slots: list[Slot], motions: list[Motion], w
     for index, (trip, slot) in enumerate(zip(trips, slots, strict=False)):
         vehicle = instance.vehicles[slot.drone]
         power = vehicle.motion.cruise_power
-        trip["start"], trip["time_budget"] = slot.start, slot.time_budget
+        trip["drone"], trip["start"], trip["time_budget"] = slot.drone, slot.start, slot.time_budget
         trip["energy_budget"] = slot.energy_budget / power
         trip["scan_time"], trip["scan_energy"] = instance.scan_time, vehicle.scan_energy / power
-        trip["kind"], trip["pace"], trip["max_visits"] = kinds[vehicle.motion], _pace(vehicle.motion), vehicle.max_visits
+        trip["kind"], trip["pace"], trip["max_visits"] = (
+            kinds[vehicle.motion],
+            _pace(vehicle.motion),
+            vehicle.max_visits,
+        )
         followed = index + 1 < len(slots) and slots[index + 1].drone == slot.drone
         trip["follower"] = index + 1 if followed else NOBODY
         if slot.first and followed and vehicle.start is None and vehicle.first_range not in (None, vehicle.range):

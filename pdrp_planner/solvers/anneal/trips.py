@@ -143,6 +143,11 @@ def hand_over(board: Board, cell: int, slot: int) -> None:
 
 
 @small_kernel
+def is_locked(site: np.void, trip: np.void) -> bool:
+    return bool(site["free_at"] > trip["start"] and site["holder"] != trip["drone"])
+
+
+@small_kernel
 def position(board: Board, slot: int, cell: int) -> int:
     at = 1
     while board.rows[slot, STOP, at] != cell:

@@ -1,0 +1,59 @@
+"""What `pdrp plan`, `pdrp replan` and `pdrp sim` write and say about a plan."""
+
+import os
+import sys
+from pathlib import Path
+
+from pdrp_planner.cli.searching import closeness
+from pdrp_planner.errors import InputError
+from pdrp_planner.export.folder import export_plan
+from pdrp_planner.flight.plan import Plan
+from pdrp_planner.flight.plan_file import save_plan
+from pdrp_planner.report import write_report
+from pdrp_planner.report.answer import answer_of
+
+DRONES_SHOWN = 24
+
+
+def refuse_unwritable(folder: Path) -> None:
+    """Before the search, so that nobody waits for a result that cannot be kept."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{existing}: is not a folder that can be written to. Choose another with -o.")
+
+
+def write_results(plan: Plan, folder: Path) -> None:
+    save_plan(plan, folder / "plan.json")
+    export_plan(plan, "qgc", folder / "missions", check=False, warn=warn)
+    write_report(plan, folder / "report.html")
+
+
+def warn(message: str) -> None:
+    print(f"pdrp: warning: {message}", file=sys.stderr)
+
+
+def print_summary(plan: Plan, folder: Path) -> None:
+    for warning in plan.area.warnings:
+        warn(warning)
+    answer, earlier = answer_of(plan), plan.found_earlier
+    found, total = answer.found + earlier, answer.total + earlier
+    what = "the chance of a find is" if answer.is_chance else "expected to find"
+    print(f"{plan.area.name}: {what} {answer.amount(found)} of {answer.amount(total)} ({found / (total or 1):.1%}),")
+    print(f"{closeness(found, plan.upper_bound)}.")
+    for reason, cells, targets in answer.reasons:
+        print(f"Unreachable: {answer.amount(targets)} in {cells:,} {'cell' if cells == 1 else 'cells'}, {reason}.")
+    width = max(len(drone.name) for drone in plan.fleet.drones)
+    print(f"\n{'drone':<{max(width, 5)}}  trips  cells  minutes in the air  heights (m)")
+    for drone in plan.fleet.drones[:DRONES_SHOWN]:
+        trips = plan.trips_of(drone.name)
+        cells, flown_s = sum(len(t.scan_stops) for t in trips), sum(t.end_s - t.start_s for t in trips)
+        heights = ", ".join(f"{height_m:.0f}" for height_m in sorted({trip.height_m for trip in trips}))
+        print(f"{drone.name:<{max(width, 5)}}  {len(trips):>5}  {cells:>5}  {flown_s / 60:>18.0f}  {heights}")
+    if len(plan.fleet.drones) > DRONES_SHOWN:
+        print(f"and {len(plan.fleet.drones) - DRONES_SHOWN} more, with {len(plan.trips)} trips in all")
+    print()
+    for note in plan.notes:
+        print(note)
+    if plan.timed_pairs:
+        print(f"Only timing separates {len(plan.timed_pairs)} pair(s) of trips. The report lists them.")
+    print(f"Wrote {folder / 'plan.json'}, {folder / 'report.html'} and {folder / 'missions'}")

@@ -1,0 +1,1 @@
+"""Many runs at once: sweeps over fleets and settings, and the paper's experiments."""
