@@ -32,7 +32,12 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 
 def _compile(function: Function, options: dict[str, Any]) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    defaults = {"cache": folder is not None, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    defaults: dict[str, Any] = {
+        "cache": folder is not None,
+        "nogil": True,
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+    }
     config: Any = numba.config
     users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:

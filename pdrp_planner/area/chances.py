@@ -31,8 +31,8 @@ def cell_chances(
         raise InputError(f"{given.file}: gives detection.{key} for no cell. Check where it lies, or add a default.")
     if given.default is None and missing.any():
         warnings.append(
-            f"{given.file}: gives no value for {missing.sum():,} of {len(missing):,} cells, so they get {USUAL[key]:g}. "
-            f"Choose another with detection.{key}.default."
+            f"{given.file}: gives no value for {missing.sum():,} of {len(missing):,} cells, "
+            f"so they get {USUAL[key]:g}. Choose another with detection.{key}.default."
         )
     return np.where(missing, USUAL[key] if given.default is None else given.default, chances)
 

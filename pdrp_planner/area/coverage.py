@@ -45,7 +45,7 @@ class Runs:
 
 def point_runs(column_row: Floats, targets: Floats) -> Runs:
     keys, cell = np.unique(cell_keys(column_row), return_inverse=True)
-    return Runs(keys, np.ones_like(keys), np.bincount(cell, targets, len(keys)))
+    return Runs(keys, np.ones_like(keys), np.bincount(cell, targets, len(keys)).astype(float))
 
 
 def polygon_runs(tails: Floats, heads: Floats, owners: Keys, targets: Floats) -> Runs:
@@ -86,7 +86,7 @@ def added(parts: list[Runs]) -> Runs:
         sums = np.cumsum(np.bincount(index, np.r_[targets, -targets]))
         sums[np.cumsum(np.bincount(index, np.repeat([1, -1], len(starts)))) == 0] = 0
     kept = np.flatnonzero(sums > 0)
-    return Runs(bounds[kept], np.diff(bounds)[kept], sums[kept])
+    return Runs(bounds[kept], np.diff(bounds)[kept], sums[kept].astype(float))
 
 
 def _counted_out(counts: Keys) -> tuple[Keys, Keys]:

@@ -118,8 +118,8 @@ class _Reader:
         enclosed = [shapely.Polygon(ring.coords) for ring in parts[rings]]
         parts[rings] = shapely.make_valid(np.array(enclosed, object), method="structure")
         self._tell(features, owners[rings], "took the closed line of {} for the outline of a polygon")
-        parts, index = single_parts(parts)
-        owners, thin = owners[index], shapely.get_dimensions(parts) < 2
+        parts, wholes = single_parts(parts)
+        owners, thin = owners[wholes], shapely.get_dimensions(parts) < 2
         if not self.keeps_out:
             self._tell(
                 features, owners[thin], f"left out the points and open lines of {{}}: {self.role} needs polygons"

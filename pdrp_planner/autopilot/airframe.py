@@ -1,6 +1,6 @@
 """How a simulated multicopter moves and drains its battery. It shares no formula with the planner.
 
-Its constants come from PX4 v1.17.0 flying in its own SIH simulator. Positions are metres east, north and up from the pad.
+Its constants come from PX4 v1.17.0 in its SIH simulator. Positions are metres east, north and up from the pad.
 """
 
 import math

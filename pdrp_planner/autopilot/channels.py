@@ -1,4 +1,4 @@
-"""Bytes to and from an autopilot by UDP, TCP or a serial port. Nothing here blocks, and a broken channel is just quiet."""
+"""Bytes to and from an autopilot by UDP, TCP or a serial port. Nothing blocks, and a broken channel is quiet."""
 
 import contextlib
 import select

@@ -36,7 +36,7 @@ def change_over(plan: Plan, sortie: Sortie, done: int, here: Waypoint, trip: Tri
 
 
 def ways_home(plan: Plan, sortie: Sortie, done: int, here: Waypoint, charge_s: float) -> list[Sortie]:
-    """The quickest first: straight round the zones, or along the drone's own path, which others already keep clear of."""
+    """The quickest first: straight round the zones, or along the drone's own path, which others keep clear of."""
     name = sortie.trip.drone
     drone = plan.fleet.drone(name)
     path, bound_for = _own_path(sortie, done)

@@ -16,7 +16,7 @@ Address = tuple[int, int]
 """A system id and a component id."""
 
 GROUND_STATION: Address = (255, mav.MAV_COMP_ID_USER1)
-"""ArduPilot counts heartbeats only from system 255. The component differs from QGroundControl's, so both can connect."""
+"""ArduPilot counts heartbeats only from system 255. The component is not QGroundControl's, so both can connect."""
 AUTOPILOT = mav.MAV_COMP_ID_AUTOPILOT1
 MOST_READS = 2000
 """A flood must not keep one call from returning."""

@@ -121,5 +121,5 @@ def _entry(data: dict[str, Any]) -> Entry:
     if sortie := data["sortie"]:
         trip = Trip(**sortie["trip"] | {"waypoints": waypoints(sortie["trip"]["waypoints"])})
         data["sortie"] = Sortie(**sortie | {"trip": trip, "lead_in": waypoints(sortie["lead_in"])})
-    tuples = {key: tuple(data[key]) for key in ("trips_flown", "left_at")}
-    return Entry(**data | tuples | {"phase": Phase(data["phase"])})
+    data.update(trips_flown=tuple(data["trips_flown"]), left_at=tuple(data["left_at"]), phase=Phase(data["phase"]))
+    return Entry(**data)

@@ -1,4 +1,4 @@
-"""What PX4 refuses: single items during an upload, and whole missions after it. The rules are the stricter ones of v1.18."""
+"""What PX4 refuses: single items during an upload, and whole missions after it. The rules are those of v1.18."""
 
 import math
 from collections.abc import Sequence

@@ -11,12 +11,13 @@ from pdrp_planner.errors import InputError
 COMMANDS = (
     "init", "plan", "check", "export", "report", "replan",
     "node", "publish", "bridge", "sim", "go", "recall", "status",
-    "solve", "generate", "montecarlo", "sweep",
+    "solve", "generate", "montecarlo", "sweep", "world",
 )  # fmt: skip
 """Each is the function `command` of the module of that name in this folder."""
 
 PASS_ON_UNKNOWN_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
-ROS_NODES = ("node", "bridge")
+ROS_NODES = ("node", "bridge", "world")
+INTERNAL = ("world",)
 
 
 def _show_version(wanted: bool) -> None:
@@ -33,7 +34,8 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(callback=_top, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     for name in names:
         module = importlib.import_module(f"pdrp_planner.cli.{name}")
-        app.command(name, context_settings=PASS_ON_UNKNOWN_ARGUMENTS if name in ROS_NODES else None)(module.command)
+        settings = PASS_ON_UNKNOWN_ARGUMENTS if name in ROS_NODES else None
+        app.command(name, context_settings=settings, hidden=name in INTERNAL)(module.command)
     return app
 
 

@@ -1,6 +1,5 @@
 """pdrp solve"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -21,22 +20,20 @@ def command(
     bound_time: BoundTime = 0.0,
 ) -> None:
     """Solve an abstract instance."""
+    from pdrp_planner.api import solve
     from pdrp_planner.errors import InputError
     from pdrp_planner.problem.instance_file import load_instance
     from pdrp_planner.problem.solution_file import save_solution
-    from pdrp_planner.solvers import solve
-    from pdrp_planner.solvers.bound import upper_bound
 
     search, problem = Search(algorithm, time_limit, iterations, seed, workers), load_instance(instance)
     if output.is_dir() or (output.exists() and output.samefile(instance)):
         raise InputError(f"{output}: is a folder or the instance itself. Give a new file for the solution with -o.")
     with watched(search) as shown:
-        solution = solve(problem, shown)
-        bound = upper_bound(problem, bound_time, solution, shown.cancelled)
-    save_solution(replace(solution, upper_bound=bound), output)
+        solution = solve(problem, shown, bound_time_s=bound_time)
+    save_solution(solution, output)
     found, total = solution.expected_found, problem.total_targets
     print(f"{problem.name}: expected to find {found:,.6g} of {total:,.6g} ({found / (total or 1):.3%}),")
-    print(f"{closeness(found, bound)}.")
+    print(f"{closeness(found, solution.upper_bound or found)}.")
     idle = sorted(set(range(len(problem.vehicles))) - {trip.drone for trip in solution.trips})
     print(f"{len(solution.trips)} trips, after {solution.iterations:,} iterations.")
     if idle:

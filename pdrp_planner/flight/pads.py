@@ -115,7 +115,7 @@ def _elevation_m(area: SearchArea, base: Base, spot: Floats) -> float:
     lift_m = 0.0 if base.elevation_m is None else base.elevation_m - at_base_m
     if abs(lift_m) > min(ELEVATION_DOUBT_M, area.camera.height_m / 2):
         raise InputError(
-            f"Base '{base.name}' has elevation_m {base.elevation_m:g}, but {area.terrain.source} gives {at_base_m:.0f} m "
-            "there. Both must be metres above sea level. Correct one, or leave elevation_m out."
+            f"Base '{base.name}' has elevation_m {base.elevation_m:g}, but {area.terrain.source} gives "
+            f"{at_base_m:.0f} m there. Both must be metres above sea level. Correct one, or leave elevation_m out."
         )
     return round(at_pad_m + lift_m, 2)

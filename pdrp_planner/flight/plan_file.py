@@ -4,6 +4,7 @@ import base64
 import binascii
 import json
 import zlib
+from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.errors import InputError
 from pdrp_planner.flight.check import Claims
 from pdrp_planner.flight.plan import Pad, Plan
-from pdrp_planner.flight.plan_document import PlanDocument, TerrainEntry, TripEntry
+from pdrp_planner.flight.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
 from pdrp_planner.flight.trip import Lock, Reservation, Trip, Waypoint
 from pdrp_planner.problem import text_file
 from pdrp_planner.scenario.validation import validated
@@ -57,7 +58,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     cells = plan.area.cells
     rows = np.column_stack([cells.lat, cells.lon, cells.targets, cells.p, cells.alpha]).tolist()
     entries = [dict(zip(("lat", "lon", "targets", "p", "alpha"), row, strict=True)) for row in rows]
-    for cell in np.flatnonzero(plan.scans_done):
+    for cell in np.flatnonzero(plan.scans_done).tolist():
         entries[cell]["scans_done"] = int(plan.scans_done[cell])
     for cell, reason in plan.unreachable.items():
         entries[cell]["unreachable"] = reason
@@ -127,17 +128,17 @@ def _document(data: dict[str, Any], source: str) -> PlanDocument:
 def _plan(document: PlanDocument, source: str) -> Plan:
     entry = document.area
     columns = np.array([(c.lat, c.lon, c.targets, c.p, c.alpha) for c in document.cells]).T
-    zones = {key: getattr(entry, key) for key in _ZONES}
+    zones: dict[str, Any] = {key: _zones(getattr(entry, key)) for key in _ZONES}
     area = SearchArea(
         frame=Frame(entry.origin.lat, entry.origin.lon),
         cells=Cells(*np.ascontiguousarray(columns)),
-        terrain=entry.terrain and _terrain(entry.terrain, source),
+        terrain=_terrain(entry.terrain, source) if entry.terrain else None,
         warnings=tuple(entry.warnings),
         **{
             key: getattr(entry, key)
             for key in ("name", "horizon_s", "scan_time_s", "camera", "wind", "safety", "start_time")
         },
-        **{key: None if z is None else shapely.MultiPolygon([(p[0], p[1:]) for p in z]) for key, z in zones.items()},
+        **zones,
     )
     return Plan(
         area=area,
@@ -160,7 +161,11 @@ def _plan(document: PlanDocument, source: str) -> Plan:
 
 def _trip(drone: str, entry: TripEntry) -> Trip:
     waypoints = tuple(Waypoint(**vars(waypoint)) for waypoint in entry.waypoints)
-    return Trip(**vars(entry) | {"drone": drone, "waypoints": waypoints})
+    return replace(Trip(drone=drone, **vars(entry)), waypoints=waypoints)
+
+
+def _zones(polygons: Zones) -> shapely.MultiPolygon | None:
+    return None if polygons is None else shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
 
 
 def _terrain(entry: TerrainEntry, source: str) -> Terrain:

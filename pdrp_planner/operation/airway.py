@@ -41,11 +41,11 @@ class Airway:
 
     def planned_s(self, progress: ArrayLike) -> Floats:
         """When the plan has the drone there. At a waypoint, that is the arrival."""
-        return np.interp(progress, self._knots, self._planned_s)
+        return np.interp(np.asarray(progress, float), self._knots, self._planned_s)
 
     def soonest_s(self, progress: ArrayLike) -> Floats:
         """The same at top speed, from the start. No drone covers a stretch in less."""
-        return np.interp(progress, self._knots, self._soonest_s)
+        return np.interp(np.asarray(progress, float), self._knots, self._soonest_s)
 
     def locate(self, bound_for: int, lat: float, lon: float, alt_m: float) -> float:
         """The progress of a drone at this position on its way to point `bound_for`."""

@@ -28,16 +28,16 @@ class Tip(Position):
     """Targets that are there now, and still to be found."""
 
     targets: float = Field(gt=0, le=MAX_TARGETS)
-    radius_m: float = Field(0, ge=0)
+    radius_m: float = Field(default=0, ge=0)
     """They are spread evenly over the cells whose centres are this near, and the cell that holds the point."""
 
 
 class Place(Settings):
     """A cell, by its id or by a point in it."""
 
-    cell: int | None = Field(None, ge=0)
-    lat: float | None = Field(None, ge=-90, le=90)
-    lon: float | None = Field(None, ge=-180, le=180)
+    cell: int | None = Field(default=None, ge=0)
+    lat: float | None = Field(default=None, ge=-90, le=90)
+    lon: float | None = Field(default=None, ge=-180, le=180)
 
     @model_validator(mode="after")
     def _is_given_one_way(self) -> "Place":
@@ -65,7 +65,7 @@ class Changes(Settings):
     no_fly: tuple[Zone, ...] = ()
     """Besides those in force."""
     wind: Wind | None = None
-    horizon_s: float | None = Field(None, gt=0)
+    horizon_s: float | None = Field(default=None, gt=0)
     """From the start of the operation."""
     heatmap: tuple[Spot, ...] | None = None
     """Replaces the map of where targets were at the start. Scans, tips, reports and cleared cells still count."""

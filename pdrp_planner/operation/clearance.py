@@ -136,9 +136,9 @@ class Traffic:
                         yields |= lead_s < self.plan.area.safety.time_margin_s / 2
                     if (yields & (within_s < braking_s + REACTION_S)).any():
                         return f"{name} passes first"
-                if (peer := self._peers.get(name)) and (near := self._places_near_pilot(ours, peer, me.t_s)).size:
-                    if -PASSED_S < ours.airway.soonest_s(near.min()) - here_s < braking_s + REACTION_S:
-                        return f"{name} is under a pilot's control ahead"
+                near = self._places_near_pilot(ours, self._peers[name], me.t_s) if name in self._peers else np.empty(0)
+                if near.size and -PASSED_S < ours.airway.soonest_s(near.min()) - here_s < braking_s + REACTION_S:
+                    return f"{name} is under a pilot's control ahead"
         return None
 
     def _others(self) -> list[str]:

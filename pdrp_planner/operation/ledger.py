@@ -23,7 +23,7 @@ class Restart(Settings):
 
 
 class Ledger(Settings):
-    version: int = Field(1, ge=1, le=1)
+    version: int = Field(default=1, ge=1, le=1)
     lost: tuple[str, ...] = ()
     down: tuple[str, ...] = ()
     """Those of `lost` that are known to be on the ground."""

@@ -148,7 +148,8 @@ class Muster:
     def _all_it_may_fly(self, drone: Drone, status: DroneStatus | None) -> tuple[Reservation, ...]:
         """For a drone that takes no orders: whatever it may be flying, until its battery must be empty."""
         unheard = status is None or is_silent(status, self.now_s, self.watch)
-        held = [r for r in self.plan.reservations if r.trip.drone == drone.name and (unheard or status.airborne)]
+        may_fly = unheard or (status is not None and status.airborne)
+        held = [r for r in self.plan.reservations if r.trip.drone == drone.name and may_fly]
         if status and status.heard_s is not None and (status.airborne or status.trip_id):
             until_s = status.heard_s + status.battery * drone.endurance_s / min(max(status.drain, 0.5), 1.0)
             until_s += self.conditions.area.safety.time_margin_s

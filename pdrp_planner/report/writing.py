@@ -39,7 +39,7 @@ def write_report(
     profiles = [profile_of(plan, trip) for trip in plan.trips]
     progress = planned_progress(plan)
     answer = answer_of(plan)
-    scene = planned_scene(plan, profiles, progress) | {"isChance": answer.is_chance, "tiles": tiles}
+    scene: dict[str, Any] = planned_scene(plan, profiles, progress) | {"isChance": answer.is_chance, "tiles": tiles}
     names = [drone.name for drone in plan.fleet.drones]
     outcome: dict[str, Any] | None = None
     if flown is not None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.autopilot.bridge import Bridge
 from pdrp_planner.autopilot.link import open_link
 from pdrp_planner.autopilot.settings import BridgeSettings

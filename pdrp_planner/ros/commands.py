@@ -10,7 +10,7 @@ from rclpy.exceptions import InvalidNamespaceException
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.ros import topics

@@ -1,6 +1,5 @@
 """What the planner node does with descriptions and requests: plan afresh, resume, or replan. Needs no ROS."""
 
-import secrets
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -120,12 +119,9 @@ class Dispatcher:
             raise CancelledError
         self._refuse_if_under_way()
         soon = datetime.fromtimestamp(round(self._posix_s() + self._parameters.start_delay_s), timezone.utc)
-        plan = replace(
-            plan,
-            plan_id=secrets.token_hex(6),
-            revision=earlier.plan.revision + 1 if earlier else 1,
-            start_time=area.start_time or soon,
-        )
+        revision = earlier.plan.revision + 1 if earlier else 1
+        trips = tuple(replace(trip, planned_in=revision) for trip in plan.trips)
+        plan = replace(plan, revision=revision, trips=trips, start_time=area.start_time or soon)
         coordinator = Coordinator.start(plan, self._journal, self._parameters.watch)
         self._put_down()
         self._planned_area = area

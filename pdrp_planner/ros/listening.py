@@ -5,7 +5,7 @@ from functools import partial
 
 from rclpy.node import Node
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.status import DroneStatus
 from pdrp_planner.ros import topics

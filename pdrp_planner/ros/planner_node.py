@@ -13,11 +13,14 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
-from pdrp_planner import action, msg, srv
+import pdrp_planner.action as action
+import pdrp_planner.msg as msg
+import pdrp_planner.srv as srv
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.flight.plan import Plan
 from pdrp_planner.operation.changes import Changes
+from pdrp_planner.operation.requests import Reply
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.broadcast import Broadcast
 from pdrp_planner.ros.descriptions import read_scenario, same_area
@@ -122,10 +125,11 @@ class PlannerNode(Node):
 
     def _change_fleet(self, changes: Changes) -> None:
         if changes != Changes():
-            reply = self._dispatcher.replan(changes)
-            reply.add_done_callback(
-                lambda _: reply.result().success or self._health.error("fleet", reply.result().message)
-            )
+            self._dispatcher.replan(changes).add_done_callback(self._report_fleet_change)
+
+    def _report_fleet_change(self, reply: "Future[Reply]") -> None:
+        if not reply.result().success:
+            self._health.error("fleet", reply.result().message)
 
     def _report(self, planning: "Future[Plan]") -> None:
         """Whatever goes wrong in the worker, the node lives and the last good plan stands."""

@@ -18,27 +18,27 @@ class PlannerParameters(Settings):
     """An SQLite file that records the operation, and from which a restarted node resumes it."""
     algorithm: str = "anneal"
     """One of anneal, gch, alns and e-alns."""
-    time_limit_s: float = Field(0, ge=0)
+    time_limit_s: float = Field(default=0, ge=0)
     """Seconds of search for a new plan. With this and `iterations` both 0, five seconds."""
-    iterations: int = Field(0, ge=0)
+    iterations: int = Field(default=0, ge=0)
     """Stop after this many iterations, for a repeatable plan. 0 for no limit."""
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
     """Of the search's random choices."""
-    workers: int = Field(1, ge=1, le=256)
+    workers: int = Field(default=1, ge=1, le=256)
     """Threads that search."""
-    start_delay_s: float = Field(15, ge=0, le=86_400)
+    start_delay_s: float = Field(default=15, ge=0, le=86_400)
     """From publishing a plan to its first take-off, for the uploads. An area's own start time overrides this."""
-    replan_time_limit_s: float = Field(2, gt=0)
+    replan_time_limit_s: float = Field(default=2, gt=0)
     """How long a replan may take, unless the request says."""
     auto_replan: bool = True
     """Replan when a drone falls silent, runs short of charge or falls far behind."""
-    silence_s: float = Field(Watch.silence_s, gt=0)
+    silence_s: float = Field(default=Watch.silence_s, gt=0)
     """A drone that is not heard for this long is silent."""
-    behind_s: float = Field(Watch.behind_s, gt=0)
+    behind_s: float = Field(default=Watch.behind_s, gt=0)
     """A drone that is this late has fallen far behind."""
-    handover_s: float = Field(Watch.handover_s, gt=0)
+    handover_s: float = Field(default=Watch.handover_s, gt=0)
     """From publishing a trip until a drone in the air can fly it. Raise it for slow radios."""
-    pause_s: float = Field(Watch.pause_s, gt=0)
+    pause_s: float = Field(default=Watch.pause_s, gt=0)
     """The least time between a replan and the next that nobody asked for."""
 
     @property
@@ -67,10 +67,17 @@ class LinkParameters(Settings):
     """The drone's name in the fleet."""
     link: str = ""
     """udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or serial:DEVICE:BAUD."""
-    system_id: int = Field(1, ge=1, le=254)
+    system_id: int = Field(default=1, ge=1, le=254)
     """The autopilot's MAVLink system id."""
     journal: str = ""
     """An SQLite file of the trips begun, so that a restarted bridge flies none of them twice."""
+
+
+class WorldParameters(Settings):
+    """Of the node that keeps a simulation's clock and vehicles."""
+
+    setup: str = ""
+    """The JSON file of a `simulation.setup.Setup`."""
 
 
 def check_drone_name(name: str) -> str:

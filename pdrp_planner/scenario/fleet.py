@@ -36,17 +36,17 @@ class Drone(Settings):
     """Time in the air on a full battery."""
     recharge_s: float = Field(ge=0)
     """Time on the ground between two trips."""
-    reserve: float = Field(0.2, ge=0, lt=1)
+    reserve: float = Field(default=0.2, ge=0, lt=1)
     """The share of the battery that no plan touches."""
-    speed_mps: float = Field(10, gt=0)
+    speed_mps: float = Field(default=10, gt=0)
     """Through the air."""
-    acceleration_mps2: float = Field(3, gt=0)
-    climb_mps: float = Field(3, gt=0)
-    descent_mps: float = Field(1.5, gt=0)
+    acceleration_mps2: float = Field(default=3, gt=0)
+    climb_mps: float = Field(default=3, gt=0)
+    descent_mps: float = Field(default=1.5, gt=0)
     pad: Position | None = None
     """By default pads are laid out round the base."""
     power: Power | None = None
-    max_mission_items: int = Field(500, ge=20)
+    max_mission_items: int = Field(default=500, ge=20)
     """The longest mission that the autopilot stores."""
 
     @property

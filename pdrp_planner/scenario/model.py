@@ -60,12 +60,12 @@ class DataFile(Settings):
 class LayerFile(DataFile):
     layer: Names = ()
     """The layers, folders or sheets to read."""
-    where: dict[str, Names] = {}
+    where: dict[str, Names] = Field(default_factory=dict)
     """Keep only the features whose column holds one of these values. '*' stands for any value."""
 
 
 class ZoneFile(LayerFile):
-    width_m: float = Field(10, gt=0, le=100_000)
+    width_m: float = Field(default=10, gt=0, le=100_000)
     """In `no_fly` and `exclude`: the width of the strip round a line, and of the disc round a point."""
 
 
@@ -87,13 +87,13 @@ class Heatmap(LayerFile):
     """The column that holds the count, or the category. For a raster, the band."""
     weights: dict[str, Count] | None = None
     """Targets for each category."""
-    targets_per_feature: float = Field(1, gt=0, le=1e12)
+    targets_per_feature: float = Field(default=1, gt=0, le=1e12)
     """A factor on every count."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for counts such as 1,250 that leave it open."""
     last_known: LastKnown | None = None
     """In place of a file: targets fall off with the distance from here."""
-    targets: float | None = Field(None, gt=0, le=1e12)
+    targets: float | None = Field(default=None, gt=0, le=1e12)
     """In place of a file: how many there are. Alone, they are spread evenly over `area`."""
 
     @model_validator(mode="after")
@@ -135,7 +135,7 @@ class Detection(Settings):
     """The chance that a cell's first scan finds a target there."""
     alpha: ChanceOrMap = 1.0
     """Each further scan has this share of the chance of the one before."""
-    scan_time_s: float = Field(1, gt=0)
+    scan_time_s: float = Field(default=1, gt=0)
 
 
 ZoneFiles = Annotated[tuple[ZoneFile, ...], BeforeValidator(_listed)]
@@ -146,7 +146,7 @@ class Scenario(Fleet):
     """A search for the PDRP planner."""
 
     format: Literal["pdrp-scenario"] = "pdrp-scenario"
-    version: int = Field(VERSION, ge=1, le=VERSION)
+    version: int = Field(default=VERSION, ge=1, le=VERSION)
     """Of this file format."""
     name: str = Field(min_length=1)
     horizon_s: float = Field(gt=0, le=30 * 86400)

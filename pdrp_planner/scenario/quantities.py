@@ -11,7 +11,7 @@ SECONDS = {
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
 }
-UNITS = {
+UNITS: dict[str, dict[str, float]] = {
     "m": {"m": 1, "km": 1000, "ft": 0.3048},
     "mps": {"m/s": 1, "km/h": 1 / 3.6, "kt": 1852 / 3600, "kn": 1852 / 3600, "mph": 0.44704},
     "deg": {"°": 1, "deg": 1},

@@ -36,7 +36,7 @@ class Camera(Settings):
     """Scans are taken from at least this height above the ground."""
     field_of_view_deg: float = Field(gt=0, lt=180)
     """The full angle of the camera's narrower side."""
-    cell_size_m: float | None = Field(None, gt=0)
+    cell_size_m: float | None = Field(default=None, gt=0)
     """The side of a cell, if smaller than the camera allows."""
 
     @property
@@ -56,8 +56,8 @@ class Camera(Settings):
 
 
 class Wind(Settings):
-    speed_mps: float = Field(0, ge=0)
-    from_deg: float = Field(0, ge=0, le=360)
+    speed_mps: float = Field(default=0, ge=0)
+    from_deg: float = Field(default=0, ge=0, le=360)
     """Where the wind comes from, clockwise from north."""
 
     @property
@@ -67,16 +67,16 @@ class Wind(Settings):
 
 
 class Safety(Settings):
-    horizontal_m: float = Field(10, ge=0)
+    horizontal_m: float = Field(default=10, ge=0)
     """Two airborne drones stay this far apart sideways, or `vertical_m` apart in height."""
-    vertical_m: float = Field(5, ge=0)
-    time_margin_s: float = Field(20, ge=0)
+    vertical_m: float = Field(default=5, ge=0)
+    time_margin_s: float = Field(default=20, ge=0)
     """Separation holds even if one drone is this much early or late."""
-    zone_margin_m: float = Field(10, ge=0)
+    zone_margin_m: float = Field(default=10, ge=0)
     """The least distance to a no-fly zone."""
-    min_height_m: float = Field(30, ge=0)
+    min_height_m: float = Field(default=30, ge=0)
     """Above the ground, away from the drone's own pad."""
-    max_height_m: float = Field(120, gt=0)
+    max_height_m: float = Field(default=120, gt=0)
 
     @model_validator(mode="after")
     def _heights_leave_room(self) -> "Safety":

@@ -7,7 +7,7 @@ from pydantic import Field
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.area.terrain import Terrain

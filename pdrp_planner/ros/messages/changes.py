@@ -4,7 +4,7 @@ from typing import Any
 
 import shapely
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.operation.changes import MAX_TARGETS, Changes
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.fleet import base_keys, drone_keys

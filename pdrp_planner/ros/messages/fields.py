@@ -11,7 +11,7 @@ from builtin_interfaces.msg import Time
 from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.scenario.fleet import Base, Drone, Fleet, Position, Power
 from pdrp_planner.scenario.validation import validated

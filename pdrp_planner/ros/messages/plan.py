@@ -10,7 +10,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Pose, Quaternion
 from transforms3d.euler import euler2quat
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.flight.plan import Plan
 from pdrp_planner.flight.plan_file import plan_from_dict, plan_to_dict

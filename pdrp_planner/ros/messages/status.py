@@ -6,7 +6,7 @@ from array import array
 
 from builtin_interfaces.msg import Time
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.status import DroneStatus, RoutePoint, Scan, State
 from pdrp_planner.ros.messages import fields
@@ -25,7 +25,7 @@ _SCANS = ("scan_trip_id", "scan_waypoint", "scan_cell", "scan_count", "scan_t_s"
 def status_message(status: DroneStatus, stamp: Time) -> msg.DroneStatus:
     message = msg.DroneStatus(header=fields.map_header(stamp), state=status.state.value)
     for name, key, kind in _SCALARS:
-        setattr(message, key, kind(getattr(status, name)))  # type: ignore[operator]
+        setattr(message, key, kind(getattr(status, name)))
     for name in _OPTIONAL:
         setattr(message, name, array("d", fields.optional(getattr(status, name))))
     message.trips_flown = list(status.trips_flown)

@@ -12,7 +12,7 @@ from nav_msgs.msg import MapMetaData, OccupancyGrid, Path
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from pdrp_planner import msg
+import pdrp_planner.msg as msg
 from pdrp_planner.flight.plan import Plan
 from pdrp_planner.operation.status import DroneStatus
 from pdrp_planner.ros.messages.fields import map_header, packed
@@ -39,10 +39,11 @@ def heatmap_message(plan: Plan, stamp: Time) -> OccupancyGrid:
     column, row = ((centres - corner) // pixel_m).astype(int).T
     targets = np.zeros((row.max() + 1, column.max() + 1))
     np.add.at(targets, (row, column), plan.area.cells.targets)
-    shades = np.full(targets.shape, -1)
+    height, width = int(row.max()) + 1, int(column.max()) + 1
+    shades = np.full((height, width), -1)
     shades[row, column] = np.ceil(targets[row, column] / (targets.max() or 1) * 100)
-    origin = Pose(position=_point(*corner, _ground_m(plan)))
-    info = MapMetaData(resolution=float(pixel_m), width=shades.shape[1], height=shades.shape[0], origin=origin)
+    origin = Pose(position=_point(corner[0], corner[1], _ground_m(plan)))
+    info = MapMetaData(resolution=float(pixel_m), width=width, height=height, origin=origin)
     return OccupancyGrid(header=map_header(stamp), info=info, data=packed(shades, "b"))
 
 
@@ -56,7 +57,8 @@ def markers_message(plan: Plan, stamp: Time) -> MarkerArray:
             markers.append(_marker(stamp, name, number, Marker.LINE_STRIP, 4, colour, points=points))
     for number, drone in enumerate(plan.fleet.drones):
         pad = plan.pads[drone.name]
-        pose = Pose(position=_point(*frame.east_north(pad.lat, pad.lon), pad.alt_m))
+        east_m, north_m = frame.east_north(pad.lat, pad.lon)
+        pose = Pose(position=_point(east_m, north_m, pad.alt_m))
         markers.append(_marker(stamp, "pads", number, Marker.CYLINDER, 6, _colour(number), pose=pose))
         waypoints = [waypoint for trip in plan.trips_of(drone.name) for waypoint in trip.waypoints]
         if waypoints:

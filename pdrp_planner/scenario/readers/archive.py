@@ -49,9 +49,9 @@ class Archive:
         for ending in (member.suffix.lower(), ".shx", ".dbf", ".prj", ".cpg", ".tfw", ".tif.aux.xml"):
             for name, entry in self._entries.items():
                 if str(name).lower() == stem + ending:
-                    with self._damage_refused(), self._zip.open(entry) as packed:
-                        with (folder / f"data{ending}").open("wb") as file:
-                            shutil.copyfileobj(packed, file)
+                    target = folder / f"data{ending}"
+                    with self._damage_refused(), self._zip.open(entry) as packed, target.open("wb") as file:
+                        shutil.copyfileobj(packed, file)
         return folder / f"data{member.suffix.lower()}"
 
     @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 import shapely
@@ -53,8 +53,9 @@ class Features:
     def __len__(self) -> int:
         return len(self.shapes)
 
-    def label(self, index: int) -> str:
+    def label(self, position: SupportsIndex) -> str:
         """Such as `feature 3 'Harbour'`."""
+        index = int(position)
         names = (values[index] for key, values in self.columns.items() if folded(key) in ("name", "title"))
         name = next((name for name in names if isinstance(name, str) and name), None)
         number = index + 1 if self.numbers is None else self.numbers[index]

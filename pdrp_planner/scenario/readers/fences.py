@@ -22,7 +22,8 @@ def qgc_layers(plan: dict[str, Any], source: str) -> list[Layer]:
         outlines = fence.get("polygons", []) + ([fence] if fence.get("polygon") else [])
         fences = [(_outline(one["polygon"]), Airspace(inclusion=one.get("inclusion", True))) for one in outlines]
         for one in fence.get("circles", []):
-            fences.append(_circle(*one["circle"]["center"][:2], one["circle"]["radius"], one.get("inclusion", True)))
+            lat, lon = one["circle"]["center"][:2]
+            fences.append(_circle(lat, lon, one["circle"]["radius"], one.get("inclusion", True)))
         items = (plan.get("mission") or {}).get("items", [])
         surveys = [_outline(item["polygon"]) for item in items if item.get("polygon")]
         waypoints = [

@@ -12,7 +12,7 @@ from pdrp_planner.scenario.readers.features import Layer
 from pdrp_planner.scenario.readers.gdal import gdal_layers
 from pdrp_planner.scenario.readers.geojson import DAMAGE, geojson_layers
 from pdrp_planner.scenario.readers.kml import kml_layers
-from pdrp_planner.scenario.readers.table import csv_layers, excel_layers
+from pdrp_planner.scenario.readers.table import NoPositionsError, csv_layers, excel_layers
 from pdrp_planner.scenario.readers.text import decoded, parse_json, parse_xml
 
 _SIGNATURES = {
@@ -97,7 +97,13 @@ def _archive_layers(path: Path, source: str, warnings: list[str], cleanup: ExitS
         members.setdefault(member.with_suffix(""), member)
     layers = []
     for stem, member in members.items():
-        inner = list_layers(archive.unpack(member), f"{source}, {member}", warnings, cleanup, depth + 1)
+        try:
+            inner = list_layers(archive.unpack(member), f"{source}, {member}", warnings, cleanup, depth + 1)
+        except NoPositionsError:
+            if len(members) == 1:
+                raise
+            warnings.append(f"{source}: left out the table {member}, which has no positions.")
+            continue
         for layer in inner:
             name = layer.name if len(members) == 1 and member.suffix != ".shp" else stem.name
             layers.append(replace(layer, name=name))

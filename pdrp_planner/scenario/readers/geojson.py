@@ -25,7 +25,7 @@ def geojson_layers(document: Any, source: str) -> list[Layer]:
     }
     shapes, records, numbers, airspaces = [], [], [], []
     for number, feature in enumerate(features, 1):
-        record, geometry = feature["properties"], feature.get("geometry")
+        record, geometry = feature["properties"], feature.get("geometry") or {}
         if record.get("class") == "Folder" and not geometry:
             continue
         try:

@@ -39,7 +39,11 @@ def csv_layers(text: str, source: str) -> list[Layer]:
             if _position_columns(cells) and (delimiter != " " or _is_data(head[number + 1 :], len(cells))):
                 body = text.split("\n", number)[-1]
                 return [Layer("", lambda: _features(_csv_rows(body, delimiter, number, source), source))]  # noqa: B023
-    raise InputError(f"{source}: is not in a known format of shapes, and as a table {_NO_HEADER}")
+    raise NoPositionsError(f"{source}: is not in a known format of shapes, and as a table {_NO_HEADER}")
+
+
+class NoPositionsError(InputError):
+    """A table without positions."""
 
 
 def excel_layers(path: Path, source: str) -> list[Layer]:
@@ -47,7 +51,7 @@ def excel_layers(path: Path, source: str) -> list[Layer]:
     sheets = {name: list(rows) for name, rows in _sheets(path, source, HEADER_WITHIN_ROWS)}
     names = [name for name, rows in sheets.items() if any(_position_columns(cells) for _, cells in rows)]
     if not names:
-        raise InputError(f"{source}: {_NO_HEADER}")
+        raise NoPositionsError(f"{source}: {_NO_HEADER}")
     return [Layer(name, partial(_sheet_features, path, source, name)) for name in names]
 
 
@@ -174,7 +178,9 @@ def _points(lat: Sequence[Any], lon: Sequence[Any], numbers: list[int], source: 
     x, y = _coordinates(lon, "lon", numbers, source, is_grid), _coordinates(lat, "lat", numbers, source, is_grid)
     for index in np.flatnonzero(np.isnan(x) != np.isnan(y)):
         raise InputError(f"{source}, row {numbers[index]}: has only half a position. Fill it in or remove the row.")
-    return np.where(np.isnan(x), None, shapely.points(x, y))  # type: ignore[call-overload]
+    points: Shapes = shapely.points(x, y)
+    points[np.isnan(x)] = None
+    return points
 
 
 def _coordinates(cells: Sequence[Any], axis: Axis, numbers: list[int], source: str, is_grid: bool) -> Any:

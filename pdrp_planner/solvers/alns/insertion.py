@@ -83,7 +83,7 @@ def _insert_in_order(costs: Costs, tally: Tally, path: Path, room: Room, ranked:
         nodes, leg_time = path.nodes, path.leg_time
         if len(nodes) - 2 >= costs.max_visits or time_left < costs.scan_time or energy_left < costs.scan_energy:
             break
-        best, best_time, best_energy, away = np.int64(0), np.inf, 0.0, distance(xy, nodes[0], cell)
+        best, best_time, best_energy, away = int(np.int64(0)), np.inf, 0.0, distance(xy, nodes[0], cell)
         for stop in range(1, len(nodes)):
             before, away = away, distance(xy, nodes[stop], cell)
             least = costs.pace * (before + away)

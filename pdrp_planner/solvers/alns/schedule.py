@@ -117,9 +117,9 @@ class Schedule:
         """Keep the order of the take-offs, and start each trip once its drone is ready and its cells are unlocked."""
         instance = self.instance
         order = []
-        for route in self.routes:
+        for earlier in self.routes:
             start = -math.inf
-            for trip in route:
+            for trip in earlier:
                 start = max(start, trip.start)
                 order.append((start, trip))
         free_at = np.array(instance.free_at, np.float64)

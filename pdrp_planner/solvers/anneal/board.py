@@ -4,7 +4,8 @@ A slot is a trip that a drone may fly, with a window of time and a battery. Site
 the places where slots start and end.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,9 @@ small_kernel = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 """Inlined into its callers. It allocates nothing, and so needs no reference counts."""
 inner_kernel = kernel(_nrt=False, no_cpython_wrapper=True)
 outer_kernel = kernel(_nrt=False)
+whole: Callable[[Any], int] = cast(Any, np.int64)
+truth: Callable[[Any], bool] = cast(Any, np.bool_)
+"""For arguments that are constants or int32, for each of which numba would compile the kernel again."""
 
 NOBODY = -1
 MOST_TOUCHED = 8

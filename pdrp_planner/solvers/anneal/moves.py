@@ -4,7 +4,17 @@ import math
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board, inner_kernel, outer_kernel, small_kernel
+from pdrp_planner.solvers.anneal.board import (
+    NOBODY,
+    STOP,
+    TOLERANCE,
+    Board,
+    inner_kernel,
+    outer_kernel,
+    small_kernel,
+    truth,
+    whole,
+)
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, recreate
 from pdrp_planner.solvers.anneal.ruin import cut_strings, exchange_tails, order_pool, shift_time, splice
 from pdrp_planner.solvers.anneal.trips import appraise, chance, copy_trip, is_locked, refresh, remove, revalue, touch
@@ -25,7 +35,7 @@ def _pick(run: np.void, choices: np.ndarray) -> int:
 def _some_cell(board: Board, slot: int) -> int:
     """One of the trip's, or any if it has none."""
     run, count = board.run[0], board.trips[slot]["count"]
-    return np.int64(board.rows[slot, STOP, 1 + int(chance(run) * count)]) if count else _pick(run, board.cells)
+    return whole(board.rows[slot, STOP, 1 + int(chance(run) * count)]) if count else _pick(run, board.cells)
 
 
 @small_kernel
@@ -48,7 +58,7 @@ def _propose(board: Board) -> None:
             return
         touch(board, slot)
         touch(board, other)
-        exchange_tails(board, slot, np.int64(0), other, np.int64(0))
+        exchange_tails(board, slot, whole(0), other, whole(0))
     elif way < SHIFT_SHARE + SWAP_SHARE + SPLICE_SHARE and board.trips[slot]["count"]:
         second = splice(board, centre)
         if second == NOBODY or _gain(board) > 0:
@@ -57,9 +67,9 @@ def _propose(board: Board) -> None:
         if chance(run) < FAR_SHARE:
             centre = _pick(run, board.cells)
             if board.owner[centre] != NOBODY and board.trips[slot]["count"]:
-                slot = np.int64(board.owner[centre])
+                slot = whole(board.owner[centre])
         elif chance(run) < 0.5:
-            other = np.int64(board.near[centre, int(chance(run) * min(12, board.near.shape[1]))])
+            other = whole(board.near[centre, int(chance(run) * min(12, board.near.shape[1]))])
             centre = other if board.zone[other] == run["zone"] else centre
         touch(board, slot)
         if chance(run) < SECOND_SITE_SHARE:
@@ -71,7 +81,7 @@ def _propose(board: Board) -> None:
     if 0 <= second < len(board.near):
         cut_strings(board, second)
     order_pool(board, forced, centre)
-    recreate(board, forced, np.int64(GROWTH), np.bool_(False))
+    recreate(board, forced, whole(GROWTH), truth(False))
 
 
 @small_kernel
@@ -89,7 +99,7 @@ def _keep(board: Board, slot_count: int) -> None:
     for index in range(run["touched"]):
         slot = board.touched[index]
         trip, before = board.trips[slot], board.trips[run["backup"] + index]
-        trip["found"] = appraise(board, slot, NOBODY, 0.0, 0.0, 0.0, np.int64(PRICES - 1))[0]
+        trip["found"] = appraise(board, slot, NOBODY, 0.0, 0.0, 0.0, whole(PRICES - 1))[0]
         run["found"] += trip["found"] - before["found"]
         run["overlong"] += int(trip["spare"] < -TOLERANCE) - int(before["spare"] < -TOLERANCE)
         if not trip["changed"]:
@@ -117,7 +127,7 @@ def _rebuild(board: Board, slot: int) -> None:
     """Empty the trip, and grow a new one round a free cell that is rich and near."""
     run, trip = board.run[0], board.trips[slot]
     touch(board, slot)
-    remove(board, slot, np.int64(1), trip["count"])
+    remove(board, slot, whole(1), trip["count"])
     start, end = board.sites[board.rows[slot, STOP, 0]], board.sites[board.rows[slot, STOP, 1]]
     seed, best = NOBODY, 0.0
     for look in range(min(len(board.cells), SEED_LOOKS)):
@@ -131,7 +141,7 @@ def _rebuild(board: Board, slot: int) -> None:
                 seed, best = cell, promise
     if seed != NOBODY:
         add_to_pool(board, seed)
-        recreate(board, np.int64(1), len(board.pool), np.bool_(True))
+        recreate(board, whole(1), len(board.pool), truth(True))
 
 
 @outer_kernel
@@ -144,7 +154,7 @@ def work(board: Board, slot_count: int, rebuilt: np.ndarray, steps: int, anew: b
         if anew:
             refresh(board, slot)
         revalue(board, slot)
-        trip["found"] = appraise(board, slot, NOBODY, 0.0, 0.0, 0.0, np.int64(PRICES - 1))[0]
+        trip["found"] = appraise(board, slot, NOBODY, 0.0, 0.0, 0.0, whole(PRICES - 1))[0]
         run["found"] += trip["found"]
         run["overlong"] += trip["spare"] < -TOLERANCE
         trip["changed"], board.changed[run["changed"]] = 1, slot

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board, X, inner_kernel, small_kernel
+from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board, X, inner_kernel, small_kernel, whole
 from pdrp_planner.solvers.anneal.trips import appraise, chance, insert, is_locked, leg_cost, touch
 from pdrp_planner.solvers.anneal.vectors import GAP_MASK, least_detour
 
@@ -30,7 +30,7 @@ def pool_free_neighbours(board: Board, cell: int, looks: int, most: int) -> None
     run = board.run[0]
     enough = run["pooled"] + most
     for rank in range(min(looks, board.near.shape[1])):
-        other = np.int64(board.near[cell, rank])
+        other = whole(board.near[cell, rank])
         if run["pooled"] < enough and board.zone[other] == run["zone"] and board.owner[other] == NOBODY:
             add_to_pool(board, other)
 
@@ -50,8 +50,8 @@ def cheapest_gap(board: Board, slot: int, cell: int, most_detour: float) -> tupl
         detour = np.int32(key & ~GAP_MASK).view(np.float32) * trip["pace"]
         if detour >= min(most_detour, best_time):
             break
-        gap = np.int64(key & GAP_MASK)
-        before, after = np.int64(rows[slot, STOP, gap]), np.int64(rows[slot, STOP, gap + 1])
+        gap = whole(key & GAP_MASK)
+        before, after = whole(rows[slot, STOP, gap]), whole(rows[slot, STOP, gap + 1])
         time, energy = 0.0, 0.0
         for start, end, sign in ((before, cell, 1.0), (cell, after, 1.0), (before, after, -1.0)):
             leg_time, leg_energy = leg_cost(board, slot, start, end)
@@ -70,7 +70,7 @@ def _candidate(board: Board, cell: int, rank: int) -> int:
     if rank < run["touched"]:
         return int(board.touched[rank])
     other = board.near[cell, min(rank - run["touched"] + 1, board.near.shape[1] - 1)]
-    slot = np.int64(board.owner[other]) if board.zone[other] == run["zone"] else NOBODY
+    slot = whole(board.owner[other]) if board.zone[other] == run["zone"] else NOBODY
     for index in range(run["touched"]):
         if board.touched[index] == slot:
             return NOBODY
@@ -86,14 +86,14 @@ def recreate(board: Board, forced: int, growth: int, alone: bool) -> None:
     run = board.run[0]
     index, most_pooled = 0, run["pooled"] + growth
     while index < run["pooled"]:
-        cell = np.int64(board.pool[index])
+        cell = whole(board.pool[index])
         site, force = board.sites[cell], index < forced
         index += 1
         best, best_gain = NOBODY, -np.inf if force else 0.0
         best_gap, best_time, best_energy, best_worth, best_price, best_spare, last = 0, 0.0, 0.0, 0.0, 0, 0.0, NOBODY
         for rank in range(1 if force or alone else run["touched"] + NEIGHBOURS_ASKED):
             slot = _candidate(board, cell, rank)
-            if slot == NOBODY or slot == last:
+            if slot < 0 or slot == last:
                 continue
             last, trip = slot, board.trips[slot]
             if trip["count"] >= trip["max_visits"] or is_locked(site, trip):
@@ -121,4 +121,4 @@ def recreate(board: Board, forced: int, growth: int, alone: bool) -> None:
             trip = board.trips[best]
             trip["value"], trip["price"], trip["spare"] = best_worth, best_price, best_spare
             if run["pooled"] < most_pooled:
-                pool_free_neighbours(board, cell, np.int64(16 if alone else 6), most_pooled - run["pooled"])
+                pool_free_neighbours(board, cell, whole(16 if alone else 6), most_pooled - run["pooled"])

@@ -1,8 +1,6 @@
 """The changes that a move starts with: strings cut out, routes spliced, and time moved between a drone's trips."""
 
-import numpy as np
-
-from pdrp_planner.solvers.anneal.board import NOBODY, STOP, Board, inner_kernel, small_kernel
+from pdrp_planner.solvers.anneal.board import NOBODY, STOP, Board, inner_kernel, small_kernel, whole
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, pool_free_neighbours
 from pdrp_planner.solvers.anneal.trips import chance, hand_over, is_locked, position, refresh, remove, revalue, touch
 
@@ -18,17 +16,17 @@ def cut_strings(board: Board, centre: int) -> None:
     pool_free_neighbours(board, centre, board.near.shape[1], 1 + int(chance(run) * MOST_NEWCOMERS))
     strings, longest = 1 + int(chance(run) * MOST_STRINGS), 1 + chance(run) * LONGEST_STRING
     for rank in range(board.near.shape[1]):
-        cell = np.int64(board.near[centre, rank])
+        cell = whole(board.near[centre, rank])
         if board.zone[cell] != run["zone"] or board.owner[cell] == NOBODY:
             continue
-        slot = np.int64(board.owner[cell])
+        slot = whole(board.owner[cell])
         if not touch(board, slot):
             return
         count = board.trips[slot]["count"]
         length = 1 + int(chance(run) * min(longest, count))
         first = min(max(position(board, slot, cell) - int(chance(run) * length), 1), count + 1 - length)
         for at in range(first, first + length):
-            add_to_pool(board, np.int64(board.rows[slot, STOP, at]))
+            add_to_pool(board, whole(board.rows[slot, STOP, at]))
         remove(board, slot, first, length)
         strings -= 1
         if strings == 0:
@@ -81,10 +79,10 @@ def exchange_tails(board: Board, one: int, kept: int, other: int, other_kept: in
             ours = rows[one, STOP, kept + k] if k <= tail else NOBODY
             if k <= other_tail:
                 rows[one, STOP, kept + k] = rows[other, STOP, other_kept + k]
-                hand_over(board, np.int64(rows[one, STOP, kept + k]), one)
+                hand_over(board, whole(rows[one, STOP, kept + k]), one)
             if k <= tail:
                 rows[other, STOP, other_kept + k] = ours
-                hand_over(board, np.int64(ours), other)
+                hand_over(board, whole(ours), other)
         a["count"], b["count"] = kept + other_tail, other_kept + tail
         rows[one, STOP, a["count"] + 1], rows[other, STOP, b["count"] + 1] = end, other_end
     refresh(board, one)
@@ -95,10 +93,10 @@ def exchange_tails(board: Board, one: int, kept: int, other: int, other_kept: in
 def splice(board: Board, cell: int) -> int:
     """Join a visited cell to a neighbour, by a reversal or an exchange of tails. Returns a site at the other seam."""
     run, rows = board.run[0], board.rows
-    other = np.int64(board.near[cell, min(1 + int(chance(run) * 8), board.near.shape[1] - 1)])
+    other = whole(board.near[cell, min(1 + int(chance(run) * 8), board.near.shape[1] - 1)])
     if other == cell or board.zone[other] != run["zone"] or board.owner[other] == NOBODY:
         return NOBODY
-    one, two = np.int64(board.owner[cell]), np.int64(board.owner[other])
+    one, two = whole(board.owner[cell]), whole(board.owner[other])
     i, j = position(board, one, cell), position(board, two, other)
     if one == two:
         if abs(i - j) < 3:
@@ -116,7 +114,7 @@ def splice(board: Board, cell: int) -> int:
     touch(board, one)
     touch(board, two)
     if backwards:
-        _reverse(board, two, np.int64(1), count)
+        _reverse(board, two, whole(1), count)
         j = count + 1 - j
     exchange_tails(board, one, i, two, j - 1)
     return int(rows[two, STOP, max(j - 1, 1)])
@@ -140,7 +138,7 @@ def shift_time(board: Board, slot: int) -> None:
     touch(board, slot)
     touch(board, trip["follower"])
     follower["start"] += shift
-    if not _may_take(board, trip["follower"], trip["follower"], np.int64(1)):
+    if not _may_take(board, trip["follower"], trip["follower"], whole(1)):
         follower["start"] -= shift
         return
     trip["time_budget"] += shift

@@ -17,6 +17,7 @@ from pdrp_planner.solvers.anneal.board import (
     Y,
     inner_kernel,
     small_kernel,
+    whole,
 )
 from pdrp_planner.solvers.anneal.vectors import PRICES, add_prizes, move
 
@@ -176,16 +177,16 @@ def remove(board: Board, slot: int, first: int, count: int) -> None:
     """Take out the stops from `first` on."""
     trip, rows = board.trips[slot], board.rows
     for at in range(first - 1, first + count):
-        time, energy = leg_cost(board, slot, np.int64(rows[slot, STOP, at]), np.int64(rows[slot, STOP, at + 1]))
+        time, energy = leg_cost(board, slot, whole(rows[slot, STOP, at]), whole(rows[slot, STOP, at + 1]))
         trip["time"] -= time
         trip["energy"] -= energy
         if at >= first:
-            cell = np.int64(rows[slot, STOP, at])
+            cell = whole(rows[slot, STOP, at])
             add_prizes(board.sums, slot, board.prizes, cell, -1.0)
             trip["most"] -= board.sites[cell]["most"]
-            hand_over(board, cell, np.int64(NOBODY))
+            hand_over(board, cell, whole(NOBODY))
     move_stops(board, slot, first, slot, first + count, trip["count"] + 2 - first - count)
-    time, energy = leg_cost(board, slot, np.int64(rows[slot, STOP, first - 1]), np.int64(rows[slot, STOP, first]))
+    time, energy = leg_cost(board, slot, whole(rows[slot, STOP, first - 1]), whole(rows[slot, STOP, first]))
     trip["time"] += time
     trip["energy"] += energy
     trip["count"] -= count
@@ -201,11 +202,11 @@ def refresh(board: Board, slot: int) -> None:
     for k in range(PRICES):
         board.sums[slot, k] = 0.0
     for at in range(trip["count"] + 2):
-        site = np.int64(rows[slot, STOP, at])
+        site = whole(rows[slot, STOP, at])
         place(board, slot, at, site)
         if at <= trip["count"]:
             measure_span(board, slot, at)
-            time, energy = leg_cost(board, slot, site, np.int64(rows[slot, STOP, at + 1]))
+            time, energy = leg_cost(board, slot, site, whole(rows[slot, STOP, at + 1]))
             trip["time"] += time
             trip["energy"] += energy
             trip["most"] += board.sites[site]["most"]

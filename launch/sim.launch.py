@@ -1,0 +1,14 @@
+"""A whole operation on simulated vehicles, as pdrp sim flies it."""
+
+from pdrp_planner.ros.launch_description import describe
+from pdrp_planner.ros.launching import sim_processes
+
+
+def generate_launch_description():
+    return describe(
+        sim_processes,
+        scenario=("example", "A scenario file."),
+        output=("out/sim", "The folder for the results."),
+        speed=("20", "At most this times real time."),
+        px4=("", "A PX4 SITL build folder, to fly PX4 with SIH in place of the bundled vehicle."),
+    )

@@ -1,0 +1,51 @@
+"""pdrp init"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pdrp_planner.errors import InputError
+
+Files = list[Path] | None
+
+
+def command(
+    files: Annotated[Files, typer.Argument(help="Files whose roles are guessed from name and content.")] = None,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The scenario to write.")] = Path("scenario.yaml"),
+    heatmap: Annotated[Files, typer.Option(help="Where people probably are.")] = None,
+    area: Annotated[Files, typer.Option(help="Where to search.")] = None,
+    exclude: Annotated[Files, typer.Option(help="Not searched, but may be flown over.")] = None,
+    no_fly: Annotated[Files, typer.Option(help="Never entered.")] = None,
+    keep_in: Annotated[Files, typer.Option(help="Never left.")] = None,
+    terrain: Annotated[Files, typer.Option(help="A GeoTIFF of heights.")] = None,
+    base: Annotated[list[str] | None, typer.Option(metavar="LAT,LON", help="A launch site.")] = None,
+    drones: Annotated[int, typer.Option(min=1, max=500, help="How many drones.")] = 2,
+) -> None:
+    """Write a commented scenario from the files that you have, and its JSON Schema beside it."""
+    from pdrp_planner.area.drafting import SCHEMA_NAME, draft, inspect_file
+    from pdrp_planner.scenario.fleet import Position
+    from pdrp_planner.scenario.schema import schema_text
+    from pdrp_planner.scenario.validation import validated
+    from pdrp_planner.storage import write_whole
+
+    output = output / "scenario.yaml" if output.is_dir() or not output.suffix else output
+    if output.exists():
+        raise InputError(f"{output}: exists already. Remove it, or choose another name with -o.")
+    stated = {
+        "heatmap": heatmap,
+        "area": area,
+        "exclude": exclude,
+        "no_fly": no_fly,
+        "keep_in": keep_in,
+        "terrain": terrain,
+    }
+    sources = [inspect_file(path, role) for role, paths in stated.items() for path in paths or ()]
+    sources += [inspect_file(path) for path in files or ()]
+    places = [dict(zip(("lat", "lon"), text.split(",", 1), strict=False)) for text in base or ()]
+    bases = [validated(Position, place, "--base") for place in places]
+    write_whole(output, draft(sources, output.parent, [(place.lat, place.lon) for place in bases], drones))
+    write_whole(output.with_name(SCHEMA_NAME), schema_text())
+    for source in sources:
+        print(f"{source.role:>8}: {source.path}" + (" (a guess)" if source.guessed else ""))
+    print(f"Wrote {output}. Check the lines marked CHECK, then run: pdrp plan {output} -o out")

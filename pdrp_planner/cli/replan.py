@@ -1,0 +1,134 @@
+"""pdrp replan"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pdrp_planner.cli.searching import Iterations, Seed, Workers, watched
+from pdrp_planner.errors import InputError
+from pdrp_planner.solvers.search import Search
+
+if TYPE_CHECKING:
+    from pdrp_planner.flight.plan import Plan
+    from pdrp_planner.operation.changes import Changes
+
+Texts = list[str] | None
+TRIP = "TRIP[:STOPS][@TAKEOFF]"
+
+
+def command(
+    plan: Annotated[Path, typer.Argument(help="The plan.json that is being flown.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the next revision.")],
+    flown: Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that has landed, such as uav1-1.")] = None,
+    flying: Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that is in the air.")] = None,
+    at: Annotated[str | None, typer.Option(help="The time since the start.", show_default="the last landing")] = None,
+    as_planned: Annotated[bool, typer.Option("--as-planned", help="Other trips kept to the timetable.")] = False,
+    lost: Annotated[Texts, typer.Option(metavar="DRONE", help="Leaves the search, and may still be flying.")] = None,
+    down: Annotated[Texts, typer.Option(metavar="DRONE", help="Lost, and known to be on the ground.")] = None,
+    no_fly: Annotated[list[Path] | None, typer.Option(help="A file of further no-fly zones.")] = None,
+    wind: Annotated[str | None, typer.Option(metavar="SPEED,FROM", help="In m/s and degrees.")] = None,
+    horizon: Annotated[str | None, typer.Option(help="From the start of the operation.")] = None,
+    heatmap: Annotated[Path | None, typer.Option(help="A new map of where people were at the start.")] = None,
+    field: Annotated[str | None, typer.Option(help="The column of that map that holds the count.")] = None,
+    tip: Annotated[Texts, typer.Option(metavar="LAT,LON,TARGETS[,RADIUS]", help="People seen near a point.")] = None,
+    cleared: Annotated[Texts, typer.Option(metavar="CELL|LAT,LON", help="A cell with nobody left in it.")] = None,
+    report: Annotated[Texts, typer.Option(metavar="CELL|LAT,LON=FOUND", help="What a cell's scans found.")] = None,
+    changes: Annotated[Path | None, typer.Option(help="A YAML or JSON file of changes, such as added drones.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds of search.", show_default="2")] = None,
+    iterations: Iterations = None,
+    seed: Seed = 0,
+    workers: Workers = 1,
+) -> None:
+    """Plan the rest of a search from the trips flown and what has changed."""
+    from pdrp_planner.cli.results import print_summary, refuse_unwritable, write_results
+    from pdrp_planner.flight.plan_file import load_plan
+    from pdrp_planner.operation.pilots import replan
+    from pdrp_planner.scenario.quantities import duration_s
+
+    loaded = load_plan(plan)
+    if (output / "plan.json").exists() and (output / "plan.json").samefile(plan):
+        raise InputError(f"{output}: holds the plan that is being flown. Choose another folder with -o.")
+    refuse_unwritable(output)
+    try:
+        at_s = None if at is None else duration_s(at)
+    except ValueError as error:
+        raise InputError(f"--at: {error}.") from None
+    given: dict[str, Any] = {
+        "lost": lost,
+        "down": down,
+        "horizon_s": horizon,
+        "wind": wind and _named("wind", wind, "speed_mps", "from_deg"),
+        "tips": [_named("tip", text, "lat", "lon", "targets", "radius_m") for text in tip or ()],
+        "cleared": [_place("cleared", text) for text in cleared or ()],
+        "reports": [_place("report", t.partition("=")[0]) | {"found": t.partition("=")[2]} for t in report or ()],
+        "no_fly": no_fly and _zones(loaded, no_fly),
+        "heatmap": heatmap and _spots(loaded, heatmap, field),
+    }
+    asked = _changes(changes, {key: value for key, value in given.items() if value})
+    with watched(Search("anneal", time_limit, iterations, seed, workers)) as search:
+        revised = replan(
+            loaded, asked, flown=flown or (), flying=flying or (), at_s=at_s, as_planned=as_planned, search=search
+        )
+    write_results(revised, output)
+    print(f"Revision {revised.revision}, from {revised.made_at_s:,.0f} s.")
+    print_summary(revised, output)
+
+
+def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
+    """Options add to the file's lists, and replace its other values."""
+    from pdrp_planner.operation.changes import Changes
+    from pdrp_planner.scenario.document import read_document
+    from pdrp_planner.scenario.validation import validated
+
+    asked = validated(Changes, options, "the options")
+    if path is None:
+        return asked
+    data, lines = read_document(path)
+    filed = validated(Changes, data, str(path), lines=lines)
+    merged = {key: getattr(asked, key) for key in options}
+    for key in options.keys() - {"wind", "horizon_s", "heatmap"}:
+        merged[key] = getattr(filed, key) + merged[key]
+    return filed.model_copy(update=merged)
+
+
+def _named(option: str, text: str, *names: str) -> dict[str, str]:
+    values = text.split(",")
+    if len(values) > len(names):
+        raise InputError(f"--{option}: '{text}' has too many values. Give {','.join(names)}, with decimal points.")
+    return dict(zip(names, values, strict=False))
+
+
+def _place(option: str, text: str) -> dict[str, str]:
+    return _named(option, text, "lat", "lon") if "," in text else {"cell": text}
+
+
+def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
+    import shapely
+
+    from pdrp_planner.area.placement import trip_reach_m
+    from pdrp_planner.area.zones import Operation, read_zones
+    from pdrp_planner.cli.results import warn
+
+    warnings: list[str] = []
+    reach_m = float(abs(plan.area.cells_east_north).max()) + trip_reach_m(plan.fleet)
+    zones = read_zones(files, plan.area.frame, "no_fly", warnings, Operation(reach_m, start_time=plan.start_time))
+    for warning in warnings:
+        warn(warning)
+    polygons = [
+        [[{"lat": lat, "lon": lon} for lon, lat in ring.coords[:-1]] for ring in shapely.get_rings(polygon)]
+        for polygon in shapely.get_parts(zones)
+    ]
+    return [{"outline": outline, "holes": holes} for outline, *holes in polygons]
+
+
+def _spots(plan: "Plan", file: Path, field: str | None) -> list[dict[str, float]]:
+    from pdrp_planner.area.build import regrid
+    from pdrp_planner.cli.results import warn
+    from pdrp_planner.scenario.model import Heatmap
+
+    area = regrid(plan.area, Heatmap(file=file, field=field))
+    for warning in area.warnings[len(plan.area.warnings) :]:
+        warn(warning)
+    rows = zip(area.cells.lat.tolist(), area.cells.lon.tolist(), area.cells.targets.tolist(), strict=True)
+    return [{"lat": lat, "lon": lon, "targets": targets} for lat, lon, targets in rows if targets]

@@ -1,0 +1,83 @@
+"""pdrp sim"""
+
+import math
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pdrp_planner.autopilot.faults import Faults
+from pdrp_planner.cli.plan import Folder, ScenarioFile
+from pdrp_planner.cli.searching import Iterations, Seed, TimeLimit, Workers, watched
+from pdrp_planner.errors import InputError
+from pdrp_planner.solvers.search import Search
+
+Texts = list[str] | None
+BUNDLED_SPEED, PX4_SPEED = 40.0, 4.0
+
+
+def command(
+    output: Folder,
+    scenario: ScenarioFile = None,
+    speed: Annotated[
+        float | None, typer.Option(help="At most this times real time.", show_default="40; 4 on PX4")
+    ] = None,
+    lose: Annotated[
+        Texts, typer.Option(metavar="DRONE@SECONDS", help="It comes down, and is never heard again.")
+    ] = None,
+    slow: Annotated[Texts, typer.Option(metavar="DRONE@PERCENT", help="Its moves take this much longer.")] = None,
+    late: Annotated[Texts, typer.Option(metavar="DRONE@SECONDS", help="Its first launch is this late.")] = None,
+    replan: Annotated[bool, typer.Option(help="Let the planner replan by itself.")] = True,
+    px4: Annotated[Path | None, typer.Option(metavar="BUILD_DIR", help="Fly PX4 SITL with its SIH simulator.")] = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seed: Seed = 0,
+    workers: Workers = 1,
+) -> None:
+    """Fly a whole operation with the real planner node, real bridges and simulated vehicles."""
+    from pdrp_planner.api import plan
+    from pdrp_planner.cli.results import refuse_unwritable
+    from pdrp_planner.ros.interfaces import require_interfaces
+    from pdrp_planner.scenario.load import load_scenario
+    from pdrp_planner.simulation.isolation import isolated, own_domain
+    from pdrp_planner.simulation.processes import prepare, simulation_nodes
+    from pdrp_planner.simulation.supervisor import supervise
+
+    loaded, search = load_scenario(scenario), Search("anneal", time_limit, iterations, seed, workers)
+    speed = (PX4_SPEED if px4 else BUNDLED_SPEED) if speed is None else speed
+    if not 0 < speed < math.inf:
+        raise InputError(f"--speed is {speed}. Give a factor above 0.")
+    if px4 and (slow or late):
+        raise InputError("--slow and --late act on the bundled vehicle. Leave them out with --px4.")
+    names, faults = [drone.name for drone in loaded.drones], dict[str, Faults]()
+    for option, key, unit, texts in (
+        ("lose", "lost_at_s", 1, lose),
+        ("slow", "slow", 100, slow),
+        ("late", "launch_delay_s", 1, late),
+    ):
+        for name, value in (_fault(option, text, names) for text in texts or ()):
+            faults[name] = replace(faults.get(name, Faults()), **{key: value / unit})  # type: ignore[arg-type]
+    refuse_unwritable(output)
+    # Refuses a bad scenario before anything is started or cleared, and compiles the planner where it can be seen.
+    with watched(replace(search, time_limit_s=None, iterations=0)) as brief:
+        plan(loaded, brief)
+    require_interfaces()
+    setup = prepare(
+        loaded, output, speed=speed, seed=seed, vehicles="sih" if px4 else "bundled", px4_build=px4, faults=faults
+    )
+    planner: dict[str, float] = {"seed": seed, "workers": workers, "auto_replan": replan, "iterations": iterations or 0}
+    planner["time_limit_s"] = 0.0 if time_limit is None else max(time_limit, 1e-3)
+    domain = own_domain()
+    print(f"Simulating {loaded.name} on loopback, with ROS_DOMAIN_ID={domain['ROS_DOMAIN_ID']}.", file=sys.stderr)
+    raise typer.Exit(supervise(simulation_nodes(setup, scenario, planner), isolated(domain), setup.work))
+
+
+def _fault(option: str, text: str, drones: list[str]) -> tuple[str, float]:
+    name, _, number = text.partition("@")
+    if name not in drones:
+        raise InputError(f"--{option}: there is no drone '{name}'. The fleet has {', '.join(drones)}.")
+    if not number.replace(".", "", 1).isdecimal():
+        raise InputError(f"--{option}: '{text}' needs a number, 0 or more, as in {name}@60.")
+    return name, float(number)

@@ -1,0 +1,93 @@
+"""How to start one PX4 SITL instance for a drone."""
+
+import os
+import shutil
+from pathlib import Path
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.flight.plan import Pad
+from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.simulation.setup import Setup
+from pdrp_planner.storage import write_whole
+
+STREAMS = {
+    "GLOBAL_POSITION_INT": 2,
+    "SYS_STATUS": 2,
+    "EXTENDED_SYS_STATE": 2,
+    "MISSION_CURRENT": 2,
+    "HOME_POSITION": 0.5,
+}
+SIH_TOP_MPS = 10.0
+"""With SIH's own drag."""
+LAST_INSTANCE = 253
+
+
+def check_build(build: Path) -> None:
+    for part in ("bin/px4", "etc/init.d-posix/rcS"):
+        if not (build / part).is_file():
+            raise InputError(
+                f"{build}: has no {part}, so PX4 is not built there. Run `make px4_sitl_default` in PX4-Autopilot, "
+                "and give its build/px4_sitl_default."
+            )
+
+
+def first_free_instance(count: int) -> int:
+    """Instance numbers hold for the whole machine, and each running PX4 locks a file named after its own."""
+    start = 10 + os.getpid() % 200
+    for first in (*range(start, LAST_INSTANCE + 2 - count), *range(start)):
+        if not any(_is_running(first + k) for k in range(count)):
+            return first
+    raise InputError("Too many PX4 instances are running on this machine. End some.")
+
+
+def px4_command(setup: Setup, drone: Drone, wind_mps: float) -> tuple[list[str], dict[str, str]]:
+    """The command, and the environment that every simulator needs. Writes the instance's start-up script."""
+    assert setup.px4_build is not None
+    wiring, folder = setup.wiring[drone.name], setup.work / drone.name
+    top_mps = drone.speed_mps + wind_mps
+    parameters = {
+        "MPC_XY_VEL_MAX": max(12.0, top_mps),
+        "MPC_ACC_HOR": drone.acceleration_mps2,
+        "MPC_Z_V_AUTO_UP": drone.climb_mps,
+        "MPC_Z_VEL_MAX_UP": drone.climb_mps,
+        "MPC_Z_V_AUTO_DN": drone.descent_mps,
+        "MPC_Z_VEL_MAX_DN": drone.descent_mps,
+        "SIM_BAT_DRAIN": drone.endurance_s,
+        "SIM_BAT_MIN_PCT": 0,
+        "COM_LOW_BAT_ACT": 0,
+        "SDLOG_MODE": -1,
+    }
+    if setup.vehicles == "sih" and top_mps > SIH_TOP_MPS:
+        parameters["SIH_KDV"] = round(0.7 * SIH_TOP_MPS / top_mps, 2)
+    to_bridge, to_clock = wiring.own_ports
+    lines = [f"param set {name} {value:g}" for name, value in parameters.items()]
+    lines += [f"mavlink start -u {to_bridge} -o {wiring.bridge_port} -t 127.0.0.1 -r 400000 -m custom"]
+    lines += [f"mavlink stream -u {to_bridge} -s {stream} -r {rate}" for stream, rate in STREAMS.items()]
+    lines += [f"mavlink start -u {to_clock} -o {wiring.clock_port} -t 127.0.0.1 -r 40000 -m custom"]
+    lines += [f"mavlink stream -u {to_clock} -s GLOBAL_POSITION_INT -r 5"]
+    # PX4 looks for this script along PATH before it takes its own, whose ports are those of real ground stations.
+    write_whole(folder / "scripts" / "px4-rc.mavlink", "\n".join(lines) + "\n")
+    command = [str(setup.px4_build / "bin/px4"), "-d", "-i", str(wiring.system_id - 1), "-w", str(folder)]
+    command.append(str(setup.px4_build / "etc"))
+    if os.geteuid() == 0 and shutil.which("setpriv"):  # As root it would take real-time priority and starve the rest.
+        command = ["setpriv", "--bounding-set=-sys_nice", *command]
+    path = os.pathsep.join([str(folder / "scripts"), os.environ.get("PATH", os.defpath)])
+    return command, {"PATH": path, "PX4_SIM_SPEED_FACTOR": f"{setup.speed:g}"}
+
+
+def sih_environment(pad: Pad) -> dict[str, str]:
+    home = {"PX4_HOME_LAT": f"{pad.lat:.8f}", "PX4_HOME_LON": f"{pad.lon:.8f}", "PX4_HOME_ALT": f"{pad.alt_m:.2f}"}
+    return {"PX4_SYS_AUTOSTART": "10040", "PX4_SIM_MODEL": "sihsim_quadx", "PX4_SIMULATOR": "sihsim"} | home
+
+
+def _is_running(instance: int) -> bool:
+    import fcntl
+
+    try:
+        with Path("/tmp", f"px4_lock-{instance}").open("r+") as lock:
+            fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except FileNotFoundError:
+        return False
+    except OSError:
+        return True
+    return False
