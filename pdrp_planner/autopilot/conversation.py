@@ -80,7 +80,7 @@ class Conversation:
 
     def command(self, command: int, *params: float) -> Steps[None]:
         def answers(reply: Message) -> bool:
-            is_ack = reply.id == mav.MAVLINK_MSG_ID_COMMAND_ACK and reply.command == command
+            is_ack = reply.get_msgId() == mav.MAVLINK_MSG_ID_COMMAND_ACK and reply.command == command
             return is_ack and reply.result != mav.MAV_RESULT_IN_PROGRESS
 
         self.forget_replies()

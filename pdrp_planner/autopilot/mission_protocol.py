@@ -65,10 +65,10 @@ def _upload_once(talk: Conversation, items: Sequence[Item], kind: int) -> Steps[
         nonlocal doubt
         if getattr(reply, "mission_type", None) != kind:
             return False
-        if reply.id in _REQUESTS:
+        if reply.get_msgId() in _REQUESTS:
             # A repeated request is left to the timeout. Answering each would multiply the duplicates.
             return reply.seq == sent + 1 < len(items)
-        if reply.id != mav.MAVLINK_MSG_ID_MISSION_ACK:
+        if reply.get_msgId() != mav.MAVLINK_MSG_ID_MISSION_ACK:
             return False
         if reply.type in _DOUBTFUL:
             doubt = reply.type
@@ -78,7 +78,7 @@ def _upload_once(talk: Conversation, items: Sequence[Item], kind: int) -> Steps[
     talk.forget_replies()
     question = mav.MAVLink_mission_count_message(*talk.link.peer, len(items), kind)
     reply = yield from talk.ask(question, answers, talk.settings.reply_timeout_s)
-    while reply is not None and reply.id in _REQUESTS:
+    while reply is not None and reply.get_msgId() in _REQUESTS:
         sent, doubt = reply.seq, None
         item = items[sent]
         question = mav.MAVLink_mission_item_int_message(
@@ -98,10 +98,13 @@ def _read_back_once(talk: Conversation, items: Sequence[Item], kind: int, gap_s:
     seq = 0
 
     def is_count(reply: Message) -> bool:
-        return reply.id == mav.MAVLINK_MSG_ID_MISSION_COUNT and reply.mission_type == kind
+        return reply.get_msgId() == mav.MAVLINK_MSG_ID_MISSION_COUNT and reply.mission_type == kind
 
     def is_item(reply: Message) -> bool:
-        return reply.id == mav.MAVLINK_MSG_ID_MISSION_ITEM_INT and (reply.mission_type, reply.seq) == (kind, seq)
+        return reply.get_msgId() == mav.MAVLINK_MSG_ID_MISSION_ITEM_INT and (reply.mission_type, reply.seq) == (
+            kind,
+            seq,
+        )
 
     talk.forget_replies()
     question = mav.MAVLink_mission_request_list_message(*talk.link.peer, kind)

@@ -38,7 +38,7 @@ class MissionServer:
             mav.MAVLINK_MSG_ID_MISSION_REQUEST_LIST: self._on_list_request,
             mav.MAVLINK_MSG_ID_MISSION_REQUEST_INT: self._on_item_request,
             mav.MAVLINK_MSG_ID_MISSION_ACK: self._on_ack,
-        }.get(message.id)
+        }.get(message.get_msgId())
         if handler and message.mission_type in self.stored:
             self._heard_s = self._now
             handler(message)

@@ -56,7 +56,7 @@ class Telemetry:
 
     def update(self, message: Message, now: float) -> bool:
         """False if the message is not telemetry."""
-        number = message.id
+        number = message.get_msgId()
         if number == mav.MAVLINK_MSG_ID_HEARTBEAT:
             self.ardupilot = message.autopilot == mav.MAV_AUTOPILOT_ARDUPILOTMEGA
             self.armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)

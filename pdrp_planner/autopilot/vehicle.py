@@ -70,9 +70,9 @@ class Vehicle:
         for message in messages:
             if not self._gets_through():
                 continue
-            if message.id == mav.MAVLINK_MSG_ID_COMMAND_LONG:
+            if message.get_msgId() == mav.MAVLINK_MSG_ID_COMMAND_LONG:
                 self._send(mav.MAVLink_command_ack_message(message.command, self._obey(message)))
-            elif message.id == mav.MAVLINK_MSG_ID_MISSION_SET_CURRENT:
+            elif message.get_msgId() == mav.MAVLINK_MSG_ID_MISSION_SET_CURRENT:
                 if message.seq < len(self.navigator.items):
                     self.navigator.go_to(message.seq)
             else:

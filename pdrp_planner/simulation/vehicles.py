@@ -72,7 +72,7 @@ class _Px4:
         select.select(list(self._channels.values()), [], [], wall_s)
         for name, link in self._links.items():
             for message in link.receive():
-                if message.id == mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT and name in self._t_s:
+                if message.get_msgId() == mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT and name in self._t_s:
                     own_s = message.time_boot_ms / 1000
                     self._t_s[name] = own_s + self._offsets_s.setdefault(name, self._first_s - SETTLING_S - own_s)
         for name, child in self._children.items():

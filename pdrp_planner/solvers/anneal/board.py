@@ -46,10 +46,11 @@ TRIP = _record(
 drone's next slot, and `bonus` rewards a trip without which the drone may fly no others."""
 RUN = _record(
     "temperature penalty credit unit found best",
-    "random zone floor touched logged pooled stamp overlong feasible_steps steps changed backup plain",
+    "random zone floor touched logged pooled stamp overlong feasible_steps steps changed backup plain looks",
 )
 """One worker's state. `penalty` is the price of time over budget, `credit` the share counted of a part of a scan,
-`unit` the time that prices refer to, and `floor` the index of the lowest price in use."""
+`unit` the time that prices refer to, `floor` the index of the lowest price in use, and `looks` the number of cells
+among which a rebuilt trip picks its first."""
 
 
 class Board(NamedTuple):
@@ -76,6 +77,8 @@ class Board(NamedTuple):
     """(cells, neighbours): each cell, then the others by distance."""
     slots: Ints
     """This worker's."""
+    focus: Ints
+    """Those of them at which moves start."""
     cells: Ints
     """This worker's."""
     touched: Ints

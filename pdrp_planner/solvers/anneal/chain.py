@@ -6,18 +6,20 @@ import numpy as np
 
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.problem.solution import Tour
-from pdrp_planner.solvers.anneal.board import NOBODY, STOP, Board
-from pdrp_planner.solvers.anneal.moves import work
+from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board
+from pdrp_planner.solvers.anneal.moves import MOST_LOOKS, work
 from pdrp_planner.solvers.anneal.scans import tours
 from pdrp_planner.solvers.anneal.setting import Setting, for_worker
 from pdrp_planner.solvers.anneal.vectors import PRICES
 
-HOTTEST, COLDEST = 1.0, 0.03
+HOTTEST, COLDEST = 2.0, 0.03
 """In values of one hop."""
 FEASIBLE_SHARE = 0.4
 """The penalty is steered so that no trip is overlong for this share of the moves."""
 LEAST_PRICE = 0.2
 """While searching, unused time counts at this share of the price of time, so that shorter routes are preferred."""
+TRIAL_STEPS_A_STOP, TRIAL_DECAY = 30, 0.93
+MOST_TRIAL_SHARE, LEAST_TRIAL_SHARE, LAST_TRIAL = 0.6, 0.03, 0.75
 NO_SLOTS = np.empty(0, np.int64)
 
 Spread = Callable[[Callable[[Board], None], Sequence[Board]], Iterable[None]]
@@ -30,7 +32,8 @@ class Chain:
         self.random = np.random.default_rng(seed)
         self.board = setting.fresh_board(seed)
         self.helpers = [for_worker(self.board, k, s) for k, s in enumerate(seed.spawn(workers))] if workers > 1 else []
-        self.price, self.penalty = setting.price, 2.0
+        self.price, self.penalty = setting.price, 2 * setting.price
+        self._trial_share, self._trial_credit = MOST_TRIAL_SHARE, 0.0
         self._settle(self.board, 0.0)
         work(self.board, self.count, NO_SLOTS, 0, True)
 
@@ -72,12 +75,20 @@ class Chain:
         board, own = self.board, self.board.trips[: self.count]
         order = np.lexsort((self.random.random(self.count), own["start"]))
         self._settle(board, 0.0)
-        board.run["floor"], board.run["best"] = self._price_index(self.price), self.best
+        board.run["floor"], board.run["best"], board.run["looks"] = self._price_index(self.price), self.best, MOST_LOOKS
         work(board, self.count, order[own["count"][order] == 0], 0, False)
-        self._reprice()
+        self._reprice(1.0)
+        self.penalty = max(self.penalty, 2 * self.price)
 
     def advance(self, steps: int, fraction: float, spread: Spread = map) -> None:
         """Make `steps` moves in all, at the temperature for this share of the search."""
+        if not self.helpers and fraction < LAST_TRIAL:
+            self._trial_credit += self._trial_share * steps
+            while self._trial_credit > 0 and steps > 0:
+                taken = self._try_elsewhere(fraction, steps)
+                self._trial_credit, steps = self._trial_credit - taken, steps - taken
+        if steps <= 0:
+            return
         boards = self._divided() if self.helpers else [self.board]
         for board in boards:
             self._settle(board, fraction)
@@ -86,7 +97,8 @@ class Chain:
         list(spread(lambda board: work(board, self.count, NO_SLOTS, share, False), boards))
         feasible = sum(int(board.run["feasible_steps"][0]) for board in boards) / max(share * len(boards), 1)
         wanted = FEASIBLE_SHARE if len(boards) == 1 else 0.98
-        self.penalty = min(max(self.penalty * (1.1 if feasible < wanted else 0.95), 0.05), 1e6)
+        self.penalty *= 0.93 if feasible >= wanted else 1.12 if feasible else 1.5
+        self.penalty = min(self.penalty, 1e3 * self.setting.instance.targets.sum() / self.setting.hop)
         if len(boards) > 1:
             # Cells change workers, so only the whole solution can be compared with the best.
             self._settle(self.board, fraction)
@@ -102,10 +114,36 @@ class Chain:
         slots = [slot._replace(start=start, time_budget=time) for slot, start, time in windows]
         return list(tours(setting.instance, slots, routes))
 
+    def _try_elsewhere(self, fraction: float, most_steps: int) -> int:
+        """Rebuild a trip or two in another place, anneal them, and go back unless that gains. Returns the moves made.
+
+        No series of small moves takes a trip from one far cluster to another.
+        """
+        board, count, random = self.board, self.count, self.random
+        slots = random.choice(count, min(1 + (random.random() < 0.3), count), replace=False)
+        self._settle(board, fraction)
+        board.run["best"], board.run["looks"] = self.best, 2 ** random.integers(1, 6)
+        work(board, count, NO_SLOTS, 0, False)
+        parts = (board.trips[:count], board.rows[:count], board.sums[:count], board.owner)
+        saved, before = [part.copy() for part in parts], board.trips["value"][:count].sum()
+        work(board, count, slots, 0, False)
+        steps = min(TRIAL_STEPS_A_STOP * (int(board.trips["count"][slots].sum()) + 5), 8 * most_steps)
+        work(board._replace(focus=slots), count, NO_SLOTS, steps, False)
+        gain = board.trips["value"][:count].sum() - before
+        if gain < 0:
+            for part, earlier in zip(parts, saved, strict=True):
+                part[:] = earlier
+        won = gain > 2 * board.run["temperature"][0]
+        self._trial_share = min(
+            max(self._trial_share * (1.5 if won else TRIAL_DECAY ** (steps / 1000)), LEAST_TRIAL_SHARE),
+            MOST_TRIAL_SHARE,
+        )
+        return steps
+
     def _settle(self, board: Board, fraction: float) -> None:
         run, setting = board.run[0], self.setting
         run["temperature"] = self.price * setting.hop * HOTTEST * (COLDEST / HOTTEST) ** fraction
-        run["penalty"] = self.price * self.penalty
+        run["penalty"] = self.penalty
         run["credit"] = min(1.0, 0.1 + 3 * (1 - fraction))
         run["floor"] = self._price_index(LEAST_PRICE * self.price)
         run["steps"] = run["feasible_steps"] = 0
@@ -113,17 +151,20 @@ class Chain:
     def _price_index(self, price: float) -> int:
         return min(int(np.searchsorted(-self.board.prices, -price * self.board.run["unit"][0])), PRICES - 1)
 
-    def _reprice(self) -> None:
+    def _reprice(self, weight: float = 0.5) -> None:
         """The price of time is that of the trips' scans, or, if more, what the cells left out would pay for it."""
         board, setting, own = self.board, self.setting, self.board.trips[: self.count]
         flown = np.sort(own["price"][own["count"] > 0])
         price = board.prices[flown[len(flown) // 2]] / board.run["unit"][0] if len(flown) else setting.price
+        self.penalty = max(self.penalty, 2 * price)
+        if (own["spare"] < -TOLERANCE).any():
+            return
         sample = board.cells[:: 1 + len(board.cells) // 1000]
         left_out = sample[board.owner[sample] == NOBODY]
         if len(left_out):
             first_scans = np.sort(board.sites["most"][left_out] + board.prizes[left_out, 0])
             price = max(price, first_scans[len(left_out) // 2] / (setting.hop + setting.scan))
-        self.price = float(np.sqrt(self.price * max(price, 1e-3 * setting.price)))
+        self.price = float(self.price ** (1 - weight) * max(price, 1e-3 * setting.price) ** weight)
 
     def _divided(self) -> list[Board]:
         """Cut the map into strips in a random direction, with as many trips in each."""
@@ -138,7 +179,7 @@ class Chain:
         board.zone[:] = np.searchsorted([middles[group[0]] for group in groups[1:]], along[: len(board.zone)])
         board.zone[visited] = board.trips["zone"][board.owner[visited]]
         boards = [
-            helper._replace(slots=group, cells=np.flatnonzero(board.zone == zone))
+            helper._replace(slots=group, focus=group, cells=np.flatnonzero(board.zone == zone))
             for zone, (helper, group) in enumerate(zip(self.helpers, groups, strict=True))
         ]
         return [board for board in boards if len(board.cells)]

@@ -9,35 +9,49 @@ import numpy as np
 from pdrp_planner.problem.generate import grid_instance
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.problem.rules import broken_rules
-from pdrp_planner.problem.solution import Solution
+from pdrp_planner.problem.solution import Solution, Tour
 from pdrp_planner.solvers.anneal.chain import Chain
 from pdrp_planner.solvers.anneal.pacing import Pace
 from pdrp_planner.solvers.anneal.scans import tours
 from pdrp_planner.solvers.anneal.setting import Setting, lay_out, useful_cells
+from pdrp_planner.solvers.anneal.sharing import may_gain, share_cells
 from pdrp_planner.solvers.anneal.slots import Slot, fleet_slots
 from pdrp_planner.solvers.search import Search
 
 SLOTS_A_WORKER = 16
 """With fewer, workers follow chains of their own instead of dividing one map."""
+SHARING_SHARE, STEPS_A_SHARED_CELL, MOST_SHARING_STEPS = 0.2, 30, 1000
 
 
 def anneal(instance: Instance, search: Search, initial: Solution | None = None) -> Solution:
     """The routes of `initial` are a start, and need not fit the instance. If they do, the result is no worse."""
     load_kernels()
     pace = Pace(search)
-    cells = useful_cells(instance)
-    slots = fleet_slots(instance, len(cells)) if instance.vehicles else []
-    if not len(cells) or not slots:
-        return Solution.of(instance, tours(instance, slots, [[] for _ in slots]))
-    setting = lay_out(instance, cells, slots, search.workers)
-    chain = _cool(setting, pace, _routes(initial, slots) if initial else None)
-    solution = Solution.of(instance, chain.best_tours(), pace.steps)
+    solution = Solution.of(instance, _tours(instance, pace, initial), pace.steps)
     if initial is not None:
         rival = Solution.of(instance, initial.trips, pace.steps)
         if rival.expected_found > solution.expected_found and not broken_rules(instance, rival):
             solution = rival
     pace.report(solution.expected_found)
     return solution
+
+
+def _tours(instance: Instance, pace: Pace, initial: Solution | None = None) -> list[Tour]:
+    cells = useful_cells(instance)
+    slots = fleet_slots(instance, len(cells)) if instance.vehicles else []
+    if not len(cells) or not slots:
+        return list(tours(instance, slots, [[] for _ in slots]))
+    setting = lay_out(instance, cells, slots, pace.search.workers)
+    until = 1 - SHARING_SHARE if may_gain(slots, len(cells)) else 1.0
+    best = _cool(setting, pace, _routes(initial, slots) if initial else None, until).best_tours()
+    if until == 1:
+        return best
+
+    def solve_alone(rest: Instance) -> Solution:
+        steps = min(STEPS_A_SHARED_CELL * int(np.count_nonzero(rest.targets)), MOST_SHARING_STEPS)
+        return Solution.of(rest, _tours(rest, Pace(Search(iterations=steps, seed=pace.search.seed), rounds=8)))
+
+    return share_cells(instance, best, solve_alone, pace.has_time)
 
 
 @functools.cache
@@ -48,7 +62,7 @@ def load_kernels() -> None:
     Chain(lay_out(instance, cells, fleet_slots(instance, len(cells)), 1), np.random.SeedSequence(0)).best_tours()
 
 
-def _cool(setting: Setting, pace: Pace, routes: list[list[int]] | None) -> Chain:
+def _cool(setting: Setting, pace: Pace, routes: list[list[int]] | None, until: float) -> Chain:
     workers = pace.search.workers
     sharing = max(1, min(workers, len(setting.slots) // SLOTS_A_WORKER))
     seeds = np.random.SeedSequence(pace.search.seed).spawn(1 if sharing > 1 else workers)
@@ -59,8 +73,8 @@ def _cool(setting: Setting, pace: Pace, routes: list[list[int]] | None) -> Chain
         chain.construct()
     with ThreadPoolExecutor(workers) as threads:
         began = pace.fraction
-        while pace.goes_on():
-            steps, fraction = pace.begin_round(), (pace.fraction - began) / (1 - began)
+        while pace.goes_on(until):
+            steps, fraction = pace.begin_round(), (pace.fraction - began) / (until - began)
             if len(chains) == 1:
                 chains[0].advance(steps, fraction, threads.map if sharing > 1 else map)
             else:

@@ -23,7 +23,7 @@ from pdrp_planner.solvers.anneal.vectors import PRICES
 SHIFT_SHARE, SWAP_SHARE, SPLICE_SHARE = 0.01, 0.005, 0.15
 FAR_SHARE, SECOND_SITE_SHARE, FORCE_SHARE = 0.3, 0.3, 0.5
 GROWTH = 6
-SEED_LOOKS = 5000
+MOST_LOOKS = 5000
 
 
 @small_kernel
@@ -47,7 +47,7 @@ def _begin(run: np.void) -> None:
 @inner_kernel
 def _propose(board: Board) -> None:
     run = board.run[0]
-    slot, way = _pick(run, board.slots), chance(run)
+    slot, way = _pick(run, board.focus), chance(run)
     if way < SHIFT_SHARE:
         shift_time(board, slot)
         return
@@ -67,6 +67,8 @@ def _propose(board: Board) -> None:
         if chance(run) < FAR_SHARE:
             centre = _pick(run, board.cells)
             if board.owner[centre] != NOBODY and board.trips[slot]["count"]:
+                if len(board.focus) < len(board.slots):
+                    centre = _some_cell(board, slot)
                 slot = whole(board.owner[centre])
         elif chance(run) < 0.5:
             other = whole(board.near[centre, int(chance(run) * min(12, board.near.shape[1]))])
@@ -130,9 +132,11 @@ def _rebuild(board: Board, slot: int) -> None:
     remove(board, slot, whole(1), trip["count"])
     start, end = board.sites[board.rows[slot, STOP, 0]], board.sites[board.rows[slot, STOP, 1]]
     seed, best = NOBODY, 0.0
-    for look in range(min(len(board.cells), SEED_LOOKS)):
-        cell = board.cells[look] if len(board.cells) <= SEED_LOOKS else _pick(run, board.cells)
+    for look in range(min(len(board.cells), MOST_LOOKS)):
+        cell = board.cells[look] if len(board.cells) <= run["looks"] else _pick(run, board.cells)
         site = board.sites[cell]
+        if look >= run["looks"] and seed != NOBODY:
+            break
         if board.owner[cell] == NOBODY and not is_locked(site, trip):
             way = math.sqrt((site["x"] - start["x"]) ** 2 + (site["y"] - start["y"]) ** 2)
             way += math.sqrt((site["x"] - end["x"]) ** 2 + (site["y"] - end["y"]) ** 2)

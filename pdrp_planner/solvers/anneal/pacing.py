@@ -13,11 +13,11 @@ MOST_STEPS = 20_000
 class Pace:
     """With `iterations` alone, nothing here depends on the clock."""
 
-    def __init__(self, search: Search) -> None:
-        self.search, self.steps = search, 0
+    def __init__(self, search: Search, rounds: int = ROUNDS) -> None:
+        self.search, self.steps, self._rounds = search, 0, rounds
         unlimited = search.time_limit_s is None and search.iterations is None
         self.limit_s = DEFAULT_TIME_LIMIT_S if unlimited else search.time_limit_s
-        self._began = self._round_began = self._told = search.clock()
+        self._began = self._round_began = search.clock()
         self._round_steps = 100
 
     @property
@@ -32,18 +32,21 @@ class Pace:
     def goes_on(self, until: float = 1.0) -> bool:
         return self.fraction < until and not self.search.cancelled()
 
+    def has_time(self) -> bool:
+        return (self.limit_s is None or self.elapsed_s < self.limit_s) and not self.search.cancelled()
+
     def begin_round(self) -> int:
         """The number of moves to make."""
         self._round_began, iterations = self.search.clock(), self.search.iterations
         if iterations is None:
             return self._round_steps
-        planned = min(max(iterations // ROUNDS, 50), MOST_STEPS * self.search.workers, iterations - self.steps)
+        planned = min(max(iterations // self._rounds, 50), MOST_STEPS * self.search.workers, iterations - self.steps)
         return planned if self.limit_s is None else min(planned, self._round_steps)
 
     def end_round(self, steps: int) -> None:
         self.steps += steps
         if self.limit_s is not None:
-            wanted_s = min(max(self.limit_s / ROUNDS, 0.002), LONGEST_ROUND_S)
+            wanted_s = min(max(self.limit_s / self._rounds, 0.002), LONGEST_ROUND_S)
             taken_s = max(self.search.clock() - self._round_began, 1e-9)
             self._round_steps = math.ceil(steps * min(wanted_s / taken_s, 4))
 

@@ -122,6 +122,7 @@ def lay_out(instance: Instance, cells: Ints, slots: list[Slot], workers: int) ->
         prices=prices,
         near=near.astype(np.int32),
         slots=np.arange(len(slots)),
+        focus=np.arange(len(slots)),
         cells=np.arange(count),
         touched=np.zeros(MOST_TOUCHED, np.int64),
         changed=np.zeros(len(slots), np.int64),

@@ -19,13 +19,17 @@ def upper_bound(
     solution: Solution | None = None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> float:
-    """No solution of `instance` has a greater expected number of targets found."""
+    """No solution of `instance` has a greater expected number of targets found. `time_limit_s` is spent on a tighter bound."""
     if not instance.vehicles:
         return 0.0
     load = workload(instance, instance.vehicles)
     if len(load.cells) == 0:
         return 0.0
-    bound = min(ring_bound(instance, load).found * (1 + ROUNDING), instance.total_targets)
+    bound = min(ring_bound(instance, load) * (1 + ROUNDING), instance.total_targets)
+    if time_limit_s > 0:
+        from pdrp_planner.solvers.bound.flows import flow_bound
+
+        bound = min(bound, flow_bound(instance, load, time_limit_s, cancelled) * (1 + ROUNDING))
     if solution is not None and math.isclose(bound, solution.expected_found, rel_tol=ROUNDING):
         return max(bound, solution.expected_found)
     return bound

@@ -48,3 +48,12 @@ def ring_prizes(cells: Cells, ring: Ints, hop: Floats, scan: float, prices: Floa
         net_prizes(cells, cell, scan_prices, prizes)
         for k in range(len(prices)):
             table[ring[cell], k] += max(0.0, prizes[k] - prices[k] * hop[cell])
+
+
+@kernel
+def best_visits(cells: Cells, prices: Floats) -> tuple[Floats, Floats]:
+    """Each cell's worth at its own price of a scan, and the scans that earn it."""
+    prizes, scans = np.empty(len(prices)), np.empty(len(prices))
+    for cell in range(len(prices)):
+        scans[cell] = net_prizes(cells, cell, prices[cell : cell + 1], prizes[cell : cell + 1])
+    return prizes, scans

@@ -1,6 +1,5 @@
 """The quick bound. Cells lie in rings round the bases, and a trip has only so much work left beyond each ring."""
 
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,16 +13,7 @@ RINGS = 128
 PRICE_STEPS = np.append(np.geomspace(1, 1e-10, 600), 0.0)
 
 
-class RingBound(NamedTuple):
-    found: float
-    """No solution finds more."""
-    price: Floats
-    """For each cell of the workload, the price of work that proves it."""
-    hop: Floats
-    """For each cell of the workload, the work of travel that a visit is charged."""
-
-
-def ring_bound(instance: Instance, load: Workload) -> RingBound:
+def ring_bound(instance: Instance, load: Workload) -> float:
     """The least Lagrangian bound over prices of work that rise from ring to ring. `load` has at least one cell."""
     cells = Cells.of(instance, load.cells)
     neighbours = KDTree(load.points, balanced_tree=False).query(load.points, [2, 3])[0]
@@ -37,8 +27,7 @@ def ring_bound(instance: Instance, load: Workload) -> RingBound:
     prices = _highest_price(cells, hop, load.scan) * PRICE_STEPS
     table = np.outer(beyond - np.append(beyond[1:], 0.0), prices)
     ring_prizes(cells, ring, hop, load.scan, prices, table)
-    found, steps = _cheapest_rising_prices(table)
-    return RingBound(found, prices[steps][ring], hop)
+    return _cheapest_rising_prices(table)
 
 
 def work_beyond(shift: Shift, radii: Floats) -> Floats:
@@ -59,11 +48,8 @@ def _highest_price(cells: Cells, hop: Floats, scan: float) -> float:
     return float(np.max(cells.targets[costly] / (hop[costly] + scan), initial=0.0))
 
 
-def _cheapest_rising_prices(table: Floats) -> tuple[float, list[int]]:
-    """The least sum of one entry from each row, where no row's column is right of the row before, and the columns."""
+def _cheapest_rising_prices(table: Floats) -> float:
+    """The least sum of one entry from each row, where no row's column is right of the row before."""
     for ring in range(1, len(table)):
         table[ring] += np.minimum.accumulate(table[ring - 1, ::-1])[::-1]
-    steps = [0]
-    for row in table[::-1]:
-        steps.append(steps[-1] + int(np.argmin(row[steps[-1] :])))
-    return float(table[-1].min()), steps[:0:-1]
+    return float(table[-1].min())
