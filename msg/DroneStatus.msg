@@ -31,6 +31,7 @@ string trip_id           # the trip whose cells it holds, from the start command
 float64 progress         # 2.25 is a quarter of the way from waypoint 2 to waypoint 3
 uint32 waypoints_flown   # finished, with their scans
 float64 late_s           # against the times of this revision
+float64 stayed_s  # how long the drone has been holding at the waypoint that progress names
 string next_trip_id      # the trip that it claims and is about to start
 float64[<=1] claimed_s   # since when it has claimed that trip or the route
 bool recalled            # it starts nothing until the next go-ahead

@@ -13,8 +13,8 @@ from pdrp_planner.scenario.settings import Wind
 Point = tuple[float, float, float]
 
 STEP_S = 0.25
-TURN_S = 2.4
-"""What jerk limits and yawing add to a leg from rest, on average."""
+TURN_S = 2.8
+"""What jerk limits and yawing add to a long leg from rest, on average."""
 TURN_SPREAD = 0.25
 """The standard deviation of its logarithm."""
 CLIMB_SHARE, DESCENT_SHARE = 0.7, 0.8
@@ -57,7 +57,9 @@ class Airframe:
             room_mps = math.sqrt(2 * self._drone.acceleration_mps2 * math.dist(target, then))
             self._exit_mps = min(straight * min(self._top_mps, self._top_speed(onward, cruise_mps)), room_mps)
         from_rest = max(0.0, 1 - self.speed_mps / self._top_mps)
-        self._idle_s = from_rest * TURN_S * self._chance.lognormvariate(0, TURN_SPREAD) * min(1.0, self._left_m / 10)
+        self._idle_s = (
+            from_rest * TURN_S * self._chance.lognormvariate(0, TURN_SPREAD) * min(1.0, self._left_m / 110) ** 0.6
+        )
         if self.position[2] == 0:
             self._idle_s += SPOOL_UP_S
 

@@ -111,6 +111,8 @@ class Bridge:
             self._interrupt()
             cockpit.note = "the autopilot is not heard" if self._talk.silent else "somebody else is in control"
             return
+        if self._steps is None:
+            cockpit.note = ""
         if in_flight and self._log.entry.sortie is None:
             self._interrupt()
         self._steps = self._steps or self._operate(cockpit)

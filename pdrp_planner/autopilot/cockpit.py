@@ -195,6 +195,7 @@ class Cockpit:
             progress=progress,
             waypoints_flown=waypoints_flown,
             late_s=late_s,
+            stayed_s=self.stayed_s if sortie else 0.0,
             route=sortie.route(self.done) if sortie else (),
             recalled=entry.recalled,
             trips_flown=entry.trips_flown,

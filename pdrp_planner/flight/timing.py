@@ -15,10 +15,10 @@ from pdrp_planner.problem.network import Motion
 from pdrp_planner.scenario.fleet import Drone
 
 SETTLE_S = 2.75
-"""Lost at each stop, on top of speed / acceleration."""
+"""Lost at each stop after a long leg, on top of speed / acceleration."""
 TAKEOFF_S, CLIMB_SHARE = 8.0, 0.7
 """From the start command: this long, and the height at this share of `climb_mps`."""
-LANDING_S, DESCENT_SHARE = 9.0, 0.785
+LANDING_S, DESCENT_SHARE = 8.5, 0.81
 VERTICAL_M = 0.5
 """A leg that covers less ground than this is straight up or down."""
 

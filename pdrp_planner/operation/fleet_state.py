@@ -110,6 +110,6 @@ class FleetState:
 
 def _refuse_if_unsound(status: DroneStatus) -> None:
     numbers = [status.t_s, status.heard_s or 0, status.lat, status.lon, status.alt_m, status.battery, status.charge_s]
-    numbers += [status.drain, status.ready_s, status.progress, status.late_s, *np.ravel(status.route)]
+    numbers += [status.drain, status.ready_s, status.progress, status.late_s, status.stayed_s, *np.ravel(status.route)]
     if not all(map(math.isfinite, numbers)) or abs(status.lat) > 90 or status.waypoints_flown < 0:
         raise InputError(f"The status of {status.drone} holds a number that is not finite or out of range.")

@@ -11,7 +11,7 @@ from pdrp_planner.flight.plan import Plan
 from pdrp_planner.flight.trip import Trip
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
-from pdrp_planner.operation.course import Course, delayed, energy_after_s, progress_at
+from pdrp_planner.operation.course import Course, delayed, energy_after_s, progress_at, time_at
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning import revise
 from pdrp_planner.operation.status import DroneStatus, Scan, State
@@ -144,6 +144,7 @@ def _status(plan: Plan, name: str, flights: list[_Flight], at_s: float) -> Drone
         charge_s=charge_s,
         trip_id=trip.id,
         progress=progress,
+        stayed_s=at_s - time_at(trip, progress),
         waypoints_flown=finished,
     )
 

@@ -86,7 +86,7 @@ class Muster:
     def _in_the_air(self, drone: Drone, status: DroneStatus, lost: bool) -> Standing:
         heard_s = status.t_s if status.heard_s is None else status.heard_s
         flying = self.state.trips[status.trip_id]
-        flying = delayed(flying, heard_s - time_at(flying, status.progress))
+        flying = delayed(flying, heard_s - time_at(flying, status.progress) - status.stayed_s)
         flying = replace(flying, waypoints_flown=min(status.waypoints_flown, len(flying.waypoints)))
         trip, held = flying, self._way_ahead(status, self.published_s + self.watch.behind_s)
         if awaited := awaited_change(self.plan, self.state, drone.name):

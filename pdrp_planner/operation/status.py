@@ -74,6 +74,8 @@ class DroneStatus:
     """How many waypoints of that trip are finished, with their scans."""
     late_s: float = 0.0
     """Against the times of `revision`. On the pad, how long the next trip is overdue."""
+    stayed_s: float = 0.0
+    """How long the drone has been holding at the waypoint that `progress` names."""
     next_trip_id: str = ""
     """The trip that the bridge claims and is about to start, on the pad or in the air."""
     claimed_s: float | None = None

@@ -97,7 +97,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, watch: W
     if status.trip_id and not flying and status.trip_id not in reserved:
         return f"flies trip {status.trip_id} of an earlier revision"
     if flying:
-        at_s = time_at(flying, status.progress)
+        at_s = time_at(flying, status.progress) + status.stayed_s
         scans_ahead = has_scans_ahead(flying, status.waypoints_flown)
         if scans_ahead and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
             return "is running short of charge"

@@ -8,6 +8,9 @@ from pdrp_planner.compiled import kernel
 from pdrp_planner.problem.detours import shortest_way
 from pdrp_planner.problem.network import Floats, Ints, Motion, Network, Relief
 
+SETTLE_LENGTH = 120.0
+"""After a shorter leg a drone settles sooner. In metres, since only real drones have a settling time."""
+
 
 @kernel
 def ground_speed(motion: Motion, dx: float, dy: float) -> float:
@@ -21,10 +24,10 @@ def ground_speed(motion: Motion, dx: float, dy: float) -> float:
 @kernel
 def stop_time(motion: Motion, length: float, speed: float) -> float:
     """What starting and stopping add to `length / speed`. A short leg never reaches `speed`."""
-    ramp = speed * speed / motion.acceleration
-    if length >= ramp:
-        return speed / motion.acceleration + motion.settle_time
-    return 2 * math.sqrt(length / motion.acceleration) - length / speed + motion.settle_time * (length / ramp) ** 0.5
+    settling = motion.settle_time * math.sqrt(min(length / SETTLE_LENGTH, 1.0))
+    if length >= speed * speed / motion.acceleration:
+        return speed / motion.acceleration + settling
+    return 2 * math.sqrt(length / motion.acceleration) - length / speed + settling
 
 
 @kernel

@@ -54,7 +54,7 @@ def px4_command(setup: Setup, drone: Drone, wind_mps: float) -> tuple[list[str],
         "SIM_BAT_DRAIN": drone.endurance_s,
         "SIM_BAT_MIN_PCT": 0,
         "COM_LOW_BAT_ACT": 0,
-        "SDLOG_MODE": -1,
+        "SDLOG_BACKEND": 0,
     }
     if setup.vehicles == "sih" and top_mps > SIH_TOP_MPS:
         parameters["SIH_KDV"] = round(0.7 * SIH_TOP_MPS / top_mps, 2)

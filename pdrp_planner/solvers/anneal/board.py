@@ -38,12 +38,13 @@ def _record(floats: str, integers: str) -> np.dtype[np.void]:
 SITE = _record("x y most free_at appeal", "node holder")
 """`most` is what endless scans would find, and `appeal` how rich the neighbourhood is."""
 TRIP = _record(
-    "time energy most value found spare start time_budget energy_budget scan_time scan_energy pace bonus",
+    "time energy most value found spare start time_budget energy_budget scan_time scan_energy pace bonus waived",
     "drone count price max_visits kind follower zone changed",
 )
 """`time` and `energy` are those of the legs. `value` guides the search, and `found` is what the scans would find.
 `spare` is what one scan of each cell leaves of the tighter budget. `price` indexes the prices. `follower` is the same
-drone's next slot, and `bonus` rewards a trip without which the drone may fly no others."""
+drone's next slot, and `bonus` rewards a trip without which the drone may fly no others. `waived` is the time that
+it frees by not flying at all, and so how far its time budget may fall below zero."""
 RUN = _record(
     "temperature penalty credit unit found best",
     "random zone floor touched logged pooled stamp overlong feasible_steps steps changed backup plain looks",

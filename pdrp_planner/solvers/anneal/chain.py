@@ -124,7 +124,7 @@ class Chain:
         self._settle(board, fraction)
         board.run["best"], board.run["looks"] = self.best, 2 ** random.integers(1, 6)
         work(board, count, NO_SLOTS, 0, False)
-        parts = (board.trips[:count], board.rows[:count], board.sums[:count], board.owner)
+        parts: list[np.ndarray] = [board.trips[:count], board.rows[:count], board.sums[:count], board.owner]
         saved, before = [part.copy() for part in parts], board.trips["value"][:count].sum()
         work(board, count, slots, 0, False)
         steps = min(TRIAL_STEPS_A_STOP * (int(board.trips["count"][slots].sum()) + 5), 8 * most_steps)

@@ -20,7 +20,7 @@ from pdrp_planner.solvers.anneal.ruin import cut_strings, exchange_tails, order_
 from pdrp_planner.solvers.anneal.trips import appraise, chance, copy_trip, is_locked, refresh, remove, revalue, touch
 from pdrp_planner.solvers.anneal.vectors import PRICES
 
-SHIFT_SHARE, SWAP_SHARE, SPLICE_SHARE = 0.01, 0.005, 0.15
+SHIFT_SHARE, SWAP_SHARE, SPLICE_SHARE = 0.03, 0.005, 0.15
 FAR_SHARE, SECOND_SITE_SHARE, FORCE_SHARE = 0.3, 0.3, 0.5
 GROWTH = 6
 MOST_LOOKS = 5000
@@ -48,11 +48,13 @@ def _begin(run: np.void) -> None:
 def _propose(board: Board) -> None:
     run = board.run[0]
     slot, way = _pick(run, board.focus), chance(run)
+    centre, second = _some_cell(board, slot), NOBODY
     if way < SHIFT_SHARE:
         shift_time(board, slot)
-        return
-    centre, second = _some_cell(board, slot), NOBODY
-    if way < SHIFT_SHARE + SWAP_SHARE:
+        if run["touched"] == 0 or _gain(board) > 0 or chance(run) < 0.3:
+            return
+        second = _some_cell(board, board.trips[slot]["follower"])
+    elif way < SHIFT_SHARE + SWAP_SHARE:
         other = _pick(run, board.slots)
         if other == slot:
             return

@@ -1,5 +1,7 @@
 """The changes that a move starts with: strings cut out, routes spliced, and time moved between a drone's trips."""
 
+import numpy as np
+
 from pdrp_planner.solvers.anneal.board import NOBODY, STOP, Board, inner_kernel, small_kernel, whole
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, pool_free_neighbours
 from pdrp_planner.solvers.anneal.trips import chance, hand_over, is_locked, position, refresh, remove, revalue, touch
@@ -127,13 +129,16 @@ def shift_time(board: Board, slot: int) -> None:
     if trip["follower"] == NOBODY or board.trips[trip["follower"]]["zone"] != run["zone"]:
         return
     follower = board.trips[trip["follower"]]
-    shift = (2 * chance(run) - 1) ** 3 * 0.25 * trip["energy_budget"]
-    if chance(run) < 0.3:  # to where one of the two has just the time that its battery lasts
-        own = chance(run) < 0.5
-        full = trip if own else follower
-        scans = (full["energy_budget"] - full["energy"]) / full["scan_energy"] if full["scan_energy"] > 0 else 0.0
-        shift = (full["time"] + scans * full["scan_time"] - full["time_budget"]) * (1 if own else -1)
-    if trip["time_budget"] + shift < 0 or follower["time_budget"] - shift < 0:
+    shift = (2 * chance(run) - 1) ** 3 * 0.7 * trip["energy_budget"]
+    if chance(run) < 0.5 and trip["scan_time"] > 0:  # so that one of the two has time for a whole number of scans
+        sign = 1 if chance(run) < 0.5 else -1
+        fitted = trip if sign > 0 else follower
+        scans = min(
+            (fitted["time_budget"] + sign * shift - fitted["time"]) / fitted["scan_time"] + 0.5,
+            (fitted["energy_budget"] - fitted["energy"]) / fitted["scan_energy"],
+        )
+        shift = sign * (fitted["time"] + np.floor(scans) * fitted["scan_time"] - fitted["time_budget"])
+    if not -trip["waived"] - trip["time_budget"] <= shift <= follower["time_budget"] + follower["waived"]:
         return
     touch(board, slot)
     touch(board, trip["follower"])

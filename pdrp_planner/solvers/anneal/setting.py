@@ -182,6 +182,8 @@ def _empty_trips(instance: Instance, slots: list[Slot], motions: list[Motion], w
         )
         followed = index + 1 < len(slots) and slots[index + 1].drone == slot.drone
         trip["follower"] = index + 1 if followed else NOBODY
+        if not slot.first or vehicle.start is None:
+            trip["waived"] = vehicle.recharge_time + vehicle.takeoff_time + vehicle.landing_time
         if slot.first and followed and vehicle.start is None and vehicle.first_range not in (None, vehicle.range):
             trip["bonus"] = total
     trips[len(slots) : 2 * len(slots)] = trips[: len(slots)]

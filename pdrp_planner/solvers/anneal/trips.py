@@ -63,6 +63,8 @@ def appraise(
     row = cell if cell != NOBODY else len(prizes) - 1
     spare_time = trip["time_budget"] - trip["time"] - time - count * trip["scan_time"]
     spare_energy = trip["energy_budget"] - trip["energy"] - energy - count * trip["scan_energy"]
+    if count == 0 and trip["waived"] > 0:
+        spare_time = max(spare_time, 0.0)
     spare = min(spare_time, spare_energy)
     if trip["scan_time"] > 0 or trip["scan_energy"] > 0:
         scans = min(

@@ -19,7 +19,7 @@ def upper_bound(
     solution: Solution | None = None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> float:
-    """No solution of `instance` has a greater expected number of targets found. `time_limit_s` is spent on a tighter bound."""
+    """No solution of `instance` has a greater expected number of targets found. A time limit buys a tighter bound."""
     if not instance.vehicles:
         return 0.0
     load = workload(instance, instance.vehicles)

@@ -117,8 +117,8 @@ class _Programme:
         surplus = prizes - 2 * (degree[:-1] + np.bincount(keys, of_cuts, count))
         one, other = np.nonzero(gains > 0)
         # With free scans no cell needs a second visit. Else each visit takes a scan's work.
-        most_flown = 2 * max(self.supply / self.scan if self.scan else 1.0, 1.0)
-        most_flown = np.minimum(most_flown, self.supply / np.maximum(self.lengths[one, other], 1e-100))
+        most_visits = max(self.supply / self.scan if self.scan else 1.0, 1.0)
+        most_flown = np.minimum(2 * most_visits, self.supply / np.maximum(self.lengths[one, other], 1e-100))
         proved = total * self.supply + np.maximum(surplus, 0).sum() + gains[one, other] @ most_flown
 
         wanted = np.flatnonzero(surplus - once[:-1] > 10 * PRICED)
@@ -150,7 +150,7 @@ class _Programme:
     def _add_legs(self, one: Ints, other: Ints) -> None:
         self.listed[one, other] = True
         work, room, inner = self.lengths[one, other], LIMIT / 2 - self.depth[other], other < self.count
-        entries = [(one, -1.0), (other * inner, -1.0 * inner)]
+        entries: list[Any] = [(one, -1.0), (other * inner, -1.0 * inner)]
         entries += [(2 * self.count + one, work - room), (2 * self.count + other, room * inner), (3 * self.count, work)]
         self._add_columns(one, other, entries, np.zeros(len(one)))
 

@@ -1,6 +1,5 @@
 """The quick bound. Cells lie in rings round the bases, and a trip has only so much work left beyond each ring."""
 
-
 import numpy as np
 from scipy.spatial import KDTree
 

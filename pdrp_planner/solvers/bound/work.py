@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pdrp_planner.problem.instance import Instance, Vehicle
+from pdrp_planner.problem.legs import SETTLE_LENGTH
 from pdrp_planner.problem.network import Floats, Ints, Motion
 
 SLACK = 1e-6
@@ -94,11 +95,10 @@ def _least_leg_times(motion: Motion, stretch: Floats, distances: Floats) -> Floa
     """No leg between points so far apart takes less, drift aside. Detours, turns and slopes only add."""
     cruise = distances * np.linalg.norm(stretch @ np.linalg.inv(_wind_stretch(motion)), 2) ** -1
     length = distances / np.linalg.norm(stretch, 2)
-    wind_speed = math.hypot(motion.wind_x, motion.wind_y)
-    slowest, fastest = motion.speed - wind_speed, motion.speed + wind_speed
+    slowest = motion.speed - math.hypot(motion.wind_x, motion.wind_y)
     ramp = np.minimum(length, slowest**2 / motion.acceleration)
     braking = 2 * np.sqrt(ramp / motion.acceleration) - ramp / slowest
-    settling = motion.settle_time * np.minimum(1.0, np.sqrt(length * motion.acceleration) / fastest)
+    settling = motion.settle_time * np.minimum(1.0, np.sqrt(length / SETTLE_LENGTH))
     return cruise + braking + settling
 
 
