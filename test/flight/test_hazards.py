@@ -1,5 +1,7 @@
 """One small search for each hazard. Paths are measured here, not by the planner's own check."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import shapely
@@ -49,7 +51,7 @@ def test_a_ridge_and_a_gorge_between_two_waypoints_are_followed(limits):
     area = area_of([(650, 0)], terrain=terrain_of(ground, pixel_m=5, half_m=900), safety=safety)
     plan = planned(area, fleet_of(endurance_s=1500))
     points = points_of(plan, plan.trips[0])[1:-1]
-    dense = np.concatenate([np.linspace(a, b, 200) for a, b in zip(points, points[1:], strict=False)])
+    dense = np.concatenate([np.linspace(a, b, 200) for a, b in pairwise(points)])
     heights_m = dense[:, 2] - ground(*dense[:, :2].T)
     assert limits[0] - 0.5 < heights_m.min() < heights_m.max() < limits[1] + 0.5
     assert plan.trips[0].scan_stops[0][1].alt_m >= ground(650, 0) + 39.9

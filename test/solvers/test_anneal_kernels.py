@@ -69,7 +69,7 @@ def test_the_vector_sum_and_the_move_do_what_numpy_does():
 @pytest.mark.parametrize("gaps", [1, 7, 8, 9, 50])
 def test_gaps_come_in_the_order_of_their_detours(gaps):
     random = np.random.default_rng(gaps)
-    rows, spot = random.uniform(0, 100, (3, gaps + 1 + LANES)).astype(np.float32), np.float32([40, 60])
+    rows, spot = random.uniform(0, 100, (3, gaps + 1 + 2 * LANES)).astype(np.float32), np.float32([40, 60])
     rows[2, :gaps] = np.hypot(*np.diff(rows[:2, : gaps + 1]))
     away = np.hypot(*(rows[:2].T - spot).T)
     twin, key, order = away[:gaps] + away[1 : gaps + 1] - rows[2, :gaps], np.int32(-1), []
@@ -82,7 +82,7 @@ def test_gaps_come_in_the_order_of_their_detours(gaps):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 instructions")
 def test_the_price_vector_and_gap_kernels_compile_to_simd():
     added(np.zeros((3, PRICES)), np.zeros((4, PRICES), np.float32))
-    detour(np.zeros((3, 16), np.int32), 1, np.float32(0), np.float32(0), np.int32(-1))
+    detour(np.zeros((3, 24), np.int32), 1, np.float32(0), np.float32(0), np.int32(-1))
     sums, gaps = (kernel.inspect_asm(kernel.signatures[0]) for kernel in (added, detour))
     assert "cvtps2pd" in sums
     assert "cvtss2sd" not in sums

@@ -12,14 +12,15 @@ from pdrp_planner.solvers.anneal.scans import tours
 from pdrp_planner.solvers.anneal.setting import Setting, for_worker
 from pdrp_planner.solvers.anneal.vectors import PRICES
 
-HOTTEST, COLDEST = 2.0, 0.03
+HOTTEST, COLDEST = 2.5, 0.04
 """In values of one hop."""
 FEASIBLE_SHARE = 0.4
 """The penalty is steered so that no trip is overlong for this share of the moves."""
 LEAST_PRICE = 0.2
 """While searching, unused time counts at this share of the price of time, so that shorter routes are preferred."""
-TRIAL_STEPS_A_STOP, TRIAL_DECAY = 30, 0.93
-MOST_TRIAL_SHARE, LEAST_TRIAL_SHARE, LAST_TRIAL = 0.6, 0.03, 0.75
+TRIAL_STEPS_A_STOP, TRIAL_DECAY = 16, 0.96
+MOST_TRIAL_SHARE, LEAST_TRIAL_SHARE, LAST_TRIAL = 0.6, 0.03, 0.8
+"""The share of the moves that trials get falls while they fail. They end at this share of the search."""
 NO_SLOTS = np.empty(0, np.int64)
 
 Spread = Callable[[Callable[[Board], None], Sequence[Board]], Iterable[None]]
@@ -46,6 +47,10 @@ class Chain:
     def found(self) -> float:
         best = self.board.trips[self.count : 2 * self.count]
         return self.best - float(best["bonus"][best["count"] > 0].sum())
+
+    @property
+    def stops(self) -> int:
+        return int(self.board.trips["count"][: self.count].sum())
 
     def adopt(self, routes: Sequence[Sequence[int]]) -> None:
         """Start from these routes of the instance's cells, one a slot, as far as they fit."""

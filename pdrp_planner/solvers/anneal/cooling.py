@@ -20,6 +20,9 @@ from pdrp_planner.solvers.search import Search
 
 SLOTS_A_WORKER = 16
 """With fewer, workers follow chains of their own instead of dividing one map."""
+PROBE_SHARE, RESTART_SHARE, MOST_STARTS, STEPS_A_STOP = 0.02, 0.55, 10, 100
+REHEAT = 0.15
+"""How far along the scale of temperatures the last cooling starts."""
 SHARING_SHARE, STEPS_A_SHARED_CELL, MOST_SHARING_STEPS = 0.2, 30, 1000
 
 
@@ -63,26 +66,47 @@ def load_kernels() -> None:
 
 
 def _cool(setting: Setting, pace: Pace, routes: list[list[int]] | None, until: float) -> Chain:
+    """One long cooling. With moves to spare: several short ones from scratch, and a long one from their best."""
     workers = pace.search.workers
     sharing = max(1, min(workers, len(setting.slots) // SLOTS_A_WORKER))
-    seeds = np.random.SeedSequence(pace.search.seed).spawn(1 if sharing > 1 else workers)
-    chains = [Chain(setting, seed, sharing) for seed in seeds]
-    for chain in chains:
-        if routes:
-            chain.adopt(routes)
-        chain.construct()
-    with ThreadPoolExecutor(workers) as threads:
+    seeds, side_by_side = np.random.SeedSequence(pace.search.seed), 1 if sharing > 1 else workers
+
+    def fresh_chains(start: list[list[int]] | None) -> list[Chain]:
+        chains = [Chain(setting, seed, sharing) for seed in seeds.spawn(side_by_side)]
+        for chain in chains:
+            chain.adopt(start or ())
+            chain.construct()
+        return chains
+
+    def anneal_until(end: float, chains: list[Chain], first: float = 0.0, last: float = 1.0) -> None:
         began = pace.fraction
-        while pace.goes_on(until):
-            steps, fraction = pace.begin_round(), (pace.fraction - began) / (until - began)
+        while pace.goes_on(end):
+            steps, fraction = (
+                pace.begin_round(),
+                first + (last - first) * min((pace.fraction - began) / (end - began), 1),
+            )
             if len(chains) == 1:
                 chains[0].advance(steps, fraction, threads.map if sharing > 1 else map)
             else:
                 share = -(-steps // len(chains))
                 list(threads.map(functools.partial(Chain.advance, steps=share, fraction=fraction), chains))
             pace.end_round(steps)
-            pace.report(max(chain.found for chain in chains))
-    return max(chains, key=lambda chain: chain.best)
+            pace.report(max(chain.found for chain in (*chains, *kept)))
+
+    with ThreadPoolExecutor(workers) as threads:
+        kept: list[Chain] = []
+        chains = fresh_chains(routes)
+        began = pace.fraction
+        anneal_until(began + PROBE_SHARE * (until - began), chains, 0.0, 0.0)
+        steps = pace.steps / PROBE_SHARE / side_by_side
+        starts = min(int(RESTART_SHARE * steps / (STEPS_A_STOP * max(chains[0].stops, 20))), MOST_STARTS)
+        for start in range(starts if starts > 1 else 0):
+            if pace.goes_on():
+                chains = fresh_chains(None) if start else chains
+                anneal_until(began + RESTART_SHARE * (until - began) * (start + 1) / starts, chains)
+                kept = sorted(kept + chains, key=lambda chain: -chain.best)[:side_by_side]
+        anneal_until(until, kept or chains, REHEAT if kept else 0.0)
+    return max(kept or chains, key=lambda chain: chain.best)
 
 
 def _routes(solution: Solution, slots: list[Slot]) -> list[list[int]]:

@@ -20,9 +20,9 @@ from pdrp_planner.solvers.anneal.ruin import cut_strings, exchange_tails, order_
 from pdrp_planner.solvers.anneal.trips import appraise, chance, copy_trip, is_locked, refresh, remove, revalue, touch
 from pdrp_planner.solvers.anneal.vectors import PRICES
 
-SHIFT_SHARE, SWAP_SHARE, SPLICE_SHARE = 0.03, 0.005, 0.15
-FAR_SHARE, SECOND_SITE_SHARE, FORCE_SHARE = 0.3, 0.3, 0.5
-GROWTH = 6
+SHIFT_SHARE, SWAP_SHARE, SPLICE_SHARE = 0.03, 0.005, 0.08
+FAR_SHARE, SECOND_SITE_SHARE, FORCE_SHARE = 0.3, 0.1, 0.5
+GROWTH = 4
 MOST_LOOKS = 5000
 
 

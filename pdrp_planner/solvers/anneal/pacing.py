@@ -4,7 +4,7 @@ import math
 
 from pdrp_planner.solvers.search import DEFAULT_TIME_LIMIT_S, Progress, Search
 
-ROUNDS = 200
+ROUNDS = 400
 LONGEST_ROUND_S = 0.15
 MOST_STEPS = 20_000
 """In a round that is counted in iterations, for each worker."""

@@ -10,7 +10,7 @@ from pdrp_planner.solvers.anneal.vectors import GAP_MASK, least_detour
 
 BLINK = 0.02
 """The chance of overlooking a trip's best gap."""
-NEIGHBOURS_ASKED = 5
+NEIGHBOURS_ASKED = 2
 """Besides the trips that the move has touched, those of a cell's nearest neighbours may take it."""
 GAPS_TRIED = 4
 """Gaps are ranked by straight lines. Where the real legs are much longer, the next ones are tried too."""

@@ -8,7 +8,7 @@ from pdrp_planner.solvers.anneal.trips import chance, hand_over, is_locked, posi
 
 LONGEST_STRING = 10
 MOST_STRINGS = 3
-MOST_NEWCOMERS = 10
+MOST_NEWCOMERS = 7
 
 
 @inner_kernel

@@ -99,7 +99,7 @@ def lay_out(instance: Instance, cells: Ints, slots: list[Slot], workers: int) ->
     least_visits += np.minimum(own["scan_time"], own["scan_energy"]).min()
     visits = min(int(np.searchsorted(np.cumsum(least_visits), 1.2 * budgets.max())) + 8, count, GAP_MASK - 1)
     trips["max_visits"] = np.minimum(trips["max_visits"], visits)
-    rows = np.zeros((len(trips), 4, visits + 2 + LANES), np.int32)
+    rows = np.zeros((len(trips), 4, visits + 2 + 2 * LANES), np.int32)
     site_of = {node: count + index for index, node in enumerate(ends)}
     rows[: 2 * len(slots), STOP, :2] = 2 * [(site_of[s.origin], site_of[vehicles[s.drone].base]) for s in slots]
 

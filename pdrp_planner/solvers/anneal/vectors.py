@@ -74,8 +74,12 @@ def _least_detour(typing: Any, rows: Any, first: Any, stride: Any, gaps: Any, x:
             squares = builder.fadd(builder.fmul(dx, dx), builder.fmul(dy, dy))
             return _call(builder, f"llvm.sqrt.v{LANES}f32", squares.type, squares)
 
+        carried = cgutils.alloca_once_value(builder, distances(index(0)))
         with cgutils.for_range_slice(builder, index(0), values[3], index(LANES)) as (at, _):
-            both = builder.fadd(distances(at), distances(builder.add(at, index(1))))
+            here, beyond = builder.load(carried), distances(builder.add(at, index(LANES)))
+            builder.store(beyond, carried)
+            one_on = builder.shuffle_vector(here, beyond, ir.Constant(none.type, list(range(1, LANES + 1))))
+            both = builder.fadd(here, one_on)
             detours = builder.fsub(both, _load(builder, builder.gep(spans, [at]), _F32, LANES))
             lanes = ir.Constant(none.type, list(range(LANES)))
             gap = builder.add(_spread(builder, builder.trunc(at, _I32), LANES), lanes)
@@ -97,5 +101,5 @@ least_detour: Any = _least_detour
 """least_detour(rows, first, stride, gaps, x, y, above): the least key greater than `above`, or 2³¹ − 1.
 
 From the flat index `first`, `stride` apart, lie a route's x, its y and the lengths of its gaps. A gap's key is the
-float32 detour through (x, y), with the gap's index in the low bits. Up to LANES entries past the end are read.
+float32 detour through (x, y), with the gap's index in the low bits. Up to 2·LANES entries past the end are read.
 """
