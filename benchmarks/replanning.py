@@ -1,4 +1,4 @@
-"""Half-way through a search with one drone lost: what a 2 s replan still finds, beside a 60 s one from the same state."""
+"""Half-way through with one drone lost: what a 2 s replan still finds, beside a 60 s one from the same state."""
 
 import time
 

@@ -98,9 +98,7 @@ def main():
     seconds, megabytes, _ = measured("plan", write_city(), "-o", FOLDER / "city", "--time-limit", 30, "--workers", 2)
     plan = json.loads((FOLDER / "city/plan.json").read_text())
     trips, found = sum(len(drone["trips"]) for drone in plan["drones"]), plan["expected_found"]
-    print(
-        f"The city: {len(plan['cells']):,} cells, {trips} trips, {found:,.0f} found, {seconds:.0f} s, {megabytes:.0f} MB."
-    )
+    print(f"The city: {trips} trips, {found:,.0f} found, {seconds:.0f} s, {megabytes:.0f} MB.")
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ def upload(talk: Conversation, items: Sequence[Item], kind: int = MISSION) -> St
         try:
             return (yield from _upload_once(talk, items, kind))
         except _BrokenTransferError:
-            _close(talk, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
+            _cancel(talk)
             if not attempts_left:
                 raise
             yield from talk.pause(talk.settings.reply_timeout_s)
@@ -52,7 +52,7 @@ def read_back(talk: Conversation, items: Sequence[Item], kind: int = MISSION) ->
             # PX4 gives up a download when an old request overtakes a new one, so later attempts let stragglers pass.
             return (yield from _read_back_once(talk, items, kind, attempt * talk.settings.item_timeout_s))
         except _BrokenTransferError:
-            _close(talk, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
+            _cancel(talk)
             if attempt == ATTEMPTS - 1:
                 raise
             yield from talk.pause(talk.settings.reply_timeout_s)
@@ -142,6 +142,12 @@ def _describe(items: Sequence[Item], seq: int, kind: int) -> str:
     if seq < 0:
         return f"the {_NAMES[kind]} of {len(items)} items"
     return f"{_NAMES[kind]} item {seq} ({in_words('MAV_CMD', items[seq].command)})"
+
+
+def _cancel(talk: Conversation) -> None:
+    """Of both kinds: the autopilot may still be in an earlier transfer, whose last message was lost."""
+    for kind in _NAMES:
+        _close(talk, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
 
 
 def _close(talk: Conversation, kind: int, result: int) -> None:

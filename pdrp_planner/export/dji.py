@@ -4,6 +4,7 @@ import io
 import math
 import zipfile
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from pdrp_planner.export.items import ACCEPTANCE_RADIUS_M
@@ -62,7 +63,7 @@ def dji_kmz(plan: Plan, trip: Trip, vehicle: str) -> bytes:
     made_ms = round(plan.start_time.timestamp() * 1000)
     documents = {
         "wpmz/template.kml": [*_wpml(createTime=made_ms, updateTime=made_ms), config, _template(route, aircraft)],
-        "wpmz/waylines.wpml": [config, _wayline(route)],
+        "wpmz/waylines.wpml": [config, _wayline(route, trip.end_s - trip.start_s)],
     }
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as kmz:
@@ -136,21 +137,22 @@ def _template(route: list[RoutePoint], aircraft: Aircraft) -> Node:
     return "Folder", [*settings, *placemarks, *payload]
 
 
-def _wayline(route: list[RoutePoint]) -> Node:
-    settings = _wpml(
-        templateId=0, executeHeightMode="relativeToStartPoint", waylineId=0, autoFlightSpeed=route[0].speed_mps
-    )
+def _wayline(route: list[RoutePoint], duration_s: float) -> Node:
+    distance_m = sum(math.dist(a.east_north_up_m, b.east_north_up_m) for a, b in pairwise(route))
+    settings = _wpml(templateId=0, executeHeightMode="relativeToStartPoint", waylineId=0)
+    settings += _wpml(distance=distance_m, duration=duration_s, autoFlightSpeed=route[0].speed_mps)
     placemarks = [_placemark(route, i, _wpml(executeHeight=point.height_m), []) for i, point in enumerate(route)]
     return "Folder", [*settings, *placemarks]
 
 
 def _placemark(route: list[RoutePoint], index: int, heights: list[Node], switches: list[Node]) -> Node:
     point = route[index]
+    heading = _heading() + ([] if switches else _wpml(waypointHeadingAngleEnable=0))
     children: list[Node] = [
         ("Point", [("coordinates", f"{point.lon:.8f},{point.lat:.8f}")]),
         *_wpml(index=index),
         *heights,
-        *_wpml(waypointSpeed=point.speed_mps, waypointHeadingParam=_heading(), waypointTurnParam=_turn(route, index)),
+        *_wpml(waypointSpeed=point.speed_mps, waypointHeadingParam=heading, waypointTurnParam=_turn(route, index)),
         *switches,
         *_wpml(useStraightLine=1),
     ]
@@ -183,6 +185,7 @@ def _heading() -> list[Node]:
         waypointHeadingAngle=0,
         waypointPoiPoint="0.000000,0.000000,0.000000",
         waypointHeadingPathMode="followBadArc",
+        waypointHeadingPoiIndex=0,
     )
 
 

@@ -1,6 +1,6 @@
 """From an area and a fleet to a plan that has passed the check."""
 
-import uuid
+import secrets
 from collections import Counter
 from dataclasses import replace
 from datetime import datetime, timezone
@@ -72,7 +72,7 @@ def plan_from(
         start_time=situation.previous.start_time if situation else area.start_time or now,
         trips=tuple(sorted(trips, key=lambda trip: (order[trip.drone], trip.start_s))),
         scans_done=situation.scans_done if situation else np.zeros(len(area.cells), np.int64),
-        plan_id=situation.previous.plan_id if situation else uuid.uuid4().hex,
+        plan_id=situation.previous.plan_id if situation else secrets.token_hex(6),
         revision=revision,
         made_at_s=situation.now_s if situation else 0.0,
         unreachable=routing.unreachable,

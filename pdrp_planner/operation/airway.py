@@ -17,6 +17,8 @@ from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Drone
 
 SAMPLE_M = 2.0
+JUST_LEFT = 1e-6
+"""A drone that is bound for the next point has finished its hold at the last, even if it has not moved yet."""
 ROUNDING_M = 0.1
 """Paths that the planner set exactly the safe distance apart do not meet."""
 
@@ -55,7 +57,7 @@ class Airway:
         here = (*self.area.frame.projection(lon, lat), alt_m)
         length_m2 = sum((b - a) ** 2 for a, b in zip(start, end, strict=True))
         along_m2 = sum((b - a) * (p - a) for a, b, p in zip(start, end, here, strict=True))
-        return bound_for - 1 + (min(max(along_m2 / length_m2, 0.0), 1.0) if length_m2 else 1.0)
+        return bound_for - 1 + (min(max(along_m2 / length_m2, JUST_LEFT), 1.0) if length_m2 else 1.0)
 
     def position(self, progress: float) -> Floats:
         """East, north and altitude."""

@@ -17,6 +17,8 @@ from pdrp_planner.problem.network import Ints
 
 PACE_PRIOR_S = 120.0
 """A drone is taken to have kept to its times for this long, so that its first legs do not decide its pace."""
+PACE_NOISE_S = 5.0
+"""One leg of a healthy drone can be this late."""
 MAX_SCANS_A_STOP = 2**31
 
 
@@ -85,6 +87,7 @@ class FleetState:
     def strain(self, drone: str) -> float:
         """The energy that a trip really takes, over what its plan says: by a weak battery, and by flying slowly."""
         flown_s, lost_s = self._flown_and_lost_s.get(drone, (0.0, 0.0))
+        lost_s -= PACE_NOISE_S
         pace = (flown_s + PACE_PRIOR_S) / max(flown_s + PACE_PRIOR_S - lost_s, PACE_PRIOR_S)
         drain = self.statuses[drone].drain if drone in self.statuses else 1.0
         return max(drain, 1.0) * max(pace, 1.0)

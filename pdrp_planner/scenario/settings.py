@@ -11,7 +11,9 @@ from pdrp_planner.scenario import quantities
 class Settings(BaseModel):
     """Frozen, finite, and with no unknown keys. A number may be given as text, in the unit that its key names."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, validate_default=True
+    )
 
     @field_validator("*", mode="before")
     @classmethod

@@ -129,10 +129,13 @@ function paintZones(pen, view) {
     pen.fillStyle = "#39424f1a";
     pen.fill("evenodd");
   }
-  pen.fillStyle = hatching(pen);
   for (const [rings, dashes] of [[scene.noFly, []], [scene.flown?.closedLater ?? [], [5, 4]]]) {
     outline(rings, "#c62828", dashes);
-    pen.fill("evenodd");
+    // Red hatching alone would vanish on the darkest cells.
+    for (const fill of ["rgba(255, 255, 255, 0.65)", hatching(pen)]) {
+      pen.fillStyle = fill;
+      pen.fill("evenodd");
+    }
   }
 }
 

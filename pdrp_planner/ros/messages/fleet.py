@@ -30,11 +30,8 @@ def base_keys(message: msg.Base) -> dict[str, Any]:
 
 
 def drone_message(drone: Drone) -> msg.Drone:
-    # pydantic leaves a default such as 10 an int, which a float64 field does not take.
-    plain = {key: getattr(drone, key) for key in _PLAIN_KEYS}
-    floats = {key: float(value) for key, value in plain.items() if Drone.model_fields[key].annotation is float}
     return msg.Drone(
-        **plain | floats,
+        **{key: getattr(drone, key) for key in _PLAIN_KEYS},
         pad=[value for _, value in drone.pad or ()],
         power_w=[value for _, value in drone.power or ()],
     )

@@ -20,6 +20,9 @@ from pdrp_planner.solvers.search import Search
 FAILURES_IN_A_ROW = 1
 """The paper's it_LS."""
 
+REDRAWS = 10
+"""A pair of operators that has failed on a solution is drawn again up to this often, since most would fail again."""
+
 Operator = TypeVar("Operator")
 
 
@@ -50,6 +53,8 @@ def _search(instance: Instance, search: Search, initial: Solution | None, extend
     removals, insertions = Roulette(REMOVALS), Roulette(INSERTIONS)
     best = current = Schedule.of(instance, gch(instance, replace(search, on_progress=lambda progress: None), initial))
 
+    failed: set[tuple[object, object, float]] = set()
+
     def drones() -> Iterator[int]:
         return (drone for drone in range(len(instance.vehicles)) if not stop.at_once())
 
@@ -57,10 +62,14 @@ def _search(instance: Instance, search: Search, initial: Solution | None, extend
         failures = 0
         while failures < FAILURES_IN_A_ROW:
             removal, insertion, before = removals.pick(random), insertions.pick(random), current
+            for _ in range(REDRAWS):
+                if (removal, insertion, current.unfound) in failed:
+                    removal, insertion = removals.pick(random), insertions.pick(random)
             for drone in drones():
                 current = remove_and_insert(current, drone, removal, insertion, random)
             if current is before:
                 failures += 1
+                failed.add((removal, insertion, current.unfound))
             else:
                 failures = 0
                 removals.reward(removal)
