@@ -91,7 +91,7 @@ def flights_of(tracks):
 
 
 def judged(area, tracks, scans):
-    """Broken separation, zones and locks. Rows are (t_s, drone, lat, lon, alt_m, airborne) and (t_s, drone, cell, n)."""
+    """The rules broken. Rows are (t_s, drone, lat, lon, alt_m, airborne) and (t_s, drone, cell, n)."""
     faults, safety, flights, paths = [], area.safety, flights_of(tracks), {}
     for name in flights:
         t_s, lat, lon, alt_m = np.array([(row[0], *row[2:5]) for row in sorted(tracks) if row[1] == name]).T

@@ -143,7 +143,8 @@ def test_detection_may_come_from_polygons_and_from_a_raster(built, tmp_path):
 TABLES = {
     "clean": "lat,lon,people\n46.001,7.002,3\n46.0025,7.0005,1.5\n",
     "semicolons": "Lon;LAT;People\r\n7,002;46,001;3\r\n7,0005;46,0025;1,5\r\n",
-    "a title": "Sightings, café district\n\nname\tLatitude\tLongitude\tpeople\né\t46.001\t7.002\t3\n\n\t\t\t\nb\t46.0025\t7.0005\t1.5\n",
+    "a title": "Sightings, café district\n\nname\tLatitude\tLongitude\tpeople\n"
+    "é\t46.001\t7.002\t3\n\n\t\t\t\nb\t46.0025\t7.0005\t1.5\n",
     "minutes": "lat,lon,people\n46°0.06'N,7°0.12'E,3\nN 46° 0' 9\",E 7° 0' 1.8\",1.5\n".replace('9"', "9″").replace(
         '8"', "8″"
     ),
@@ -254,10 +255,12 @@ def test_reading_reaches_no_server_and_runs_no_code(built, tmp_path):
         url, ring = f"http://127.0.0.1:{server.getsockname()[1]}/x", shapely.geometry.mapping(HOME.to_lon_lat(RING))
         files = {
             "link.kml": f"<kml><Document><NetworkLink><Link><href>{url}</href></Link></NetworkLink></Document></kml>",
-            "entity.kml": f'<!DOCTYPE kml [<!ENTITY e SYSTEM "{url}">]><kml><Document><name>&e;</name></Document></kml>',
+            "entity.kml": f'<!DOCTYPE kml [<!ENTITY e SYSTEM "{url}">]><kml><name>&e;</name></kml>',
             "crs.geojson": json.dumps(ring | {"crs": {"type": "link", "properties": {"href": url, "type": "proj4"}}}),
-            "layer.gpkg": f"<OGRVRTDataSource><OGRVRTLayer name='a'><SrcDataSource>/vsicurl/{url}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>",
-            "dem.tif": f"<VRTDataset rasterXSize='1' rasterYSize='1'><VRTRasterBand><SimpleSource><SourceFilename>/vsicurl/{url}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>",
+            "layer.gpkg": f"<OGRVRTDataSource><OGRVRTLayer name='a'>"
+            f"<SrcDataSource>/vsicurl/{url}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>",
+            "dem.tif": f"<VRTDataset rasterXSize='1' rasterYSize='1'><VRTRasterBand><SimpleSource>"
+            f"<SourceFilename>/vsicurl/{url}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>",
         }
         for name, text in files.items():
             (tmp_path / name).write_text(text)

@@ -58,9 +58,7 @@ def test_a_replan_in_mid_air_resumes_at_the_right_item_with_speed_and_camera_set
     ((_, landed_s),) = flights_of(tracks)["uav1"]
     rows = np.array([(row[0], *HOME.east_north(*row[2:4])) for row in tracks if row[0] > changed.start_s])
     top_mps = (np.hypot(*(rows[2:, 1:] - rows[:-2, 1:]).T) / (rows[2:, 0] - rows[:-2, 0])).max()
-    print(
-        f"changed at {changed.start_s:.0f} s, landed at {landed_s:.0f} s of {changed.end_s:.0f} s, top {top_mps:.1f} m/s"
-    )
+    print(f"changed {changed.start_s:.0f} s, landed {landed_s:.0f} s of {changed.end_s:.0f} s, top {top_mps:.1f} m/s")
     assert top_mps > 7, "PX4 falls back to 5 m/s unless the speed is set again"
     assert landed_s == pytest.approx(changed.end_s, abs=20)
     stored = (output / "simulation/uav1/dataman").read_bytes()
