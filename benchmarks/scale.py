@@ -1,16 +1,21 @@
 """Whole commands on maps of 10,000 to 1,000,000 cells, with GCH beside them. Run it on an idle machine."""
 
 import json
+import os
+import sys
+import time
 
 import numpy as np
 import shapely
 import yaml
-from bench import RESULTS, measured, options, table
+from bench import RESULTS, ROOT, measured, options, table
 
 from pdrp_planner import load_instance
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution
+from pdrp_planner.ros.interfaces import require_interfaces
+from pdrp_planner.simulation.isolation import own_domain
 
 FOLDER = RESULTS / "scale"
 
@@ -80,6 +85,23 @@ def write_city():
     return FOLDER / "city.yaml"
 
 
+def seconds_until_published(scenario):
+    """From starting the node until another process has all 100 missions."""
+    require_interfaces()
+    os.environ.update(own_domain())
+    sys.path.append(str(ROOT / "test"))
+    from nodes import probing
+
+    from pdrp_planner.ros.topics import MISSION
+
+    with probing(FOLDER, "city") as probe:
+        began = time.perf_counter()
+        probe.start("node", "pdrp_planner", scenario=str(scenario), workers=2)
+        missions = [probe.listen(MISSION.of(f"uav{k}")) for k in range(100)]
+        probe.until(lambda: all(received and received[0].trips for received in missions))
+        return time.perf_counter() - began
+
+
 def main():
     options(__doc__)
     FOLDER.mkdir(exist_ok=True)
@@ -99,6 +121,7 @@ def main():
     plan = json.loads((FOLDER / "city/plan.json").read_text())
     trips, found = sum(len(drone["trips"]) for drone in plan["drones"]), plan["expected_found"]
     print(f"The city: {trips} trips, {found:,.0f} found, {seconds:.0f} s, {megabytes:.0f} MB.")
+    print(f"With 5 s of search, the node publishes it in {seconds_until_published(FOLDER / 'city.yaml'):.0f} s.")
 
 
 if __name__ == "__main__":

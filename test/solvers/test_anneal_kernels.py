@@ -122,7 +122,7 @@ def test_after_many_moves_the_board_is_what_its_stops_imply(seed):
         ]
         spare[0] = max(spare[0], 0) if trip["waived"] and not trip["count"] else spare[0]
         scans = max(min(spare[0] / trip["scan_time"], spare[1] / trip["scan_energy"]), 0)
-        scans -= (1 - run["credit"]) * (scans % 1)
+        scans -= (1 - run["credit"]) * ((scans + 1e-10) % 1)
         worth = sites["most"].sum() + (prizes + board.prices * scans)[: run["floor"] + 1].min()
         worth += trip["bonus"] * bool(trip["count"]) + run["penalty"] * min(*spare, 0)
         assert trip["value"] == pytest.approx(worth, rel=1e-5, abs=1e-5)

@@ -21,6 +21,7 @@ LEAST_PRICE = 0.2
 TRIAL_STEPS_A_STOP, TRIAL_DECAY = 16, 0.96
 MOST_TRIAL_SHARE, LEAST_TRIAL_SHARE, LAST_TRIAL = 0.6, 0.03, 0.8
 """The share of the moves that trials get falls while they fail. They end at this share of the search."""
+BORDERING_SHARE, ANY_OTHER_SHARE = 0.5, 0.2
 NO_SLOTS = np.empty(0, np.int64)
 
 Spread = Callable[[Callable[[Board], None], Sequence[Board]], Iterable[None]]
@@ -125,7 +126,7 @@ class Chain:
         No series of small moves takes a trip from one far cluster to another.
         """
         board, count, random = self.board, self.count, self.random
-        slots = random.choice(count, min(1 + (random.random() < 0.3), count), replace=False)
+        slots = self._trial_slots()
         self._settle(board, fraction)
         board.run["best"], board.run["looks"] = self.best, 2 ** random.integers(1, 6)
         work(board, count, NO_SLOTS, 0, False)
@@ -144,6 +145,18 @@ class Chain:
             MOST_TRIAL_SHARE,
         )
         return steps
+
+    def _trial_slots(self) -> Ints:
+        """One trip, often with one that borders on it, and sometimes with any other."""
+        board, random = self.board, self.random
+        slots = [int(random.integers(self.count))]
+        beside = board.owner[board.near[board.rows[slots[0], STOP, 1 : 1 + board.trips["count"][slots[0]]], :8]]
+        beside = beside[(beside != NOBODY) & (beside != slots[0])]
+        if len(beside) and random.random() < BORDERING_SHARE:
+            slots.append(int(random.choice(beside)))
+        if random.random() < ANY_OTHER_SHARE:
+            slots.append(int(random.integers(self.count)))
+        return random.permutation(np.unique(slots))
 
     def _settle(self, board: Board, fraction: float) -> None:
         run, setting = board.run[0], self.setting

@@ -23,7 +23,9 @@ SLOTS_A_WORKER = 16
 PROBE_SHARE, RESTART_SHARE, MOST_STARTS, STEPS_A_STOP = 0.02, 0.55, 10, 100
 REHEAT = 0.15
 """How far along the scale of temperatures the last cooling starts."""
-SHARING_SHARE, STEPS_A_SHARED_CELL, MOST_SHARING_STEPS = 0.2, 30, 1000
+SHARING_SHARE, STEPS_A_SHARED_CELL, MOST_SHARING_STEPS = 0.2, 30, 500
+SHARING_GRACE = 5000
+"""Sharing may go this many moves past a limit of iterations, since a tiny map needs them however low that is."""
 
 
 def anneal(instance: Instance, search: Search, initial: Solution | None = None) -> Solution:
@@ -52,9 +54,10 @@ def _tours(instance: Instance, pace: Pace, initial: Solution | None = None) -> l
 
     def solve_alone(rest: Instance) -> Solution:
         steps = min(STEPS_A_SHARED_CELL * int(np.count_nonzero(rest.targets)), MOST_SHARING_STEPS)
+        pace.steps += steps
         return Solution.of(rest, _tours(rest, Pace(Search(iterations=steps, seed=pace.search.seed), rounds=8)))
 
-    return share_cells(instance, best, solve_alone, pace.has_time)
+    return share_cells(instance, best, solve_alone, lambda: pace.goes_on(grace=SHARING_GRACE))
 
 
 @functools.cache

@@ -127,11 +127,10 @@ def _undo(board: Board) -> None:
 
 
 @inner_kernel
-def _rebuild(board: Board, slot: int) -> None:
-    """Empty the trip, and grow a new one round a free cell that is rich and near."""
+def _grow(board: Board, slot: int) -> None:
+    """Grow the empty trip round a free cell that is rich and near."""
     run, trip = board.run[0], board.trips[slot]
     touch(board, slot)
-    remove(board, slot, whole(1), trip["count"])
     start, end = board.sites[board.rows[slot, STOP, 0]], board.sites[board.rows[slot, STOP, 1]]
     seed, best = NOBODY, 0.0
     for look in range(min(len(board.cells), MOST_LOOKS)):
@@ -152,7 +151,7 @@ def _rebuild(board: Board, slot: int) -> None:
 
 @outer_kernel
 def work(board: Board, slot_count: int, rebuilt: np.ndarray, steps: int, anew: bool) -> None:
-    """Rebuild the slots in `rebuilt`, then make `steps` moves. With `anew`, trust nothing but the stops."""
+    """Empty and regrow the slots in `rebuilt`, then make `steps` moves. With `anew`, trust nothing but the stops."""
     run = board.run[0]
     run["found"], run["overlong"], run["changed"] = 0.0, 0, 0
     for slot in board.slots:
@@ -167,13 +166,17 @@ def work(board: Board, slot_count: int, rebuilt: np.ndarray, steps: int, anew: b
         run["changed"] += 1
     _begin(run)
     _keep(board, slot_count)
-    for step in range(len(rebuilt) + steps):
+    for step in range(-2 * len(rebuilt), steps):
         _begin(run)
-        if step < len(rebuilt):
-            _rebuild(board, rebuilt[step])
+        if step < -len(rebuilt):
+            slot = rebuilt[step + len(rebuilt)]
+            touch(board, slot)
+            remove(board, slot, whole(1), board.trips[slot]["count"])
+        elif step < 0:
+            _grow(board, rebuilt[step])
         else:
             _propose(board)
-        if step < len(rebuilt) or _gain(board) > run["temperature"] * math.log(1 - chance(run)):
+        if step < 0 or _gain(board) > run["temperature"] * math.log(1 - chance(run)):
             _keep(board, slot_count)
         else:
             _undo(board)

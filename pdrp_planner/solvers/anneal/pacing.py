@@ -26,14 +26,14 @@ class Pace:
 
     @property
     def fraction(self) -> float:
-        limits = ((self.steps, self.search.iterations), (self.elapsed_s, self.limit_s))
+        return self._fraction(self.steps)
+
+    def _fraction(self, steps: int) -> float:
+        limits = ((steps, self.search.iterations), (self.elapsed_s, self.limit_s))
         return min(1.0, max(used / limit if limit else 1.0 for used, limit in limits if limit is not None))
 
-    def goes_on(self, until: float = 1.0) -> bool:
-        return self.fraction < until and not self.search.cancelled()
-
-    def has_time(self) -> bool:
-        return (self.limit_s is None or self.elapsed_s < self.limit_s) and not self.search.cancelled()
+    def goes_on(self, until: float = 1.0, grace: int = 0) -> bool:
+        return self._fraction(self.steps - grace) < until and not self.search.cancelled()
 
     def begin_round(self) -> int:
         """The number of moves to make."""

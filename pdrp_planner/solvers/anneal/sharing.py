@@ -13,7 +13,7 @@ from pdrp_planner.solvers.anneal.slots import Slot, overhead
 
 LEAST_GAIN = 1e-7
 """Of all targets."""
-CELLS_A_SLOT = 6
+CELLS_A_SLOT = 16
 """With more, every trip has cells enough of its own."""
 SWEEPS = 3
 
