@@ -18,7 +18,7 @@ function paintMap(pen, view, repaint) {
   pen.fillStyle = "#f8f9fb";
   pen.fillRect(0, 0, view.width, view.height);
   pen.lineJoin = pen.lineCap = "round";
-  const layers = [paintCells, paintLocks, paintZones, paintRoutes, paintPads, paintDrones, paintScale];
+  const layers = [paintCells, paintLocks, paintZones, paintUnreachable, paintRoutes, paintPads, paintDrones, paintScale];
   for (const layer of state.tiles ? [paintTiles, ...layers] : layers) {
     pen.save();
     layer(pen, view, repaint);
@@ -65,18 +65,19 @@ function eachBox(view, cells, paint) {
 function paintCells(pen, view) {
   const values = state.shade === "unfound" ? unfoundAt(state.timeS) : scene.cells.targets;
   const shades = RAMP.map(() => []);
-  const beyond = [];
   values.forEach((value, cell) => {
     shades[Math.min(RAMP.length - 1, Math.floor(RAMP.length * Math.sqrt(value / rampTop)))].push(cell);
-    if (scene.cells.reason[cell]) beyond.push(cell);
   });
   pen.globalAlpha = state.tiles ? 0.6 : 1;
   shades.forEach((cells, shade) => {
     pen.fillStyle = RAMP[shade];
     eachBox(view, cells, (...box) => pen.fillRect(...box));
   });
-  pen.strokeStyle = "#4b5563";
-  pen.fillStyle = "#4b556366";
+}
+
+function paintUnreachable(pen, view) {
+  const beyond = [...scene.cells.targets.keys()].filter((cell) => scene.cells.reason[cell]);
+  Object.assign(pen, { strokeStyle: "#4b5563", fillStyle: "#4b556366", lineWidth: 1 });
   eachBox(view, beyond, (left, top, width, height) => {
     if (width < 7) return pen.fillRect(left, top, width, height);
     const [x, y, arm] = [left + width / 2, top + height / 2, Math.min(width / 4, 6)];
@@ -185,8 +186,9 @@ function paintPads(pen, view) {
     if (view.pixelsPerM > 1.5) paintLabel(pen, view, name, x, y - 9, colours.get(name));
   }
   for (const { name, xy } of scene.bases) {
-    const [x, y] = view.pixels(...xy);
-    paintLabel(pen, view, name.length > 30 ? `${name.slice(0, 29)}…` : name, x, y + 22);
+    const pads = scene.drones.map(({ pad }) => pad).filter((pad) => Math.hypot(pad[0] - xy[0], pad[1] - xy[1]) <= 150);
+    const [x, y] = view.pixels(xy[0], Math.min(xy[1], ...pads.map((pad) => pad[1])));
+    paintLabel(pen, view, name.length > 30 ? `${name.slice(0, 29)}…` : name, x, y + 19);
   }
 }
 
