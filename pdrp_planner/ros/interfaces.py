@@ -59,10 +59,14 @@ def source_digest(package: Path) -> str:
             digest.update(version(distribution).split(".")[0].encode())
         except PackageNotFoundError:
             continue
-    definitions = [path for kind in ("msg", "srv", "action") for path in sorted(package.glob(f"{kind}/*.{kind}"))]
-    for path in (package / "CMakeLists.txt", *definitions):
+    for path in _sources(package):
         digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def _sources(package: Path) -> list[Path]:
+    definitions = [path for kind in ("msg", "srv", "action") for path in sorted(package.glob(f"{kind}/*.{kind}"))]
+    return [package / "CMakeLists.txt", package / "package.xml", *definitions]
 
 
 def _site_packages() -> Path:
@@ -101,9 +105,14 @@ def _build(package: Path, scratch: Path) -> Path:
     cmake = shutil.which("cmake", path=path)
     if cmake is None:
         raise InputError(f"The ROS interfaces cannot be built without {needs}.")
-    build, installed = scratch / "build", scratch / "installed"
+    # CMake refuses headers that lie inside the source folder, as NumPy's do when the environment is in the checkout.
+    source, build, installed = scratch / "source", scratch / "build", scratch / "installed"
+    for original in _sources(package):
+        copy = source / original.relative_to(package)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(original, copy)
     configure = [
-        *("-S", str(package), "-B", str(build)),
+        *("-S", str(source), "-B", str(build)),
         *(("-G", "Ninja") if shutil.which("ninja", path=path) else ()),
         f"-DCMAKE_INSTALL_PREFIX={installed}",
         f"-DPython3_EXECUTABLE={sys.executable}",
