@@ -30,10 +30,13 @@ def rig(ros, tmp_path):
     from pdrp_planner.srv import Replan
 
     from pdrp_planner.ros import topics
+    from pdrp_planner.ros.messages import area, fleet
 
     with probing(tmp_path, f"team_{secrets.token_hex(3)}") as probe:
         areas, fleets = topics.AREA.publisher(probe.node), topics.FLEET.publisher(probe.node)
-        yield SimpleNamespace(**locals(), replans=probe.node.create_client(Replan, topics.REPLAN_SERVICE))
+        replans = probe.node.create_client(Replan, topics.REPLAN_SERVICE)
+        modules = {"topics": topics, "area": area, "fleet": fleet, "Replan": Replan}
+        yield SimpleNamespace(probe=probe, areas=areas, fleets=fleets, replans=replans, **modules)
 
 
 def seconds(stamp):
@@ -43,24 +46,24 @@ def seconds(stamp):
 def planning(rig, **parameters):
     """A node that has planned AREA and FLEET, and the missions of uav1."""
     child = rig.probe.start("node", "pdrp_planner", **{"iterations": 2000} | parameters)
-    rig.areas.publish(rig.area_message(AREA))
-    rig.fleets.publish(rig.fleet_message(FLEET))
+    rig.areas.publish(rig.area.area_message(AREA))
+    rig.fleets.publish(rig.fleet.fleet_message(FLEET))
     missions = rig.probe.listen(rig.topics.MISSION.of("uav1"))
     rig.probe.until(lambda: missions and rig.replans.service_is_ready())
     return child, missions
 
 
 def test_messages_carry_an_area_and_a_fleet_whole(rig):
-    assert same_area(rig.read_area(rig.area_message(AREA)), AREA)
-    assert rig.read_fleet(rig.fleet_message(FLEET)) == FLEET
+    assert same_area(rig.area.read_area(rig.area.area_message(AREA)), AREA)
+    assert rig.fleet.read_fleet(rig.fleet.fleet_message(FLEET)) == FLEET
 
 
 def test_the_node_publishes_the_librarys_plan_to_late_subscribers_and_empties_a_dropped_drone(rig):
     probe, topics, plan = rig.probe, rig.topics, planned(AREA, FLEET, seed=3)
     probe.start("node", "pdrp_planner", iterations=2000, seed=3)
-    rig.fleets.publish(rig.fleet_message(FLEET))
+    rig.fleets.publish(rig.fleet.fleet_message(FLEET))
     probe.until(lambda: "The fleet is" in (probe.folder / "pdrp_planner.log").read_text())
-    rig.areas.publish(rig.area_message(AREA))
+    rig.areas.publish(rig.area.area_message(AREA))
     locks = probe.listen(topics.LOCKS)
     probe.until(lambda: locks)
     assert [(k.cell, k.drone) for k in locks[0].locks] == [(k.cell, k.drone) for k in plan.locks]
@@ -83,7 +86,7 @@ def test_the_node_publishes_the_librarys_plan_to_late_subscribers_and_empties_a_
     probe.until(lambda: all(pictures))
     assert sum(shade > 0 for shade in pictures[0][0].data) == 64
 
-    rig.fleets.publish(rig.fleet_message(fleet_of(1)))
+    rig.fleets.publish(rig.fleet.fleet_message(fleet_of(1)))
     probe.until(lambda: missions[1:])
     assert (missions[1].trips, missions[1].revision) == ([], 2)
 
@@ -96,16 +99,21 @@ def test_bad_messages_are_reported_and_the_plan_stands(rig):
         return [s.message for array in diagnostics for s in array.status if s.level == s.ERROR]
 
     for publisher, message, spoil, words in [
-        (rig.areas, rig.area_message(AREA), lambda m: m.targets.__setitem__(3, math.nan), "targets[3]"),
-        (rig.areas, rig.area_message(AREA), lambda m: m.alpha.pop(), "alpha"),
-        (rig.fleets, rig.fleet_message(FLEET), lambda m: setattr(m.drones[0], "base", "moon"), "unknown base 'moon'"),
+        (rig.areas, rig.area.area_message(AREA), lambda m: m.targets.__setitem__(3, math.nan), "targets[3]"),
+        (rig.areas, rig.area.area_message(AREA), lambda m: m.alpha.pop(), "alpha"),
         (
             rig.fleets,
-            rig.fleet_message(FLEET),
+            rig.fleet.fleet_message(FLEET),
+            lambda m: setattr(m.drones[0], "base", "moon"),
+            "unknown base 'moon'",
+        ),
+        (
+            rig.fleets,
+            rig.fleet.fleet_message(FLEET),
             lambda m: setattr(m.drones[0], "name", "1 a/b"),
             "not a valid topic name",
         ),
-        (rig.fleets, rig.fleet_message(fleet_of(endurance_s=30)), lambda m: m, "battery is too small"),
+        (rig.fleets, rig.fleet.fleet_message(fleet_of(endurance_s=30)), lambda m: m, "battery is too small"),
     ]:
         spoil(message)
         publisher.publish(message)

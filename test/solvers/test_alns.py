@@ -99,7 +99,8 @@ def test_the_search_ends_twenty_rounds_after_its_last_new_best():
 
 @pytest.mark.parametrize("algorithm", ["alns", "e-alns"])
 def test_the_search_gains_three_points_over_gch_on_the_grids(algorithm):
-    grids = [grid_instance(side, bases=bases, seed=1) for side in (5, 10, 20) for bases in (1, 2)]
+    """The gain on one grid varies by about a point, so it takes sixty to know the mean to a tenth or two."""
+    grids = [grid_instance(side, bases=n, seed=seed) for side in (5, 10, 20) for n in (1, 2) for seed in range(1, 11)]
     found = np.array(
         [[solve(g, Search(a)).expected_found / g.total_targets for a in (algorithm, "gch")] for g in grids]
     )
