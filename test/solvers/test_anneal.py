@@ -3,10 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from instances import brute_force, listed_instance, tiny_instance
+from instances import brute_force, listed_instance, random_instance, tiny_instance
 
 from pdrp_planner.problem.generate import grid_instance
 from pdrp_planner.problem.rules import broken_rules
+from pdrp_planner.problem.solution import Solution, Tour
 from pdrp_planner.solvers import Search, solve
 
 
@@ -76,3 +77,41 @@ def test_a_drone_in_the_air_keeps_the_cells_that_it_holds():
     instance = listed_instance([(10, 0, 5, 1, 1), (0, 10, 7, 1, 1)], drones=(0, 0), horizon=40)
     instance = replace(instance, free_at=np.array([40.0, 40]), holder=np.array([1, -1]))
     assert [(t.drone, t.visits) for t in solve(instance, Search(iterations=200)).trips] == [(1, ((0, 1),))]
+
+
+def test_a_start_keeps_a_long_trip_that_follows_a_short_one():
+    near, far = [(5, 0, 10, 1, 1)], [(-40, y, 10, 1, 1) for y in range(4)]
+    instance = listed_instance([*near, *far, (0, 9, 0, 1, 1)], range=100, recharge_time=10, horizon=112)
+    short, long = Tour(0, 0.0, ((0, 1),)), Tour(0, 21.0, ((1, 1), (2, 1), (3, 1), (4, 1)))
+    assert broken_rules(instance, Solution.of(instance, [short, long])) == []
+    # A start that breaks a rule is not simply handed back.
+    start = Solution.of(instance, [short, replace(long, start=20.0)])
+    solution = solve(instance, Search(iterations=0), start)
+    assert [trip.visits for trip in solution.trips] == [short.visits, long.visits]
+    assert broken_rules(instance, solution) == []
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_start_that_no_longer_fits_leads_to_a_valid_solution(seed):
+    instance, random = random_instance(seed), np.random.default_rng(seed)
+    start = solve(instance, Search(iterations=300))
+    drones = tuple(v if v.start is not None else replace(v, range=0.8 * v.range) for v in instance.vehicles)
+    locked = random.uniform(0, instance.horizon, instance.cell_count) * (random.random(instance.cell_count) < 0.4)
+    changed = replace(instance, vehicles=drones, free_at=locked)
+    assert broken_rules(changed, solve(changed, Search(iterations=1500, seed=seed), start)) == []
+
+
+def test_a_trip_waits_for_rich_cells_that_are_locked():
+    poor = [(-x, y, 1, 1, 1) for x in range(1, 9) for y in range(8)]
+    rich = [(30 + x, y, 50, 1, 1) for x in range(3) for y in range(3)]
+    instance = listed_instance(poor + rich, range=200, horizon=130, recharge_time=500)
+    instance = replace(instance, free_at=np.array([0.0] * len(poor) + [40.0] * len(rich)))
+    solution = solve(instance, Search(iterations=5000))
+    assert solution.expected_found >= 450
+    assert broken_rules(instance, solution) == []
+
+
+def test_a_new_trip_grows_past_poor_neighbours_to_a_rich_cell_beyond():
+    rich = [(10, 0, 100, 1, 1), (16, 0, 100, 1, 1)]
+    poor = [(x, y, 0.01, 1, 1) for x in range(8, 38) for y in (-2, -1, 1, 2)]
+    assert solve(listed_instance(rich + poor, range=75), Search(iterations=0)).expected_found >= 200

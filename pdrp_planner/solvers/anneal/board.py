@@ -25,6 +25,7 @@ truth: Callable[[Any], bool] = cast(Any, np.bool_)
 """For arguments that are constants or int32, for each of which numba would compile the kernel again."""
 
 NOBODY = -1
+NO_SLOTS = np.empty(0, np.int64)
 MOST_TOUCHED = 8
 """Trips that one move may change."""
 TOLERANCE = 1e-9
@@ -39,7 +40,7 @@ SITE = _record("x y most free_at appeal", "node holder")
 """`most` is what endless scans would find, and `appeal` how rich the neighbourhood is."""
 TRIP = _record(
     "time energy most value found spare start time_budget energy_budget scan_time scan_energy pace bonus waived",
-    "drone count price max_visits kind follower zone changed",
+    "drone count price max_visits kind follower zone changed airborne",
 )
 """`time` and `energy` are those of the legs. `value` guides the search, and `found` is what the scans would find.
 `spare` is what one scan of each cell leaves of the tighter budget. `price` indexes the prices. `follower` is the same

@@ -6,10 +6,11 @@ import numpy as np
 
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.problem.solution import Tour
-from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board
+from pdrp_planner.solvers.anneal.board import NO_SLOTS, NOBODY, STOP, TOLERANCE, Board
 from pdrp_planner.solvers.anneal.moves import MOST_LOOKS, work
 from pdrp_planner.solvers.anneal.scans import tours
 from pdrp_planner.solvers.anneal.setting import Setting, for_worker
+from pdrp_planner.solvers.anneal.trials import Trials
 from pdrp_planner.solvers.anneal.vectors import PRICES
 
 HOTTEST, COLDEST = 2.5, 0.04
@@ -18,11 +19,10 @@ FEASIBLE_SHARE = 0.4
 """The penalty is steered so that no trip is overlong for this share of the moves."""
 LEAST_PRICE = 0.2
 """While searching, unused time counts at this share of the price of time, so that shorter routes are preferred."""
-TRIAL_STEPS_A_STOP, TRIAL_DECAY = 16, 0.96
-MOST_TRIAL_SHARE, LEAST_TRIAL_SHARE, LAST_TRIAL = 0.6, 0.03, 0.8
-"""The share of the moves that trials get falls while they fail. They end at this share of the search."""
-BORDERING_SHARE, ANY_OTHER_SHARE = 0.5, 0.2
-NO_SLOTS = np.empty(0, np.int64)
+GROWING_PRICE = 0.5
+"""A new trip grows at this share of the price of time. Less would let poor cells fill it, and more would stall it."""
+LAST_TRIAL = 0.8
+"""Trials end at this share of the search."""
 
 Spread = Callable[[Callable[[Board], None], Sequence[Board]], Iterable[None]]
 """Like `map`, perhaps over threads."""
@@ -35,7 +35,7 @@ class Chain:
         self.board = setting.fresh_board(seed)
         self.helpers = [for_worker(self.board, k, s) for k, s in enumerate(seed.spawn(workers))] if workers > 1 else []
         self.price, self.penalty = setting.price, 2 * setting.price
-        self._trial_share, self._trial_credit = MOST_TRIAL_SHARE, 0.0
+        self._trials = Trials(self.board, self.random)
         self._settle(self.board, 0.0)
         work(self.board, self.count, NO_SLOTS, 0, True)
 
@@ -81,7 +81,8 @@ class Chain:
         board, own = self.board, self.board.trips[: self.count]
         order = np.lexsort((self.random.random(self.count), own["start"]))
         self._settle(board, 0.0)
-        board.run["floor"], board.run["best"], board.run["looks"] = self._price_index(self.price), self.best, MOST_LOOKS
+        board.run["floor"] = self._price_index(GROWING_PRICE * self.price)
+        board.run["best"], board.run["looks"] = self.best, MOST_LOOKS
         work(board, self.count, order[own["count"][order] == 0], 0, False)
         self._reprice(1.0)
         self.penalty = max(self.penalty, 2 * self.price)
@@ -89,10 +90,9 @@ class Chain:
     def advance(self, steps: int, fraction: float, spread: Spread = map) -> None:
         """Make `steps` moves in all, at the temperature for this share of the search."""
         if not self.helpers and fraction < LAST_TRIAL:
-            self._trial_credit += self._trial_share * steps
-            while self._trial_credit > 0 and steps > 0:
-                taken = self._try_elsewhere(fraction, steps)
-                self._trial_credit, steps = self._trial_credit - taken, steps - taken
+            self._settle(self.board, fraction)
+            self.board.run["best"] = self.best
+            steps -= self._trials.spend(steps, self._price_index(GROWING_PRICE * self.price))
         if steps <= 0:
             return
         boards = self._divided() if self.helpers else [self.board]
@@ -119,44 +119,6 @@ class Chain:
         windows = zip(setting.slots, trips["start"].tolist(), trips["time_budget"].tolist(), strict=True)
         slots = [slot._replace(start=start, time_budget=time) for slot, start, time in windows]
         return list(tours(setting.instance, slots, routes))
-
-    def _try_elsewhere(self, fraction: float, most_steps: int) -> int:
-        """Rebuild a trip or two in another place, anneal them, and go back unless that gains. Returns the moves made.
-
-        No series of small moves takes a trip from one far cluster to another.
-        """
-        board, count, random = self.board, self.count, self.random
-        slots = self._trial_slots()
-        self._settle(board, fraction)
-        board.run["best"], board.run["looks"] = self.best, 2 ** random.integers(1, 6)
-        work(board, count, NO_SLOTS, 0, False)
-        parts: list[np.ndarray] = [board.trips[:count], board.rows[:count], board.sums[:count], board.owner]
-        saved, before = [part.copy() for part in parts], board.trips["value"][:count].sum()
-        work(board, count, slots, 0, False)
-        steps = min(TRIAL_STEPS_A_STOP * (int(board.trips["count"][slots].sum()) + 5), 8 * most_steps)
-        work(board._replace(focus=slots), count, NO_SLOTS, steps, False)
-        gain = board.trips["value"][:count].sum() - before
-        if gain < 0:
-            for part, earlier in zip(parts, saved, strict=True):
-                part[:] = earlier
-        won = gain > 2 * board.run["temperature"][0]
-        self._trial_share = min(
-            max(self._trial_share * (1.5 if won else TRIAL_DECAY ** (steps / 1000)), LEAST_TRIAL_SHARE),
-            MOST_TRIAL_SHARE,
-        )
-        return steps
-
-    def _trial_slots(self) -> Ints:
-        """One trip, often with one that borders on it, and sometimes with any other."""
-        board, random = self.board, self.random
-        slots = [int(random.integers(self.count))]
-        beside = board.owner[board.near[board.rows[slots[0], STOP, 1 : 1 + board.trips["count"][slots[0]]], :8]]
-        beside = beside[(beside != NOBODY) & (beside != slots[0])]
-        if len(beside) and random.random() < BORDERING_SHARE:
-            slots.append(int(random.choice(beside)))
-        if random.random() < ANY_OTHER_SHARE:
-            slots.append(int(random.integers(self.count)))
-        return random.permutation(np.unique(slots))
 
     def _settle(self, board: Board, fraction: float) -> None:
         run, setting = board.run[0], self.setting

@@ -8,7 +8,7 @@ import numpy as np
 
 from pdrp_planner.problem.generate import grid_instance
 from pdrp_planner.problem.instance import Instance
-from pdrp_planner.problem.rules import broken_rules
+from pdrp_planner.problem.rules import broken_rules, flown_trips
 from pdrp_planner.problem.solution import Solution, Tour
 from pdrp_planner.solvers.anneal.chain import Chain
 from pdrp_planner.solvers.anneal.pacing import Pace
@@ -22,7 +22,7 @@ SLOTS_A_WORKER = 16
 """With fewer, workers follow chains of their own instead of dividing one map."""
 PROBE_SHARE, RESTART_SHARE, MOST_STARTS, STEPS_A_STOP = 0.02, 0.55, 10, 100
 REHEAT = 0.15
-"""How far along the scale of temperatures the last cooling starts."""
+"""How far along the scale of temperatures a cooling starts whose routes are already good."""
 SHARING_SHARE, STEPS_A_SHARED_CELL, MOST_SHARING_STEPS = 0.2, 30, 500
 SHARING_GRACE = 5000
 """Sharing may go this many moves past a limit of iterations, since a tiny map needs them however low that is."""
@@ -43,7 +43,8 @@ def anneal(instance: Instance, search: Search, initial: Solution | None = None) 
 
 def _tours(instance: Instance, pace: Pace, initial: Solution | None = None) -> list[Tour]:
     cells = useful_cells(instance)
-    slots = fleet_slots(instance, len(cells)) if instance.vehicles else []
+    earlier = flown_trips(instance, initial) if initial else []
+    slots = fleet_slots(instance, len(cells), earlier) if instance.vehicles else []
     if not len(cells) or not slots:
         return list(tours(instance, slots, [[] for _ in slots]))
     setting = lay_out(instance, cells, slots, pace.search.workers)
@@ -98,9 +99,10 @@ def _cool(setting: Setting, pace: Pace, routes: list[list[int]] | None, until: f
 
     with ThreadPoolExecutor(workers) as threads:
         kept: list[Chain] = []
+        first = REHEAT if routes else 0.0
         chains = fresh_chains(routes)
         began = pace.fraction
-        anneal_until(began + PROBE_SHARE * (until - began), chains, 0.0, 0.0)
+        anneal_until(began + PROBE_SHARE * (until - began), chains, first, first)
         steps = pace.steps / PROBE_SHARE / side_by_side
         starts = min(int(RESTART_SHARE * steps / (STEPS_A_STOP * max(chains[0].stops, 20))), MOST_STARTS)
         for start in range(starts if starts > 1 else 0):
@@ -108,7 +110,7 @@ def _cool(setting: Setting, pace: Pace, routes: list[list[int]] | None, until: f
                 chains = fresh_chains(None) if start else chains
                 anneal_until(began + RESTART_SHARE * (until - began) * (start + 1) / starts, chains)
                 kept = sorted(kept + chains, key=lambda chain: -chain.best)[:side_by_side]
-        anneal_until(until, kept or chains, REHEAT if kept else 0.0)
+        anneal_until(until, kept or chains, REHEAT if kept else first)
     return max(kept or chains, key=lambda chain: chain.best)
 
 

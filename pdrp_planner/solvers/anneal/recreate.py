@@ -14,6 +14,8 @@ NEIGHBOURS_ASKED = 2
 """Besides the trips that the move has touched, those of a cell's nearest neighbours may take it."""
 GAPS_TRIED = 4
 """Gaps are ranked by straight lines. Where the real legs are much longer, the next ones are tried too."""
+LEAST_WAITING, MOST_COMPARED = 8, 256
+"""Of the cells in the pool of a trip that grows alone."""
 
 
 @small_kernel
@@ -77,15 +79,28 @@ def _candidate(board: Board, cell: int, rank: int) -> int:
     return slot
 
 
+@small_kernel
+def _richest_first(board: Board, first: int) -> None:
+    pool, price, best, most = board.pool, board.run[0]["floor"], first, -np.inf
+    for index in range(first, min(board.run[0]["pooled"], first + MOST_COMPARED)):
+        prize = board.sites[pool[index]]["most"] + board.prizes[pool[index], price]
+        if prize > most:
+            best, most = index, prize
+    pool[first], pool[best] = pool[best], pool[first]
+
+
 @inner_kernel
 def recreate(board: Board, forced: int, growth: int, alone: bool) -> None:
     """Take the pool in order. The first `forced` cells go into the first touched trip even at a loss.
 
-    Up to `growth` more cells join the pool, from beside those that go in. If `alone`, no other trip is touched.
+    Up to `growth` more cells join the pool, from beside those that go in.
+    If `alone`, no other trip is touched, and the richest cells come first.
     """
     run = board.run[0]
     index, most_pooled = 0, run["pooled"] + growth
     while index < run["pooled"]:
+        if alone:
+            _richest_first(board, index)
         cell = whole(board.pool[index])
         site, force = board.sites[cell], index < forced
         index += 1
@@ -121,4 +136,9 @@ def recreate(board: Board, forced: int, growth: int, alone: bool) -> None:
             trip = board.trips[best]
             trip["value"], trip["price"], trip["spare"] = best_worth, best_price, best_spare
             if run["pooled"] < most_pooled:
-                pool_free_neighbours(board, cell, whole(16 if alone else 6), most_pooled - run["pooled"])
+                pool_free_neighbours(
+                    board, cell, whole(board.near.shape[1] if alone else 6), most_pooled - run["pooled"]
+                )
+        elif alone and run["pooled"] - index < LEAST_WAITING and board.trips[board.touched[0]]["price"] >= run["floor"]:
+            # The trip has time to spare, so look beyond the cells that do not pay.
+            pool_free_neighbours(board, cell, board.near.shape[1], most_pooled - run["pooled"])

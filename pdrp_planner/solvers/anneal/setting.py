@@ -182,7 +182,8 @@ def _empty_trips(instance: Instance, slots: list[Slot], motions: list[Motion], w
         )
         followed = index + 1 < len(slots) and slots[index + 1].drone == slot.drone
         trip["follower"] = index + 1 if followed else NOBODY
-        if not slot.first or vehicle.start is None:
+        trip["airborne"] = slot.first and vehicle.start is not None
+        if not trip["airborne"]:
             trip["waived"] = vehicle.recharge_time + vehicle.takeoff_time + vehicle.landing_time
         if slot.first and followed and vehicle.start is None and vehicle.first_range not in (None, vehicle.range):
             trip["bonus"] = total

@@ -1,9 +1,11 @@
 """The trips that the fleet has time for."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from pdrp_planner.problem.instance import Instance, Vehicle
+from pdrp_planner.problem.rules import FlownTrip
 
 MOST_SLOTS = 20_000
 
@@ -19,10 +21,16 @@ class Slot(NamedTuple):
     energy_budget: float
 
 
-def fleet_slots(instance: Instance, cell_count: int) -> list[Slot]:
-    """By drone, then by start: full trips from the first moment on, and a last one with the time that is left."""
+def fleet_slots(instance: Instance, cell_count: int, earlier: Iterable[FlownTrip] = ()) -> list[Slot]:
+    """By drone, then by start: full trips from the first moment on, and a last one with the time that is left.
+
+    A drone's first slots are as long as its `earlier` trips instead, so that their routes fit.
+    """
     most = max(1, min(MOST_SLOTS // len(instance.vehicles), 8 * cell_count + 8))
-    return [slot for drone, vehicle in enumerate(instance.vehicles) for slot in _slots(instance, drone, vehicle, most)]
+    durations: list[list[float]] = [[] for _ in instance.vehicles]
+    for trip in earlier:
+        durations[trip.tour.drone].append(trip.travel_time + trip.scanning_time)
+    return [slot for drone, own in enumerate(durations) for slot in _slots(instance, drone, own, most)]
 
 
 def overhead(vehicle: Vehicle, first: bool) -> tuple[float, float]:
@@ -32,8 +40,9 @@ def overhead(vehicle: Vehicle, first: bool) -> tuple[float, float]:
     return vehicle.takeoff_time + vehicle.landing_time, vehicle.takeoff_energy + vehicle.landing_energy
 
 
-def _slots(instance: Instance, drone: int, vehicle: Vehicle, most: int) -> list[Slot]:
+def _slots(instance: Instance, drone: int, durations: list[float], most: int) -> list[Slot]:
     slots: list[Slot] = []
+    vehicle = instance.vehicles[drone]
     start = vehicle.ready_time
     while len(slots) < most and math.isfinite(start):
         first = not slots
@@ -44,6 +53,8 @@ def _slots(instance: Instance, drone: int, vehicle: Vehicle, most: int) -> list[
         if (time_left <= 0 or energy < 0) and not airborne:
             break
         time = min(time_left, energy / vehicle.motion.cruise_power)
+        if len(slots) + 1 < len(durations):
+            time = min(time, durations[len(slots)] - fixed_time)
         origin = vehicle.start if first and vehicle.start is not None else vehicle.base
         slots.append(Slot(drone, first, origin, start, time, energy))
         start += time + fixed_time + vehicle.recharge_time
