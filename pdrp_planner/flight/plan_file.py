@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import functools
 import json
 import zlib
 from dataclasses import replace
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pydantic_core
 import pyproj
 import shapely
 
@@ -52,6 +54,12 @@ def load_with_claims(path: str | Path) -> tuple[Plan, Claims]:
 
 def plan_from_dict(data: dict[str, Any], source: str = "the plan") -> Plan:
     return _plan(_document(data, source), source)
+
+
+@functools.lru_cache(maxsize=1)
+def plan_json(plan: Plan) -> bytes:
+    """Remembered, since a revision is both journalled and published within a replan's time limit."""
+    return pydantic_core.to_json(plan_to_dict(plan))
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:

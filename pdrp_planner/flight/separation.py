@@ -41,16 +41,6 @@ def meeting_s(area: SearchArea, one: Floats, other: Floats, margin_s: float = ma
     return _meeting_s(one, other, float(level_m), float(height_m), float(min(margin_s, 1e12)))
 
 
-def share_airspace(area: SearchArea, one: Trip, other: Trip) -> bool:
-    """Whether the paths come too close, so that only timing can separate the trips."""
-    return meeting_s(area, track_of(area, one), track_of(area, other)) < math.inf
-
-
-def conflict(area: SearchArea, one: Trip, other: Trip) -> bool:
-    """Whether the trips break the separation rule."""
-    return meeting_s(area, track_of(area, one), track_of(area, other), area.safety.time_margin_s) < math.inf
-
-
 @kernel
 def _meeting_s(a: Floats, b: Floats, level_m: float, height_m: float, margin_s: float) -> float:
     reach = (margin_s, level_m, level_m, height_m)

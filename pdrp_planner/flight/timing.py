@@ -3,13 +3,12 @@
 import inspect
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.flight.energy import loads_of
-from pdrp_planner.flight.trip import Waypoint
+from pdrp_planner.flight.trip import Waypoint, changed
 from pdrp_planner.problem import legs
 from pdrp_planner.problem.network import Motion
 from pdrp_planner.scenario.fleet import Drone
@@ -87,6 +86,6 @@ def timed(
         last = result[-1]
         heading_deg = round(course, 1) % 360 if speed_mps else last.heading_deg
         result.append(
-            replace(waypoint, t_s=last.t_s + last.hold_s + leg_s, heading_deg=heading_deg, speed_mps=speed_mps)
+            changed(waypoint, t_s=last.t_s + last.hold_s + leg_s, heading_deg=heading_deg, speed_mps=speed_mps)
         )
     return tuple(result)

@@ -20,6 +20,13 @@ class Waypoint:
     """The ground speed to set for the leg that ends here. Zero for the first waypoint and for vertical legs."""
 
 
+def changed(waypoint: Waypoint, **fields: float) -> Waypoint:
+    """Like `dataclasses.replace`, which is slow enough to count in a replan."""
+    copy = object.__new__(Waypoint)
+    copy.__dict__.update(waypoint.__dict__, **fields)
+    return copy
+
+
 @dataclass(frozen=True)
 class Trip:
     """From the pad straight up, through the scans, back over the pad and straight down.

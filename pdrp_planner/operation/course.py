@@ -10,7 +10,7 @@ import shapely
 
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.flight.energy import energy_profile
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.flight.trip import Trip, changed
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.scenario.settings import Wind
@@ -82,4 +82,4 @@ def _energy_by_time(drone: Drone, trip: Trip) -> tuple[Floats, Floats]:
 
 
 def delayed(trip: Trip, delay_s: float) -> Trip:
-    return replace(trip, waypoints=tuple(replace(w, t_s=w.t_s + delay_s) for w in trip.waypoints))
+    return replace(trip, waypoints=tuple(changed(w, t_s=w.t_s + delay_s) for w in trip.waypoints))

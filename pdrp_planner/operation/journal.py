@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.plan_file import plan_from_dict, plan_to_dict
+from pdrp_planner.flight.plan_file import plan_from_dict, plan_json
 from pdrp_planner.flight.trip import Trip
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.status import DroneStatus, Scan
@@ -90,7 +90,7 @@ class Journal:
                 raise
 
     def add_revision(self, plan: Plan, reason: str) -> None:
-        packed = zlib.compress(json.dumps(plan_to_dict(plan)).encode(), 1)
+        packed = zlib.compress(plan_json(plan), 1)
         trips = [(plan.plan_id, trip.id, TRIP.dump_json(trip).decode()) for trip in plan.trips]
         with self._explained():
             # A revision that was published must outlast a power cut. Statuses need not: the next one repeats it all.

@@ -1,5 +1,6 @@
 """From a plan and the state of its fleet to the next revision."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from pdrp_planner.flight.plan import Plan
 from pdrp_planner.flight.planner import plan_search
-from pdrp_planner.flight.separation import conflict, share_airspace
+from pdrp_planner.flight.separation import meeting_s, track_of
 from pdrp_planner.flight.situation import Airborne, Committed, OnPad, Situation
 from pdrp_planner.flight.trip import Trip
 from pdrp_planner.operation.conditions import Conditions
@@ -116,16 +117,16 @@ def _without_conflicts(muster: Muster, standings: dict[str, Standing]) -> dict[s
     """Free each committed trip that delays or a silent drone have left too close to another."""
     area = muster.conditions.area
     unruly = [r.trip for s in standings.values() if not s.start for r in s.reservations]
-    kept: list[Trip] = []
+    avoided = [(trip.drone, track_of(area, trip), math.inf) for trip in unruly]
     result = dict(standings)
     committed = [(s.start.trip, s) for s in standings.values() if isinstance(s.start, Committed)]
     for trip, standing in sorted(committed, key=lambda pair: (pair[1].changed is not None, pair[0].start_s)):
-        others = [other for other in unruly if share_airspace(area, trip, other)]
-        others += [other for other in kept if conflict(area, trip, other)]
-        if others and standing.changed:
-            result[trip.drone] = replace(standing.changed, why=f"would come too close to {others[0].drone}")
+        track = track_of(area, trip)
+        met = [drone for drone, theirs, margin_s in avoided if meeting_s(area, track, theirs, margin_s) < math.inf]
+        if met and standing.changed:
+            result[trip.drone] = replace(standing.changed, why=f"would come too close to {met[0]}")
         else:
-            kept.append(trip)
+            avoided.append((trip.drone, track, area.safety.time_margin_s))
     return result
 
 

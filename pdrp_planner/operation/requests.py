@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
@@ -12,14 +11,9 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.flight.plan import Plan
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.overhead import Overhead
 from pdrp_planner.operation.replanning import REPLAN_TIME_LIMIT_S
 from pdrp_planner.solvers.search import Search
-
-FIRST_OVERHEAD_S = 0.3
-FIRST_OVERHEAD_S_A_CELL = 1e-4
-"""Until a replan has been timed, what it is taken to need besides the search itself."""
-OVERHEAD_MARGIN = 1.25
-LEAST_SPARE_S = 0.1
 
 
 class Reply(NamedTuple):
@@ -57,7 +51,7 @@ class Requests:
         self._on_plan = on_plan
         self._search = search or Search()
         self._on_failure = on_failure
-        self._overheads_s = deque([FIRST_OVERHEAD_S + FIRST_OVERHEAD_S_A_CELL * len(coordinator.plan.area.cells)], 3)
+        self._overhead = Overhead()
         self._waiting: list[_Request] = []
         self._working = self._closed = False
         self._wake = threading.Condition()
@@ -111,8 +105,13 @@ class Requests:
             self._answer(batch)
 
     def _answer(self, batch: list[_Request], hurried: bool = False) -> None:
+        began, now_s = self._search.clock(), self._now_s()
+        left_s = min(request.deadline for request in batch) - began
+        search_s = 0.0 if hurried else max(left_s - self._overhead.allowance_s(self._coordinator.plan, now_s), 0.0)
+        search = replace(self._search, time_limit_s=search_s, cancelled=lambda: bool(self._waiting) or self._closed)
+        reason = "; ".join(request.reason or request.changes.summary for request in batch)
         try:
-            plan = self._replan(batch, hurried)
+            plan = self._coordinator.replan(now_s, [request.changes for request in batch], search, reason)
         except Exception as error:
             if len(batch) > 1:
                 # One of them is bad. Find it by halves, so that the others still take effect in their order.
@@ -129,20 +128,10 @@ class Requests:
         else:
             found = f"Revision {plan.revision} expects to find {plan.expected_found:,.6g} of {plan.total_targets:,.6g}."
             reply = Reply(True, " ".join((found, *plan.notes)), plan.revision)
+        if not search.cancelled():
+            self._overhead.learn(plan, now_s, search.clock() - began - search_s)
         for request in batch:
             request.reply.set_result(reply)
-
-    def _replan(self, batch: list[_Request], hurried: bool) -> Plan:
-        clock = self._search.clock
-        began = clock()
-        left_s = min(request.deadline for request in batch) - began
-        search_s = 0.0 if hurried else max(left_s - OVERHEAD_MARGIN * max(self._overheads_s) - LEAST_SPARE_S, 0.0)
-        search = replace(self._search, time_limit_s=search_s, cancelled=lambda: bool(self._waiting) or self._closed)
-        reason = "; ".join(request.reason or request.changes.summary for request in batch)
-        plan = self._coordinator.replan(self._now_s(), [request.changes for request in batch], search, reason)
-        if not search.cancelled():
-            self._overheads_s.append(max(clock() - began - search_s, 0.0))
-        return plan
 
     def _refuse(self, request: _Request, message: str) -> None:
         if request.reason:

@@ -82,6 +82,7 @@ class PlannerNode(Node):
 
     def destroy_node(self) -> None:
         self._dispatcher.close()
+        self._broadcast.close()
         self._action.destroy()
         super().destroy_node()
 

@@ -1,5 +1,6 @@
 """Run a node as a process."""
 
+import gc
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -51,6 +52,7 @@ def run_node(make_node: Callable[[], Node], arguments: Sequence[str]) -> None:
     with started(make_node, arguments) as node:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
+        gc.freeze()  # A full collection of the libraries' objects takes 0.1 s, which a reply cannot spare.
         while not signals:
             executor.spin_once()
 

@@ -1,6 +1,6 @@
 """One small search for each hazard. Paths are measured here, not by the planner's own check."""
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.export.items import mission_items
 from pdrp_planner.flight.check import check_plan
 from pdrp_planner.flight.energy import energy_profile
-from pdrp_planner.flight.separation import share_airspace
+from pdrp_planner.flight.separation import meeting_s, track_of
 from pdrp_planner.scenario.settings import Camera, Safety, Wind
 
 ZONES = {
@@ -95,7 +95,8 @@ def test_the_drones_of_one_base_need_no_clock():
     plan = planned(area_of(lattice(12, 12, (-275, -275)), horizon_s=480.0), fleet_of(6))
     assert len({trip.layer for trip in plan.trips}) == len(plan.trips) == 6
     assert plan.timed_pairs == ()
-    assert not any(share_airspace(plan.area, a, b) for a in plan.trips for b in plan.trips if a is not b)
+    tracks = [track_of(plan.area, trip) for trip in plan.trips]
+    assert {meeting_s(plan.area, one, other) for one, other in permutations(tracks, 2)} == {np.inf}
 
 
 def test_with_one_layer_the_plan_says_which_pairs_depend_on_timing():

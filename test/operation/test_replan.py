@@ -147,6 +147,25 @@ def test_requests_that_arrive_together_take_effect_in_order_round_a_bad_one(plan
     assert (published[-1].area.horizon_s, published[-1].trips_of("uav2")) == (700, [])
 
 
+def test_the_time_limit_covers_publishing_once_that_has_proved_slow(plan):
+    now, taken = [0.0], []
+
+    def clock():
+        now[0] += 0.01
+        return now[0]
+
+    def publish(revision):
+        now[0] += 0.7
+
+    with closing(Requests(Coordinator.start(plan), lambda: -20.0, publish, Search(clock=clock))) as requests:
+        for _ in range(3):
+            began = clock()
+            assert requests.submit().result(60).success
+            taken.append(clock() - began)
+    assert taken[0] > 2
+    assert all(1.5 < later < 2 for later in taken[1:])
+
+
 def test_status_shows_a_journal_and_refuses_a_newer_one(plan, tmp_path, pdrp):
     Coordinator.start(plan, tmp_path / "journal.sqlite").close()
     status, out, _ = pdrp("status", tmp_path)

@@ -21,6 +21,11 @@ LAST_SECOND = 2**31 - 1
 
 
 def time_message(start: datetime, after_s: float = 0.0) -> Time:
+    seconds, nanoseconds = seconds_and_nanoseconds(start, after_s)
+    return Time(sec=seconds, nanosec=nanoseconds)
+
+
+def seconds_and_nanoseconds(start: datetime, after_s: float) -> tuple[int, int]:
     microseconds = (start - EPOCH) // timedelta(microseconds=1)
     seconds, nanoseconds = divmod(microseconds * 1000 + round(after_s * 1e9), 10**9)
     if not 0 <= seconds <= LAST_SECOND:
@@ -28,7 +33,7 @@ def time_message(start: datetime, after_s: float = 0.0) -> Time:
             f"start_time: ROS cannot tell the time {after_s:.0f} s after {start:%Y-%m-%d %H:%M}. "
             "Keep the search between 1970 and January 2038."
         )
-    return Time(sec=seconds, nanosec=nanoseconds)
+    return seconds, nanoseconds
 
 
 def read_time(time: Time) -> datetime:

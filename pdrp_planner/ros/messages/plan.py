@@ -1,5 +1,6 @@
 """A plan as missions, locks and one whole document."""
 
+import functools
 import gzip
 import json
 import math
@@ -7,15 +8,14 @@ import zlib
 from array import array
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Pose, Quaternion
 from transforms3d.euler import euler2quat
 
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.plan_file import plan_from_dict, plan_to_dict
-from pdrp_planner.flight.trip import Trip
-from pdrp_planner.ros.messages.fields import map_header, time_message
+from pdrp_planner.flight.plan_file import plan_from_dict, plan_json
+from pdrp_planner.flight.trip import Trip, Waypoint
+from pdrp_planner.ros.messages.fields import map_header, seconds_and_nanoseconds, time_message
 
 
 def mission_message(plan: Plan, drone: str, stamp: Time) -> msg.Mission:
@@ -35,7 +35,7 @@ def locks_message(plan: Plan, stamp: Time) -> msg.LockSchedule:
 
 
 def document_message(plan: Plan, stamp: Time) -> msg.PlanDocument:
-    packed = array("B", gzip.compress(json.dumps(plan_to_dict(plan)).encode(), compresslevel=1))
+    packed = array("B", gzip.compress(plan_json(plan), compresslevel=1))
     return msg.PlanDocument(header=map_header(stamp), plan_id=plan.plan_id, revision=plan.revision, plan_json_gz=packed)
 
 
@@ -49,23 +49,7 @@ def read_document(message: msg.PlanDocument) -> Plan:
 
 def _trip_message(plan: Plan, trip: Trip) -> msg.Trip:
     east_north = plan.area.frame.east_north([w.lat for w in trip.waypoints], [w.lon for w in trip.waypoints])
-    waypoints = [
-        msg.Waypoint(
-            arrival=time_message(plan.start_time, waypoint.t_s),
-            latitude=float(waypoint.lat),
-            longitude=float(waypoint.lon),
-            altitude_amsl_m=float(waypoint.alt_m),
-            hold_s=float(waypoint.hold_s),
-            cell=msg.Waypoint.NO_CELL if waypoint.cell is None else int(waypoint.cell),
-            scans=int(waypoint.scans),
-            speed_mps=float(waypoint.speed_mps),
-            heading_deg=float(waypoint.heading_deg),
-            pose=Pose(
-                position=Point(x=east, y=north, z=float(waypoint.alt_m)), orientation=_facing(waypoint.heading_deg)
-            ),
-        )
-        for waypoint, (east, north) in zip(trip.waypoints, east_north.tolist(), strict=True)
-    ]
+    waypoints = [_waypoint_message(plan, w, *xy) for w, xy in zip(trip.waypoints, east_north.tolist(), strict=True)]
     return msg.Trip(
         id=trip.id,
         layer=int(trip.layer),
@@ -76,7 +60,26 @@ def _trip_message(plan: Plan, trip: Trip) -> msg.Trip:
     )
 
 
-def _facing(heading_deg: float) -> Quaternion:
-    """A heading turns clockwise from north, and a yaw counter-clockwise from east (REP 103)."""
-    w, x, y, z = euler2quat(0, 0, math.radians(90 - heading_deg)).tolist()
-    return Quaternion(x=x, y=y, z=z, w=w)
+def _waypoint_message(plan: Plan, waypoint: Waypoint, east_m: float, north_m: float) -> msg.Waypoint:
+    message = msg.Waypoint(
+        latitude=float(waypoint.lat),
+        longitude=float(waypoint.lon),
+        altitude_amsl_m=float(waypoint.alt_m),
+        hold_s=float(waypoint.hold_s),
+        cell=msg.Waypoint.NO_CELL if waypoint.cell is None else int(waypoint.cell),
+        scans=int(waypoint.scans),
+        speed_mps=float(waypoint.speed_mps),
+        heading_deg=float(waypoint.heading_deg),
+    )
+    # A message builds its nested ones even where they are given, so filling those in takes half the time.
+    arrival, position, facing = message.arrival, message.pose.position, message.pose.orientation
+    arrival.sec, arrival.nanosec = seconds_and_nanoseconds(plan.start_time, waypoint.t_s)
+    position.x, position.y, position.z = east_m, north_m, float(waypoint.alt_m)
+    facing.w, facing.x, facing.y, facing.z = _facing(waypoint.heading_deg)
+    return message
+
+
+@functools.lru_cache(maxsize=4096)
+def _facing(heading_deg: float) -> tuple[float, ...]:
+    """w, x, y and z. A heading turns clockwise from north, and a yaw counter-clockwise from east (REP 103)."""
+    return tuple(euler2quat(0, 0, math.radians(90 - heading_deg)).tolist())
