@@ -10,7 +10,7 @@ from pdrp_planner.flight.mission_size import mission_size
 from pdrp_planner.flight.paths import Mark
 from pdrp_planner.flight.routing import Flyer
 from pdrp_planner.flight.situation import Airborne
-from pdrp_planner.flight.trip import Trip, Waypoint
+from pdrp_planner.flight.trip import Trip, Waypoint, changed
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.solvers.anneal.scans import best_scans
 
@@ -44,7 +44,7 @@ class Route:
                 scans = best_scans(self.left, cells, room, WORTHWHILE * float(self.left.targets.sum()))
                 return replace(trip, waypoints=_with_scans(trip.waypoints, scans, scan_s, start_s, wait_s))
             share = max(-spare_s / trip.end_s, surplus / (surplus + drone.max_mission_items))
-            for _ in range(max(1, int(0.7 * share * len(cells)))):
+            for _ in range(max(1, int(0.7 * min(share, 1) * len(cells)))):
                 cells.pop(self._least_useful(cells))
         return None
 
@@ -74,6 +74,6 @@ def _with_scans(
     counts, shift_s = iter(scans), start_s + wait_s
     for waypoint in waypoints[1:]:
         count = next(counts) if waypoint.scans else 0
-        result.append(replace(waypoint, t_s=waypoint.t_s + shift_s, hold_s=count * scan_s, scans=count))
+        result.append(changed(waypoint, t_s=waypoint.t_s + shift_s, hold_s=count * scan_s, scans=count))
         shift_s += count * scan_s - waypoint.hold_s
     return tuple(result)
