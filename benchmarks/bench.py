@@ -13,6 +13,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from pdrp_planner.problem.solution_file import solution_to_dict
+from pdrp_planner.ros.interfaces import require_interfaces
+from pdrp_planner.simulation.isolation import OUTWARD, own_domain
 from pdrp_planner.solvers import Search, solve
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -78,6 +80,18 @@ def measured(*command):
     if status:
         raise RuntimeError(f"pdrp {command[0]} failed: {output}")
     return time.perf_counter() - began, usage.ru_maxrss / 1024, output
+
+
+def probing_nodes(folder):
+    """The tests' probe for real nodes, on a DDS domain of its own. Import ROS messages only after this."""
+    require_interfaces()
+    for name in OUTWARD:
+        os.environ.pop(name, None)
+    os.environ.update(own_domain())
+    sys.path.append(str(ROOT / "test"))
+    from nodes import probing
+
+    return probing(folder, "bench")
 
 
 def spread(function, items, jobs, keep=None):

@@ -1,21 +1,17 @@
 """Whole commands on maps of 10,000 to 1,000,000 cells, with GCH beside them. Run it on an idle machine."""
 
 import json
-import os
-import sys
 import time
 
 import numpy as np
 import shapely
 import yaml
-from bench import RESULTS, ROOT, measured, options, table
+from bench import RESULTS, measured, options, probing_nodes, table
 
 from pdrp_planner import load_instance
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution
-from pdrp_planner.ros.interfaces import require_interfaces
-from pdrp_planner.simulation.isolation import own_domain
 
 FOLDER = RESULTS / "scale"
 
@@ -87,14 +83,9 @@ def write_city():
 
 def seconds_until_published(scenario):
     """From starting the node until another process has all 100 missions."""
-    require_interfaces()
-    os.environ.update(own_domain())
-    sys.path.append(str(ROOT / "test"))
-    from nodes import probing
+    with probing_nodes(FOLDER) as probe:
+        from pdrp_planner.ros.topics import MISSION
 
-    from pdrp_planner.ros.topics import MISSION
-
-    with probing(FOLDER, "city") as probe:
         began = time.perf_counter()
         probe.start("node", "pdrp_planner", scenario=str(scenario), workers=2)
         missions = [probe.listen(MISSION.of(f"uav{k}")) for k in range(100)]
