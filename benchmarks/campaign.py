@@ -1,6 +1,7 @@
 """Seeded operations with lost drones, lost links, wrong wind, weak batteries and killed processes. Exits with 1 if any
 breaks a rule. The bridges, vehicles and coordinator are the real ones, in one process and without ROS."""
 
+import functools
 import sys
 import tempfile
 from collections import Counter
@@ -10,14 +11,14 @@ from pathlib import Path
 from bench import ROOT, options, spread, table
 
 sys.path.append(str(ROOT / "test"))
-from operations import faulty_operation
+from operations import corridor, faulty_operation, town
 
 from pdrp_planner.problem.detection import expected_found
 
 
-def run(seed):
+def run(seed, place):
     with tempfile.TemporaryDirectory() as folder:
-        rehearsal, kinds = faulty_operation(seed, Path(folder))
+        rehearsal, kinds = faulty_operation(seed, Path(folder), place)
         with closing(rehearsal):
             first = rehearsal.coordinator.first_plan
             cells = first.area.cells
@@ -26,9 +27,13 @@ def run(seed):
 
 
 def main():
-    asked = options(__doc__, operations=200, first_seed=0)
+    asked = options(__doc__, operations=200, first_seed=0, corridor=False)
     seeds = list(range(asked.first_seed, asked.first_seed + asked.operations))
-    results, rows = spread(run, seeds, asked.jobs, "campaign.json"), []
+    place = corridor if asked.corridor else town
+    results, rows = (
+        spread(functools.partial(run, place=place), seeds, asked.jobs, f"campaign-{place.__name__}.json"),
+        [],
+    )
     for kind, count in [
         *sorted(Counter(kind for result in results for kind in result[0]).items()),
         ("all", len(seeds)),

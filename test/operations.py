@@ -1,6 +1,7 @@
 """Whole operations in one process, and a judge that knows only where the drones were and what they scanned."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -11,7 +12,7 @@ from pdrp_planner.autopilot.faults import Faults
 from pdrp_planner.autopilot.lockstep import Lockstep
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.scenario.settings import Wind
+from pdrp_planner.scenario.settings import Safety, Wind
 from pdrp_planner.solvers import Search
 
 TRACKING_M = 3.0
@@ -127,10 +128,21 @@ def town(drones=3, horizon_s=900.0, **more):
     return planned(area, fleet_of(drones, ((0, 0), (300, 50)), endurance_s=450, recharge_s=120))
 
 
-def faulty_operation(seed, folder):
+def corridor(drones=3, horizon_s=520.0, seed=0, **more):
+    """One lane on one layer joins the pads to the cells, so only timing separates the drones."""
+    shape = shapely.union_all(
+        [shapely.box(-60, -60, 60, 60), shapely.box(0, -6, 250, 6), shapely.box(250, -200, 700, 200)]
+    )
+    area = area_of(lattice(8, 6, (275, -125)), safety=Safety(max_height_m=42), horizon_s=horizon_s, **more)
+    return planned(replace(area, keep_in=area_of([(0, 0)], keep_in=shape).keep_in), fleet_of(drones), seed=seed)
+
+
+def faulty_operation(seed, folder, place=town):
     """A random search with one to three random faults. Returns the rehearsal, and the faults' names."""
     random = np.random.default_rng(seed)
-    plan = town(int(random.integers(2, 6)), float(random.uniform(800, 1300)), wind=Wind(speed_mps=random.uniform(0, 3)))
+    plan = place(
+        int(random.integers(2, 6)), float(random.uniform(800, 1300)), wind=Wind(speed_mps=random.uniform(0, 3))
+    )
     kinds = ["lost drone", "lost link", "wrong wind", "weak battery", "slow drone", "killed bridge", "killed planner"]
     chosen, names = random.choice(kinds, random.integers(1, 4), replace=False).tolist(), list(plan.pads)
     faults, events = defaultdict(dict), {}

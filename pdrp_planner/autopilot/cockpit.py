@@ -15,6 +15,7 @@ from pdrp_planner.export.fence import trip_fence
 from pdrp_planner.export.items import Item, mission_items
 from pdrp_planner.flight.energy import energy_profile
 from pdrp_planner.flight.plan import Plan
+from pdrp_planner.flight.timing import timed
 from pdrp_planner.flight.trip import Trip, Waypoint
 from pdrp_planner.operation.clearance import Traffic
 from pdrp_planner.operation.status import DroneStatus, Scan, State
@@ -94,9 +95,16 @@ class Cockpit:
         return list(trip_fence(sortie.path, self.plan.area.no_fly, self.plan.area.keep_in).items)
 
     def energy_to_finish_s(self) -> float:
+        return float(self._energy_s[-1] - np.interp(self._progress, np.arange(len(self._energy_s)), self._energy_s))
+
+    def rest_of_sortie(self) -> Sortie:
+        """It keeps the sortie's timetable, however long the drone has held."""
+        return self.sortie.rest(replace(self.here, t_s=float(self._airway.planned_s(self._progress))), self.done)
+
+    @property
+    def _progress(self) -> float:
         bound_for = min(self.done, len(self._energy_s) - 1)
-        progress = self._airway.locate(bound_for, self.seen.lat, self.seen.lon, self.here.alt_m)
-        return float(self._energy_s[-1] - np.interp(progress, np.arange(len(self._energy_s)), self._energy_s))
+        return self._airway.locate(bound_for, self.seen.lat, self.seen.lon, self.here.alt_m)
 
     def rest_enters_zone(self) -> bool:
         airway = self.traffic.airway_of(self.name, self.sortie.path.waypoints)
@@ -231,7 +239,10 @@ class Cockpit:
         self.items = self.mission(sortie)
         self._airway = self.traffic.airway_of(self.name, sortie.path.waypoints)
         self._holds_s = [waypoint.hold_s for waypoint in sortie.path.waypoints]
-        self._energy_s = energy_profile(self.drone, sortie.path)
+        path = sortie.path
+        if sortie.lead_in:  # It need not reach the trip at the planned time.
+            path = replace(path, waypoints=timed(self.plan.area, self.drone, path.waypoints))
+        self._energy_s = energy_profile(self.drone, path)
         planned_s = energy_profile(self.drone, sortie.trip)[-1]
         self._power = float(planned_s / max(sortie.trip.end_s - sortie.trip.start_s, 1.0))
         self._item_since = (-1, self.t_s)

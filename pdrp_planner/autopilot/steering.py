@@ -1,6 +1,7 @@
 """In the air: fly on, hold for another drone, change over to a new trip, or go home."""
 
 import math
+from dataclasses import replace
 
 from pdrp_planner.autopilot import charge, orders
 from pdrp_planner.autopilot.cockpit import Cockpit
@@ -12,6 +13,7 @@ from pdrp_planner.autopilot.sortie import Sortie
 from pdrp_planner.autopilot.telemetry import Mode
 from pdrp_planner.flight.energy import energy_profile
 from pdrp_planner.flight.trip import Trip
+from pdrp_planner.operation.course import delayed
 
 CHANGE_OVER_S = 45.0
 """A new trip that cannot be joined within this time is declined."""
@@ -28,6 +30,7 @@ class Steering:
     def __init__(self, cockpit: Cockpit) -> None:
         self.cockpit = cockpit
         self._home_because = ""
+        self._pressed = False
         self._zones_checked = 0
         self._battery_checked_s = -math.inf
         self._offered_s: dict[str, float] = {}
@@ -67,7 +70,9 @@ class Steering:
     def _traffic(self) -> str | None:
         cockpit = self.cockpit
         stayed_s = cockpit.stayed_s if cockpit.log.entry.phase is Phase.FLYING else 0.0
-        reason = cockpit.traffic.reason_to_hold(cockpit.status(), stayed_s)
+        if cockpit.sortie.homeward and not self._pressed:
+            self._pressed = not self._has_charge_for(cockpit.energy_to_finish_s() * cockpit.drain)
+        reason = cockpit.traffic.reason_to_hold(cockpit.status(), stayed_s, self._pressed)
         return reason and f"holding: {reason}"
 
     def _new_trip(self) -> Trip | None:
@@ -113,9 +118,14 @@ class Steering:
         return (waiting_s > 0 or home_s < rest_s) and charge.above_reserve_s(cockpit.drone, battery) <= home_s
 
     def _ways_home(self) -> list[Sortie]:
+        """The quickest, and then the others that the battery covers."""
         cockpit = self.cockpit
         charge_s = charge.above_reserve_s(cockpit.drone, cockpit.seen.battery or 0.0)
-        return ways_home(cockpit.plan, cockpit.sortie, cockpit.done, cockpit.here, charge_s)
+        quickest, *others = ways_home(cockpit.plan, cockpit.sortie, cockpit.done, cockpit.here, charge_s)
+        return [quickest, *(way for way in others if self._has_charge_for(self._energy_s(way)))]
+
+    def _has_charge_for(self, energy_s: float) -> bool:
+        return charge.covers_finish(self.cockpit.drone, self.cockpit.seen.battery or 0.0, energy_s + TURNING_S)
 
     def _energy_s(self, sortie: Sortie) -> float:
         return float(energy_profile(self.cockpit.drone, sortie.path)[-1]) * self.cockpit.drain
@@ -139,13 +149,12 @@ class Steering:
         ways = self._ways_home()
         free = next((way for way in ways if not cockpit.obstacle(way)), None)
         way = free or ways[0]
-
-        def can_wait() -> bool:
-            return charge.covers_finish(cockpit.drone, cockpit.seen.battery or 0.0, self._energy_s(way) + TURNING_S)
-
-        if free is None and can_wait():
+        if free is None and self._has_charge_for(self._energy_s(way)):
             cockpit.note = f"waiting: {cockpit.obstacle(way)}"
             return (yield from cockpit.talk.pause(RETHINK_S))
+        if free is None:
+            # Times set the order of passing. Timed from now, it would queue behind drones that have more charge.
+            way = replace(way, lead_in=delayed(way.path, -max(cockpit.status().late_s, 0.0)).waypoints)
         yield from self._load(way)
         while cockpit.plan is plan:
             if cockpit.cleared(way) or (free is None and cockpit.claimed_s is None):
@@ -156,7 +165,7 @@ class Steering:
 
     def _resume(self) -> Steps[None]:
         cockpit = self.cockpit
-        rest = cockpit.sortie.rest(cockpit.here, cockpit.done)
+        rest = cockpit.rest_of_sortie()
         try:
             yield from self._load(rest, claim=False)
         except AutopilotError:

@@ -5,7 +5,8 @@ status from every other bridge, and it gives way to earlier claims. Of two claim
 the earlier, so two bridges never start conflicting trips at once.
 
 Where two paths meet, the drone that the plan has there first goes first, and the other holds short until it has
-passed. As all waits follow the plan's own order, they cannot form a circle.
+passed. As these waits follow the plan's own order, they cannot form a circle. A drone that had to turn home without
+a free way may stand on another's path out of turn. It then goes first.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pdrp_planner.flight.plan import Plan
 from pdrp_planner.flight.trip import Trip, Waypoint
@@ -116,9 +118,12 @@ class Traffic:
                 return f"{name} is under a pilot's control near the path"
         return None
 
-    def reason_to_hold(self, me: DroneStatus, stayed_s: float = 0.0) -> str | None:
-        """`stayed_s` is how long the drone has been holding at its present waypoint."""
-        drone = self.plan.fleet.drone(self.drone)
+    def reason_to_hold(self, me: DroneStatus, stayed_s: float = 0.0, pressed: bool = False) -> str | None:
+        """`stayed_s` is how long the drone has been holding at its present waypoint.
+
+        A `pressed` drone has no charge to wait with. It takes a silent one to have flown on at the plan's pace.
+        """
+        drone, margin_s = self.plan.fleet.drone(self.drone), self.plan.area.safety.time_margin_s
         braking_s = drone.speed_mps / (2 * drone.acceleration_mps2)
         for ours in self._flown(me):
             here_s = float(ours.airway.soonest_s(ours.progress)) + stayed_s
@@ -128,12 +133,15 @@ class Traffic:
                     if not at_ours.size:
                         continue
                     within_s = ours.airway.soonest_s(at_ours) - here_s
-                    yields = theirs.airway.planned_s(at_theirs) < ours.airway.planned_s(at_ours)
-                    if not theirs.steered and within_s.min() > 0 and name in self._peers:
-                        # It cannot be made to wait for us, so stay out if it may get there at about the same time.
+                    yields = _yields(ours, at_ours, theirs, at_theirs)
+                    if not theirs.steered:
                         unseen_s = me.t_s - (self._peers[name].heard_s or 0.0)
                         lead_s = _wait_s(theirs, at_theirs) - unseen_s - _wait_s(ours, at_ours)
-                        yields |= lead_s < self.plan.area.safety.time_margin_s / 2
+                        if within_s.min() > 0:
+                            # It cannot be made to wait for us, so stay out if it may get there at about the same time.
+                            yields |= lead_s < margin_s / 2
+                        if pressed:
+                            yields &= lead_s > -margin_s
                     if (yields & (within_s < braking_s + REACTION_S)).any():
                         return f"{name} passes first"
                 near = self._places_near_pilot(ours, self._peers[name], me.t_s) if name in self._peers else np.empty(0)
@@ -256,6 +264,16 @@ class Traffic:
             return np.empty(0)
         places = ours.airway.places_near(peer.lat, peer.lon, PILOT_BERTH * self.plan.area.safety.horizontal_m)
         return places[places >= ours.progress]
+
+
+def _yields(ours: Stretch, at_ours: Floats, theirs: Stretch, at_theirs: Floats) -> NDArray[np.bool_]:
+    """At which meetings the other drone goes first."""
+    by_plan = theirs.airway.planned_s(at_theirs) < ours.airway.planned_s(at_ours)
+    we_are_there, it_is_there = at_ours <= ours.progress, at_theirs <= theirs.progress
+    out_of_turn = (by_plan & we_are_there | ~by_plan & it_is_there).any()
+    if theirs.steered and out_of_turn and we_are_there.any() != it_is_there.any():
+        return np.full(len(by_plan), it_is_there.any())
+    return by_plan
 
 
 def _wait_s(stretch: Stretch, places: Floats) -> Floats:

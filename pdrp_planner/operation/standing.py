@@ -58,7 +58,9 @@ class Muster:
         if status.trip_id not in self.state.trips:
             return Standing(None, self._all_it_may_fly(drone, status), why="is not flying to the plan")
         if status.state is State.RETURNING:
-            landing_s = max(self.now_s, *(point.t_s for point in status.route[-1:]), status.t_s)
+            # The route's times do not move when the drone holds, so only its length tells.
+            left_s = status.route[-1].t_s - status.route[0].t_s if status.route else 0.0
+            landing_s = max(self.now_s, status.t_s + left_s)
             held = self._way_ahead(status, landing_s) + self._earlier_cells(drone, status, landing_s)
             held += (_cells_only(self.state.trips[status.trip_id], landing_s),)
             ready_s = max(landing_s + drone.recharge_s, self.published_s) + self.watch.handover_s

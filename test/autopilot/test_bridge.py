@@ -1,23 +1,15 @@
 """Bridges that fly simulated vehicles over UDP."""
 
 from contextlib import closing
-from dataclasses import replace
 
 import numpy as np
 import pytest
-import shapely
-from operations import counts_of, flights_of, judged, town
-from searches import area_of, fleet_of, lattice, planned
+from operations import corridor, counts_of, flights_of, judged, town
 
 from pdrp_planner.autopilot.faults import Faults
 from pdrp_planner.autopilot.lockstep import Lockstep
 from pdrp_planner.autopilot.settings import BridgeSettings
 from pdrp_planner.operation.status import State
-from pdrp_planner.scenario.settings import Safety
-
-CORRIDOR = shapely.union_all(
-    [shapely.box(-60, -60, 60, 60), shapely.box(0, -6, 250, 6), shapely.box(250, -200, 700, 200)]
-)
 
 
 @pytest.fixture(scope="module")
@@ -95,9 +87,7 @@ def test_a_trip_is_flown_over_a_link_that_loses_three_messages_in_ten(plan):
 
 @pytest.mark.parametrize("faults", [Faults(slow=0.25), Faults(launch_delay_s=25), Faults(launch_delay_s=60)])
 def test_trips_that_only_timing_separates_stay_apart_when_one_is_late(faults):
-    area = area_of(lattice(8, 6, (275, -125)), safety=Safety(max_height_m=42), horizon_s=520.0)
-    corridor = area_of([(0, 0)], keep_in=CORRIDOR).keep_in
-    plan = planned(replace(area, keep_in=corridor), fleet_of(3))
+    plan = corridor()
     assert plan.timed_pairs
     first = min(plan.trips, key=lambda trip: trip.start_s).drone
     with closing(Lockstep(plan, {first: faults})) as world:
@@ -105,3 +95,23 @@ def test_trips_that_only_timing_separates_stay_apart_when_one_is_late(faults):
         assert judged(plan.area, world.tracks, world.scans) == []
         assert len(flights_of(world.tracks)) == len(plan.trips)
         assert not any(vehicle.ran_flat or vehicle.airborne for vehicle in world.vehicles.values())
+
+
+@pytest.mark.parametrize("seed", [0, 9])
+@pytest.mark.parametrize(
+    ("launched", "faults"),
+    [
+        (0, Faults(lost_at_s=250)),
+        (0, Faults(lost_at_s=420)),
+        (1, Faults(lost_at_s=60)),
+        (0, Faults(link_out=((400, 700),))),
+    ],
+)
+def test_drones_get_home_apart_through_the_lane_of_a_silent_one(launched, faults, seed):
+    plan = corridor(horizon_s=600.0, seed=seed)
+    silent = sorted(plan.trips, key=lambda trip: trip.start_s)[launched].drone
+    with closing(Lockstep(plan, {silent: faults})) as world:
+        states = {status.state for name, status in fly(world).items() if name != silent}
+        assert states == {State.ON_PAD}
+        assert not any(vehicle.ran_flat for vehicle in world.vehicles.values())
+        assert judged(plan.area, world.tracks, world.scans) == []

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from operations import Rehearsal, faulty_operation, flights_of, judged, town
+from operations import Rehearsal, corridor, faulty_operation, flights_of, judged, town
 from searches import HOME, place
 
 from pdrp_planner.autopilot.faults import Faults
@@ -133,8 +133,8 @@ def test_an_older_revision_never_replaces_a_newer(plan, tmp_path):
         assert flown.world.bridges["uav1"].status().revision == 2
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_operations_of_the_fault_campaign_break_no_rule(seed, tmp_path):
-    flown, _ = faulty_operation(seed, tmp_path)
+@pytest.mark.parametrize(("where", "seed"), [*((town, seed) for seed in range(6)), (corridor, 20), (corridor, 86)])
+def test_operations_of_the_fault_campaign_break_no_rule(where, seed, tmp_path):
+    flown, _ = faulty_operation(seed, tmp_path, where)
     with closing(flown):
         assert flown.faults() == []
