@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,9 @@ from searches import area_of, fleet_of, lattice, place, planned
 
 from pdrp_planner import Changes, InputError, Search, check_plan, load_plan, replan, save_plan
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.reckoning import Flight, reckoned_status
 from pdrp_planner.operation.requests import Requests
+from pdrp_planner.operation.status import RoutePoint, State
 
 SEARCH = Search(iterations=5000)
 
@@ -80,6 +83,15 @@ def test_a_drone_in_the_air_goes_on_with_the_charge_that_it_has(plan):
         assert trip.starts_airborne
         assert 150 <= trip.start_s < trip.end_s <= plan.trips_of(name)[0].start_s + 360.01
     assert check_plan(revised) == []
+
+
+def test_a_drone_that_has_held_on_its_way_home_is_given_time_to_land_and_recharge(plan):
+    flights, pad = [Flight(trip, None, False) for trip in plan.trips if trip.start_s < 200], plan.pads["uav1"]
+    coordinator, flying = Coordinator.start(plan), reckoned_status(plan, "uav1", flights, 200)
+    route = (RoutePoint(100, flying.lat, flying.lon, flying.alt_m), RoutePoint(190, pad.lat, pad.lon, pad.alt_m))
+    coordinator.hear(replace(flying, state=State.RETURNING, route=route))
+    coordinator.hear(reckoned_status(plan, "uav2", flights, 200))
+    assert coordinator.replan(200, search=SEARCH).trips_of("uav1")[0].start_s >= 200 + 90 + 200
 
 
 def test_the_command_replans_twice_from_files(plan, tmp_path, pdrp):
