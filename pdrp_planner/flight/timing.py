@@ -37,7 +37,9 @@ def motion_of(area: SearchArea, drone: Drone) -> Motion:
         loads.cruise,
         loads.climb_per_m,
     )
-    return Motion(*map(float, (*values, *area.wind.east_north_mps)))
+    # No trip is planned in a wind that the drone cannot beat. One that is already out can only ask for its full speed.
+    wind_mps = area.wind.east_north_mps if area.wind.speed_mps < drone.speed_mps else (0, 0)
+    return Motion(*map(float, (*values, *wind_mps)))
 
 
 def takeoff_s(drone: Drone, height_m: float) -> float:

@@ -138,3 +138,19 @@ def test_operations_of_the_fault_campaign_break_no_rule(where, seed, tmp_path):
     flown, _ = faulty_operation(seed, tmp_path, where)
     with closing(flown):
         assert flown.faults() == []
+
+
+def test_a_recalled_drone_gets_home_after_a_report_of_more_wind_than_it_can_fly_in(plan, tmp_path):
+    def recall(rehearsal):
+        assert all(bridge.recall()[0] for bridge in rehearsal.world.bridges.values())
+
+    events = {
+        150: recall,
+        165: lambda rehearsal: rehearsal.replan(Changes(wind={"speed_mps": 14})),
+        168: lambda rehearsal: rehearsal.world.kill("uav1"),
+        170: lambda rehearsal: rehearsal.world.revive("uav1"),
+    }
+    with closing(Rehearsal(plan, tmp_path).run(events)) as flown:
+        assert flown.world.plan.area.wind.speed_mps == 14
+        assert {status.state.value for status in flown.world.statuses.values()} == {"on_pad"}
+        assert flown.faults() == []
