@@ -12,8 +12,8 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import LEVEL_GROUND, Floats, Relief
 from pdrp_planner.scenario.fleet import Fleet
 
-LAYER_SLACK_M = 2.0
-"""Layers lie this much further apart than separation demands, for errors in holding a height."""
+LAYER_SLACK_M = 4.0
+"""Layers lie this much further apart than separation demands. PX4 reports heights up to 1.8 m off, either way."""
 SAMPLE_M = 2.0
 """The ground under a leg is looked at this often."""
 LOOSEST_M, TIGHTEST_M = 5.0, 0.3

@@ -88,7 +88,7 @@ class Placer:
     def _separated(self, route: Route, ready_s: float, duration_s: float, due_s: float) -> tuple[Trip | None, bool]:
         """The trip, and whether another drone was in its way.
 
-        It takes the nearest layer that needs no clock. Failing that, it relies on timing, and failing that, it waits.
+        It takes the nearest layer of the best fit. If none is safe, it waits.
         """
         heights_m, horizon_s = self._routing.layers.heights_m, self._area.horizon_s
         layers = sorted(range(len(heights_m)), key=lambda layer: (abs(layer - route.flyer.layer), layer))
@@ -99,16 +99,17 @@ class Placer:
         for delay_s in sorted(delays_s):
             start_s, wait_s = (ready_s, delay_s) if route.airborne else (ready_s + delay_s, 0.0)
             end_s = min(max(due_s, ready_s + delay_s + duration_s), horizon_s)
-            timed, fits = None, False
+            fits: dict[Fit, Trip] = {}
             for layer in layers:
                 trip = route.trip(layer, heights_m[layer], start_s, end_s, wait_s)
                 if trip is not None:
-                    fit, fits = self._sky.fit(trip), True
-                    if fit is Fit.APART:
-                        return trip, blocked
-                    timed = timed or (trip if fit is Fit.TIMED else None)
-            if timed or not fits:
-                return timed, blocked
+                    fits.setdefault(self._sky.fit(trip), trip)
+                    if Fit.APART in fits:
+                        break
+            if not fits:
+                return None, blocked
+            if min(fits) is not Fit.UNSAFE:
+                return fits[min(fits)], blocked
             blocked = True
         return None, blocked
 

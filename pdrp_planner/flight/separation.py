@@ -29,15 +29,22 @@ def until(track: Floats, t_s: float) -> Floats:
     return np.vstack([track[track[:, 0] < t_s], last]) if track[0, 0] < t_s else track[:0]
 
 
-def meeting_s(area: SearchArea, one: Floats, other: Floats, margin_s: float = math.inf, slack_m: float = 0.0) -> float:
+def meeting_s(
+    area: SearchArea,
+    one: Floats,
+    other: Floats,
+    margin_s: float = math.inf,
+    slack_m: float = 0.0,
+    height_slack_m: float = 0.0,
+) -> float:
     """When `one` begins its first leg that is not separated from `other`, with clocks up to `margin_s` apart.
 
-    Infinite if there is none. `slack_m` widens the separation sideways.
+    Infinite if there is none. `slack_m` widens the separation sideways, and `height_slack_m` in height.
     """
     safety = area.safety
     if not safety.horizontal_m or not safety.vertical_m:
         return math.inf
-    level_m, height_m = safety.horizontal_m + slack_m - ROUNDING_M, safety.vertical_m - ROUNDING_M
+    level_m, height_m = safety.horizontal_m + slack_m - ROUNDING_M, safety.vertical_m + height_slack_m - ROUNDING_M
     return _meeting_s(one, other, float(level_m), float(height_m), float(min(margin_s, 1e12)))
 
 

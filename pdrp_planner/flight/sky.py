@@ -9,6 +9,7 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.flight.columns import SIDEWAYS_SLACK_M
+from pdrp_planner.flight.heights import LAYER_SLACK_M
 from pdrp_planner.flight.separation import meeting_s, track_of, until
 from pdrp_planner.flight.trip import Reservation, Trip
 from pdrp_planner.problem.network import Floats
@@ -24,8 +25,10 @@ Pairs = tuple[tuple[str, str], ...]
 class Fit(IntEnum):
     APART = 0
     """From every trip that flies at about the same time, with slack, whatever the clocks say."""
-    TIMED = 1
-    UNSAFE = 2
+    THIN = 1
+    """The same, but with no slack in height: the layers of bases at different elevations do not line up."""
+    TIMED = 2
+    UNSAFE = 3
 
 
 class _Flight(NamedTuple):
@@ -69,6 +72,9 @@ class Sky:
                 return Fit.UNSAFE
         fit = Fit.APART
         for other in self._near(trip.drone, track, margin_s + DRIFT_S):
+            if meeting_s(area, track, other.track, math.inf, SIDEWAYS_SLACK_M, LAYER_SLACK_M) == math.inf:
+                continue
+            fit = max(fit, Fit.THIN)
             if meeting_s(area, track, other.track, slack_m=SIDEWAYS_SLACK_M) < math.inf:
                 slack_m = SIDEWAYS_SLACK_M if meeting_s(area, track, other.track) < math.inf else 0.0
                 if meeting_s(area, track, other.track, TIMING_SLACK * margin_s, slack_m) < math.inf:

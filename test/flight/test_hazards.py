@@ -1,6 +1,6 @@
 """One small search for each hazard. Paths are measured here, not by the planner's own check."""
 
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -14,6 +14,7 @@ from pdrp_planner.export.items import mission_items
 from pdrp_planner.flight.check import check_plan
 from pdrp_planner.flight.energy import energy_profile
 from pdrp_planner.flight.separation import meeting_s, track_of
+from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.settings import Camera, Safety, Wind
 
 ZONES = {
@@ -97,6 +98,21 @@ def test_the_drones_of_one_base_need_no_clock():
     assert plan.timed_pairs == ()
     tracks = [track_of(plan.area, trip) for trip in plan.trips]
     assert {meeting_s(plan.area, one, other) for one, other in permutations(tracks, 2)} == {np.inf}
+
+
+@pytest.mark.parametrize("rise_m", [0, 3, 5, 7, 14])
+def test_trips_that_cross_leave_room_for_errors_in_height_whatever_the_elevation_of_their_bases(rise_m):
+    fleet = fleet_of(4, bases=((0, 0), (40, 0))).model_dump()
+    for base, elevation_m in zip(fleet["bases"], (100, 100 + rise_m), strict=True):
+        base["elevation_m"] = elevation_m
+    plan = planned(area_of(lattice(12, 12, (300, -275)), horizon_s=480.0), Fleet(**fleet))
+    cruises = [points_of(plan, trip)[1:-1] for trip in plan.trips]
+    gaps_m = [
+        abs(one[0, 2] - other[0, 2])
+        for one, other in combinations(cruises, 2)
+        if shapely.LineString(one[:, :2]).distance(shapely.LineString(other[:, :2])) < 10
+    ]
+    assert min(gaps_m) >= 5 + 2 * 1.8, "PX4 reports heights up to 1.8 m off"
 
 
 def test_with_one_layer_the_plan_says_which_pairs_depend_on_timing():
