@@ -71,7 +71,7 @@ def still_found(folder):
 
 
 def main():
-    asked = options(__doc__, seeds=3)
+    asked = options(__doc__, seeds=6)
     runs = [(name, seed) for name in ("beirut", "derna") for seed in range(asked.seeds)]
     with tempfile.TemporaryDirectory() as root:
         folders = [Path(tempfile.mkdtemp(dir=root)) for _ in runs]
