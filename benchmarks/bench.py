@@ -14,7 +14,7 @@ from pathlib import Path
 
 from pdrp_planner.problem.solution_file import solution_to_dict
 from pdrp_planner.ros.interfaces import require_interfaces
-from pdrp_planner.simulation.isolation import OUTWARD, own_domain
+from pdrp_planner.simulation.processes.isolation import OUTWARD, own_domain
 from pdrp_planner.solvers import Search, solve
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -89,7 +89,7 @@ def probing_nodes(folder):
         os.environ.pop(name, None)
     os.environ.update(own_domain())
     sys.path.append(str(ROOT / "test"))
-    from nodes import probing
+    from support.nodes import probing
 
     return probing(folder, "bench")
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from bench import ROOT, options, spread, table
 
 sys.path.append(str(ROOT / "test"))
-from operations import corridor, faulty_operation, town
+from support.rehearsal import corridor, faulty_operation, town
 
 from pdrp_planner.problem.detection import expected_found
 

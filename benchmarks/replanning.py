@@ -13,9 +13,9 @@ from bench import SHARED, options, probing_nodes, spread, table
 import pdrp_planner as pdrp
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.journal import Journal
-from pdrp_planner.operation.reckoning import Flight, reckoned_status
-from pdrp_planner.operation.replanning import found_so_far
-from pdrp_planner.operation.status import State
+from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
+from pdrp_planner.operation.replanning.revise import found_so_far
+from pdrp_planner.traffic.status import State
 
 LOST, FIRST_SEARCH_S, LONG_S = "uav2", 10.0, 60
 

@@ -6,8 +6,8 @@ import sys
 from bench import RESULTS, SHARED, measured, options, table
 
 import pdrp_planner as pdrp
-from pdrp_planner.area.build import build_area
-from pdrp_planner.flight.routing import build_routing
+from pdrp_planner.area.building.build import build_area
+from pdrp_planner.planning.to_instance import build_routing
 from pdrp_planner.solvers import solve
 
 LIMITS_S = {"beirut": 5, "derna": 10, "kahramanmaras": 5, "porto_alegre": 5, "lost_person": 5}

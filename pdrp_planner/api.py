@@ -11,15 +11,15 @@ from pdrp_planner.solvers.bound import upper_bound
 from pdrp_planner.solvers.search import Search
 
 if TYPE_CHECKING:
-    from pdrp_planner.flight.plan import Plan
+    from pdrp_planner.plans.plan import Plan
     from pdrp_planner.scenario.model import Scenario
 
 
 def plan(scenario: "Scenario", search: Search | None = None, *, bound_time_s: float = 0.0) -> "Plan":
     """Read the scenario's files and plan its search. The plan has passed `check_plan`."""
     # Imported here, so that solving an instance loads no geography.
-    from pdrp_planner.area.build import build_area
-    from pdrp_planner.flight.planner import plan_search
+    from pdrp_planner.area.building.build import build_area
+    from pdrp_planner.planning.planner import plan_search
 
     area = build_area(scenario)
     try:

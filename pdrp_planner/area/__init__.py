@@ -1,1 +1,1 @@
-"""The ground to search: projection, grid, zones and terrain."""
+"""The ground to search, as data: frame, cells and terrain."""

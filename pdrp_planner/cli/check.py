@@ -8,8 +8,8 @@ import typer
 
 def command(plan: Annotated[Path, typer.Argument(help="A plan.json.")]) -> None:
     """Prove every safety rule from the plan alone. Exit with 1 if any is broken."""
-    from pdrp_planner.flight.check import check_plan
-    from pdrp_planner.flight.plan_file import load_with_claims
+    from pdrp_planner.plans.check import check_plan
+    from pdrp_planner.plans.plan_file import load_with_claims
 
     loaded, claims = load_with_claims(plan)
     faults = check_plan(loaded, claims)

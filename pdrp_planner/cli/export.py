@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Write mission files, one a trip. Files that an earlier plan left in the folder are removed."""
     from pdrp_planner.export.folder import export_plan, refuse_unsafe
-    from pdrp_planner.flight.plan_file import load_plan
+    from pdrp_planner.plans.plan_file import load_plan
 
     loaded = load_plan(plan)
     refuse_unsafe(loaded, str(plan))

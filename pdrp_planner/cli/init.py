@@ -23,7 +23,7 @@ def command(
     drones: Annotated[int, typer.Option(min=1, max=500, help="How many drones.")] = 2,
 ) -> None:
     """Write a commented scenario from the files that you have, and its JSON Schema beside it."""
-    from pdrp_planner.area.drafting import SCHEMA_NAME, draft, inspect_file
+    from pdrp_planner.area.building.draft_scenario import SCHEMA_NAME, draft, inspect_file
     from pdrp_planner.scenario.fleet import Position
     from pdrp_planner.scenario.schema import schema_text
     from pdrp_planner.scenario.validation import validated

@@ -44,7 +44,7 @@ def _cells_and_scans(result: Path, instance: Path | None) -> tuple[Floats, Float
     from pdrp_planner.problem import text_file
 
     if instance is None:
-        from pdrp_planner.flight.plan_file import plan_from_dict
+        from pdrp_planner.plans.plan_file import plan_from_dict
 
         data = text_file.parse_object(text_file.read_text(result), str(result))
         if "trips" in data or "horizon" in data:

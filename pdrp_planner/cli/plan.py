@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pdrp_planner.cli.searching import Algorithm, BoundTime, Iterations, Seed, TimeLimit, Workers, watched
+from pdrp_planner.cli.search_options import Algorithm, BoundTime, Iterations, Seed, TimeLimit, Workers, watched
 from pdrp_planner.solvers.search import Search
 
 ScenarioFile = Annotated[Path | None, typer.Argument(help="A scenario in YAML or JSON.", show_default="the example")]

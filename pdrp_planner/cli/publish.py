@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pdrp_planner.cli.calling import Namespace, Wait
+from pdrp_planner.cli.bridge_orders import Namespace, Wait
 
 
 def command(
@@ -20,7 +20,7 @@ def command(
 
     area, fleet = read_scenario(scenario)
     require_interfaces()
-    from pdrp_planner.ros.commands import client_node, publish_descriptions
+    from pdrp_planner.ros.clients import client_node, publish_descriptions
     from pdrp_planner.ros.running import started
 
     with started(lambda: client_node(namespace)) as node:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pdrp_planner.cli.calling import Namespace, Wait, order
+from pdrp_planner.cli.bridge_orders import Namespace, Wait, order
 
 
 def command(

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pdrp_planner.cli.searching import Iterations, Seed, Workers, watched
+from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
 from pdrp_planner.errors import InputError
 from pdrp_planner.solvers.search import Search
 
 if TYPE_CHECKING:
-    from pdrp_planner.flight.plan import Plan
     from pdrp_planner.operation.changes import Changes
+    from pdrp_planner.plans.plan import Plan
 
 Texts = list[str] | None
 TRIP = "TRIP[:STOPS][@TAKEOFF]"
@@ -42,8 +42,8 @@ def command(
 ) -> None:
     """Plan the rest of a search from the trips flown and what has changed."""
     from pdrp_planner.cli.results import print_summary, refuse_unwritable, write_results
-    from pdrp_planner.flight.plan_file import load_plan
-    from pdrp_planner.operation.pilots import replan
+    from pdrp_planner.operation.replanning.from_pilots import replan
+    from pdrp_planner.plans.plan_file import load_plan
     from pdrp_planner.scenario.quantities import duration_s
 
     loaded = load_plan(plan)
@@ -106,8 +106,8 @@ def _place(option: str, text: str) -> dict[str, str]:
 def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
     import shapely
 
-    from pdrp_planner.area.placement import trip_reach_m
-    from pdrp_planner.area.zones import Operation, read_zones
+    from pdrp_planner.area.building.base_positions import trip_reach_m
+    from pdrp_planner.area.building.zones import Operation, read_zones
     from pdrp_planner.cli.results import warn
 
     warnings: list[str] = []
@@ -123,7 +123,7 @@ def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
 
 
 def _spots(plan: "Plan", file: Path, field: str | None) -> list[dict[str, float]]:
-    from pdrp_planner.area.build import regrid
+    from pdrp_planner.area.building.build import regrid
     from pdrp_planner.cli.results import warn
     from pdrp_planner.scenario.model import Heatmap
 

@@ -8,7 +8,7 @@ import typer
 from pdrp_planner.errors import InputError
 
 if TYPE_CHECKING:
-    from pdrp_planner.flight.plan import Plan
+    from pdrp_planner.plans.plan import Plan
     from pdrp_planner.report import Flown
 
 PLAN = "plan.json"
@@ -29,7 +29,7 @@ def command(
     ] = None,
 ) -> None:
     """Write report.html, which works offline."""
-    from pdrp_planner.flight.check import check_plan
+    from pdrp_planner.plans.check import check_plan
     from pdrp_planner.report import write_report
 
     plan, flown = _read(source)
@@ -48,7 +48,7 @@ def command(
 
 
 def _read(source: Path) -> "tuple[Plan, Flown | None]":
-    from pdrp_planner.flight.plan_file import load_plan
+    from pdrp_planner.plans.plan_file import load_plan
     from pdrp_planner.report import load_flown
 
     if not source.is_dir():

@@ -4,11 +4,11 @@ import os
 import sys
 from pathlib import Path
 
-from pdrp_planner.cli.searching import closeness
+from pdrp_planner.cli.search_options import closeness
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.folder import export_plan
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.plan_file import save_plan
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.plan_file import save_plan
 from pdrp_planner.report import write_report
 from pdrp_planner.report.answer import answer_of
 

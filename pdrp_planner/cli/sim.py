@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from pdrp_planner.autopilot.faults import Faults
 from pdrp_planner.cli.plan import Folder, ScenarioFile
-from pdrp_planner.cli.searching import Iterations, Seed, TimeLimit, Workers, watched
+from pdrp_planner.cli.search_options import Iterations, Seed, TimeLimit, Workers, watched
 from pdrp_planner.errors import InputError
+from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.solvers.search import Search
 
 Texts = list[str] | None
@@ -41,9 +41,9 @@ def command(
     from pdrp_planner.cli.results import refuse_unwritable
     from pdrp_planner.ros.interfaces import require_interfaces
     from pdrp_planner.scenario.load import load_scenario
-    from pdrp_planner.simulation.isolation import isolated, own_domain
-    from pdrp_planner.simulation.processes import prepare, simulation_nodes
-    from pdrp_planner.simulation.supervisor import supervise
+    from pdrp_planner.simulation.processes.isolation import isolated, own_domain
+    from pdrp_planner.simulation.processes.nodes import prepare, simulation_nodes
+    from pdrp_planner.simulation.processes.supervisor import supervise
 
     loaded, search = load_scenario(scenario), Search("anneal", time_limit, iterations, seed, workers)
     speed = (PX4_SPEED if px4 else BUNDLED_SPEED) if speed is None else speed

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from pdrp_planner.cli.searching import Algorithm, BoundTime, Iterations, Seed, TimeLimit, Workers, closeness, watched
+from pdrp_planner.cli.search_options import (
+    Algorithm,
+    BoundTime,
+    Iterations,
+    Seed,
+    TimeLimit,
+    Workers,
+    closeness,
+    watched,
+)
 from pdrp_planner.solvers.search import Search
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from pdrp_planner.cli.searching import Iterations, TimeLimit
+from pdrp_planner.cli.search_options import Iterations, TimeLimit
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.quantities import duration_s
 

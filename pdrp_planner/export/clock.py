@@ -2,7 +2,7 @@
 
 from datetime import timedelta, timezone
 
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 
 
 def utc_text(plan: Plan, t_s: float) -> str:

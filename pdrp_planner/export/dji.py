@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from pdrp_planner.export.items import ACCEPTANCE_RADIUS_M
 from pdrp_planner.export.markup import Node, kml_document
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.mavlink.items import ACCEPTANCE_RADIUS_M
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
 
 WPML = "http://www.dji.com/wpmz/1.0.6"
 MAX_SPEED_MPS = 15.0

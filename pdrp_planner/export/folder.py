@@ -7,8 +7,8 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.export.formats import FORMATS, TIMETABLE, Format, Warn
 from pdrp_planner.export.names import is_trip_file
 from pdrp_planner.export.timetable import HEADER
-from pdrp_planner.flight.check import check_plan
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.check import check_plan
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.storage import write_whole
 
 FAULTS_SHOWN = 5

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pdrp_planner.export.dji import AIRCRAFT, MAX_SPEED_MPS, dji_kmz
-from pdrp_planner.export.fence import trip_fences
 from pdrp_planner.export.geojson import geojson_trip
 from pdrp_planner.export.kml import kml_trip
 from pdrp_planner.export.names import trip_file, trip_numbers
 from pdrp_planner.export.qgc import FIRMWARE_TYPES, qgc_plan
 from pdrp_planner.export.timetable import timetable
 from pdrp_planner.export.wpl import wpl_mission
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.mavlink.fence import trip_fences
+from pdrp_planner.plans.plan import Plan
 
 Warn = Callable[[str], None]
 TIMETABLE = Path("timetable.csv")

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from pdrp_planner.export.clock import utc_text
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.trip import Trip, Waypoint
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip, Waypoint
 
 
 def geojson_trip(plan: Plan, trip: Trip, number: int) -> str:

@@ -4,8 +4,8 @@ import html
 
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.export.markup import Node, kml_document
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.trip import Trip, Waypoint
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip, Waypoint
 
 
 def kml_trip(plan: Plan, trip: Trip, number: int) -> bytes:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 
 
 def trip_numbers(plan: Plan) -> list[int]:

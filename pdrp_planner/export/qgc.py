@@ -4,10 +4,10 @@ import json
 import math
 from typing import Any
 
-from pdrp_planner.export.fence import Fence
-from pdrp_planner.export.items import Item, mission_items
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.mavlink.fence import Fence
+from pdrp_planner.mavlink.items import Item, mission_items
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
 
 FIRMWARE_TYPES = {"px4": 12, "ardupilot": 3}
 """MAV_AUTOPILOT."""

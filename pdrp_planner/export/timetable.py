@@ -5,7 +5,7 @@ import io
 
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.export.names import trip_numbers
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 
 HEADER = "time_utc,t_s,event,drone,trip,base,layer,height_m,cell,lat,lon,until_utc,until_s"
 EVENT_ORDER = ("landing", "launch", "airborne", "lock")

@@ -2,9 +2,9 @@
 
 import math
 
-from pdrp_planner.export.items import mission_items
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.mavlink.items import mission_items
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
 
 
 def wpl_mission(plan: Plan, trip: Trip) -> str:

@@ -1,1 +1,1 @@
-"""A search under way: fleet state, journal, who may launch, replanning. No ROS, no MAVLink."""
+"""A search under way: its life cycle, fleet state and journal. No ROS, no MAVLink."""

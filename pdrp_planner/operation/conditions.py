@@ -7,10 +7,10 @@ import shapely
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.operation.belief.ledger import Ledger
+from pdrp_planner.operation.belief.target_map import believed, noted
 from pdrp_planner.operation.changes import Changes, Zone
-from pdrp_planner.operation.ledger import Ledger
-from pdrp_planner.operation.target_map import believed, noted
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.scenario.fleet import Fleet, Position
 from pdrp_planner.scenario.validation import validated

@@ -4,16 +4,16 @@ import math
 import threading
 from pathlib import Path
 
-from pdrp_planner.flight.plan import Plan
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.journal import Journal
-from pdrp_planner.operation.replanning import revise
-from pdrp_planner.operation.status import DroneStatus
-from pdrp_planner.operation.watch import Watch, is_silent, troubles
+from pdrp_planner.operation.replanning.revise import revise
+from pdrp_planner.operation.replanning.triggers import Watch, is_silent, troubles
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.search import Search
+from pdrp_planner.traffic.status import DroneStatus
 
 
 class Coordinator:

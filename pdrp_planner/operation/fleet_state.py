@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.operation.belief.cell_grid import padded
+from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.conditions import ledger_of
-from pdrp_planner.operation.lattice import padded
-from pdrp_planner.operation.status import DroneStatus, Scan, State
-from pdrp_planner.operation.target_map import scans_set_aside
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Ints
+from pdrp_planner.traffic.status import DroneStatus, Scan, State
 
 PACE_PRIOR_S = 120.0
 """A drone is taken to have kept to its times for this long, so that its first legs do not decide its pace."""

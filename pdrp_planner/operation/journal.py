@@ -12,12 +12,12 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.plan_file import plan_from_dict, plan_json
-from pdrp_planner.flight.trip import Trip
 from pdrp_planner.operation.fleet_state import FleetState
-from pdrp_planner.operation.status import DroneStatus, Scan
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
+from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.traffic.status import DroneStatus, Scan
 
 JOURNAL_NAME = "journal.sqlite"
 APPLICATION_ID = int.from_bytes(b"PDRP", "big")

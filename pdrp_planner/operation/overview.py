@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.conditions import ledger_of
 from pdrp_planner.operation.journal import Record
-from pdrp_planner.operation.status import DroneStatus
-from pdrp_planner.operation.target_map import scans_set_aside
-from pdrp_planner.operation.watch import Watch, is_silent
+from pdrp_planner.operation.replanning.triggers import Watch, is_silent
+from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.detection import expected_found
+from pdrp_planner.traffic.status import DroneStatus
 
 
 class DroneOverview(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.progress import unfound
 
 REASONS_SHOWN = 6

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.report.progress import Progress, Stop

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.flown import Flown
 from pdrp_planner.scenario.quantities import folded, tidy
 from pdrp_planner.scenario.readers.text import decoded

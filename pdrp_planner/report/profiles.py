@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdrp_planner.flight.energy import energy_profile
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.plans.energy import energy_profile
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Floats
 
 GROUND_SAMPLES = 240

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from pdrp_planner.export.names import trip_numbers
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.flown import Flight
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.report.progress import Progress, unfound

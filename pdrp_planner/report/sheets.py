@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pdrp_planner.export.names import trip_file, trip_numbers
-from pdrp_planner.flight.plan import Pad, Plan
-from pdrp_planner.flight.trip import Trip
+from pdrp_planner.plans.plan import Pad, Plan
+from pdrp_planner.plans.trip import Trip
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.scenario.fleet import Drone
 

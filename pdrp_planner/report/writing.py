@@ -14,7 +14,7 @@ from markupsafe import Markup
 from pdrp_planner import __version__
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
-from pdrp_planner.flight.plan import Plan
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.answer import answer_of, percent
 from pdrp_planner.report.flown import Flown, compare, flights_of
 from pdrp_planner.report.profiles import profile_of

@@ -8,20 +8,20 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 import pdrp_planner.msg as msg
-from pdrp_planner.autopilot.bridge import Bridge
-from pdrp_planner.autopilot.link import open_link
-from pdrp_planner.autopilot.settings import BridgeSettings
+from pdrp_planner.bridge.bridge import Bridge
+from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.status import DroneStatus, State
+from pdrp_planner.mavlink.link import open_link
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.health import Health
-from pdrp_planner.ros.listening import StatusListener
+from pdrp_planner.ros.diagnostics import Health
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.messages.status import status_message
-from pdrp_planner.ros.pacing import Acknowledger
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.running import WALL_CLOCK, now_s
 from pdrp_planner.ros.settings import LinkParameters, check_drone_name
+from pdrp_planner.ros.simulated_clock import Acknowledger
+from pdrp_planner.ros.status_listener import StatusListener
+from pdrp_planner.traffic.status import DroneStatus, State
 
 REPLY_WAIT_S = 0.02
 LONGEST_EXCHANGE_S = 0.2

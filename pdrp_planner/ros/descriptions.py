@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pdrp_planner.area.build import build_area
+from pdrp_planner.area.building.build import build_area
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.load import load_scenario

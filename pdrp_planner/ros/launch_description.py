@@ -8,8 +8,8 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, Opaqu
 
 from launch import LaunchDescription
 from pdrp_planner.ros.interfaces import package_folder, require_interfaces
-from pdrp_planner.simulation.isolation import isolated
-from pdrp_planner.simulation.processes import Process
+from pdrp_planner.simulation.processes.isolation import isolated
+from pdrp_planner.simulation.processes.nodes import Process
 
 RESPAWN_S = 2.0
 

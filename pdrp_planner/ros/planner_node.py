@@ -18,24 +18,24 @@ import pdrp_planner.msg as msg
 import pdrp_planner.srv as srv
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Plan
 from pdrp_planner.operation.changes import Changes
-from pdrp_planner.operation.requests import Reply
+from pdrp_planner.operation.life_cycle import Dispatcher, fleet_changes
+from pdrp_planner.operation.replanning.requests import Reply
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.broadcast import Broadcast
 from pdrp_planner.ros.descriptions import read_scenario, same_area
-from pdrp_planner.ros.dispatcher import Dispatcher, fleet_changes
-from pdrp_planner.ros.health import Health
-from pdrp_planner.ros.listening import StatusListener
+from pdrp_planner.ros.diagnostics import Health
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.area import read_area
 from pdrp_planner.ros.messages.changes import read_changes
 from pdrp_planner.ros.messages.fleet import read_fleet
 from pdrp_planner.ros.messages.visuals import drone_markers_message
-from pdrp_planner.ros.pacing import Acknowledger
 from pdrp_planner.ros.parameters import read_parameters
+from pdrp_planner.ros.plan_publisher import Broadcast
 from pdrp_planner.ros.running import WALL_CLOCK, now_s, outcome
 from pdrp_planner.ros.settings import PlannerParameters
+from pdrp_planner.ros.simulated_clock import Acknowledger
+from pdrp_planner.ros.status_listener import StatusListener
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Progress
 

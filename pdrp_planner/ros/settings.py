@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from pydantic import Field
 
-from pdrp_planner.operation.watch import Watch
+from pdrp_planner.operation.replanning.triggers import Watch
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.scenario.settings import Settings
 from pdrp_planner.scenario.validation import validated

@@ -18,21 +18,21 @@ from rosgraph_msgs.msg import Clock
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.folder import export_plan
-from pdrp_planner.flight.plan_file import save_plan
-from pdrp_planner.operation.status import DroneStatus
+from pdrp_planner.plans.plan_file import save_plan
 from pdrp_planner.report import load_flown, write_report
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.health import Health
-from pdrp_planner.ros.listening import StatusListener
+from pdrp_planner.ros.diagnostics import Health
 from pdrp_planner.ros.messages.plan import read_document
-from pdrp_planner.ros.pacing import Pace
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.running import started
 from pdrp_planner.ros.settings import WorldParameters
-from pdrp_planner.simulation.processes import PLANNER, WORLD, bridge_name
+from pdrp_planner.ros.simulated_clock import Pace
+from pdrp_planner.ros.status_listener import StatusListener
+from pdrp_planner.simulation.processes.nodes import PLANNER, WORLD, bridge_name
 from pdrp_planner.simulation.recording import Recording
 from pdrp_planner.simulation.setup import Setup
 from pdrp_planner.simulation.vehicles import Vehicles, vehicles_for
+from pdrp_planner.traffic.status import DroneStatus
 
 POLL_S = 0.002
 REPEAT_S = 0.25

@@ -12,9 +12,9 @@ import shapely
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Pad
+from pdrp_planner.plans.plan import Pad
 from pdrp_planner.scenario.fleet import Fleet
-from pdrp_planner.simulation.processes import Process
+from pdrp_planner.simulation.processes.nodes import Process
 from pdrp_planner.simulation.px4 import px4_command
 from pdrp_planner.simulation.setup import Setup
 from pdrp_planner.storage import write_whole

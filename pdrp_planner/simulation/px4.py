@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Pad
+from pdrp_planner.plans.plan import Pad
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.simulation.setup import Setup
 from pdrp_planner.storage import write_whole

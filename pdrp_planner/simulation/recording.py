@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from rich.table import Table
 
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.operation.status import DroneStatus, Scan, State
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.report.flown_files import SCANS, TRACKS
 from pdrp_planner.storage import write_whole
+from pdrp_planner.traffic.status import DroneStatus, Scan, State
 
 QUIET_S = 40.0
 """With nothing left to fly, the planner has this long to think of more."""

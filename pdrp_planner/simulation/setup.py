@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from pdrp_planner.autopilot.faults import Faults
 from pdrp_planner.scenario.settings import Settings
+from pdrp_planner.simulation.vehicle.faults import Faults
 
 SETUP_NAME = "setup.json"
 LEAD_S = 15

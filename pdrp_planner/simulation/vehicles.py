@@ -9,14 +9,14 @@ from typing import Protocol
 
 from pymavlink.dialects.v20 import common as mav
 
-from pdrp_planner.autopilot.channels import UdpChannel
-from pdrp_planner.autopilot.link import AUTOPILOT, GROUND_STATION, WireLink
-from pdrp_planner.autopilot.simulated_fleet import LOOPBACK, SimulatedFleet
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.simulation import children
+from pdrp_planner.mavlink.channels import UdpChannel
+from pdrp_planner.mavlink.link import AUTOPILOT, GROUND_STATION, WireLink
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.simulation.processes import children
 from pdrp_planner.simulation.px4 import px4_command, sih_environment
 from pdrp_planner.simulation.setup import Setup
+from pdrp_planner.simulation.vehicle.fleet import LOOPBACK, SimulatedFleet
 
 SETTLING_S = 15.0
 """Of a PX4's own time, from its first position until it can be trusted to arm."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.planner import plan_search
+from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.problem.network import open_network
 from pdrp_planner.problem.rules import broken_rules

@@ -12,9 +12,9 @@ from transforms3d.euler import euler2quat
 
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.flight.plan_file import plan_from_dict, plan_json
-from pdrp_planner.flight.trip import Trip, Waypoint
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
+from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.ros.messages.fields import map_header, seconds_and_nanoseconds, time_message
 
 

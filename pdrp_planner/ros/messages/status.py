@@ -8,8 +8,8 @@ from builtin_interfaces.msg import Time
 
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.status import DroneStatus, RoutePoint, Scan, State
 from pdrp_planner.ros.messages import fields
+from pdrp_planner.traffic.status import DroneStatus, RoutePoint, Scan, State
 
 _RENAMED = {"lat": "latitude", "lon": "longitude", "alt_m": "altitude_amsl_m"}
 _SCALARS = [

@@ -13,9 +13,9 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 import pdrp_planner.msg as msg
-from pdrp_planner.flight.plan import Plan
-from pdrp_planner.operation.status import DroneStatus
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros.messages.fields import map_header, packed
+from pdrp_planner.traffic.status import DroneStatus
 
 MAX_PIXELS_A_SIDE = 2048
 RED = ColorRGBA(r=0.9, g=0.1, b=0.1, a=1.0)

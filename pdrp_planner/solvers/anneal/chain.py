@@ -6,10 +6,10 @@ import numpy as np
 
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.problem.solution import Tour
-from pdrp_planner.solvers.anneal.board import NO_SLOTS, NOBODY, STOP, TOLERANCE, Board
+from pdrp_planner.solvers.anneal.arrays import NO_SLOTS, NOBODY, STOP, TOLERANCE, Board
+from pdrp_planner.solvers.anneal.lay_out import Setting, for_worker
 from pdrp_planner.solvers.anneal.moves import MOST_LOOKS, work
 from pdrp_planner.solvers.anneal.scans import tours
-from pdrp_planner.solvers.anneal.setting import Setting, for_worker
 from pdrp_planner.solvers.anneal.trials import Trials
 from pdrp_planner.solvers.anneal.vectors import PRICES
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.board import (
+from pdrp_planner.solvers.anneal.arrays import (
     NOBODY,
     STOP,
     TOLERANCE,

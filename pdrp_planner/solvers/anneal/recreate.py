@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.board import NOBODY, STOP, TOLERANCE, Board, X, inner_kernel, small_kernel, whole
+from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, TOLERANCE, Board, X, inner_kernel, small_kernel, whole
 from pdrp_planner.solvers.anneal.trips import appraise, chance, insert, is_locked, leg_cost, touch
 from pdrp_planner.solvers.anneal.vectors import GAP_MASK, least_detour
 

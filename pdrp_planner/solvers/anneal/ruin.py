@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.board import NOBODY, STOP, Board, inner_kernel, small_kernel, whole
+from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, Board, inner_kernel, small_kernel, whole
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, pool_free_neighbours
 from pdrp_planner.solvers.anneal.trips import chance, hand_over, is_locked, position, refresh, remove, revalue, touch
 

@@ -8,7 +8,7 @@ import numpy as np
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.problem.legs import legs_between
 from pdrp_planner.problem.solution import Tour
-from pdrp_planner.solvers.anneal.board import TOLERANCE
+from pdrp_planner.solvers.anneal.arrays import TOLERANCE
 from pdrp_planner.solvers.anneal.prices import MOST_SCANS, NEGLIGIBLE
 from pdrp_planner.solvers.anneal.slots import Slot, overhead
 

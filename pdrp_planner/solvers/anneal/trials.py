@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from pdrp_planner.problem.network import Ints
-from pdrp_planner.solvers.anneal.board import NO_SLOTS, NOBODY, STOP, Board
+from pdrp_planner.solvers.anneal.arrays import NO_SLOTS, NOBODY, STOP, Board
 from pdrp_planner.solvers.anneal.moves import work
 
 STEPS_A_STOP = 16

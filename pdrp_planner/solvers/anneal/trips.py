@@ -6,7 +6,7 @@ import numpy as np
 
 from pdrp_planner.problem.legs import leg
 from pdrp_planner.problem.network import Motion
-from pdrp_planner.solvers.anneal.board import (
+from pdrp_planner.solvers.anneal.arrays import (
     MOST_TOUCHED,
     NOBODY,
     SPAN,

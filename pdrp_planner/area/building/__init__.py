@@ -1,0 +1,1 @@
+"""Makes an area from a scenario's files."""

@@ -1,0 +1,200 @@
+"""The polygons that `area`, `exclude`, `no_fly` and `keep_in` stand for."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from pdrp_planner.area.building.projecting import FAR_M, in_words, local_parts, swapped_distance_m
+from pdrp_planner.area.frame import Frame
+from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.model import ZoneFile
+from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.readers.features import Airspace, Features, Shapes, single_parts
+from pdrp_planner.scenario.readers.shapes import read_features
+
+Role = Literal["area", "exclude", "no_fly", "keep_in"]
+
+CIRCLE_ERROR_M = 1.0
+CRACK_M = 0.02
+"""Narrower gaps between neighbouring polygons are rounding, and are closed."""
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Decides which zones matter."""
+
+    reach_m: float = 0.0
+    """From the frame's origin."""
+    ceiling_agl_m: float = math.inf
+    start_time: datetime | None = None
+    """None is now."""
+    other_fences: tuple[Path, ...] = ()
+    """Files that are read as both `no_fly` and `keep_in`."""
+
+
+def read_zones(
+    files: Iterable[ZoneFile | str | Path],
+    frame: Frame,
+    role: Role = "no_fly",
+    warnings: list[str] | None = None,
+    operation: Operation | None = None,
+) -> shapely.MultiPolygon | None:
+    """All that `files` hold, with (lon, lat) vertices, or None. What was mended or left out is added to `warnings`."""
+    return in_lon_lat(local_zones(files, frame, role, [] if warnings is None else warnings, operation), frame)
+
+
+def in_lon_lat(local: shapely.Geometry | None, frame: Frame) -> shapely.MultiPolygon | None:
+    return None if local is None else frame.to_lon_lat(shapely.MultiPolygon(list(shapely.get_parts(local))))
+
+
+def local_zones(
+    files: Iterable[ZoneFile | str | Path],
+    frame: Frame,
+    role: Role,
+    warnings: list[str],
+    operation: Operation | None = None,
+) -> shapely.Geometry | None:
+    """As `read_zones`, in metres. No-fly polygons may overlap; the others are united."""
+    reader = _Reader(frame, role, warnings, operation or Operation())
+    wanted = [file if isinstance(file, ZoneFile) else ZoneFile(file=Path(file)) for file in files]
+    polygons = [polygon for file in wanted for polygon in reader.polygons(file)]
+    if not polygons:
+        return None
+    if role == "no_fly":
+        return shapely.MultiPolygon(polygons)
+    united = shapely.union_all(polygons)
+    if role == "keep_in" and len(polygons) > 1:
+        united = united.buffer(CRACK_M / 2, join_style="mitre").buffer(-CRACK_M / 2, join_style="mitre")
+    return united
+
+
+@dataclass(frozen=True)
+class _Reader:
+    frame: Frame
+    role: Role
+    warnings: list[str]
+    operation: Operation
+
+    @property
+    def keeps_out(self) -> bool:
+        return self.role in ("no_fly", "exclude")
+
+    def polygons(self, file: ZoneFile) -> list[shapely.Polygon]:
+        layers = read_features(file, self.warnings, least_dimension=0 if self.keeps_out else 2)
+        vertices = sum(int(shapely.get_num_coordinates(layer.shapes).sum()) for layer in layers)
+        limits.check_count(vertices, limits.MAX_ZONE_VERTICES, "vertices", str(file.file))
+        if not layers and self.keeps_out:
+            self.warnings.append(f"{file.file}: holds no shapes, so it adds nothing to {self.role}.")
+            return []
+        polygons = np.array([shape for layer in layers for shape in self._of_layer(layer, file)], object)
+        if not len(polygons) and not self.keeps_out:
+            lines = any((shapely.get_dimensions(layer.shapes) == 1).any() for layer in layers)
+            held = "only open lines" if lines else "only points" if layers else "no shapes"
+            raise InputError(
+                f"{file.file}: {self.role} needs a polygon, but the file holds {held}. "
+                "Draw the outline as a polygon, or as a line that ends where it starts."
+            )
+        return list(self._nearby(polygons, layers, file))
+
+    def _of_layer(self, features: Features, file: ZoneFile) -> Shapes:
+        if self.role == "no_fly":
+            features = self._in_force(features)
+        parts, owners = local_parts(features, self.frame, self.warnings)
+        airspaces = [(features.airspaces and features.airspaces[owner]) or Airspace() for owner in owners]
+        for index, airspace in enumerate(airspaces):
+            if airspace.radius_m:
+                outwards = self.keeps_out or airspace.inclusion is False
+                parts[index] = _widened(parts[index], airspace.radius_m, outwards)
+        if any(airspace.inclusion is not None for airspace in airspaces):
+            return self._of_fence(parts, np.array([bool(airspace.inclusion) for airspace in airspaces]), file)
+        dimensions = shapely.get_dimensions(parts)
+        rings = (dimensions == 1) & shapely.is_closed(parts) & (shapely.get_num_coordinates(parts) > 3)
+        enclosed = [shapely.Polygon(ring.coords) for ring in parts[rings]]
+        parts[rings] = shapely.make_valid(np.array(enclosed, object), method="structure")
+        self._tell(features, owners[rings], "took the closed line of {} for the outline of a polygon")
+        parts, wholes = single_parts(parts)
+        owners, thin = owners[wholes], shapely.get_dimensions(parts) < 2
+        if not self.keeps_out:
+            self._tell(
+                features, owners[thin], f"left out the points and open lines of {{}}: {self.role} needs polygons"
+            )
+            return parts[~thin]
+        parts[thin] = [_widened(part, file.width_m / 2, outwards=True) for part in parts[thin]]
+        self._tell(features, owners[thin], f"made the lines and points of {{}} {file.width_m:g} m wide (width_m)")
+        return parts
+
+    def _of_fence(self, parts: Shapes, inclusion: np.ndarray, file: ZoneFile) -> Shapes:
+        if (shapely.get_dimensions(parts) < 2).any():
+            raise InputError(f"{file.file}: a fence encloses nothing. Give each polygon at least three corners.")
+        if self.keeps_out:
+            if inclusion.any() and file.file not in self.operation.other_fences:
+                problem = f"{file.file}: its inclusion fence is where drones must stay, not a zone for {self.role}."
+                if inclusion.all():
+                    raise InputError(f"{problem} Give the file as keep_in.")
+                self.warnings.append(f"{problem} It was left out; give the file as keep_in too.")
+            return parts[~inclusion]
+        if not inclusion.any():
+            raise InputError(f"{file.file}: has only exclusion fences, no polygon for {self.role}. Give it as no_fly.")
+        allowed = shapely.union_all(parts[inclusion])
+        if self.role == "keep_in" and inclusion.sum() > 1:
+            allowed = shapely.intersection_all(parts[inclusion])
+            if not allowed.area:
+                raise InputError(f"{file.file}: no place is inside all of its inclusion fences. Keep only one.")
+            self.warnings.append(f"{file.file}: has several inclusion fences; drones stay inside all of them at once.")
+        remaining, _ = single_parts(np.array([allowed.difference(shapely.union_all(parts[~inclusion]))]))
+        return remaining[shapely.area(remaining) > 0]
+
+    def _in_force(self, features: Features) -> Features:
+        """Leave out a drone zone only where it cannot apply, whenever and however high the drones fly."""
+        start = self.operation.start_time or datetime.now(timezone.utc)
+        zones = {index: zone for index, zone in enumerate(features.airspaces or ()) if zone}
+        in_force = np.ones(len(features), bool)
+        for reason, lifted in (
+            ("unrestricted", [i for i, zone in zones.items() if zone.unrestricted]),
+            ("over before the start", [i for i, zone in zones.items() if zone.ends and zone.ends < start]),
+            ("above max_height_m", [i for i, z in zones.items() if z.floor_agl_m > self.operation.ceiling_agl_m]),
+        ):
+            self._tell(features, lifted, f"left out {{}} as {reason}")
+            in_force[lifted] = False
+        closed = [index for index, zone in zones.items() if zone.conditional and in_force[index]]
+        self._tell(features, closed, "treated {} as closed at every height and time, with no exemption")
+        return features.only(in_force)
+
+    def _nearby(self, polygons: Shapes, layers: list[Features], file: ZoneFile) -> Shapes:
+        if not len(polygons):
+            return polygons
+        distances_m = shapely.distance(polygons, shapely.Point(0, 0))
+        nearest_m, reach_m = distances_m.min(), self.operation.reach_m
+        if nearest_m > reach_m and self.role != "area":
+            swapped = np.concatenate([single_parts(layer.shapes)[0] for layer in layers])
+            swapped_m = swapped_distance_m(shapely.get_coordinates(swapped), self.frame)
+            if swapped_m < min(max(reach_m, 10_000), nearest_m / 5):
+                raise InputError(
+                    f"{file.file}: lies {in_words(nearest_m)} from the first base, but would lie beside it with "
+                    "latitude and longitude swapped. Swap them in the file."
+                )
+        far = (distances_m > reach_m + FAR_M) & self.keeps_out
+        if far.any():
+            self.warnings.append(
+                f"{file.file}: left out {far.sum():,} of {len(far):,} zones, "
+                f"which lie {in_words(distances_m[far].min())} or more from the first base."
+            )
+        return polygons[~far]
+
+    def _tell(self, features: Features, indices: Iterable[int], message: str) -> None:
+        if labels := features.labels(indices):
+            self.warnings.append(f"{features.source}: {message.format(labels)}.")
+
+
+def _widened(shape: shapely.Geometry, radius_m: float, outwards: bool) -> shapely.Polygon:
+    """All within `radius_m`, with few corners, erring outwards or inwards by about CIRCLE_ERROR_M."""
+    if not isinstance(shape, shapely.Point):
+        return shape.buffer(radius_m, cap_style="square", join_style="mitre", mitre_limit=1.5)
+    quarter = min(max(math.ceil(math.pi / 4 / math.acos(radius_m / (radius_m + CIRCLE_ERROR_M))), 2), 32)
+    return shape.buffer(radius_m / math.cos(math.pi / 4 / quarter) if outwards else radius_m, quad_segs=quarter)

@@ -1,1 +1,0 @@
-"""The MAVLink link to an autopilot, the bridge that flies trips over it, and simulated vehicles."""

@@ -1,0 +1,62 @@
+"""Paths that a hovering drone may take instead of its own: to the start of a new trip, or home."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pdrp_planner.bridge.loaded_mission import Sortie
+from pdrp_planner.planning.start_state import Airborne
+from pdrp_planner.planning.way_home import way_home
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.timing import timed
+from pdrp_planner.plans.trip import Trip, Waypoint
+from pdrp_planner.traffic.conflicts import Airway
+
+ON_PATH_M = 10.0
+"""How far from the path being flown a new trip may start."""
+
+
+def change_over(plan: Plan, sortie: Sortie, done: int, here: Waypoint, trip: Trip) -> Sortie | None:
+    """Along the present path, forwards or back, to the new trip's start. None if that is not on the path."""
+    path, bound_for = _own_path(sortie, done)
+    drone = plan.fleet.drone(trip.drone)
+    airway = Airway(plan.area, drone, path)
+    start = trip.waypoints[0]
+    target = np.append(plan.area.frame.east_north(start.lat, start.lon), start.alt_m)
+    for leg in sorted(range(1, len(path)), key=lambda leg: abs(leg - bound_for)):
+        if math.dist(airway.position(airway.locate(leg, start.lat, start.lon, start.alt_m)), target) <= ON_PATH_M:
+            corners = path[bound_for:leg] if leg >= bound_for else path[leg:bound_for][::-1]
+            *lead_in, arrival = _pass_through(plan, trip.drone, [here, *corners, start])
+            if not start.speed_mps:
+                trip = replace(trip, waypoints=(replace(start, speed_mps=arrival.speed_mps), *trip.waypoints[1:]))
+            return Sortie(trip, tuple(lead_in), 0, plan.revision)
+    return None
+
+
+def ways_home(plan: Plan, sortie: Sortie, done: int, here: Waypoint, charge_s: float) -> list[Sortie]:
+    """The quickest first: straight round the zones, or along the drone's own path, which others keep clear of."""
+    name = sortie.trip.drone
+    drone = plan.fleet.drone(name)
+    path, bound_for = _own_path(sortie, done)
+    own_paths = [path[bound_for:]]
+    if path is sortie.trip.waypoints and not sortie.trip.starts_airborne:
+        own_paths.append(path[:bound_for][::-1])
+    ways = [_pass_through(plan, name, [here, *corners]) for corners in own_paths if corners]
+    ways = [way for way in ways if not Airway(plan.area, drone, way).enters_zone()]
+    hovering = Airborne(here.t_s, here.lat, here.lon, here.alt_m, charge_s, go_home=True)
+    ways.append(way_home(plan.area, drone, plan.pads[name], hovering).waypoints)
+    return [Sortie(sortie.trip, way, None, plan.revision) for way in sorted(ways, key=lambda way: way[-1].t_s)]
+
+
+def _own_path(sortie: Sortie, done: int) -> tuple[tuple[Waypoint, ...], int]:
+    """The whole path that the drone is on, and the waypoint of it that lies next."""
+    on_trip = not sortie.homeward and (sortie.joins_at or done > len(sortie.lead_in) or not sortie.lead_in)
+    path, bound_for = (sortie.trip.waypoints, sortie.in_trip(done)) if on_trip else (sortie.path.waypoints, done)
+    return path, min(max(bound_for, 1), len(path) - 1)
+
+
+def _pass_through(plan: Plan, drone: str, corners: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
+    """The same places without scans or holds, timed from the first."""
+    return timed(plan.area, plan.fleet.drone(drone), [Waypoint(corners[0].t_s, w.lat, w.lon, w.alt_m) for w in corners])

@@ -1,0 +1,122 @@
+"""The ground station's side of a link: heartbeats, telemetry, and questions that wait for answers.
+
+Whatever takes time is a generator that yields to wait for the next tick. So it reads like blocking code, yet needs no
+thread and no clock of its own.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Generator
+from typing import TypeVar
+
+from pymavlink.dialects.v20 import common as mav
+
+from pdrp_planner.bridge.settings import BridgeSettings
+from pdrp_planner.mavlink.link import Link, Message
+from pdrp_planner.mavlink.telemetry import NEEDED, Telemetry
+
+Result = TypeVar("Result")
+Steps = Generator[None, None, Result]
+STREAM_OVERDUE_S = 3.0
+STREAM_INTERVAL_US = 500_000
+
+
+class AutopilotError(Exception):
+    """The autopilot refused something, or did not answer."""
+
+
+def in_words(enum: str, code: int) -> str:
+    """Such as 'unsupported frame' for code 2 of MAV_MISSION_RESULT."""
+    entry = mav.enums[enum].get(code)
+    return entry.name.split("_", 2)[2].lower().replace("_", " ") if entry else f"code {code}"
+
+
+class Conversation:
+    def __init__(self, link: Link, settings: BridgeSettings) -> None:
+        self.link, self.settings = link, settings
+        self.telemetry = Telemetry()
+        self.now = -math.inf
+        self.awaiting_reply = False
+        self._replies: deque[Message] = deque(maxlen=256)
+        self._heartbeat_at = self._streams_asked_at = -math.inf
+
+    @property
+    def silent(self) -> bool:
+        return not self.now - self.telemetry.complete_at <= self.settings.silent_after_s
+
+    def poll(self, now: float) -> None:
+        self.now = now
+        for message in self.link.receive():
+            if not self.telemetry.update(message, now):
+                self._replies.append(message)
+        if abs(now - self._heartbeat_at) >= 1:
+            self._heartbeat_at = now
+            self.link.send(
+                mav.MAVLink_heartbeat_message(
+                    mav.MAV_TYPE_GCS, mav.MAV_AUTOPILOT_INVALID, 0, 0, mav.MAV_STATE_ACTIVE, 3
+                )
+            )
+            self._ask_for_streams()
+
+    def forget_replies(self) -> None:
+        """A late answer to an earlier question must not be taken for the answer to the next."""
+        self._replies.clear()
+
+    def ask(self, question: Message, answers: Callable[[Message], bool], timeout_s: float) -> Steps[Message | None]:
+        """Repeat the question until a message `answers` it. None when the retries are used up."""
+        self.awaiting_reply = True
+        try:
+            for _ in range(1 + self.settings.retries):
+                self.link.send(question)
+                deadline = self.now + timeout_s
+                while self.now < deadline:
+                    yield
+                    while self._replies:
+                        if answers(reply := self._replies.popleft()):
+                            return reply
+            return None
+        finally:
+            self.awaiting_reply = False
+
+    def command(self, command: int, *params: float) -> Steps[None]:
+        def answers(reply: Message) -> bool:
+            is_ack = reply.get_msgId() == mav.MAVLINK_MSG_ID_COMMAND_ACK and reply.command == command
+            return is_ack and reply.result != mav.MAV_RESULT_IN_PROGRESS
+
+        self.forget_replies()
+        self.telemetry.complaint = ""
+        reply = yield from self.ask(self._command(command, *params), answers, self.settings.reply_timeout_s)
+        if reply is None:
+            raise AutopilotError(f"the command '{in_words('MAV_CMD', command)}' got no answer")
+        if reply.result != mav.MAV_RESULT_ACCEPTED:
+            verdict = in_words("MAV_RESULT", reply.result)
+            raise AutopilotError(f"the command '{in_words('MAV_CMD', command)}' was {verdict}{self.reason}")
+
+    @property
+    def reason(self) -> str:
+        """The autopilot's own words, to end a sentence with."""
+        return f" ({self.telemetry.complaint})" if self.telemetry.complaint else ""
+
+    def until(self, condition: Callable[[], bool], timeout_s: float) -> Steps[bool]:
+        deadline = self.now + timeout_s
+        while not condition():
+            if self.now >= deadline:
+                return False
+            yield
+        return True
+
+    def pause(self, seconds: float) -> Steps[None]:
+        yield from self.until(lambda: False, seconds)
+
+    def _command(self, command: int, *params: float) -> Message:
+        return mav.MAVLink_command_long_message(*self.link.peer, command, 0, *params, *[0.0] * (7 - len(params)))
+
+    def _ask_for_streams(self) -> None:
+        """ArduPilot streams nothing unless asked, and a radio's settings may leave a stream out."""
+        heard_at = self.telemetry.heard_at
+        alive = self.now - heard_at[mav.MAVLINK_MSG_ID_HEARTBEAT] <= STREAM_OVERDUE_S
+        if alive and self.now - self._streams_asked_at >= STREAM_OVERDUE_S:
+            for number in NEEDED:
+                if self.now - heard_at[number] > STREAM_OVERDUE_S:
+                    self._streams_asked_at = self.now
+                    self.link.send(self._command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, number, STREAM_INTERVAL_US))

@@ -1,0 +1,156 @@
+"""A trip as MAVLink mission items, in plain data. Mission files and the bridge use the same items.
+
+PX4 and ArduPilot both start a camera command only when the waypoint before it is done, hold included, and fly on at
+once. So a scan stop is three items: arrive, trigger, and stay on the same spot while the pictures are taken.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+from pdrp_planner.plans.plan import Pad
+from pdrp_planner.plans.trip import Trip, Waypoint
+
+ACCEPTANCE_RADIUS_M = 2.0
+"""Set on every waypoint, because PX4's default is 10 m from v1.18 on, which would cut corners into zones."""
+SETTLE_S = 1.0
+"""The longest wait between arriving over a cell and its first picture."""
+SAME_PLACE_DEG = 1e-7
+ANY_YAW = math.nan
+GROUND_SPEED = 1.0
+MOUNT_FOLLOWS_MAVLINK = 2.0
+GIMBAL_HOLDS_ROLL_AND_PITCH = 12.0
+
+
+class Command(IntEnum):
+    """MAV_CMD."""
+
+    WAYPOINT = 16
+    LAND = 21
+    TAKEOFF = 22
+    CHANGE_SPEED = 178
+    MOUNT_CONTROL = 205
+    GIMBAL_PITCH_YAW = 1000
+    GIMBAL_CONFIGURE = 1001
+    IMAGE_START_CAPTURE = 2000
+    IMAGE_STOP_CAPTURE = 2001
+    FENCE_INCLUSION_VERTEX = 5001
+    FENCE_EXCLUSION_VERTEX = 5002
+
+
+class MavFrame(IntEnum):
+    """MAV_FRAME."""
+
+    ABOVE_SEA = 0
+    NO_POSITION = 2
+    ABOVE_HOME = 3
+
+
+@dataclass(frozen=True)
+class Item:
+    command: Command
+    frame: MavFrame
+    params: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
+    lat: float = 0.0
+    """The fifth parameter: a latitude, or the flags of a gimbal command."""
+    lon: float = 0.0
+    alt_m: float = 0.0
+    """The seventh parameter: a height in `frame`, or the mode of a mount command."""
+    waypoint: int = 0
+    """The index of the trip's waypoint that the drone is at, or flying to, while this item is current."""
+    ends_waypoint: bool = False
+    """Once this item is reached, its waypoint is done, hold and scans included."""
+    scans: int = 0
+    """The scans of the waypoint's cell that are done once this item is reached."""
+
+    @property
+    def has_position(self) -> bool:
+        return self.frame != MavFrame.NO_POSITION
+
+    @property
+    def xy(self) -> tuple[int, int]:
+        """As MISSION_ITEM_INT carries them: only positions are scaled."""
+        scale = 1e7 if self.has_position else 1
+        return round(self.lat * scale), round(self.lon * scale)
+
+
+def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = False) -> list[Item]:
+    """The whole trip, with heights above the pad. An item's index is its sequence number.
+
+    For ArduPilot, item 0 is the home row, and holds are rounded to the whole seconds that it stores.
+    """
+    waypoints = trip.waypoints
+    last = len(waypoints) - 1
+    items = [Item(Command.WAYPOINT, MavFrame.ABOVE_SEA, lat=pad.lat, lon=pad.lon, alt_m=pad.alt_m)] if ardupilot else []
+    if trip.starts_airborne:
+        # Returning to the planned start first keeps the drone on the leg that was checked.
+        items += _visit(0, waypoints[0], pad, scan_time_s, ardupilot)
+        onward = 1
+    else:
+        items.append(_take_off(waypoints[0], waypoints[1], pad))
+        onward = 2 if items[-1].ends_waypoint else 1
+    if not ardupilot:
+        # −2 gives the gimbal to the sender, which is the autopilot; −1 leaves the second controller as it is.
+        items.append(Item(Command.GIMBAL_CONFIGURE, MavFrame.NO_POSITION, (-2.0, -2.0, -1.0, -1.0), waypoint=onward))
+    items.append(_tilt_camera(-90.0, onward, ardupilot))
+    speed_mps = 0.0
+    for index in range(onward, last):
+        waypoint = waypoints[index]
+        if waypoint.speed_mps and waypoint.speed_mps != speed_mps:
+            speed_mps = waypoint.speed_mps
+            items.append(
+                Item(Command.CHANGE_SPEED, MavFrame.NO_POSITION, (GROUND_SPEED, speed_mps, 0.0, 0.0), waypoint=index)
+            )
+        items += _visit(index, waypoint, pad, scan_time_s, ardupilot)
+    # Level again, so that the lens does not meet the ground.
+    items.append(_tilt_camera(0.0, last, ardupilot))
+    end = waypoints[last]
+    items.append(Item(Command.LAND, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), end.lat, end.lon, 0.0, last, True))
+    return items
+
+
+def _take_off(ground: Waypoint, top: Waypoint, pad: Pad) -> Item:
+    """A take-off cannot hold, so it stands in for the top of the climb only where nothing happens there."""
+    overhead = abs(top.lat - ground.lat) < SAME_PLACE_DEG and abs(top.lon - ground.lon) < SAME_PLACE_DEG
+    ends_waypoint = overhead and not top.hold_s and not top.scans
+    params = (0.0, 0.0, 0.0, ANY_YAW)
+    return Item(
+        Command.TAKEOFF, MavFrame.ABOVE_HOME, params, ground.lat, ground.lon, top.alt_m - pad.alt_m, 1, ends_waypoint
+    )
+
+
+def _tilt_camera(pitch_deg: float, index: int, ardupilot: bool) -> Item:
+    """PX4 levels the gimbal when a mission is paused, and on resuming repeats only the gimbal manager's commands."""
+    params = (pitch_deg, 0.0, 0.0, 0.0)
+    if ardupilot:
+        return Item(Command.MOUNT_CONTROL, MavFrame.NO_POSITION, params, alt_m=MOUNT_FOLLOWS_MAVLINK, waypoint=index)
+    return Item(Command.GIMBAL_PITCH_YAW, MavFrame.NO_POSITION, params, lat=GIMBAL_HOLDS_ROLL_AND_PITCH, waypoint=index)
+
+
+def _visit(index: int, waypoint: Waypoint, pad: Pad, scan_time_s: float, whole_seconds: bool) -> list[Item]:
+    def hover(hold_s: float, ends: bool) -> Item:
+        return Item(
+            Command.WAYPOINT,
+            MavFrame.ABOVE_HOME,
+            (hold_s, ACCEPTANCE_RADIUS_M, 0.0, ANY_YAW),
+            waypoint.lat,
+            waypoint.lon,
+            waypoint.alt_m - pad.alt_m,
+            waypoint=index,
+            ends_waypoint=ends,
+            scans=waypoint.scans if ends else 0,
+        )
+
+    hold_s = float(round(waypoint.hold_s)) if whole_seconds else waypoint.hold_s
+    if not waypoint.scans:
+        return [hover(hold_s, ends=True)]
+    # n pictures span n − 1 intervals. The rest of the stop is shared between settling and the last exposure.
+    series_s = (waypoint.scans - 1) * scan_time_s
+    if whole_seconds:
+        hold_s = max(hold_s, math.floor(series_s) + 1.0)
+    settle_s = min(SETTLE_S, max(0.0, hold_s - series_s) / 2)
+    if whole_seconds:
+        settle_s = float(math.floor(settle_s))
+    params = (0.0, scan_time_s if waypoint.scans > 1 else 0.0, float(waypoint.scans), 0.0)
+    trigger = Item(Command.IMAGE_START_CAPTURE, MavFrame.NO_POSITION, params, waypoint=index)
+    return [hover(settle_s, ends=False), trigger, hover(hold_s - settle_s, ends=True)]

@@ -1,0 +1,154 @@
+"""Upload missions and fences, and read them back, over a link that loses, repeats and reorders messages."""
+
+import math
+from collections.abc import Sequence
+
+from pymavlink.dialects.v20 import common as mav
+
+from pdrp_planner.mavlink.ground_station import AutopilotError, Conversation, Steps, in_words
+from pdrp_planner.mavlink.items import Command, Item
+from pdrp_planner.mavlink.link import Message
+
+MISSION, FENCE = mav.MAV_MISSION_TYPE_MISSION, mav.MAV_MISSION_TYPE_FENCE
+ATTEMPTS = 4
+_NAMES = {MISSION: "mission", FENCE: "fence"}
+_REQUESTS = (mav.MAVLINK_MSG_ID_MISSION_REQUEST_INT, mav.MAVLINK_MSG_ID_MISSION_REQUEST)
+_DOUBTFUL = (mav.MAV_MISSION_ERROR, mav.MAV_MISSION_INVALID_SEQUENCE, mav.MAV_MISSION_OPERATION_CANCELLED)
+"""Autopilots also give these answers to a stray duplicate, and then go on with the transfer."""
+_FRAMES = {
+    mav.MAV_FRAME_GLOBAL_INT: mav.MAV_FRAME_GLOBAL,
+    mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT: mav.MAV_FRAME_GLOBAL_RELATIVE_ALT,
+}
+_KEPT_PARAMS = {
+    Command.WAYPOINT: (0,),
+    Command.CHANGE_SPEED: (1,),
+    Command.IMAGE_START_CAPTURE: (1, 2),
+    Command.FENCE_INCLUSION_VERTEX: (0,),
+    Command.FENCE_EXCLUSION_VERTEX: (0,),
+}
+"""The parameters that matter and that both autopilots store."""
+
+
+class _BrokenTransferError(AutopilotError):
+    """Another attempt may succeed."""
+
+
+def upload(talk: Conversation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
+    """No items clears what is stored."""
+    for attempts_left in reversed(range(ATTEMPTS)):
+        try:
+            return (yield from _upload_once(talk, items, kind))
+        except _BrokenTransferError:
+            _cancel(talk)
+            if not attempts_left:
+                raise
+            yield from talk.pause(talk.settings.reply_timeout_s)
+
+
+def read_back(talk: Conversation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
+    """Raise unless the autopilot holds these items."""
+    for attempt in range(ATTEMPTS):
+        try:
+            # PX4 gives up a download when an old request overtakes a new one, so later attempts let stragglers pass.
+            return (yield from _read_back_once(talk, items, kind, attempt * talk.settings.item_timeout_s))
+        except _BrokenTransferError:
+            _cancel(talk)
+            if attempt == ATTEMPTS - 1:
+                raise
+            yield from talk.pause(talk.settings.reply_timeout_s)
+
+
+def _upload_once(talk: Conversation, items: Sequence[Item], kind: int) -> Steps[None]:
+    sent, doubt = -1, None
+
+    def answers(reply: Message) -> bool:
+        nonlocal doubt
+        if getattr(reply, "mission_type", None) != kind:
+            return False
+        if reply.get_msgId() in _REQUESTS:
+            # A repeated request is left to the timeout. Answering each would multiply the duplicates.
+            return reply.seq == sent + 1 < len(items)
+        if reply.get_msgId() != mav.MAVLINK_MSG_ID_MISSION_ACK:
+            return False
+        if reply.type in _DOUBTFUL:
+            doubt = reply.type
+            return False
+        return reply.type != mav.MAV_MISSION_ACCEPTED or sent == len(items) - 1
+
+    talk.forget_replies()
+    question = mav.MAVLink_mission_count_message(*talk.link.peer, len(items), kind)
+    reply = yield from talk.ask(question, answers, talk.settings.reply_timeout_s)
+    while reply is not None and reply.get_msgId() in _REQUESTS:
+        sent, doubt = reply.seq, None
+        item = items[sent]
+        question = mav.MAVLink_mission_item_int_message(
+            *talk.link.peer, sent, item.frame, item.command, sent == 0, 1, *item.params, *item.xy, item.alt_m, kind
+        )
+        reply = yield from talk.ask(question, answers, talk.settings.item_timeout_s)
+    what = _describe(items, sent, kind)
+    if reply is None and doubt is None:
+        raise _BrokenTransferError(f"{what} got no answer")
+    if reply is None:
+        raise _BrokenTransferError(f"{what} was refused: {in_words('MAV_MISSION_RESULT', doubt or 0)}")
+    if reply.type != mav.MAV_MISSION_ACCEPTED:
+        raise AutopilotError(f"{what} was refused: {in_words('MAV_MISSION_RESULT', reply.type)}")
+
+
+def _read_back_once(talk: Conversation, items: Sequence[Item], kind: int, gap_s: float) -> Steps[None]:
+    seq = 0
+
+    def is_count(reply: Message) -> bool:
+        return reply.get_msgId() == mav.MAVLINK_MSG_ID_MISSION_COUNT and reply.mission_type == kind
+
+    def is_item(reply: Message) -> bool:
+        return reply.get_msgId() == mav.MAVLINK_MSG_ID_MISSION_ITEM_INT and (reply.mission_type, reply.seq) == (
+            kind,
+            seq,
+        )
+
+    talk.forget_replies()
+    question = mav.MAVLink_mission_request_list_message(*talk.link.peer, kind)
+    reply = yield from talk.ask(question, is_count, talk.settings.reply_timeout_s)
+    if reply is None or reply.count != len(items):
+        found = "could not be read back" if reply is None else f"came back with {reply.count}"
+        raise _BrokenTransferError(f"{_describe(items, -1, kind)} {found}")
+    for seq, item in enumerate(items):
+        yield from talk.pause(gap_s)
+        question = mav.MAVLink_mission_request_int_message(*talk.link.peer, seq, kind)
+        reply = yield from talk.ask(question, is_item, talk.settings.item_timeout_s)
+        if reply is None:
+            raise _BrokenTransferError(f"{_describe(items, seq, kind)} could not be read back")
+        is_home_row = talk.telemetry.ardupilot and kind == MISSION and seq == 0
+        if not is_home_row and not _same(item, reply, kind):
+            _close(talk, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
+            raise AutopilotError(f"{_describe(items, seq, kind)} came back changed")
+    _close(talk, kind, mav.MAV_MISSION_ACCEPTED)
+
+
+def _same(item: Item, stored: Message, kind: int) -> bool:
+    """Within what an autopilot's storage rounds away."""
+    params = (stored.param1, stored.param2, stored.param3)
+    kept = _KEPT_PARAMS.get(item.command, ())
+    if stored.command != item.command or not all(math.isclose(params[i], item.params[i], abs_tol=0.05) for i in kept):
+        return False
+    if item.has_position and math.dist(item.xy, (stored.x, stored.y)) > 2:
+        return False
+    if item.has_position and kind == MISSION:
+        return _FRAMES.get(stored.frame, stored.frame) == item.frame and abs(stored.z - item.alt_m) <= 0.05
+    return True
+
+
+def _describe(items: Sequence[Item], seq: int, kind: int) -> str:
+    if seq < 0:
+        return f"the {_NAMES[kind]} of {len(items)} items"
+    return f"{_NAMES[kind]} item {seq} ({in_words('MAV_CMD', items[seq].command)})"
+
+
+def _cancel(talk: Conversation) -> None:
+    """Of both kinds: the autopilot may still be in an earlier transfer, whose last message was lost."""
+    for kind in _NAMES:
+        _close(talk, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
+
+
+def _close(talk: Conversation, kind: int, result: int) -> None:
+    talk.link.send(mav.MAVLink_mission_ack_message(*talk.link.peer, result, kind))

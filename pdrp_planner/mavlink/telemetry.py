@@ -1,0 +1,83 @@
+"""The latest that an autopilot has said about itself."""
+
+import math
+from enum import Enum
+
+from pymavlink.dialects.v20 import common as mav
+
+from pdrp_planner.mavlink.link import Message
+
+NEEDED = (
+    mav.MAVLINK_MSG_ID_HEARTBEAT,
+    mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
+    mav.MAVLINK_MSG_ID_SYS_STATUS,
+    mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE,
+    mav.MAVLINK_MSG_ID_MISSION_CURRENT,
+)
+PX4_AUTO, PX4_HOLD, PX4_MISSION = 4, 3, 4
+"""PX4's main mode, and two of its sub-modes."""
+ARDUPILOT_AUTO, ARDUPILOT_GUIDED = 3, 4
+
+
+class Mode(Enum):
+    MISSION = "mission"
+    HOLD = "hold"
+    OTHER = "other"
+
+
+def custom_mode(mode: Mode, ardupilot: bool) -> int:
+    """As a heartbeat carries it. ArduPilot holds in Guided, which unlike Loiter ignores the throttle stick."""
+    if ardupilot:
+        return {Mode.MISSION: ARDUPILOT_AUTO, Mode.HOLD: ARDUPILOT_GUIDED, Mode.OTHER: 0}[mode]
+    auto = PX4_AUTO << 16
+    return {Mode.MISSION: auto | PX4_MISSION << 24, Mode.HOLD: auto | PX4_HOLD << 24, Mode.OTHER: 1 << 16}[mode]
+
+
+_MODES = {(ardupilot, custom_mode(mode, ardupilot)): mode for mode in Mode for ardupilot in (False, True)}
+
+
+class Telemetry:
+    def __init__(self) -> None:
+        self.heard_at = dict.fromkeys(NEEDED, -math.inf)
+        """When each kind of message last came."""
+        self.ardupilot = self.armed = self.airborne = False
+        self.mode = Mode.OTHER
+        self.lat = self.lon = self.alt_amsl_m = self.above_home_m = self.speed_mps = 0.0
+        self.battery: float | None = None
+        self.item = self.item_count = 0
+        self.mission_state = mav.MISSION_STATE_UNKNOWN
+        self.complaint = ""
+        """The last warning or error."""
+
+    @property
+    def complete_at(self) -> float:
+        """Nothing here is older than this."""
+        return min(self.heard_at.values())
+
+    def update(self, message: Message, now: float) -> bool:
+        """False if the message is not telemetry."""
+        number = message.get_msgId()
+        if number == mav.MAVLINK_MSG_ID_HEARTBEAT:
+            self.ardupilot = message.autopilot == mav.MAV_AUTOPILOT_ARDUPILOTMEGA
+            self.armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
+            self.mode = _MODES.get((self.ardupilot, message.custom_mode), Mode.OTHER)
+        elif number == mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
+            self.lat, self.lon = message.lat / 1e7, message.lon / 1e7
+            self.alt_amsl_m, self.above_home_m = message.alt / 1e3, message.relative_alt / 1e3
+            self.speed_mps = math.hypot(message.vx, message.vy, message.vz) / 100
+        elif number == mav.MAVLINK_MSG_ID_SYS_STATUS:
+            self.battery = message.battery_remaining / 100 if message.battery_remaining >= 0 else None
+        elif number == mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
+            if message.landed_state != mav.MAV_LANDED_STATE_UNDEFINED:
+                self.airborne = message.landed_state != mav.MAV_LANDED_STATE_ON_GROUND
+        elif number == mav.MAVLINK_MSG_ID_MISSION_CURRENT:
+            self.item, self.mission_state = message.seq, message.mission_state
+            self.item_count = 0 if message.total == 0xFFFF else message.total
+        elif number == mav.MAVLINK_MSG_ID_STATUSTEXT:
+            if message.severity <= mav.MAV_SEVERITY_WARNING:
+                self.complaint = message.text.strip()
+            return True
+        else:
+            return False
+        self.heard_at[number] = now
+        return True

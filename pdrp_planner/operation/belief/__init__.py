@@ -1,0 +1,1 @@
+"""Where people are thought to be, after scans, tips and reports."""

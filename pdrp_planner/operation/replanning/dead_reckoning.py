@@ -1,0 +1,68 @@
+"""What a bridge would say of a drone that has kept to its timetable."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
+from pdrp_planner.traffic.status import DroneStatus, Scan, State
+from pdrp_planner.traffic.trip_progress import Course, energy_after_s, progress_at, time_at
+
+
+class Flight(NamedTuple):
+    trip: Trip
+    """With the times at which it was really flown."""
+    stops: int | None
+    landed: bool
+
+
+def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -> DroneStatus:
+    drone, pad = plan.fleet.drone(name), plan.pads[name]
+    own = [flight for flight in flights if flight.trip.drone == name]
+    ready_s = [min(flight.trip.end_s, at_s) + drone.recharge_s for flight in own if flight.landed]
+    status = DroneStatus(
+        name,
+        at_s,
+        State.ON_PAD,
+        plan.plan_id,
+        plan.revision,
+        at_s,
+        *pad,
+        battery=1.0,
+        charge_s=drone.usable_s,
+        ready_s=max([plan.ledger.get("ready_s", {}).get(name, 0.0), *ready_s]),
+        trips_flown=tuple(flight.trip.id for flight in own),
+        scans=tuple(scan for flight in own for scan in _scans(flight, at_s)),
+    )
+    trip = next((flight.trip for flight in own if not flight.landed), None)
+    if trip is None:
+        return status
+    progress, finished = progress_at(trip, at_s)
+    *east_north, alt_m = Course.of(plan.area.frame, trip).at(at_s)
+    lat, lon = plan.area.frame.lat_lon(east_north)
+    used_s = energy_after_s(drone, trip, trip.start_s) - energy_after_s(drone, trip, at_s)
+    charge_s = (drone.usable_s if trip.charge_s is None else trip.charge_s) - used_s
+    return replace(
+        status,
+        state=State.FLYING,
+        airborne=True,
+        lat=float(lat),
+        lon=float(lon),
+        alt_m=float(alt_m),
+        battery=drone.reserve + charge_s / drone.endurance_s,
+        charge_s=charge_s,
+        trip_id=trip.id,
+        progress=progress,
+        stayed_s=at_s - time_at(trip, progress),
+        waypoints_flown=finished,
+    )
+
+
+def _scans(flight: Flight, at_s: float) -> list[Scan]:
+    trip = flight.trip
+    stops = [
+        Scan(trip.id, index, waypoint.cell, waypoint.scans, waypoint.t_s + waypoint.hold_s)
+        for index, waypoint in enumerate(trip.waypoints)
+        if waypoint.cell is not None and waypoint.scans
+    ]
+    return [scan for scan in stops[: flight.stops] if flight.landed or scan.t_s <= at_s]

@@ -1,0 +1,139 @@
+"""Requests to replan, answered in the order of their arrival and each within its time limit."""
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import NamedTuple
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.operation.changes import Changes
+from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
+from pdrp_planner.operation.replanning.time_budget import Overhead
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.solvers.search import Search
+
+
+class Reply(NamedTuple):
+    success: bool
+    message: str
+    revision: int
+    """The one in force."""
+
+
+class _Request(NamedTuple):
+    changes: Changes
+    deadline: float
+    reply: "Future[Reply]"
+    reason: str = ""
+    """Of a replan that nobody asked for."""
+
+
+class Requests:
+    """Replans in a thread of its own.
+
+    A new request cuts the running search short. Those that wait are applied in order and share one search, so that a
+    queue does not add up their limits.
+    """
+
+    def __init__(
+        self,
+        coordinator: Coordinator,
+        now_s: Callable[[], float],
+        on_plan: Callable[[Plan], object],
+        search: Search | None = None,
+        on_failure: Callable[[str], object] = lambda message: None,
+    ) -> None:
+        self._coordinator = coordinator
+        self._now_s = now_s
+        self._on_plan = on_plan
+        self._search = search or Search()
+        self._on_failure = on_failure
+        self._overhead = Overhead()
+        self._waiting: list[_Request] = []
+        self._working = self._closed = False
+        self._wake = threading.Condition()
+        self._thread = threading.Thread(target=self._serve, name="replan", daemon=True)
+        self._thread.start()
+
+    @property
+    def busy(self) -> bool:
+        with self._wake:
+            return self._working or bool(self._waiting)
+
+    def submit(self, changes: Changes | None = None, time_limit_s: float | None = None) -> "Future[Reply]":
+        """The limit counts from now, and covers all the work."""
+        return self._enqueue(changes or Changes(), time_limit_s, "")
+
+    def watch(self) -> None:
+        """Replan if the operation needs it. Call this about once a second."""
+        if not self.busy and (reason := self._coordinator.due(self._now_s())):
+            self._enqueue(Changes(), None, reason)
+
+    def close(self) -> None:
+        """Answer what is waiting, with no more search, and stop."""
+        with self._wake:
+            self._closed = True
+            self._wake.notify()
+        self._thread.join()
+
+    def _enqueue(self, changes: Changes, time_limit_s: float | None, reason: str) -> "Future[Reply]":
+        if time_limit_s is None:
+            time_limit_s = REPLAN_TIME_LIMIT_S if self._search.time_limit_s is None else self._search.time_limit_s
+        request = _Request(changes, self._search.clock() + time_limit_s, Future(), reason)
+        request.reply.set_running_or_notify_cancel()
+        with self._wake:
+            if not 0 <= time_limit_s < math.inf:
+                self._refuse(request, f"The time limit is {time_limit_s}. Give a number of seconds, 0 or more.")
+            elif self._closed:
+                self._refuse(request, "This operation has ended or been replaced. Ask again.")
+            else:
+                self._waiting.append(request)
+                self._wake.notify()
+        return request.reply
+
+    def _serve(self) -> None:
+        while True:
+            with self._wake:
+                self._working = False
+                self._wake.wait_for(lambda: self._waiting or self._closed)
+                if not self._waiting:
+                    return
+                batch, self._waiting, self._working = self._waiting, [], True
+            self._answer(batch)
+
+    def _answer(self, batch: list[_Request], hurried: bool = False) -> None:
+        began, now_s = self._search.clock(), self._now_s()
+        left_s = min(request.deadline for request in batch) - began
+        search_s = 0.0 if hurried else max(left_s - self._overhead.allowance_s(self._coordinator.plan, now_s), 0.0)
+        search = replace(self._search, time_limit_s=search_s, cancelled=lambda: bool(self._waiting) or self._closed)
+        reason = "; ".join(request.reason or request.changes.summary for request in batch)
+        try:
+            plan = self._coordinator.replan(now_s, [request.changes for request in batch], search, reason)
+        except Exception as error:
+            if len(batch) > 1:
+                # One of them is bad. Find it by halves, so that the others still take effect in their order.
+                self._answer(batch[: len(batch) // 2], hurried=True)
+                self._answer(batch[len(batch) // 2 :], hurried)
+            else:
+                self._refuse(batch[0], str(error) if isinstance(error, InputError) else f"Replanning failed: {error!r}")
+            return
+        try:
+            self._on_plan(plan)
+        except Exception as error:
+            reply = Reply(False, f"Revision {plan.revision} is in force but was not sent: {error!r}", plan.revision)
+            self._on_failure(reply.message)
+        else:
+            found = f"Revision {plan.revision} expects to find {plan.expected_found:,.6g} of {plan.total_targets:,.6g}."
+            reply = Reply(True, " ".join((found, *plan.notes)), plan.revision)
+        if not search.cancelled():
+            self._overhead.learn(plan, now_s, search.clock() - began - search_s)
+        for request in batch:
+            request.reply.set_result(reply)
+
+    def _refuse(self, request: _Request, message: str) -> None:
+        if request.reason:
+            self._on_failure(f"{request.reason}, but the plan stands. {message}")
+        request.reply.set_result(Reply(False, message, self._coordinator.plan.revision))

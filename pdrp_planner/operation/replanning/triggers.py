@@ -1,0 +1,113 @@
+"""When an operation has drifted so far from its plan that it needs a new one."""
+
+import math
+from dataclasses import dataclass, fields
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
+from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.traffic.status import DroneStatus, State
+from pdrp_planner.traffic.trip_progress import energy_after_s, time_at
+
+RESERVE_TOLERANCE = 0.25
+"""A trip under way may be heading this far into the reserve. Plans use all the rest, so less would be mere noise."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    silence_s: float = 15.0
+    """A drone that is not heard for this long is silent."""
+    behind_s: float = 60.0
+    """A drone that is this late has fallen far behind."""
+    handover_s: float = 12.0
+    """From publishing a trip until a drone can fly it: braking, the upload and the autopilot's verdict."""
+    pause_s: float = 10.0
+    """The least time between a replan and the next that nobody asked for."""
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            if not 0 < getattr(self, setting.name) < math.inf:
+                raise InputError(f"{setting.name} is {getattr(self, setting.name)}. Give a number of seconds above 0.")
+
+
+def absence(plan: Plan, state: FleetState, name: str, now_s: float, watch: Watch) -> str | None:
+    """Why the drone can be given no trips, if so."""
+    status = state.statuses.get(name)
+    if status is None or status.heard_s is None:
+        # While no drone at all is heard, the plan is not being flown through bridges, and nobody is missed.
+        awaited = name not in plan.ledger.get("absent", ())
+        overdue = any(trip.start_s + watch.silence_s < now_s for trip in plan.trips_of(name))
+        anyone_heard = any(other.heard_s is not None for other in state.statuses.values())
+        return "has not been heard" if anyone_heard and (overdue or not awaited) else None
+    if is_silent(status, now_s, watch):
+        return "is silent"
+    if status.state is State.GROUNDED:
+        return "is on the ground away from its pad"
+    if status.state is State.PILOT or (status.airborne and status.trip_id not in state.trips):
+        return "is not flying to the plan"
+    return "was recalled" if status.recalled else None
+
+
+def is_silent(status: DroneStatus, now_s: float, watch: Watch) -> bool:
+    return status.state is State.SILENT or status.heard_s is None or now_s - status.heard_s > watch.silence_s
+
+
+def awaited_change(plan: Plan, state: FleetState, name: str) -> Trip | None:
+    """The trip that the plan starts in the air, and that the drone has not yet taken up."""
+    return next((trip for trip in plan.trips_of(name) if trip.starts_airborne and trip.id not in state.begun), None)
+
+
+def runs_short(drone: Drone, trip: Trip, at_s: float, charge_s: float, strain: float) -> bool:
+    """Whether `charge_s` is too little for what the trip holds after its own time `at_s`."""
+    tolerance_s = RESERVE_TOLERANCE * drone.reserve * drone.endurance_s
+    return energy_after_s(drone, trip, at_s) * strain > charge_s + tolerance_s
+
+
+def has_scans_ahead(trip: Trip, waypoints_flown: int) -> bool:
+    return any(waypoint.scans for waypoint in trip.waypoints[waypoints_flown:])
+
+
+def troubles(plan: Plan, state: FleetState, now_s: float, watch: Watch) -> list[str]:
+    """A phrase for each drone that the plan no longer fits."""
+    found = ((drone.name, _trouble(plan, state, drone, now_s, watch)) for drone in plan.fleet.drones)
+    return [f"{name} {trouble}" for name, trouble in found if trouble]
+
+
+def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, watch: Watch) -> str | None:
+    name = drone.name
+    status = state.statuses.get(name)
+    trips = plan.trips_of(name)
+    flying = next((trip for trip in trips if status and trip.id == status.trip_id), None)
+    waiting = [trip for trip in trips if trip.id not in state.begun]
+    reserved = {reservation.trip.id for reservation in plan.reservations}
+    if reason := absence(plan, state, name, now_s, watch):
+        return reason if flying or waiting else None
+    if status is None or status.heard_s is None:
+        return None
+    if name in plan.ledger.get("absent", ()) and now_s < plan.area.horizon_s:
+        return "is back"
+    for trip in trips:
+        given_up = trip.id in state.begun and (trip is not flying or status.state is State.RETURNING)
+        if given_up and any(w.scans and (trip.id, i) not in state.counted for i, w in enumerate(trip.waypoints)):
+            return f"has given up trip {trip.id}"
+    if status.state is State.RETURNING:
+        return "is flying home" if flying or awaited_change(plan, state, name) else None
+    if status.trip_id and not flying and status.trip_id not in reserved:
+        return f"flies trip {status.trip_id} of an earlier revision"
+    if flying:
+        at_s = time_at(flying, status.progress) + status.stayed_s
+        scans_ahead = has_scans_ahead(flying, status.waypoints_flown)
+        if scans_ahead and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
+            return "is running short of charge"
+        late_s = status.heard_s - at_s
+        return f"is {late_s:.0f} s behind" if late_s > watch.behind_s else None
+    if not waiting:
+        return None
+    if waiting[0].starts_airborne and not status.trip_id:
+        return f"has landed without taking up trip {waiting[0].id}"
+    if not status.trip_id and runs_short(drone, waiting[0], waiting[0].start_s, drone.usable_s, state.strain(name)):
+        return "has too little charge for its next trip"
+    late_s = max(now_s, status.ready_s) - waiting[0].start_s
+    return f"is {late_s:.0f} s late for trip {waiting[0].id}" if late_s > watch.behind_s else None

@@ -1,0 +1,113 @@
+"""From an area and a fleet to a plan that has passed the check."""
+
+import secrets
+from collections import Counter
+from dataclasses import replace
+from datetime import datetime, timezone
+
+import numpy as np
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.errors import InputError
+from pdrp_planner.planning.deconflict import Placer
+from pdrp_planner.planning.placed_trips import Sky
+from pdrp_planner.planning.start_state import Situation
+from pdrp_planner.planning.to_instance import Routing, build_routing
+from pdrp_planner.plans.check import check_plan
+from pdrp_planner.plans.energy import energy_profile
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
+from pdrp_planner.problem.solution import Solution, Tour
+from pdrp_planner.scenario.fleet import Fleet
+from pdrp_planner.solvers import Search, solve
+from pdrp_planner.solvers.bound import upper_bound
+
+
+def plan_search(
+    area: SearchArea,
+    fleet: Fleet,
+    search: Search | None = None,
+    situation: Situation | None = None,
+    *,
+    bound_time_s: float = 0.0,
+) -> Plan:
+    """Plan the whole search, or with `situation` the rest of one. `bound_time_s` is spent on a tighter bound."""
+    search, routing = search or Search(), build_routing(area, fleet, situation)
+    solution = solve(routing.instance, search, _earlier_routes(routing, situation) if situation else None)
+    plan = plan_from(area, fleet, routing, solution, situation)
+    settled = replace(plan, trips=tuple(situation.committed if situation else ())).expected_found
+    bound = settled + upper_bound(routing.lowest, bound_time_s, solution, search.cancelled)
+    plan = replace(plan, upper_bound=min(max(bound, plan.expected_found), plan.total_targets))
+    if faults := check_plan(plan):
+        raise InputError(
+            f"No safe plan was found, so none is given. The best one breaks the rule '{faults[0].rule}': "
+            f"{faults[0].message}. Try another seed or wider limits, and please report this."
+        )
+    return plan
+
+
+def plan_from(
+    area: SearchArea, fleet: Fleet, routing: Routing, solution: Solution, situation: Situation | None
+) -> Plan:
+    """Fly the solution's trips with separation. The plan has no bound yet, and has not been checked."""
+    revision = situation.previous.revision + 1 if situation else 1
+    sky, trips = Sky(area, situation.reservations if situation else ()), list(situation.committed if situation else ())
+    for trip in trips:
+        sky.add(trip)
+    placer, numbers = Placer(routing, solution, sky), Counter[str]()
+    waiting = {_shape(t): t.id for t in situation.previous.trips if t.start_s > situation.now_s} if situation else {}
+    for trip in placer.trips():
+        numbers[trip.drone] += 1
+        name = f"{trip.drone}-{f'r{revision}-' if situation else ''}{numbers[trip.drone]}"
+        earlier = waiting.pop(_shape(trip), name)
+        trips.append(replace(trip, id=name if any(t.id == earlier for t in trips) else earlier, planned_in=revision))
+        sky.add(trips[-1])
+    order = {drone.name: index for index, drone in enumerate(fleet.drones)}
+    timed_pairs, ordered_pairs = sky.pairs()
+    now = datetime.now(timezone.utc).replace(microsecond=0)
+    return Plan(
+        area=area,
+        fleet=fleet,
+        pads=routing.pads,
+        start_time=situation.previous.start_time if situation else area.start_time or now,
+        trips=tuple(sorted(trips, key=lambda trip: (order[trip.drone], trip.start_s))),
+        scans_done=situation.scans_done if situation else np.zeros(len(area.cells), np.int64),
+        plan_id=situation.previous.plan_id if situation else secrets.token_hex(6),
+        revision=revision,
+        made_at_s=situation.now_s if situation else 0.0,
+        unreachable=routing.unreachable,
+        timed_pairs=timed_pairs,
+        ordered_pairs=ordered_pairs,
+        reservations=situation.reservations if situation else (),
+        notes=tuple(routing.notes + _notes(routing, trips, placer.dropped)),
+    )
+
+
+def _earlier_routes(routing: Routing, situation: Situation) -> Solution:
+    """The rest of the old plan, as a start for the search."""
+    committed, tours = {trip.id for trip in situation.committed}, []
+    done = situation.scans_done[: len(situation.previous.scans_done)] > situation.previous.scans_done
+    for index, flyer in enumerate(routing.flyers):
+        for trip in situation.previous.trips_of(flyer.drone.name):
+            visits = tuple((cell, waypoint.scans) for cell, waypoint in trip.scan_stops if not done[cell])
+            if trip.id not in committed and (visits or flyer.airborne):
+                tours.append(Tour(index, max(trip.start_s, flyer.ready_s), visits))
+    return Solution.of(routing.instance, tours)
+
+
+def _shape(trip: Trip) -> tuple[object, ...]:
+    return trip.drone, tuple((w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps) for w in trip.waypoints)
+
+
+def _notes(routing: Routing, trips: list[Trip], dropped: Counter[str]) -> list[str]:
+    notes = []
+    for flyer in routing.flyers:
+        name = flyer.drone.name
+        own = [trip for trip in trips if trip.drone == name]
+        if count := dropped[name]:
+            notes.append(f"The sky is too full for {count} {'trip' if count == 1 else 'trips'} of {name}.")
+        elif not own:
+            notes.append(f"{name} stays home: no trip of its could add anything in the time.")
+        if flyer.airborne and (short_s := energy_profile(flyer.drone, own[0])[-1] - flyer.airborne.charge_s) > 0.5:
+            notes.append(f"{name} flies straight home, which takes {short_s:.0f} s of its reserve.")
+    return notes

@@ -1,0 +1,59 @@
+"""The state of a search under way, from which a plan can start."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Reservation, Trip
+from pdrp_planner.problem.network import Ints
+
+
+@dataclass(frozen=True)
+class OnPad:
+    """The drone can take off at `ready_s`."""
+
+    ready_s: float
+    charge_s: float | None = None
+    """Energy above the reserve at that time, in seconds of endurance. None for a full battery."""
+
+
+@dataclass(frozen=True)
+class Committed:
+    """The drone flies this trip as it is, with the times given, then recharges.
+
+    The planner routes the others round it. The caller makes sure that it still obeys zones, heights and battery.
+    """
+
+    trip: Trip
+
+
+@dataclass(frozen=True)
+class Airborne:
+    """The drone hovers at this place at `at_s`, and gets a new trip from there, if only the way home."""
+
+    at_s: float
+    lat: float
+    lon: float
+    alt_m: float
+    charge_s: float
+    """Energy above the reserve at `at_s`, in seconds of endurance. May be negative."""
+    go_home: bool = False
+    """Scan nothing on the way."""
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    previous: Plan
+    """Gives the id, revision, start time and pads, and the routes that the search starts from.
+    Its cells keep their ids in the new area, which may have more."""
+    now_s: float
+    scans_done: Ints
+    """For each cell of the new area."""
+    drones: Mapping[str, OnPad | Committed | Airborne] = field(default_factory=dict)
+    """A drone of the fleet that is missing here gets no trips."""
+    reservations: tuple[Reservation, ...] = ()
+    """Trips of silent drones, and those that airborne drones fly until they have their new ones."""
+
+    @property
+    def committed(self) -> list[Trip]:
+        return [state.trip for state in self.drones.values() if isinstance(state, Committed)]

@@ -1,0 +1,205 @@
+"""An area and a fleet as the routing problem that the solvers take."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pdrp_planner.area.building.base_positions import launch_sites, trip_reach_m
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.errors import InputError
+from pdrp_planner.planning.pads import lay_out_pads, why_closed
+from pdrp_planner.planning.pathfinder import Pathfinder
+from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, Situation
+from pdrp_planner.planning.unreachable import refuse_if_hopeless, unreachable_cells
+from pdrp_planner.plans.airspace import Airspace
+from pdrp_planner.plans.energy import loads_of
+from pdrp_planner.plans.layers import Layers, ground_m, relief_under
+from pdrp_planner.plans.mission_size import most_stops
+from pdrp_planner.plans.plan import Pad
+from pdrp_planner.plans.timing import landing_s, motion_of, takeoff_s
+from pdrp_planner.problem.detection import missed_share
+from pdrp_planner.problem.instance import NOBODY, Instance, Vehicle
+from pdrp_planner.problem.legs import legs_between
+from pdrp_planner.problem.network import Floats, Ints, Network
+from pdrp_planner.scenario.fleet import Drone, Fleet
+
+MOST_OVERHEAD = 0.5
+"""A drone gets a higher layer only if climbing and landing then take less than this share of its battery."""
+LEAST_CHARGE = 0.5
+"""A drone with less than this share of its usable charge recharges first, if there is time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Flyer:
+    """A drone that may get trips."""
+
+    finder: Pathfinder
+    layer: int
+    """The one that its trips are costed for."""
+    ready_s: float
+    """For its next take-off, if it is not in the air."""
+    charge_s: float | None = None
+    airborne: Airborne | None = None
+    origin: int | None = None
+    """The node where it starts in the air."""
+
+    @property
+    def drone(self) -> Drone:
+        return self.finder.drone
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    """Vehicle k of the instance is flyer k. The instance holds what the scans done and committed leave."""
+
+    instance: Instance
+    lowest: Instance
+    """The same with every drone on the lowest layer, which no plan can beat."""
+    flyers: list[Flyer]
+    pads: Mapping[str, Pad]
+    layers: Layers
+    unreachable: dict[int, str]
+    notes: list[str]
+
+
+def routing_instance(area: SearchArea, fleet: Fleet) -> Instance:
+    """The routing problem behind a plan, before separation."""
+    return build_routing(area, fleet).instance
+
+
+def build_routing(area: SearchArea, fleet: Fleet, situation: Situation | None = None) -> Routing:
+    states: Mapping[str, OnPad | Committed | Airborne] = {drone.name: OnPad(0.0) for drone in fleet.drones}
+    if situation:
+        states = situation.drones
+    layers, notes = Layers.of(area, fleet), list[str]()
+    airspace = Airspace(area, launch_sites(fleet, area.frame), (2 if situation else 1) * trip_reach_m(fleet))
+    pads = lay_out_pads(airspace, fleet, situation.previous.pads if situation else {})
+    pad_xy = area.frame.east_north(*np.array(list(pads.values()))[:, :2].T)
+    open_pads = airspace.is_free(pad_xy)
+    drones = {}
+    for index, drone in enumerate(fleet.drones):
+        if drone.name in states:
+            if not (why := _why_grounded(area, drone, open_pads[index], pad_xy[index])):
+                drones[index] = drone
+            elif isinstance(states[drone.name], Airborne):
+                raise InputError(f"{drone.name} is in the air, and {why}. Recall it or have its pilot land it first.")
+            else:
+                notes.append(f"{drone.name} gets no trips: {why}.")
+    if not drones and not situation:
+        raise InputError(f"No drone can fly. {notes[0]} Use faster drones, or wait for less wind.")
+
+    origins = {}
+    for index, drone in drones.items():
+        if isinstance(state := states[drone.name], Airborne):
+            assert situation is not None
+            here = area.frame.east_north(state.lat, state.lon)
+            origins[index] = airspace.way_out(here, pad_xy[index], situation.previous.area.no_fly_local)
+    network = airspace.network(np.vstack([area.cells_east_north, pad_xy, *origins.values()]))
+    network = network._replace(relief=relief_under(area, network.xy))
+    origin_nodes = {index: len(area.cells) + len(pad_xy) + k for k, index in enumerate(origins)}
+
+    flyers, at_base = [], Counter[str]()
+    for index, drone in drones.items():
+        others = np.delete(pad_xy, index, axis=0)
+        finder = Pathfinder(airspace, network, drone, pads[drone.name], len(area.cells) + index, others, layers.band_m)
+        layer = _affordable_layer(drone, layers, at_base[drone.base])
+        flyers.append(_flyer(finder, layer, states[drone.name], origin_nodes.get(index), layers))
+        at_base[drone.base] += 1
+
+    fresh = [_vehicle(Flyer(flyer.finder, 0, 0.0), layers) for flyer in flyers]
+    unreachable = unreachable_cells(airspace, network, fresh)
+    if not situation:
+        refuse_if_hopeless(area, network, dict(zip(drones.values(), fresh, strict=True)), unreachable)
+    instance = _instance(area, network, unreachable, [flyer.drone.name for flyer in flyers], situation)
+    if area.terrain is not None:
+        ground_m(area, area.cells_east_north[instance.targets > 0])
+    lowest = replace(instance, vehicles=tuple(_vehicle(replace(flyer, layer=0), layers) for flyer in flyers))
+    instance = replace(instance, vehicles=tuple(_vehicle(flyer, layers) for flyer in flyers))
+    return Routing(instance, lowest, flyers, pads, layers, unreachable, notes)
+
+
+def _why_grounded(area: SearchArea, drone: Drone, pad_is_open: bool, pad_xy: Floats) -> str | None:
+    if area.wind.speed_mps >= drone.speed_mps:
+        return f"the wind ({area.wind.speed_mps:g} m/s) is not slower than its speed_mps ({drone.speed_mps:g})"
+    return None if pad_is_open else f"its pad lies {why_closed(area, pad_xy)}"
+
+
+def _affordable_layer(drone: Drone, layers: Layers, rank: int) -> int:
+    """The drones of a base take the layers in turn."""
+    overheads = [takeoff_s(drone, height_m) + landing_s(drone, height_m) for height_m in layers.heights_m]
+    return rank % max(sum(seconds < MOST_OVERHEAD * drone.usable_s for seconds in overheads), 1)
+
+
+def _flyer(
+    finder: Pathfinder, layer: int, state: OnPad | Committed | Airborne, origin: int | None, layers: Layers
+) -> Flyer:
+    drone, area = finder.drone, finder.airspace.area
+    if isinstance(state, Committed):
+        return Flyer(finder, layer, state.trip.end_s + drone.recharge_s)
+    if isinstance(state, OnPad):
+        low = state.charge_s is not None and state.charge_s < LEAST_CHARGE * drone.usable_s
+        if low and state.ready_s + drone.recharge_s + (state.charge_s or 0.0) < area.horizon_s:
+            return Flyer(finder, layer, state.ready_s + drone.recharge_s)
+        return Flyer(finder, layer, state.ready_s, state.charge_s)
+    here = area.frame.east_north([state.lat], [state.lon])
+    height_m = state.alt_m - (finder.pad.alt_m if area.terrain is None else ground_m(area, here)[0])
+    layer = int(np.argmin(np.abs(np.array(layers.heights_m) - height_m)))
+    return Flyer(finder, layer, state.at_s, state.charge_s, state, origin)
+
+
+def _vehicle(flyer: Flyer, layers: Layers) -> Vehicle:
+    finder, drone, area = flyer.finder, flyer.drone, flyer.finder.airspace.area
+    loads, height_m = loads_of(drone), layers.heights_m[flyer.layer]
+    up_s, down_s = takeoff_s(drone, height_m), landing_s(drone, height_m)
+    vehicle = Vehicle(
+        base=finder.home,
+        motion=motion_of(area, drone),
+        range=drone.usable_s,
+        recharge_time=drone.recharge_s,
+        scan_energy=area.scan_time_s * loads.hover,
+        takeoff_time=up_s,
+        takeoff_energy=up_s * loads.hover + height_m * loads.climb_per_m,
+        landing_time=down_s,
+        landing_energy=down_s * loads.hover,
+        max_visits=most_stops(drone.max_mission_items, area.wind.speed_mps > 0, area.terrain is not None),
+        ready_time=flyer.ready_s,
+        first_range=flyer.charge_s,
+    )
+    if flyer.airborne is None:
+        return vehicle
+    time_s, energy_s = legs_between(finder.network, vehicle.motion, *np.array([[flyer.origin], [finder.home]]))[0]
+    landed_s = flyer.ready_s + time_s + down_s
+    if (
+        flyer.airborne.go_home
+        or energy_s + vehicle.landing_energy > flyer.airborne.charge_s
+        or landed_s > area.horizon_s
+    ):
+        return replace(vehicle, ready_time=min(landed_s + drone.recharge_s, area.horizon_s), first_range=None)
+    return replace(vehicle, start=flyer.origin)
+
+
+def _instance(
+    area: SearchArea, network: Network, unreachable: dict[int, str], names: list[str], situation: Situation | None
+) -> Instance:
+    """Without vehicles. After n scans a cell is like a new one with its missed targets and p·αⁿ."""
+    cells = area.cells
+    scans: Ints = np.zeros(len(cells), np.int64) if situation is None else situation.scans_done.astype(np.int64)
+    free_at, holder = np.zeros(len(cells)), np.full(len(cells), NOBODY)
+    if situation:
+        held = [(trip, trip.end_s) for trip in situation.committed] + [
+            (r.trip, r.until_s) for r in situation.reservations
+        ]
+        for trip, until_s in held:
+            locked = [w.cell for w in trip.waypoints if w.cell is not None and until_s > situation.now_s]
+            own = names.index(trip.drone) if trip.drone in names else NOBODY
+            holder[locked] = np.where((free_at[locked] == 0) | (holder[locked] == own), own, NOBODY)
+            free_at[locked] = np.maximum(free_at[locked], min(until_s, area.horizon_s))
+        for trip in situation.committed:
+            for cell, waypoint in trip.scan_stops:
+                scans[cell] += waypoint.scans
+    targets = cells.targets * missed_share(cells.p, cells.alpha, scans)
+    targets[list(unreachable)] = 0
+    p = cells.p * cells.alpha**scans
+    return Instance(network, targets, p, cells.alpha, free_at, (), area.horizon_s, area.scan_time_s, area.name, holder)

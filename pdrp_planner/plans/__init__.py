@@ -1,0 +1,1 @@
+"""What a plan is, its file and its check."""

@@ -1,0 +1,23 @@
+"""How many autopilot mission items a trip may need. Exports stay within this count, and the planner meets it."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from pdrp_planner.plans.trip import Waypoint
+
+FIXED_ITEMS = 6
+"""Besides the waypoints: a home row, gimbal and camera set-up, and the like."""
+SCAN_ITEMS = 2
+"""Besides its waypoint, a scan stop needs the camera trigger and the hold that follows it."""
+
+
+def mission_size(waypoints: Sequence[Waypoint]) -> int:
+    """One item a waypoint, one for each change of ground speed, and the items above."""
+    speeds = [0.0, *(waypoint.speed_mps for waypoint in waypoints if waypoint.speed_mps)]
+    changes = sum(before != after for before, after in pairwise(speeds))
+    return FIXED_ITEMS + len(waypoints) + changes + SCAN_ITEMS * sum(waypoint.scans > 0 for waypoint in waypoints)
+
+
+def most_stops(items: int, windy: bool, hilly: bool) -> int:
+    """About how many scan stops fit. Wind changes the speed on every leg, and hills add waypoints."""
+    return max(1, (items - FIXED_ITEMS - 8) // (1 + SCAN_ITEMS + (windy or hilly) + hilly))

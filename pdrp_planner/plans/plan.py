@@ -1,0 +1,85 @@
+"""A whole search, ready to fly. It holds all that is needed to check it and to plan again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.plans.trip import Lock, Reservation, Trip
+from pdrp_planner.problem.detection import expected_found
+from pdrp_planner.problem.network import Ints
+from pdrp_planner.scenario.fleet import Fleet
+
+
+class Pad(NamedTuple):
+    lat: float
+    lon: float
+    alt_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    area: SearchArea
+    fleet: Fleet
+    pads: Mapping[str, Pad]
+    """For every drone of the fleet."""
+    start_time: datetime
+    trips: tuple[Trip, ...]
+    """By drone, then by start. After a replan, only those that have not landed."""
+    scans_done: Ints
+    """For each cell, the scans made before `made_at_s`."""
+    plan_id: str = ""
+    """Shared by all revisions of one operation."""
+    revision: int = 1
+    made_at_s: float = 0.0
+    upper_bound: float = 0.0
+    """No plan for these cells, pads and drones finds more."""
+    unreachable: Mapping[int, str] = field(default_factory=dict)
+    """Why, for each cell that no drone can scan."""
+    timed_pairs: tuple[tuple[str, str], ...] = ()
+    """Ids of trips that share airspace while both fly, so that only their timing separates them."""
+    ordered_pairs: tuple[tuple[str, str], ...] = ()
+    """Ids of trips that share airspace or cells, where the first lands before the second starts."""
+    reservations: tuple[Reservation, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What the planner left out or changed, in sentences."""
+    found_earlier: float = 0.0
+    """Expected finds that the cells no longer show, because a tip or a clearing has replaced their targets."""
+    ledger: Mapping[str, Any] = field(default_factory=dict)
+    """What requests have told the operation so far, as JSON."""
+
+    def trips_of(self, drone: str) -> list[Trip]:
+        return [trip for trip in self.trips if trip.drone == drone]
+
+    @cached_property
+    def scan_counts(self) -> Ints:
+        """For each cell, the scans done and planned."""
+        counts = np.array(self.scans_done, np.int64)
+        for trip in self.trips:
+            for cell, waypoint in trip.scan_stops:
+                counts[cell] += waypoint.scans
+        return counts
+
+    @cached_property
+    def expected_found(self) -> float:
+        """By the scans done and planned."""
+        cells = self.area.cells
+        return expected_found(cells.targets, cells.p, cells.alpha, self.scan_counts)
+
+    @property
+    def total_targets(self) -> float:
+        return float(self.area.cells.targets.sum())
+
+    @cached_property
+    def locks(self) -> tuple[Lock, ...]:
+        """Each trip holds all its cells from take-off to landing."""
+        held = [(trip, trip.end_s) for trip in self.trips] + [(r.trip, r.until_s) for r in self.reservations]
+        return tuple(
+            Lock(cell, trip.drone, trip.start_s, until_s)
+            for trip, until_s in held
+            for cell in dict.fromkeys(w.cell for w in trip.waypoints if w.cell is not None)
+        )

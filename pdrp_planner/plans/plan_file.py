@@ -1,0 +1,187 @@
+"""A plan as one JSON file, which holds all that is needed to check it, export it and plan again."""
+
+import base64
+import binascii
+import functools
+import json
+import zlib
+from dataclasses import replace
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pydantic_core
+import pyproj
+import shapely
+
+from pdrp_planner.area.frame import Frame
+from pdrp_planner.area.search_area import Cells, SearchArea
+from pdrp_planner.area.terrain import Terrain
+from pdrp_planner.errors import InputError
+from pdrp_planner.plans.check import Claims
+from pdrp_planner.plans.plan import Pad, Plan
+from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
+from pdrp_planner.plans.trip import Lock, Reservation, Trip, Waypoint
+from pdrp_planner.problem import text_file
+from pdrp_planner.scenario.validation import validated
+from pdrp_planner.storage import write_whole
+
+FORMAT, VERSION = "pdrp-plan", 1
+_ZONES = ("no_fly", "keep_in", "searched", "excluded")
+_MOST_HEIGHTS = 2**27
+
+
+def save_plan(plan: Plan, path: str | Path) -> None:
+    """One top-level key a line."""
+    lines = (f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in plan_to_dict(plan).items())
+    write_whole(Path(path), "{" + ",\n".join(lines) + "}\n")
+
+
+def load_plan(path: str | Path) -> Plan:
+    """The plan in a file. It has not been checked."""
+    return load_with_claims(path)[0]
+
+
+def load_with_claims(path: str | Path) -> tuple[Plan, Claims]:
+    text = text_file.read_text(Path(path))
+    if not text.lstrip().startswith("{"):
+        raise InputError(f"{path}: is not a plan. Give a plan.json that `pdrp plan` wrote.")
+    document = _document(text_file.parse_object(text, str(path)), str(path))
+    locks = tuple(Lock(**vars(lock)) for lock in document.locks)
+    return _plan(document, str(path)), Claims(document.expected_found, locks)
+
+
+def plan_from_dict(data: dict[str, Any], source: str = "the plan") -> Plan:
+    return _plan(_document(data, source), source)
+
+
+@functools.lru_cache(maxsize=1)
+def plan_json(plan: Plan) -> bytes:
+    """Remembered, since a revision is both journalled and published within a replan's time limit."""
+    return pydantic_core.to_json(plan_to_dict(plan))
+
+
+def plan_to_dict(plan: Plan) -> dict[str, Any]:
+    cells = plan.area.cells
+    rows = np.column_stack([cells.lat, cells.lon, cells.targets, cells.p, cells.alpha]).tolist()
+    entries = [dict(zip(("lat", "lon", "targets", "p", "alpha"), row, strict=True)) for row in rows]
+    for cell in np.flatnonzero(plan.scans_done).tolist():
+        entries[cell]["scans_done"] = int(plan.scans_done[cell])
+    for cell, reason in plan.unreachable.items():
+        entries[cell]["unreachable"] = reason
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "plan_id": plan.plan_id,
+        "revision": plan.revision,
+        "start_time": _time_text(plan.start_time),
+        "made_at_s": plan.made_at_s,
+        "expected_found": plan.expected_found,
+        "upper_bound": plan.upper_bound,
+        "found_earlier": plan.found_earlier,
+        "notes": list(plan.notes),
+        "area": _area_entry(plan.area),
+        "fleet": plan.fleet.model_dump(mode="json", include={"bases", "drones"}),
+        "drones": [
+            {"name": name, "pad": plan.pads[name]._asdict(), "trips": [_trip_entry(t) for t in plan.trips_of(name)]}
+            for name in (drone.name for drone in plan.fleet.drones)
+        ],
+        "locks": [dict(vars(lock)) for lock in plan.locks],
+        "timed_pairs": [list(pair) for pair in plan.timed_pairs],
+        "ordered_pairs": [list(pair) for pair in plan.ordered_pairs],
+        "reservations": [
+            {"drone": r.trip.drone, "until_s": r.until_s, "trip": _trip_entry(r.trip)} for r in plan.reservations
+        ],
+        "ledger": dict(plan.ledger),
+        "cells": entries,
+    }
+
+
+def _time_text(time: datetime) -> str:
+    return time.astimezone(timezone.utc).isoformat().replace("+00:00", "Z")
+
+
+def _trip_entry(trip: Trip) -> dict[str, Any]:
+    entry = {key: value for key, value in vars(trip).items() if key not in ("drone", "waypoints")}
+    return entry | {"waypoints": [dict(vars(waypoint)) for waypoint in trip.waypoints]}
+
+
+def _area_entry(area: SearchArea) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": area.name, "origin": {"lat": area.frame.lat, "lon": area.frame.lon}}
+    entry |= {"horizon_s": area.horizon_s, "scan_time_s": area.scan_time_s, "warnings": list(area.warnings)}
+    entry |= {key: getattr(area, key).model_dump() for key in ("camera", "wind", "safety")}
+    entry |= {"start_time": area.start_time and _time_text(area.start_time), "terrain": None}
+    for key in _ZONES:
+        zones = getattr(area, key)
+        polygons = [
+            [shapely.get_coordinates(r).tolist() for r in shapely.get_rings(p)] for p in shapely.get_parts(zones)
+        ]
+        entry[key] = None if zones is None else polygons
+    if terrain := area.terrain:
+        rows, columns = terrain.heights_amsl_m.shape
+        heights = base64.b64encode(zlib.compress(terrain.heights_amsl_m.astype("<f4").tobytes(), 1)).decode()
+        entry["terrain"] = {"source": terrain.source, "crs": terrain.crs, "transform": list(terrain.transform)}
+        entry["terrain"] |= {"rows": rows, "columns": columns, "heights": heights}
+    return entry
+
+
+def _document(data: dict[str, Any], source: str) -> PlanDocument:
+    if "format" not in data:
+        raise InputError(f"{source}: is not a plan. Give a plan.json that `pdrp plan` wrote.")
+    text_file.check_format(data, FORMAT, VERSION, source)
+    return validated(PlanDocument, data, source)
+
+
+def _plan(document: PlanDocument, source: str) -> Plan:
+    entry = document.area
+    columns = np.array([(c.lat, c.lon, c.targets, c.p, c.alpha) for c in document.cells]).T
+    zones: dict[str, Any] = {key: _zones(getattr(entry, key)) for key in _ZONES}
+    area = SearchArea(
+        frame=Frame(entry.origin.lat, entry.origin.lon),
+        cells=Cells(*np.ascontiguousarray(columns)),
+        terrain=_terrain(entry.terrain, source) if entry.terrain else None,
+        warnings=tuple(entry.warnings),
+        **{
+            key: getattr(entry, key)
+            for key in ("name", "horizon_s", "scan_time_s", "camera", "wind", "safety", "start_time")
+        },
+        **zones,
+    )
+    return Plan(
+        area=area,
+        fleet=document.fleet,
+        pads={drone.name: Pad(**vars(drone.pad)) for drone in document.drones},
+        start_time=document.start_time.astimezone(timezone.utc),
+        trips=tuple(_trip(drone.name, trip) for drone in document.drones for trip in drone.trips),
+        scans_done=np.array([cell.scans_done for cell in document.cells], np.int64),
+        unreachable={index: cell.unreachable for index, cell in enumerate(document.cells) if cell.unreachable},
+        timed_pairs=tuple(document.timed_pairs),
+        ordered_pairs=tuple(document.ordered_pairs),
+        reservations=tuple(Reservation(_trip(r.drone, r.trip), r.until_s) for r in document.reservations),
+        notes=tuple(document.notes),
+        **{
+            k: getattr(document, k)
+            for k in ("plan_id", "revision", "made_at_s", "upper_bound", "found_earlier", "ledger")
+        },
+    )
+
+
+def _trip(drone: str, entry: TripEntry) -> Trip:
+    waypoints = tuple(Waypoint(**vars(waypoint)) for waypoint in entry.waypoints)
+    return replace(Trip(drone=drone, **vars(entry)), waypoints=waypoints)
+
+
+def _zones(polygons: Zones) -> shapely.MultiPolygon | None:
+    return None if polygons is None else shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
+
+
+def _terrain(entry: TerrainEntry, source: str) -> Terrain:
+    try:
+        pyproj.CRS(entry.crs)
+        size = 4 * min(entry.rows * entry.columns, _MOST_HEIGHTS)
+        packed = zlib.decompressobj().decompress(base64.b64decode(entry.heights, validate=True), size)
+        heights = np.frombuffer(packed, "<f4").reshape(entry.rows, entry.columns)
+    except (binascii.Error, zlib.error, ValueError, pyproj.exceptions.CRSError) as error:
+        raise InputError(f"{source}: area.terrain is damaged ({error}). Use the plan as it was written.") from error
+    return Terrain(heights.astype(np.float32), entry.crs, entry.transform, entry.source)

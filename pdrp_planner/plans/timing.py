@@ -1,0 +1,93 @@
+"""How long a PX4 multicopter takes. docs/safety.md gives the measurements behind the numbers."""
+
+import inspect
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.plans.energy import loads_of
+from pdrp_planner.plans.trip import Waypoint, changed
+from pdrp_planner.problem import legs
+from pdrp_planner.problem.network import Motion
+from pdrp_planner.scenario.fleet import Drone
+
+SETTLE_S = 2.75
+"""Lost at each stop after a long leg, on top of speed / acceleration."""
+TAKEOFF_S, CLIMB_SHARE = 8.0, 0.7
+"""From the start command: this long, and the height at this share of `climb_mps`."""
+LANDING_S, DESCENT_SHARE = 8.5, 0.81
+VERTICAL_M = 0.5
+"""A leg that covers less ground than this is straight up or down."""
+
+# The solver's own formulas, uncompiled: a bridge should not wait for numba.
+_ground_speed, _stop_time, _turn_time = (inspect.unwrap(f) for f in (legs.ground_speed, legs.stop_time, legs.turn_time))
+
+
+def motion_of(area: SearchArea, drone: Drone) -> Motion:
+    loads = loads_of(drone)
+    climb_mps, descent_mps = CLIMB_SHARE * drone.climb_mps, DESCENT_SHARE * drone.descent_mps
+    values = (
+        drone.speed_mps,
+        drone.acceleration_mps2,
+        SETTLE_S,
+        climb_mps,
+        descent_mps,
+        loads.cruise,
+        loads.climb_per_m,
+    )
+    # No trip is planned in a wind that the drone cannot beat. One that is already out can only ask for its full speed.
+    wind_mps = area.wind.east_north_mps if area.wind.speed_mps < drone.speed_mps else (0, 0)
+    return Motion(*map(float, (*values, *wind_mps)))
+
+
+def takeoff_s(drone: Drone, height_m: float) -> float:
+    return TAKEOFF_S + height_m / (CLIMB_SHARE * drone.climb_mps)
+
+
+def landing_s(drone: Drone, height_m: float) -> float:
+    return LANDING_S + height_m / (DESCENT_SHARE * drone.descent_mps)
+
+
+def timed(
+    area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint], takes_off: bool = False
+) -> tuple[Waypoint, ...]:
+    """The waypoints with their arrivals, headings and speeds, from the first one's time on.
+
+    The drone stops for holds, scans and vertical legs, and slows for turns. A last leg straight down is a landing.
+    """
+    lat, lon, alt_m = np.array([(w.lat, w.lon, w.alt_m) for w in waypoints]).T
+    moves = np.diff(np.column_stack([area.frame.east_north(lat, lon), alt_m]), axis=0).tolist()
+    motion, level = motion_of(area, drone), [math.hypot(dx, dy) for dx, dy, _ in moves]
+    seconds, speeds, run_start, run_m, run_s = [0.0] * len(moves), [0.0] * len(moves), 0, 0.0, 0.0
+    for k, (dx, dy, rise) in enumerate(moves):
+        vertical_s = max(rise / motion.climb_speed, -rise / motion.descent_speed)
+        if level[k] < VERTICAL_M:
+            seconds[k] = vertical_s + (SETTLE_S if abs(rise) + level[k] > 1e-3 else 0.0)
+            if takes_off and k == 0:
+                seconds[k] = takeoff_s(drone, rise)
+            elif k == len(moves) - 1 and rise < 0:
+                seconds[k] = landing_s(drone, -rise)
+            run_start = k + 1
+            continue
+        cruise_s = level[k] / _ground_speed(motion, dx, dy)
+        speeds[k] = max(math.ceil(100 * level[k] / max(cruise_s, vertical_s) - 1e-3) / 100, 0.01)
+        seconds[k] += max(cruise_s, vertical_s)
+        run_m, run_s, end = run_m + level[k], run_s + cruise_s, waypoints[k + 1]
+        if end.hold_s or end.scans or k == len(moves) - 1 or level[k + 1] < VERTICAL_M:
+            lost_s, sharers = _stop_time(motion, run_m, run_m / run_s), (run_start, k)
+            run_start, run_m, run_s = k + 1, 0.0, 0.0
+        else:
+            lost_s, sharers = _turn_time(motion, dx, dy, *moves[k + 1][:2]), (k, k + 1)
+        for leg in sharers:
+            seconds[leg] += lost_s / 2
+    courses = np.asarray(area.frame.courses_deg(lat, lon)).tolist()
+    result = [waypoints[0]]
+    for waypoint, leg_s, speed_mps, course in zip(waypoints[1:], seconds, speeds, courses, strict=True):
+        last = result[-1]
+        heading_deg = round(course, 1) % 360 if speed_mps else last.heading_deg
+        result.append(
+            changed(waypoint, t_s=last.t_s + last.hold_s + leg_s, heading_deg=heading_deg, speed_mps=speed_mps)
+        )
+    return tuple(result)

@@ -1,0 +1,143 @@
+"""Bridges and simulated vehicles in one process, a second at a time. For rehearsals and fault campaigns without ROS."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from pdrp_planner.bridge.bridge import Bridge
+from pdrp_planner.bridge.settings import BridgeSettings
+from pdrp_planner.mavlink.link import DirectLink, Link, open_link
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.simulation.vehicle.autopilot import NO_FAULTS, Vehicle
+from pdrp_planner.simulation.vehicle.faults import Faults
+from pdrp_planner.simulation.vehicle.fleet import SimulatedFleet
+from pdrp_planner.traffic.status import DroneStatus
+
+AUTO_START = BridgeSettings(auto_start=True)
+LEAD_S = 10.0
+"""The clock starts this long before the plan, for the first uploads."""
+OVER_CELL_M = 3.0
+
+
+class TrackPoint(NamedTuple):
+    t_s: float
+    drone: str
+    lat: float
+    lon: float
+    alt_m: float
+    airborne: bool
+
+
+class TrueScan(NamedTuple):
+    t_s: float
+    drone: str
+    cell: int
+    scans: int
+
+
+class Lockstep:
+    """Bridges keep their journals in `folder`. Without one, a revived bridge has forgotten everything."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        faults: Mapping[str, Faults] | None = None,
+        seed: int = 0,
+        udp: bool = False,
+        folder: Path | None = None,
+        settings: BridgeSettings = AUTO_START,
+    ) -> None:
+        self.plan, self._faults, self._seed = plan, faults or {}, seed
+        self._folder, self._settings = folder, settings
+        self.t_s = plan.made_at_s - LEAD_S
+        self.bridges: dict[str, Bridge] = {}
+        """Those that are alive."""
+        self.statuses: dict[str, DroneStatus] = {}
+        """The latest of each."""
+        self.tracks: list[TrackPoint] = []
+        """Where the vehicles truly were, heard or not."""
+        self._udp = SimulatedFleet(plan, faults, seed) if udp else None
+        self.vehicles: dict[str, Vehicle] = self._udp.vehicles if self._udp else {}
+        self._direct: dict[str, Link] = {}
+        for name in self.vehicles:
+            self.revive(name)
+        self.set_plan(plan)
+
+    @property
+    def finished(self) -> bool:
+        """Nothing flies, and no trip is left that could still start."""
+        for name, vehicle in self.vehicles.items():
+            status = self.statuses.get(name)
+            if vehicle.lost:
+                continue
+            if vehicle.armed or status is None or status.trip_id:
+                return False
+            latest_s = self.t_s - self._settings.stale_after_s
+            left = [trip for trip in self.plan.trips_of(name) if trip.id not in status.trips_flown]
+            if not status.recalled and any(trip.start_s >= latest_s and not trip.starts_airborne for trip in left):
+                return False
+        return True
+
+    @property
+    def scans(self) -> list[TrueScan]:
+        """What the cameras truly took, looking down over the centre of a cell."""
+        area, scans = self.plan.area, []
+        for name, vehicle in self.vehicles.items():
+            for capture in vehicle.navigator.captures:
+                spot = area.frame.east_north(*vehicle.lat_lon_alt(capture.position)[:2])
+                off_m = np.hypot(*(area.cells_east_north - spot).T)
+                if capture.looking_down and off_m.min(initial=math.inf) <= OVER_CELL_M:
+                    scans.append(TrueScan(capture.t_s, name, int(off_m.argmin()), capture.pictures))
+        return sorted(scans)
+
+    def set_plan(self, plan: Plan) -> None:
+        """A drone that the plan adds gets a vehicle and a bridge."""
+        self.plan = plan
+        for drone in plan.fleet.drones:
+            if (name := drone.name) not in self.vehicles:
+                self._direct[name], link = DirectLink.pair(len(self.vehicles) + 1)
+                faults = self._faults.get(name, NO_FAULTS)
+                self.vehicles[name] = Vehicle(
+                    drone, plan.pads[name], plan.area.wind, link, faults, f"{self._seed} {name}"
+                )
+                self.revive(name)
+        for bridge in self.bridges.values():
+            bridge.set_plan(plan)
+
+    def kill(self, name: str) -> None:
+        """Closing writes nothing, so it leaves the journal as a kill would."""
+        self.bridges.pop(name).close()
+
+    def revive(self, name: str) -> None:
+        link = self._direct[name] if name in self._direct or not self._udp else open_link(*self._udp.links[name])
+        link.receive()
+        journal = self._folder / f"{name}.sqlite" if self._folder else None
+        self.bridges[name] = Bridge(name, link, self._settings, journal)
+        self.bridges[name].set_plan(self.plan)
+
+    def step(self) -> list[DroneStatus]:
+        """One second. All bridges decide on the statuses of the second before, as if at the same moment."""
+        self.t_s += 1
+        now = self.plan.start_time.timestamp() + self.t_s
+        for name, vehicle in self.vehicles.items():
+            vehicle.advance_to(self.t_s)
+            self.tracks.append(TrackPoint(self.t_s, name, *vehicle.lat_lon_alt(), vehicle.airborne))
+            if bridge := self.bridges.get(name):
+                bridge.tick(now)
+                while vehicle.serve() and bridge.awaiting_reply:
+                    bridge.tick(now)
+        statuses = [bridge.status() for bridge in self.bridges.values()]
+        for status in statuses:
+            self.statuses[status.drone] = status
+            for bridge in self.bridges.values():
+                bridge.hear(status)
+        return statuses
+
+    def close(self) -> None:
+        for name in list(self.bridges):
+            self.kill(name)
+        if self._udp:
+            self._udp.close()

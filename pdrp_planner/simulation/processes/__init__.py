@@ -1,0 +1,1 @@
+"""Starts, isolates and ends the processes of a simulation or a fleet."""

@@ -1,0 +1,112 @@
+"""The processes of a simulation and of a real fleet. `pdrp sim` and the launch files both take them from here."""
+
+import json
+import shutil
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.operation.journal import JOURNAL_NAME
+from pdrp_planner.scenario.model import Scenario
+from pdrp_planner.simulation.px4 import check_build, first_free_instance
+from pdrp_planner.simulation.setup import LEAD_S, SETUP_NAME, Setup, Wiring
+from pdrp_planner.simulation.vehicle.faults import Faults
+from pdrp_planner.simulation.vehicle.fleet import LOOPBACK, free_ports
+from pdrp_planner.storage import write_whole
+
+WORLD = "pdrp_world"
+PLANNER = "pdrp_planner"
+WORK_NAME = "simulation"
+MOST_DRONES = 28
+"""On loopback, Fast DDS finds up to 32 processes."""
+
+
+@dataclass(frozen=True)
+class Process:
+    name: str
+    command: list[str]
+    environment: Mapping[str, str] = field(default_factory=dict)
+    """On top of the parent's."""
+
+
+def node(command: str, name: str, parameters: Mapping[str, Any], namespace: str = "") -> Process:
+    arguments = [
+        "--ros-args",
+        "-r",
+        f"__node:={name}",
+        *(["-r", f"__ns:=/{namespace.strip('/')}"] if namespace else []),
+    ]
+    for key, value in parameters.items():
+        arguments += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    return Process(name, [sys.executable, "-m", "pdrp_planner", command, *arguments])
+
+
+def bridge_name(drone: str) -> str:
+    return f"pdrp_bridge_{drone}"
+
+
+def prepare(
+    scenario: Scenario,
+    output: Path,
+    *,
+    speed: float,
+    seed: int = 0,
+    vehicles: Literal["bundled", "sih", "gazebo"] = "bundled",
+    px4_build: Path | None = None,
+    faults: Mapping[str, Faults] | None = None,
+) -> Setup:
+    """Choose ports and system ids, and clear what an earlier simulation left to resume from."""
+    names, output = [drone.name for drone in scenario.drones], output.absolute()
+    if len(names) > MOST_DRONES:
+        raise InputError(f"{scenario.source}: has {len(names)} drones, and a simulation takes up to {MOST_DRONES}.")
+    first = 0
+    if px4_build:
+        check_build(px4_build)
+        first = first_free_instance(len(names))
+    work, ports = output / WORK_NAME, iter(free_ports(4 * len(names)))
+    if work.exists() and not (work / SETUP_NAME).is_file():
+        raise InputError(f"{work}: is in the way, and no simulation made it. Choose another folder with -o.")
+    if not work.exists() and (output / JOURNAL_NAME).exists():
+        raise InputError(f"{output}: holds the journal of a real operation. Choose another folder with -o.")
+    shutil.rmtree(work, ignore_errors=True)
+    for earlier in output.glob(f"{JOURNAL_NAME}*"):
+        earlier.unlink()
+    setup = Setup(
+        output=output,
+        work=work,
+        begin_s=int(scenario.start_time.timestamp() - LEAD_S if scenario.start_time else time.time()),
+        speed=speed,
+        seed=seed,
+        vehicles=vehicles,
+        px4_build=px4_build and px4_build.absolute(),
+        wiring={
+            name: Wiring(
+                system_id=first + k + 1,
+                bridge_port=next(ports),
+                clock_port=next(ports),
+                own_ports=(next(ports), next(ports)),
+            )
+            for k, name in enumerate(names)
+        },
+        faults=dict(faults or {}),
+    )
+    write_whole(work / SETUP_NAME, setup.model_dump_json(indent=1))
+    return setup
+
+
+def simulation_nodes(setup: Setup, scenario: Path | None, planner: Mapping[str, Any]) -> list[Process]:
+    """The world, the planner with these further parameters, and the bridges. The simulation ends with the world."""
+    own = {"scenario": str(scenario.absolute()) if scenario else "example", "start_delay_s": float(LEAD_S)}
+    processes = [
+        node("world", WORLD, {"setup": str(setup.work / SETUP_NAME)}),
+        node("node", PLANNER, {"use_sim_time": True, "journal": str(setup.output / JOURNAL_NAME), **own, **planner}),
+    ]
+    for name, wiring in setup.wiring.items():
+        link = {"drone": name, "link": f"udpin:{LOOPBACK}:{wiring.bridge_port}", "system_id": wiring.system_id}
+        rest = {"journal": str(setup.work / f"{name}.sqlite"), "auto_start": True, "use_sim_time": True}
+        processes.append(node("bridge", bridge_name(name), link | rest))
+    return processes

@@ -1,0 +1,1 @@
+"""The bundled simulated vehicle. Nothing that flies a real drone imports it."""

@@ -1,0 +1,1 @@
+"""Who may start and who must hold. The planner and the bridges share it."""

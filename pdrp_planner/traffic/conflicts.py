@@ -1,0 +1,129 @@
+"""A path through the air, and the places where two of them come too close.
+
+A place on a path is its progress: 2.25 is a quarter of the way from point 2 to point 3.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.plans.trip import Waypoint
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.fleet import Drone
+
+SAMPLE_M = 2.0
+JUST_LEFT = 1e-6
+"""A drone that is bound for the next point has finished its hold at the last, even if it has not moved yet."""
+ROUNDING_M = 0.1
+"""Paths that the planner set exactly the safe distance apart do not meet."""
+
+
+class Airway:
+    def __init__(self, area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint]) -> None:
+        if len(waypoints) == 1:
+            waypoints = [*waypoints, *waypoints]
+        self.area = area
+        lat, lon, alt_m, self.arrivals_s, self.holds_s = np.array(
+            [(w.lat, w.lon, w.alt_m, w.t_s, w.hold_s) for w in waypoints]
+        ).T
+        self.xyz = np.column_stack([area.frame.east_north(lat, lon), alt_m])
+        self._moves = np.diff(self.xyz, axis=0)
+        top_speed_mps = max(drone.speed_mps, *(w.speed_mps for w in waypoints))
+        rise_m = self._moves[:, 2]
+        self._quickest_legs_s = np.maximum(
+            np.hypot(*self._moves[:, :2].T) / top_speed_mps,
+            np.maximum(rise_m / drone.climb_mps, -rise_m / drone.descent_mps),
+        )
+        self._points = self.xyz.tolist()
+
+    def planned_s(self, progress: ArrayLike) -> Floats:
+        """When the plan has the drone there. At a waypoint, that is the arrival."""
+        return np.interp(np.asarray(progress, float), self._knots, self._planned_s)
+
+    def soonest_s(self, progress: ArrayLike) -> Floats:
+        """The same at top speed, from the start. No drone covers a stretch in less."""
+        return np.interp(np.asarray(progress, float), self._knots, self._soonest_s)
+
+    def locate(self, bound_for: int, lat: float, lon: float, alt_m: float) -> float:
+        """The progress of a drone at this position on its way to point `bound_for`."""
+        if not 0 < bound_for < len(self._points):
+            return float(min(max(bound_for, 0), len(self._points) - 1))
+        start, end = self._points[bound_for - 1 : bound_for + 1]
+        here = (*self.area.frame.projection(lon, lat), alt_m)
+        length_m2 = sum((b - a) ** 2 for a, b in zip(start, end, strict=True))
+        along_m2 = sum((b - a) * (p - a) for a, b, p in zip(start, end, here, strict=True))
+        return bound_for - 1 + (min(max(along_m2 / length_m2, JUST_LEFT), 1.0) if length_m2 else 1.0)
+
+    def position(self, progress: float) -> Floats:
+        """East, north and altitude."""
+        return self._at(np.array([progress]))[0]
+
+    def meetings(self, other: "Airway") -> Floats:
+        """(2, n): pairs of places, on this path and the other, where two drones would not be separated."""
+        safety = self.area.safety
+        level_m, height_m = safety.horizontal_m - ROUNDING_M, safety.vertical_m - ROUNDING_M
+        if level_m <= 0 or height_m <= 0:
+            return np.empty((2, 0))
+        ours, theirs = other._legs.query(self._legs.geometries, "dwithin", level_m)
+        (our_low, our_high), (their_low, their_high) = self._heights_m[:, ours], other._heights_m[:, theirs]
+        close = (our_low < their_high + height_m) & (their_low < our_high + height_m)
+        if not close.any():
+            return np.empty((2, 0))
+        (here, our_xyz), (there, their_xyz) = self._samples(ours[close]), other._samples(theirs[close])
+        scale = np.array([level_m, level_m, height_m])
+        near = KDTree(our_xyz / scale).sparse_distance_matrix(
+            KDTree(their_xyz / scale), 1, p=np.inf, output_type="ndarray"
+        )
+        near = near[np.hypot(*(our_xyz[near["i"], :2] - their_xyz[near["j"], :2]).T) < level_m]
+        return np.array([here[near["i"]], there[near["j"]]])
+
+    def places_near(self, lat: float, lon: float, radius_m: float) -> Floats:
+        """Where the path passes this spot, at whatever height."""
+        spot = self.area.frame.projection(lon, lat)
+        places, xyz = self._samples(self._legs.query(shapely.Point(spot), "dwithin", radius_m))
+        return places[np.hypot(*(xyz[:, :2] - spot).T) < radius_m]
+
+    def enters_zone(self, progress: float = 0.0) -> bool:
+        """Whether the rest of the path comes within half the margin of a no-fly zone, or leaves the keep-in area."""
+        area = self.area
+        rest = shapely.LineString([self.position(progress)[:2], *self.xyz[int(progress + 1 - 1e-9) :, :2]])
+        if area.no_fly_local is not None and rest.distance(area.no_fly_local) <= area.safety.zone_margin_m / 2:
+            return True
+        return area.keep_in_local is not None and rest.difference(area.keep_in_local).length > SAMPLE_M
+
+    @cached_property
+    def _knots(self) -> Floats:
+        """Each point twice: on arrival, and a hair later on leaving."""
+        return (np.arange(len(self.xyz))[:, None] + [0, 1e-9]).ravel()
+
+    @cached_property
+    def _planned_s(self) -> Floats:
+        return np.column_stack([self.arrivals_s, self.arrivals_s + self.holds_s]).ravel()
+
+    @cached_property
+    def _soonest_s(self) -> Floats:
+        return np.cumsum(np.column_stack([np.append(0.0, self._quickest_legs_s), self.holds_s]).ravel())
+
+    @cached_property
+    def _legs(self) -> shapely.STRtree:
+        # GEOS does not index a line without length, and a vertical leg is one.
+        ends = np.stack([self.xyz[:-1, :2], self.xyz[1:, :2] + 1e-6], axis=1)
+        return shapely.STRtree(shapely.linestrings(ends))
+
+    @cached_property
+    def _heights_m(self) -> Floats:
+        """(2, legs): the lowest and the highest."""
+        return np.sort([self.xyz[:-1, 2], self.xyz[1:, 2]], axis=0)
+
+    def _samples(self, legs: ArrayLike) -> tuple[Floats, Floats]:
+        steps = np.ceil(np.linalg.norm(self._moves, axis=1) / SAMPLE_M).astype(int)
+        places = np.concatenate([[], *(leg + np.linspace(0, 1, steps[leg] + 1) for leg in np.unique(legs))])
+        return places, self._at(places)
+
+    def _at(self, places: Floats) -> Floats:
+        return np.column_stack([np.interp(places, np.arange(len(self.xyz)), axis) for axis in self.xyz.T])

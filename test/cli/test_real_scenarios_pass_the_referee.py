@@ -1,0 +1,43 @@
+import json
+import re
+
+import pytest
+from support.searches import referee_verdict
+
+TOTALS = {"beirut": 43_015, "derna": 86_440, "kahramanmaras": 7_101, "porto_alegre": 165_977, "lost_person": 0.2808}
+CASES = (
+    "base-in-zone",
+    "decimal-comma",
+    "downwind",
+    "line-as-area",
+    "swapped-base",
+    "thin-wall",
+    "two-villages",
+    "u-shape",
+)
+
+
+@pytest.mark.parametrize("name", TOTALS)
+def test_each_scenario_passes_the_referee(name, shared, tmp_path, pdrp):
+    scenario = shared / f"scenarios/{name}.yaml"
+    assert pdrp("plan", scenario, "-o", tmp_path, "--iterations", 50_000)[0] == 0
+    assert referee_verdict(shared, scenario, tmp_path / "plan.json").startswith("valid")
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    total = sum(cell["targets"] for cell in plan["cells"])
+    assert round(total, 4 if total < 1 else 0) == TOTALS[name]
+    assert name != "beirut" or plan["expected_found"] >= 0.79 * total
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_case_gives_its_expected_result(name, shared, tmp_path, pdrp):
+    folder = shared / "cases" / name
+    expected = json.loads((folder / "expected.json").read_text())
+    status, _, error = pdrp("plan", folder / "scenario.yaml", "-o", tmp_path, "--iterations", 3000)
+    if "refusal" in expected:
+        assert status == 2
+        assert all(re.search(pattern, error, re.IGNORECASE) for pattern in expected["refusal"])
+        return
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert sum(cell["targets"] for cell in plan["cells"]) == pytest.approx(expected["total_targets"])
+    assert expected["found"][0] <= plan["expected_found"] <= expected["found"][1]
+    assert referee_verdict(shared, folder / "scenario.yaml", tmp_path / "plan.json").startswith("valid")

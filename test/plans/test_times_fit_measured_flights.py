@@ -1,0 +1,67 @@
+import csv
+
+import numpy as np
+import pytest
+from support.searches import area_of, fleet_of, place
+
+from pdrp_planner.planning.to_instance import routing_instance
+from pdrp_planner.plans.energy import energy_profile
+from pdrp_planner.plans.timing import landing_s, takeoff_s, timed
+from pdrp_planner.plans.trip import Trip, Waypoint
+from pdrp_planner.problem.legs import leg
+from pdrp_planner.scenario.settings import Wind
+
+
+def flown(points, drone, hold_s=0.0, **area):
+    waypoints = [Waypoint(0.0, **place(x, y), alt_m=z, hold_s=hold_s) for x, y, z in points]
+    return timed(area_of([(0, 0)], **area), drone, waypoints, takes_off=points[0][2] == 0)
+
+
+def test_the_model_fits_the_measured_flights(shared):
+    measured, modelled = {"leg": [], "takeoff": [], "land": []}, {"leg": [], "takeoff": [], "land": []}
+    for row in csv.DictReader((shared / "px4_legs.csv").read_text().splitlines()):
+        drone = fleet_of(speed_mps=row["cruise_mps"], acceleration_mps2=row["acc_hor"]).drones[0]
+        phase, metres = row["phase"], float(row["dist_m"])
+        if phase in ("takeoff", "land"):
+            modelled[phase].append((takeoff_s if phase == "takeoff" else landing_s)(drone, metres))
+        elif phase == "leg" and row["starts_from_hover"] == "1" and float(row["hold_s"]):
+            modelled[phase].append(flown([(0, 0, 50), (metres, 0, 50)], drone)[-1].t_s)
+        else:
+            continue
+        measured[phase].append(float(row["travel_s"]))
+    for phase, times in measured.items():
+        assert sum(modelled[phase]) == pytest.approx(sum(times), rel=0.05), phase
+    assert np.median(np.abs(np.array(modelled["leg"]) - measured["leg"])) < 1
+
+
+def test_flying_straight_on_costs_nothing_and_a_right_angle_costs_a_stop():
+    drone = fleet_of().drones[0]
+    straight, corner = [(0, 0, 50), (200, 0, 50), (400, 0, 50)], [(0, 0, 50), (200, 0, 50), (200, 200, 50)]
+    assert flown(straight, drone)[-1].t_s == pytest.approx(flown(straight[::2], drone)[-1].t_s)
+    assert flown(corner, drone)[-1].t_s == pytest.approx(2 * flown(corner[:2], drone)[-1].t_s)
+
+
+def test_wind_sets_each_legs_ground_speed_and_waypoints_carry_their_course():
+    legs = flown(
+        [(0, 0, 50), (500, 0, 50), (0, 0, 50), (0, -500, 50)],
+        fleet_of().drones[0],
+        wind=Wind(speed_mps=6, from_deg=270),
+    )
+    assert [w.speed_mps for w in legs[1:]] == pytest.approx([16, 4, 8])
+    assert [w.heading_deg for w in legs[1:]] == pytest.approx([90, 270, 180], abs=0.1)
+
+
+def test_the_solver_sees_the_times_that_the_trip_will_have():
+    wind, fleet = Wind(speed_mps=4, from_deg=30), fleet_of()
+    instance = routing_instance(area_of([(100, 0), (110, 15)], wind=wind), fleet)
+    for start, end in ((0, 1), (1, 0), (2, 1)):
+        points = [(*instance.network.xy[node], 40) for node in (start, end)]
+        seen_s = leg(instance.network, instance.vehicles[0].motion, start, end)[0]
+        assert flown(points, fleet.drones[0], wind=wind)[-1].t_s == pytest.approx(seen_s)
+
+
+def test_power_figures_make_energy_differ_from_time():
+    drone = fleet_of(power={"hover_w": 300, "cruise_w": 200, "climb_w": 420}).drones[0]
+    waypoints = (Waypoint(0, 0, 0, 0), Waypoint(20, 0, 0, 30, hold_s=4), Waypoint(34, 0, 0, 30, speed_mps=10))
+    climb = 20 * 1.5 + 30 / 3 * 0.6
+    assert energy_profile(drone, Trip("", "", waypoints)) == pytest.approx([0, climb, climb + 4 * 1.5 + 10])

@@ -1,0 +1,174 @@
+"""The node in its own process, over real DDS on loopback. ROS is imported late, once the interfaces are built."""
+
+import math
+import secrets
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import shapely
+import yaml
+from support.searches import START, area_of, fleet_of, lattice, place, planned, terrain_of
+
+from pdrp_planner.ros.descriptions import same_area
+from pdrp_planner.ros.settings import PlannerParameters
+from pdrp_planner.scenario.settings import Wind
+
+AREA = area_of(
+    lattice(8, 8),
+    no_fly=shapely.box(190, 40, 210, 300),
+    wind=Wind(speed_mps=2),
+    terrain=terrain_of(lambda e, n: 400 + e / 30),
+)
+FLEET = fleet_of([{}, {"pad": place(-40, 0), "power": {"hover_w": 3, "cruise_w": 2, "climb_w": 4}}])
+
+
+@pytest.fixture
+def rig(ros, tmp_path):
+    from pdrp_planner.srv import Replan
+    from support.nodes import probing
+
+    from pdrp_planner.ros import topics
+    from pdrp_planner.ros.messages import area, fleet
+
+    with probing(tmp_path, f"team_{secrets.token_hex(3)}") as probe:
+        areas, fleets = topics.AREA.publisher(probe.node), topics.FLEET.publisher(probe.node)
+        replans = probe.node.create_client(Replan, topics.REPLAN_SERVICE)
+        modules = {"topics": topics, "area": area, "fleet": fleet, "Replan": Replan}
+        yield SimpleNamespace(probe=probe, areas=areas, fleets=fleets, replans=replans, **modules)
+
+
+def seconds(stamp):
+    return stamp.sec - START.timestamp() + stamp.nanosec / 1e9
+
+
+def planning(rig, **parameters):
+    """A node that has planned AREA and FLEET, and the missions of uav1."""
+    child = rig.probe.start("node", "pdrp_planner", **{"iterations": 2000} | parameters)
+    rig.areas.publish(rig.area.area_message(AREA))
+    rig.fleets.publish(rig.fleet.fleet_message(FLEET))
+    missions = rig.probe.listen(rig.topics.MISSION.of("uav1"))
+    rig.probe.until(lambda: missions and rig.replans.service_is_ready())
+    return child, missions
+
+
+def test_messages_carry_an_area_and_a_fleet_whole(rig):
+    assert same_area(rig.area.read_area(rig.area.area_message(AREA)), AREA)
+    assert rig.fleet.read_fleet(rig.fleet.fleet_message(FLEET)) == FLEET
+
+
+def test_the_node_publishes_the_librarys_plan_to_late_subscribers_and_empties_a_dropped_drone(rig):
+    probe, topics, plan = rig.probe, rig.topics, planned(AREA, FLEET, seed=3)
+    probe.start("node", "pdrp_planner", iterations=2000, seed=3)
+    rig.fleets.publish(rig.fleet.fleet_message(FLEET))
+    probe.until(lambda: "The fleet is" in (probe.folder / "pdrp_planner.log").read_text())
+    rig.areas.publish(rig.area.area_message(AREA))
+    locks = probe.listen(topics.LOCKS)
+    probe.until(lambda: locks)
+    assert [(k.cell, k.drone) for k in locks[0].locks] == [(k.cell, k.drone) for k in plan.locks]
+    times = [(seconds(k.start), seconds(k.end)) for k in locks[0].locks]
+    assert np.array(times) == pytest.approx(np.array([(k.from_s, k.until_s) for k in plan.locks]), abs=1e-5)
+    for name in ("uav1", "uav2"):
+        missions = probe.listen(topics.MISSION.of(name))
+        (mission,) = probe.until(missions.copy)
+        received = [
+            (seconds(w.arrival), w.latitude, w.longitude, w.altitude_amsl_m, w.scans)
+            for t in mission.trips
+            for w in t.waypoints
+        ]
+        wanted = [(w.t_s, w.lat, w.lon, w.alt_m, w.scans) for trip in plan.trips_of(name) for w in trip.waypoints]
+        assert np.array(received) == pytest.approx(np.array(wanted), abs=1e-5)
+    waypoint = mission.trips[0].waypoints[2]
+    yaw = 2 * math.atan2(waypoint.pose.orientation.z, waypoint.pose.orientation.w)
+    assert math.cos(yaw - math.radians(90 - waypoint.heading_deg)) == pytest.approx(1)
+    pictures = [probe.listen(topic) for topic in (topics.HEATMAP, topics.MARKERS, topics.PATH.of("uav1"))]
+    probe.until(lambda: all(pictures))
+    assert sum(shade > 0 for shade in pictures[0][0].data) == 64
+
+    rig.fleets.publish(rig.fleet.fleet_message(fleet_of(1)))
+    probe.until(lambda: missions[1:])
+    assert (missions[1].trips, missions[1].revision) == ([], 2)
+
+
+def test_bad_messages_are_reported_and_the_plan_stands(rig):
+    child, missions = planning(rig)
+    diagnostics = rig.probe.listen(rig.topics.DIAGNOSTICS)
+
+    def errors():
+        return [s.message for array in diagnostics for s in array.status if s.level == s.ERROR]
+
+    for publisher, message, spoil, words in [
+        (rig.areas, rig.area.area_message(AREA), lambda m: m.targets.__setitem__(3, math.nan), "targets[3]"),
+        (rig.areas, rig.area.area_message(AREA), lambda m: m.alpha.pop(), "alpha"),
+        (
+            rig.fleets,
+            rig.fleet.fleet_message(FLEET),
+            lambda m: setattr(m.drones[0], "base", "moon"),
+            "unknown base 'moon'",
+        ),
+        (
+            rig.fleets,
+            rig.fleet.fleet_message(FLEET),
+            lambda m: setattr(m.drones[0], "name", "1 a/b"),
+            "not a valid topic name",
+        ),
+        (rig.fleets, rig.fleet.fleet_message(fleet_of(endurance_s=30)), lambda m: m, "battery is too small"),
+    ]:
+        spoil(message)
+        publisher.publish(message)
+        rig.probe.until(lambda words=words: any(words in error for error in errors()))
+        assert words in (rig.probe.folder / "pdrp_planner.log").read_text()
+    assert (child.poll(), len(missions)) == (None, 1)
+
+
+def test_the_action_reports_progress_while_the_node_answers_and_cancel_keeps_the_best(rig):
+    from pdrp_planner.action import Plan
+    from rclpy.action import ActionClient
+
+    (_, missions), probe, progress = planning(rig), rig.probe, []
+    client, diagnostics = ActionClient(probe.node, Plan, rig.topics.PLAN_ACTION), probe.listen(rig.topics.DIAGNOSTICS)
+    probe.until(client.server_is_ready)
+    goal = probe.result(client.send_goal_async(Plan.Goal(time_limit_s=3000.0), progress.append))
+    probe.until(lambda: len(progress) > 3)
+    diagnostics.clear()
+    probe.until(lambda: diagnostics)
+    probe.result(goal.cancel_goal_async())
+    result = probe.result(goal.get_result_async()).result
+    assert result.success
+    assert 0 < result.expected_found <= result.upper_bound
+    probe.until(lambda: missions[-1].revision == result.revision == 2)
+    client.destroy()
+
+
+def test_the_replan_service_takes_a_default_request_and_refuses_a_bad_one(rig):
+    _, missions = planning(rig)
+    asked = [
+        rig.Replan.Request(),
+        rig.Replan.Request(lost=["nobody"]),
+        rig.Replan.Request(lost=["uav1"], time_limit_s=0.5),
+    ]
+    replies = [rig.probe.result(rig.replans.call_async(request)) for request in asked]
+    assert [(reply.success, reply.revision) for reply in replies] == [(True, 2), (False, 2), (True, 3)]
+    assert "no drone 'nobody'" in replies[1].message
+    rig.probe.until(lambda: missions[-1].revision == 3)
+    assert missions[-1].trips == []
+
+
+def test_publish_go_and_recall_work_through_the_real_commands(rig):
+    from pdrp_planner.simulation.vehicle.fleet import free_ports
+
+    probe = rig.probe
+    probe.start("node", "pdrp_planner", iterations=500)
+    probe.start("bridge", "bridge", drone="uav2", link=f"udpin:127.0.0.1:{free_ports(1)[0]}")
+    assert "176 cells and 3 drones" in probe.run("publish").stdout
+    statuses = probe.listen(rig.topics.STATUS.of("uav2"))
+    probe.until(lambda: statuses and statuses[-1].revision == 1)
+    refused, recalled = probe.run("go", "uav2"), probe.run("recall", "uav2")
+    assert (refused.returncode, "'silent'" in refused.stderr, "as soon as it is" in recalled.stderr) == (1, True, True)
+    probe.until(lambda: statuses[-1].recalled)
+
+
+def test_the_parameter_file_holds_the_defaults():
+    given = yaml.safe_load((Path(__file__).parents[2] / "config/planner.yaml").read_text())["/**"]["ros__parameters"]
+    assert given == PlannerParameters().model_dump(exclude={"scenario", "journal"})

@@ -1,0 +1,65 @@
+"""Real PX4 with its SIH simulator. Set PX4_BUILD to a build/px4_sitl_default to run these; -s shows the figures."""
+
+import os
+import re
+
+import numpy as np
+import pytest
+from support.rehearsal import counts_of, flights_of
+from support.searches import HOME
+from support.simulations import recorded, simulating, small_scenario, wait_until_flown
+
+from pdrp_planner.operation.journal import read_record
+
+BUILD = os.environ.get("PX4_BUILD")
+pytestmark = [
+    pytest.mark.skipif(not BUILD, reason="PX4_BUILD is not set"),
+    pytest.mark.usefixtures("ros"),
+    pytest.mark.timeout(1500),
+]
+
+
+def test_two_px4s_fly_two_trips_each_within_five_per_cent_of_the_plan(tmp_path):
+    with simulating(small_scenario(tmp_path, 2), tmp_path / "out", "--px4", BUILD, "--speed", 8) as child:
+        assert child.wait() == 0, child.stderr.read()
+    plan, tracks, scans, broken = recorded(tmp_path / "out")
+    assert broken == []
+    assert np.array_equal(counts_of(scans, 48), plan.scan_counts)
+    for name in ("uav1", "uav2"):
+        # The plan counts from the order to start, about two seconds before the drone leaves the ground.
+        flown_s = [down - up + 2 for up, down in flights_of(tracks)[name]]
+        planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]
+        print(name, "planned", np.round(planned_s), "flown", flown_s)
+        assert len(flown_s) == 2
+        assert flown_s == pytest.approx(planned_s, rel=0.05)
+
+
+def test_a_replan_in_mid_air_resumes_at_the_right_item_with_speed_and_camera_set_again(tmp_path, monkeypatch):
+    from pdrp_planner.srv import Replan
+    from support.nodes import probing
+
+    output = tmp_path / "out"
+    with simulating(small_scenario(tmp_path, 1), output, "--px4", BUILD, "--speed", 6) as child:
+        monkeypatch.setenv("ROS_DOMAIN_ID", next(m[1] for line in child.stderr if (m := re.search(r"_ID=(\d+)", line))))
+        with probing(tmp_path, "") as probe:
+            client = probe.node.create_client(Replan, "pdrp/replan")
+            probe.until(client.service_is_ready)
+            wait_until_flown(child, output, 70)
+            assert probe.result(client.call_async(Replan.Request(horizon_s=[250.0]))).success
+        assert child.wait() == 0, child.stderr.read()
+    (first, tracks, scans, broken), record = recorded(output), read_record(output)
+    changed = next(trip for trip in record.state.trips.values() if trip.starts_airborne)
+    before, after = (
+        [(cell, n) for t_s, _, cell, n in scans if (t_s > changed.start_s) == late] for late in (False, True)
+    )
+    assert broken == []
+    assert before == [(cell, w.scans) for cell, w in first.trips[0].scan_stops][: len(before)] != []
+    assert after == [(cell, w.scans) for cell, w in changed.scan_stops] != []
+    ((_, landed_s),) = flights_of(tracks)["uav1"]
+    rows = np.array([(row[0], *HOME.east_north(*row[2:4])) for row in tracks if row[0] > changed.start_s])
+    top_mps = (np.hypot(*(rows[2:, 1:] - rows[:-2, 1:]).T) / (rows[2:, 0] - rows[:-2, 0])).max()
+    print(f"changed {changed.start_s:.0f} s, landed {landed_s:.0f} s of {changed.end_s:.0f} s, top {top_mps:.1f} m/s")
+    assert top_mps > 7, "PX4 falls back to 5 m/s unless the speed is set again"
+    assert landed_s == pytest.approx(changed.end_s, abs=20)
+    stored = (output / "simulation/uav1/dataman").read_bytes()
+    assert stored.count(np.float32(-90).tobytes()) == 2, "each of PX4's two mission slots points the camera down"

@@ -1,0 +1,65 @@
+"""Whole operations over DDS and MAVLink, judged from their telemetry."""
+
+import signal
+
+import numpy as np
+import psutil
+import pytest
+from support.rehearsal import counts_of, flights_of
+from support.simulations import recorded, simulating, small_scenario, wait_until_flown
+
+from pdrp_planner.operation.journal import read_record
+
+pytestmark = [pytest.mark.usefixtures("ros"), pytest.mark.timeout(400)]
+
+
+@pytest.mark.parametrize(
+    "faults", [(), ("--slow", "uav1@10", "--late", "uav2@60", "--no-replan")], ids=["as planned", "slow and late"]
+)
+def test_three_drones_fly_two_trips_each_and_make_every_scan(faults, tmp_path, pdrp):
+    with simulating(small_scenario(tmp_path, 3), tmp_path / "out", "--speed", 200, *faults) as child:
+        assert child.wait() == 0, child.stderr.read()
+    plan, tracks, scans, broken = recorded(tmp_path / "out")
+    flights = flights_of(tracks)
+    assert broken == []
+    assert [len(flights[name]) for name in plan.pads] == [2, 2, 2]
+    assert np.array_equal(counts_of(scans, 48), plan.scan_counts)
+    assert (flights["uav2"][0][0] > 60) == bool(faults)
+    assert np.median(np.diff([row[0] for row in tracks if row[1] == "uav1"])) == pytest.approx(1, abs=0.1)
+    assert "with flown against planned" in pdrp("report", tmp_path / "out")[1]
+
+
+def test_an_operation_survives_a_lost_drone_and_real_kills_of_the_node_and_a_bridge(tmp_path):
+    output = tmp_path / "out"
+    with simulating(small_scenario(tmp_path, 3), output, "--speed", 200, "--lose", "uav3@150") as child:
+        for name, at_s in (("pdrp_planner", 70), ("pdrp_bridge_uav1", 110)):
+            wait_until_flown(child, output, at_s)
+            next(process for process in child.children() if f"__node:={name}" in process.cmdline()).kill()
+        assert child.wait() == 0, child.stderr.read()
+    plan, tracks, scans, broken = recorded(output)
+    record = read_record(output)
+    assert broken == []
+    assert "Resumed the operation" in (output / "simulation/pdrp_planner.log").read_text()
+    assert (record.plan.plan_id, any("uav3 is silent" in r.reason for r in record.revisions)) == (plan.plan_id, True)
+    assert np.array_equal(record.state.scans, counts_of(scans, 48))
+    assert [len(flights_of(tracks)[name]) for name in plan.pads] == [2, 2, 1]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_it_stays_on_loopback_and_leaves_no_process_behind(number, tmp_path):
+    with simulating(small_scenario(tmp_path, 1), tmp_path / "out", "--speed", 5) as child:
+        wait_until_flown(child, tmp_path / "out", 1)
+        processes = child.children(recursive=True)
+        assert len(processes) == 3
+        assert {p.environ()["ROS_AUTOMATIC_DISCOVERY_RANGE"] for p in processes} == {"LOCALHOST"}
+        assert child.environ()["ROS_DOMAIN_ID"] not in {p.environ()["ROS_DOMAIN_ID"] for p in processes}
+        child.send_signal(number)
+        child.wait()
+    assert [p for p in psutil.wait_procs(processes, 20)[1] if p.status() != psutil.STATUS_ZOMBIE] == []
+    assert (tmp_path / "out/tracks.csv").exists() == (number == signal.SIGINT)
+
+
+@pytest.mark.parametrize("options", [("--lose", "uav9@5"), ("--lose", "uav1"), ("--speed", "0"), ("--px4", "nowhere")])
+def test_wrong_options_are_refused_before_anything_starts(options, tmp_path, pdrp):
+    status, _, error = pdrp("sim", small_scenario(tmp_path, 1), "-o", tmp_path / "out", *options)
+    assert (status, options[0][2:] in error.lower(), (tmp_path / "out").exists()) == (2, True, False)

@@ -1,0 +1,1 @@
+"""What the tests and the benchmarks share: invented searches, rehearsals and their judge."""

@@ -1,0 +1,81 @@
+"""Small searches drawn in metres east and north of a base."""
+
+import subprocess
+import sys
+from datetime import datetime, timezone
+
+import numpy as np
+import shapely
+
+from pdrp_planner.area.frame import Frame
+from pdrp_planner.area.search_area import Cells, SearchArea
+from pdrp_planner.area.terrain import Terrain
+from pdrp_planner.planning.planner import plan_search
+from pdrp_planner.scenario.fleet import Fleet
+from pdrp_planner.scenario.settings import Camera
+from pdrp_planner.solvers import Search
+
+HOME = Frame(46.0, 7.0)
+START = datetime(2026, 12, 21, 8, tzinfo=timezone.utc)
+CAMERA = Camera(height_m=40, field_of_view_deg=83, cell_size_m=50)
+
+
+def lattice(columns, rows, corner=(75, 75), step=50):
+    return [(corner[0] + step * i, corner[1] + step * j) for i in range(columns) for j in range(rows)]
+
+
+def area_of(points, targets=10.0, p=0.5, alpha=1.0, frame=HOME, horizon_s=1500.0, camera=CAMERA, **more):
+    """`no_fly` and `keep_in` are shapes in metres."""
+    lat, lon = frame.lat_lon(np.array(points, float)).T.copy()
+    for key in more.keys() & {"no_fly", "keep_in"}:
+        more[key] = frame.to_lon_lat(shapely.MultiPolygon(list(shapely.get_parts(more[key]))))
+    cells = Cells(lat, lon, *(np.broadcast_to(np.array(v, float), len(points)).copy() for v in (targets, p, alpha)))
+    return SearchArea(more.pop("name", "test"), frame, cells, horizon_s, camera, start_time=START, **more)
+
+
+def place(east_m, north_m, frame=HOME):
+    return dict(zip(("lat", "lon"), frame.lat_lon([east_m, north_m]).tolist(), strict=True))
+
+
+def fleet_of(drones=1, bases=((0, 0),), frame=HOME, **shared):
+    """`drones` is a number, or each drone's own keys. They are dealt to the bases in turn."""
+    usual = {"endurance_s": 600, "recharge_s": 200} | shared
+    return Fleet(
+        bases=[{"name": f"base{k}", **place(*xy, frame)} for k, xy in enumerate(bases)],
+        drones=[
+            usual | {"name": f"uav{k + 1}", "base": f"base{k % len(bases)}"} | own
+            for k, own in enumerate([{}] * drones if isinstance(drones, int) else drones)
+        ],
+    )
+
+
+def terrain_of(height, frame=HOME, half_m=1500, pixel_m=20):
+    """`height(east, north)` at the centres of pixels."""
+    axis = np.arange(-half_m + pixel_m / 2, half_m, pixel_m)
+    heights = height(*np.meshgrid(axis, -axis)).astype(np.float32)
+    return Terrain(heights, frame.projection.crs.to_wkt(), (pixel_m, 0, -half_m, 0, -pixel_m, half_m), "dem.tif")
+
+
+def planned(area, fleet, iterations=2000, seed=0):
+    return plan_search(area, fleet, Search(iterations=iterations, seed=seed))
+
+
+def points_of(plan, trip):
+    """(waypoints, 3): east, north and altitude."""
+    lat, lon, alt_m = np.array([(w.lat, w.lon, w.alt_m) for w in trip.waypoints]).T
+    return np.column_stack([plan.area.frame.east_north(lat, lon), alt_m])
+
+
+def paths_of(plan):
+    return shapely.GeometryCollection([shapely.LineString(points_of(plan, trip)[:, :2]) for trip in plan.trips])
+
+
+def scanned(plan):
+    return set(np.flatnonzero(plan.scan_counts).tolist())
+
+
+def referee_verdict(shared, scenario, plan_file):
+    """What the independent referee prints. It starts with 'valid' if the plan is."""
+    command = [sys.executable, shared / "referee/check_plan.py", scenario, plan_file]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    return result.stdout + result.stderr
