@@ -106,8 +106,8 @@ def _place(option: str, text: str) -> dict[str, str]:
 def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
     import shapely
 
-    from pdrp_planner.area.building.base_positions import trip_reach_m
     from pdrp_planner.area.building.zones import Operation, read_zones
+    from pdrp_planner.area.fleet_reach import trip_reach_m
     from pdrp_planner.cli.results import warn
 
     warnings: list[str] = []

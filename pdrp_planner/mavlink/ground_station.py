@@ -11,8 +11,8 @@ from typing import TypeVar
 
 from pymavlink.dialects.v20 import common as mav
 
-from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.mavlink.link import Link, Message
+from pdrp_planner.mavlink.settings import LinkTimeouts
 from pdrp_planner.mavlink.telemetry import NEEDED, Telemetry
 
 Result = TypeVar("Result")
@@ -32,7 +32,7 @@ def in_words(enum: str, code: int) -> str:
 
 
 class Conversation:
-    def __init__(self, link: Link, settings: BridgeSettings) -> None:
+    def __init__(self, link: Link, settings: LinkTimeouts) -> None:
         self.link, self.settings = link, settings
         self.telemetry = Telemetry()
         self.now = -math.inf

@@ -12,9 +12,9 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.replanning.requests import Reply, Requests
+from pdrp_planner.operation.settings import PlannerParameters
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.ros.settings import PlannerParameters
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import DroneStatus

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdrp_planner.area.building.base_positions import launch_sites, trip_reach_m
+from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.pads import lay_out_pads, why_closed

@@ -21,6 +21,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.life_cycle import Dispatcher, fleet_changes
 from pdrp_planner.operation.replanning.requests import Reply
+from pdrp_planner.operation.settings import PlannerParameters
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.descriptions import read_scenario, same_area
@@ -33,7 +34,6 @@ from pdrp_planner.ros.messages.visuals import drone_markers_message
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.plan_publisher import Broadcast
 from pdrp_planner.ros.running import WALL_CLOCK, now_s, outcome
-from pdrp_planner.ros.settings import PlannerParameters
 from pdrp_planner.ros.simulated_clock import Acknowledger
 from pdrp_planner.ros.status_listener import StatusListener
 from pdrp_planner.scenario.fleet import Fleet

@@ -1,67 +1,14 @@
-"""The parameters of the nodes. Needs no ROS."""
-
-from dataclasses import fields
+"""The parameters of the bridge and world nodes. Needs no ROS."""
 
 from pydantic import Field
 
-from pdrp_planner.operation.replanning.triggers import Watch
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.scenario.settings import Settings
 from pdrp_planner.scenario.validation import validated
-from pdrp_planner.solvers.search import DEFAULT_TIME_LIMIT_S, Search
-
-
-class PlannerParameters(Settings):
-    scenario: str = ""
-    """A scenario file, or `example`. Without one, the node waits for pdrp/area and pdrp/fleet."""
-    journal: str = ""
-    """An SQLite file that records the operation, and from which a restarted node resumes it."""
-    algorithm: str = "anneal"
-    """One of anneal, gch, alns and e-alns."""
-    time_limit_s: float = Field(default=0, ge=0)
-    """Seconds of search for a new plan. With this and `iterations` both 0, five seconds."""
-    iterations: int = Field(default=0, ge=0)
-    """Stop after this many iterations, for a repeatable plan. 0 for no limit."""
-    seed: int = Field(default=0, ge=0)
-    """Of the search's random choices."""
-    workers: int = Field(default=1, ge=1, le=256)
-    """Threads that search."""
-    start_delay_s: float = Field(default=15, ge=0, le=86_400)
-    """From publishing a plan to its first take-off, for the uploads. An area's own start time overrides this."""
-    replan_time_limit_s: float = Field(default=2, gt=0)
-    """How long a replan may take, unless the request says."""
-    auto_replan: bool = True
-    """Replan when a drone falls silent, runs short of charge or falls far behind."""
-    silence_s: float = Field(default=Watch.silence_s, gt=0)
-    """A drone that is not heard for this long is silent."""
-    behind_s: float = Field(default=Watch.behind_s, gt=0)
-    """A drone that is this late has fallen far behind."""
-    handover_s: float = Field(default=Watch.handover_s, gt=0)
-    """From publishing a trip until a drone in the air can fly it. Raise it for slow radios."""
-    pause_s: float = Field(default=Watch.pause_s, gt=0)
-    """The least time between a replan and the next that nobody asked for."""
-
-    @property
-    def watch(self) -> Watch:
-        return Watch(**{field.name: getattr(self, field.name) for field in fields(Watch)})
-
-    def search(
-        self, time_limit_s: float = 0, iterations: int = 0, seed: int | None = None, algorithm: str = ""
-    ) -> Search:
-        """For a new plan. The arguments are a goal's, where 0 and empty mean these parameters."""
-        if not time_limit_s and not iterations:
-            time_limit_s, iterations = self.time_limit_s, self.iterations
-        return Search(
-            algorithm=algorithm or self.algorithm,
-            time_limit_s=time_limit_s or (None if iterations else DEFAULT_TIME_LIMIT_S),
-            iterations=iterations or None,
-            seed=self.seed if seed is None else seed,
-            workers=self.workers,
-        )
 
 
 class LinkParameters(Settings):
-    """A bridge also has those of `autopilot.settings.BridgeSettings`."""
+    """A bridge also has those of `bridge.settings.BridgeSettings`."""
 
     drone: str = ""
     """The drone's name in the fleet."""

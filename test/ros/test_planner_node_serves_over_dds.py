@@ -11,8 +11,8 @@ import shapely
 import yaml
 from support.searches import START, area_of, fleet_of, lattice, place, planned, terrain_of
 
+from pdrp_planner.operation.settings import PlannerParameters
 from pdrp_planner.ros.descriptions import same_area
-from pdrp_planner.ros.settings import PlannerParameters
 from pdrp_planner.scenario.settings import Wind
 
 AREA = area_of(

@@ -3,24 +3,14 @@
 import numpy as np
 
 from pdrp_planner.area.building.projecting import FAR_M, in_words, nearest_m
+from pdrp_planner.area.fleet_reach import trip_reach_m
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.fleet import Base, Fleet
+from pdrp_planner.scenario.fleet import Base
 from pdrp_planner.scenario.model import Scenario
 
 SAMPLED_CELLS = 5_000
-
-
-def trip_reach_m(fleet: Fleet) -> float:
-    """No trip goes further from its pad than this, in any wind."""
-    return max(drone.speed_mps * drone.usable_s / 2 for drone in fleet.drones)
-
-
-def launch_sites(fleet: Fleet, frame: Frame) -> Floats:
-    """(sites, 2): the bases, then the pads that are given."""
-    places = [*fleet.bases, *(drone.pad for drone in fleet.drones if drone.pad)]
-    return frame.east_north([place.lat for place in places], [place.lon for place in places])
 
 
 def check_bases(scenario: Scenario, frame: Frame, cells_east_north: Floats) -> None:
