@@ -4,6 +4,7 @@ import functools
 import hashlib
 import inspect
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,9 @@ import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_IMPORT = re.compile(
+    r"^\s*(?:from (pdrp_planner[\w.]*) import (\([^)]*\)|.*)|import (pdrp_planner[\w.]*))", re.MULTILINE
+)
 
 
 @overload
@@ -21,17 +25,14 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """Compile `function` on first use. `options` go to `numba.njit`.
-
-    A kernel may call kernels of its own folder and of `problem/`.
-    """
+    """Compile `function` on first use. `options` go to `numba.njit`."""
     if function is None:
         return functools.partial(_compile, options=options)
     return _compile(function, options)
 
 
 def _compile(function: Function, options: dict[str, Any]) -> Function:
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    folder = _cache_folder(Path(inspect.getfile(function)))
     defaults: dict[str, Any] = {
         "cache": folder is not None,
         "nogil": True,
@@ -47,16 +48,26 @@ def _compile(function: Function, options: dict[str, Any]) -> Function:
 
 
 @functools.cache
-def _cache_folder(source_folder: Path) -> Path | None:
-    """A writable folder named after the kernels' source, or None.
+def _imported_files(source: Path) -> set[Path]:
+    """The package's own files that this one imports."""
+    modules = []
+    for package, names, module in _IMPORT.findall(source.read_text("utf-8")):
+        modules += [module] if module else [package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
+    stems = [Path(__file__).parents[1].joinpath(*module.split(".")) for module in modules]
+    return {path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()}
 
-    Numba notices a change only in a kernel's own file, not in the files of the kernels that it calls.
+
+@functools.cache
+def _cache_folder(source: Path) -> Path | None:
+    """A writable folder named after the content of `source` and of all that it imports, or None.
+
+    Numba notices a change only in a kernel's own file, not in the kernels and constants that it takes from others.
     """
-    digest = hashlib.sha256()
-    for path in sorted({*source_folder.glob("*.py"), *Path(__file__).with_name("problem").glob("*.py")}):
-        source = path.read_bytes()
-        if b"kernel" in source or b"@intrinsic" in source:
-            digest.update(source)
+    files, unread = {source}, [source]
+    while unread:
+        unread += (found := _imported_files(unread.pop()) - files)
+        files |= found
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files)))
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "pdrp_planner"))
     folder = root / "kernels" / digest.hexdigest()[:16]
