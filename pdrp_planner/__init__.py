@@ -13,6 +13,16 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "Changes": "operation.changes",
+    "Base": "scenario.fleet",
+    "Drone": "scenario.fleet",
+    "Position": "scenario.fleet",
+    "Power": "scenario.fleet",
+    "Wind": "scenario.settings",
+    "Place": "operation.changes",
+    "Report": "operation.changes",
+    "Spot": "operation.changes",
+    "Tip": "operation.changes",
+    "Zone": "operation.changes",
     "InputError": "errors",
     "Plan": "plans.plan",
     "Search": "solvers.search",

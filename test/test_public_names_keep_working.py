@@ -1,3 +1,4 @@
+import importlib
 import subprocess
 import sys
 
@@ -30,3 +31,16 @@ def test_three_lines_plan_the_example_and_load_no_ros_and_no_plotting(tmp_path):
     plan = pdrp_planner.load_plan(tmp_path / "plan.json")
     assert pdrp_planner.check_plan(plan) == []
     assert 0.8 * plan.total_targets < plan.expected_found <= plan.upper_bound
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("operation.changes", "Changes Place Report Spot Tip Zone"),
+        ("scenario.fleet", "Base Drone Position Power"),
+        ("scenario.settings", "Wind"),
+    ],
+)
+def test_the_types_that_changes_takes_are_at_the_top_and_where_they_were_released(module, names):
+    released = importlib.import_module(f"pdrp_planner.{module}")
+    assert all(getattr(released, name) is getattr(pdrp_planner, name) for name in names.split())
