@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import pdrp_planner as pdrp
-from pdrp_planner.bridge.journal import Logbook
+from pdrp_planner.bridge.journal import BridgeJournal
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.plans.plan_file import plan_to_dict
 from pdrp_planner.problem.rules import broken_rules
@@ -43,9 +43,9 @@ def test_version_1_journals_resume(stored):
     with closing(Coordinator.resume(stored / "journal.sqlite")) as coordinator:
         plan = coordinator.plan
         assert (plan.revision, coordinator.scans[[2, 5]].tolist(), coordinator.under_way) == (2, [16, 16], True)
-    with closing(Logbook(stored / "bridge.sqlite", "uav1")) as log:
-        log.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")
-        assert (log.entry.trips_flown, len(log.scans), log.entry.sortie.trip.id) == (
+    with closing(BridgeJournal(stored / "bridge.sqlite", "uav1")) as journal:
+        journal.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")
+        assert (journal.entry.trips_flown, len(journal.scans), journal.entry.mission.trip.id) == (
             ("uav1-1", "uav1-r2-1"),
             2,
             "uav1-r2-1",

@@ -6,54 +6,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.bridge.loaded_mission import Sortie
+from pdrp_planner.bridge.loaded_mission import LoadedMission
 from pdrp_planner.planning.start_state import Airborne
 from pdrp_planner.planning.way_home import way_home
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.timing import timed
 from pdrp_planner.plans.trip import Trip, Waypoint
-from pdrp_planner.traffic.conflicts import Airway
+from pdrp_planner.traffic.conflicts import TrafficPath
 
 ON_PATH_M = 10.0
 """How far from the path being flown a new trip may start."""
 
 
-def change_over(plan: Plan, sortie: Sortie, done: int, here: Waypoint, trip: Trip) -> Sortie | None:
+def change_over(plan: Plan, mission: LoadedMission, done: int, here: Waypoint, trip: Trip) -> LoadedMission | None:
     """Along the present path, forwards or back, to the new trip's start. None if that is not on the path."""
-    path, bound_for = _own_path(sortie, done)
-    drone = plan.fleet.drone(trip.drone)
-    airway = Airway(plan.area, drone, path)
+    path, bound_for = _own_path(mission, done)
+    line = TimedPath(plan.area.frame, path)
     start = trip.waypoints[0]
     target = np.append(plan.area.frame.east_north(start.lat, start.lon), start.alt_m)
     for leg in sorted(range(1, len(path)), key=lambda leg: abs(leg - bound_for)):
-        if math.dist(airway.position(airway.locate(leg, start.lat, start.lon, start.alt_m)), target) <= ON_PATH_M:
+        if math.dist(line.position(line.locate(leg, start.lat, start.lon, start.alt_m)), target) <= ON_PATH_M:
             corners = path[bound_for:leg] if leg >= bound_for else path[leg:bound_for][::-1]
             *lead_in, arrival = _pass_through(plan, trip.drone, [here, *corners, start])
             if not start.speed_mps:
                 trip = replace(trip, waypoints=(replace(start, speed_mps=arrival.speed_mps), *trip.waypoints[1:]))
-            return Sortie(trip, tuple(lead_in), 0, plan.revision)
+            return LoadedMission(trip, tuple(lead_in), 0, plan.revision)
     return None
 
 
-def ways_home(plan: Plan, sortie: Sortie, done: int, here: Waypoint, charge_s: float) -> list[Sortie]:
+def ways_home(plan: Plan, mission: LoadedMission, done: int, here: Waypoint, charge_s: float) -> list[LoadedMission]:
     """The quickest first: straight round the zones, or along the drone's own path, which others keep clear of."""
-    name = sortie.trip.drone
+    name = mission.trip.drone
     drone = plan.fleet.drone(name)
-    path, bound_for = _own_path(sortie, done)
+    path, bound_for = _own_path(mission, done)
     own_paths = [path[bound_for:]]
-    if path is sortie.trip.waypoints and not sortie.trip.starts_airborne:
+    if path is mission.trip.waypoints and not mission.trip.starts_airborne:
         own_paths.append(path[:bound_for][::-1])
     ways = [_pass_through(plan, name, [here, *corners]) for corners in own_paths if corners]
-    ways = [way for way in ways if not Airway(plan.area, drone, way).enters_zone()]
+    ways = [way for way in ways if not TrafficPath(plan.area, drone, way).enters_zone()]
     hovering = Airborne(here.t_s, here.lat, here.lon, here.alt_m, charge_s, go_home=True)
     ways.append(way_home(plan.area, drone, plan.pads[name], hovering).waypoints)
-    return [Sortie(sortie.trip, way, None, plan.revision) for way in sorted(ways, key=lambda way: way[-1].t_s)]
+    return [LoadedMission(mission.trip, way, None, plan.revision) for way in sorted(ways, key=lambda way: way[-1].t_s)]
 
 
-def _own_path(sortie: Sortie, done: int) -> tuple[tuple[Waypoint, ...], int]:
+def _own_path(mission: LoadedMission, done: int) -> tuple[tuple[Waypoint, ...], int]:
     """The whole path that the drone is on, and the waypoint of it that lies next."""
-    on_trip = not sortie.homeward and (sortie.joins_at or done > len(sortie.lead_in) or not sortie.lead_in)
-    path, bound_for = (sortie.trip.waypoints, sortie.in_trip(done)) if on_trip else (sortie.path.waypoints, done)
+    on_trip = not mission.homeward and (mission.joins_at or done > len(mission.lead_in) or not mission.lead_in)
+    path, bound_for = (mission.trip.waypoints, mission.in_trip(done)) if on_trip else (mission.path.waypoints, done)
     return path, min(max(bound_for, 1), len(path) - 1)
 
 

@@ -1,16 +1,13 @@
 """What a bridge must still know after it has been killed, kept in SQLite."""
 
 import json
-import math
 import sqlite3
-from dataclasses import asdict, dataclass, replace
-from enum import Enum
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pdrp_planner.bridge.loaded_mission import Sortie
+from pdrp_planner.bridge.journal_entry import Entry, entry_record, read_entry
 from pdrp_planner.errors import InputError
-from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.traffic.status import Scan
 
 APPLICATION_ID = int.from_bytes(b"PDRB", "big")
@@ -26,35 +23,7 @@ COMMIT;
 """
 
 
-class Phase(str, Enum):
-    STARTING = "starting"
-    """The sortie is on board, and the order to start may have been sent."""
-    FLYING = "flying"
-    STOPPING = "stopping"
-    HOVERING = "hovering"
-    """Another mission may be on board by now, so the autopilot's current item means nothing."""
-
-
-@dataclass(frozen=True)
-class Entry:
-    """The state of one drone in one operation. Times are seconds after the plan's start."""
-
-    revision: int = 0
-    trips_flown: tuple[str, ...] = ()
-    ready_s: float = -math.inf
-    recalled: bool = False
-    sortie: Sortie | None = None
-    phase: Phase = Phase.STARTING
-    done: int = 0
-    """How many waypoints of the sortie's path were finished when this was written."""
-    left_at: tuple[float, int] = (0.0, 0)
-    """On the way home: the progress and the waypoints flown at which the trip was given up."""
-    launched_s: float = 0.0
-    launch_battery: float = 1.0
-    drain: float = 1.0
-
-
-class Logbook:
+class BridgeJournal:
     """Without a path, nothing outlives the process."""
 
     def __init__(self, path: Path | None, drone: str) -> None:
@@ -77,14 +46,14 @@ class Logbook:
         self._operation = f"{self._drone} {operation}"
         key = (self._operation,)
         row = self._db.execute("SELECT entry FROM entries WHERE operation = ?", key).fetchone()
-        self.entry = _entry(json.loads(row[0])) if row else Entry()
+        self.entry = read_entry(json.loads(row[0])) if row else Entry()
         query = "SELECT trip_id, waypoint, cell, scans, t_s FROM scans WHERE operation = ? ORDER BY rowid"
         self.scans = tuple(Scan(*row) for row in self._db.execute(query, key))
 
     def write(self, **changes: Any) -> None:
         """On disk before it returns, so write first and act afterwards."""
         entry = replace(self.entry, **changes)
-        self._db.execute("REPLACE INTO entries VALUES (?, ?)", (self._operation, json.dumps(asdict(entry))))
+        self._db.execute("REPLACE INTO entries VALUES (?, ?)", (self._operation, json.dumps(entry_record(entry))))
         self.entry = entry
 
     def record(self, scan: Scan) -> None:
@@ -112,14 +81,3 @@ class Logbook:
             raise InputError(f"{self._path}: is not a bridge's journal. Give each bridge a file of its own.")
         if version > VERSION:
             raise InputError(f"{self._path}: is of version {version}, and this release reads {VERSION}. Upgrade it.")
-
-
-def _entry(data: dict[str, Any]) -> Entry:
-    def waypoints(rows: list[dict[str, Any]]) -> tuple[Waypoint, ...]:
-        return tuple(Waypoint(**row) for row in rows)
-
-    if sortie := data["sortie"]:
-        trip = Trip(**sortie["trip"] | {"waypoints": waypoints(sortie["trip"]["waypoints"])})
-        data["sortie"] = Sortie(**sortie | {"trip": trip, "lead_in": waypoints(sortie["lead_in"])})
-    data.update(trips_flown=tuple(data["trips_flown"]), left_at=tuple(data["left_at"]), phase=Phase(data["phase"]))
-    return Entry(**data)

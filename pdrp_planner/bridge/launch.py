@@ -1,9 +1,9 @@
 """From the pad into the air."""
 
-from pdrp_planner.bridge import charge
-from pdrp_planner.bridge.drone_state import Cockpit
-from pdrp_planner.bridge.journal import Phase
-from pdrp_planner.bridge.loaded_mission import Sortie
+from pdrp_planner.bridge import charge, claims
+from pdrp_planner.bridge.drone_state import DroneState
+from pdrp_planner.bridge.journal_entry import Phase
+from pdrp_planner.bridge.loaded_mission import LoadedMission
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.ground_station import AutopilotError, Steps
 from pdrp_planner.mavlink.telemetry import Mode
@@ -17,78 +17,74 @@ SETTLE_S = 2.0
 """A refused or unanswered order to start counts as void only if later telemetry agrees."""
 
 
-def due_s(cockpit: Cockpit, trip: Trip) -> float:
-    return max(trip.start_s, cockpit.log.entry.ready_s)
+def due_s(state: DroneState, trip: Trip) -> float:
+    return max(trip.start_s, state.entry.ready_s)
 
 
-def launch(cockpit: Cockpit) -> Steps[None]:
+def launch(state: DroneState) -> Steps[None]:
     """Start the next trip, or return when something has changed."""
-    talk, plan = cockpit.talk, cockpit.plan
-    trip = cockpit.next_trip(starts_airborne=False)
+    station, plan = state.station, state.plan
+    trip = state.next_trip(starts_airborne=False)
     if trip is None:
-        cockpit.note = _why_no_trip(cockpit)
+        state.note = _why_no_trip(state)
         return
-    if hindrance := _hindrance(cockpit, trip):
-        cockpit.note = hindrance
+    if hindrance := _hindrance(state, trip):
+        state.note = hindrance
         return
-    sortie = Sortie(trip, revision=plan.revision)
-    need_s = float(energy_profile(cockpit.drone, trip)[-1])
-    yield from commands.load(talk, cockpit.mission(sortie), cockpit.fence(sortie))
+    mission = LoadedMission(trip, revision=plan.revision)
+    need_s = float(energy_profile(state.drone, trip)[-1])
+    yield from commands.load(station, mission.items(state.plan, state.seen.ardupilot), mission.fence(state.plan))
     # Another ground station may replace the mission meanwhile, so it is not trusted for long.
-    trusted_until_s = cockpit.t_s + talk.settings.upload_ahead_s
-    while cockpit.plan is plan and cockpit.t_s <= trusted_until_s and not _hindrance(cockpit, trip):
-        if cockpit.next_trip(starts_airborne=False) is not trip:
+    trusted_until_s = state.t_s + state.settings.upload_ahead_s
+    while state.plan is plan and state.t_s <= trusted_until_s and not _hindrance(state, trip):
+        if state.next_trip(starts_airborne=False) is not trip:
             return
-        battery, wait_s = cockpit.seen.battery, due_s(cockpit, trip) - cockpit.t_s
-        if battery is None or not charge.covers_launch(cockpit.drone, battery, need_s):
-            cockpit.claimed_s = None
+        battery, wait_s = state.seen.battery, due_s(state, trip) - state.t_s
+        if battery is None or not charge.covers_launch(state.drone, battery, need_s):
+            state.claimed_s = None
             reading = "an unknown charge" if battery is None else f"a charge of {battery:.0%}"
-            cockpit.note = f"waiting: {reading} does not cover the trip"
+            state.note = f"waiting: {reading} does not cover the trip"
         elif wait_s > CLAIM_AHEAD_S:
-            cockpit.note = "ready"
-        elif cockpit.cleared(sortie) and wait_s <= 0:
-            cockpit.begin(sortie)
-            yield from commands.take_off(talk)
-            yield from talk.until(lambda: cockpit.seen.airborne, TAKE_OFF_S)
+            state.note = "ready"
+        elif claims.cleared(state, mission) and wait_s <= 0:
+            claims.begin(state, mission)
+            yield from commands.take_off(station)
+            yield from station.until(lambda: state.seen.airborne, TAKE_OFF_S)
             return
         yield
 
 
-def confirm_start(cockpit: Cockpit) -> Steps[None]:
+def confirm_start(state: DroneState) -> Steps[None]:
     """Find out what came of an order to start. It may have been sent before a silence, or by a bridge since killed."""
-    talk, seen = cockpit.talk, cockpit.seen
-    settled_at = talk.now + SETTLE_S
+    station, seen = state.station, state.seen
+    settled_at = station.now + SETTLE_S
 
     def flies() -> bool:
         return seen.airborne and seen.mode is Mode.MISSION
 
-    yield from talk.until(lambda: flies() or seen.complete_at >= settled_at, TAKE_OFF_S)
+    yield from station.until(lambda: flies() or seen.complete_at >= settled_at, TAKE_OFF_S)
     if seen.airborne:
-        cockpit.enter(Phase.FLYING if flies() else Phase.STOPPING)
-    elif (
-        not seen.armed
-        and seen.complete_at >= settled_at
-        and cockpit.sortie.trip.id not in cockpit.log.entry.trips_flown
-    ):
-        cockpit.enter(Phase.STARTING, sortie=None)
-        if not cockpit.note:
-            raise AutopilotError(f"the drone did not take off{talk.reason}")
+        state.enter(Phase.FLYING if flies() else Phase.STOPPING)
+    elif not seen.armed and seen.complete_at >= settled_at and state.mission.trip.id not in state.entry.trips_flown:
+        state.enter(Phase.STARTING, mission=None)
+        if not state.note:
+            raise AutopilotError(f"the drone did not take off{station.reason}")
 
 
-def _hindrance(cockpit: Cockpit, trip: Trip) -> str | None:
-    settings = cockpit.talk.settings
-    if cockpit.log.entry.recalled:
+def _hindrance(state: DroneState, trip: Trip) -> str | None:
+    settings = state.settings
+    if state.entry.recalled:
         return "waiting for a go-ahead after a recall or a take-over"
-    if cockpit.t_s < due_s(cockpit, trip) - settings.upload_ahead_s:
-        return "recharging" if cockpit.t_s < cockpit.log.entry.ready_s else "waiting for the trip's time"
-    if cockpit.off_pad_m > settings.pad_radius_m:
-        return f"waiting: it stands {cockpit.off_pad_m:.0f} m from its pad"
-    if not settings.auto_start and cockpit.t_s > cockpit.go_until_s:
+    if state.t_s < due_s(state, trip) - settings.upload_ahead_s:
+        return "recharging" if state.t_s < state.entry.ready_s else "waiting for the trip's time"
+    if state.off_pad_m > settings.pad_radius_m:
+        return f"waiting: it stands {state.off_pad_m:.0f} m from its pad"
+    if not settings.auto_start and state.t_s > state.go_until_s:
         return "waiting for a go-ahead"
     return None
 
 
-def _why_no_trip(cockpit: Cockpit) -> str:
-    flown = cockpit.log.entry.trips_flown
-    stale = [trip.id for trip in cockpit.plan.trips_of(cockpit.name) if trip.id not in flown]
+def _why_no_trip(state: DroneState) -> str:
+    flown = state.entry.trips_flown
+    stale = [trip.id for trip in state.plan.trips_of(state.name) if trip.id not in flown]
     return f"not flown, and stale by now: {', '.join(stale)}" if stale else "no more trips"

@@ -3,12 +3,15 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from pdrp_planner.mavlink.fence import trip_fence
+from pdrp_planner.mavlink.items import Item, mission_items
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.traffic.status import RoutePoint
 
 
 @dataclass(frozen=True)
-class Sortie:
+class LoadedMission:
     trip: Trip
     """The trip whose cells it holds."""
     lead_in: tuple[Waypoint, ...] = ()
@@ -28,6 +31,12 @@ class Sortie:
         rest = () if self.joins_at is None else self.trip.waypoints[self.joins_at :]
         return replace(self.trip, waypoints=self.lead_in + rest, starts_airborne=bool(self.lead_in), waypoints_flown=0)
 
+    def items(self, plan: Plan, ardupilot: bool) -> list[Item]:
+        return mission_items(self.path, plan.pads[self.trip.drone], plan.area.scan_time_s, ardupilot)
+
+    def fence(self, plan: Plan) -> list[Item]:
+        return trip_fence(self.path, plan.area.no_fly, plan.area.keep_in).items
+
     def in_trip(self, index: int) -> int:
         """The waypoint of the trip that a drone is bound for while it is bound for this one of the path."""
         return max(index - len(self.lead_in), 0) + (self.joins_at or 0)
@@ -39,7 +48,7 @@ class Sortie:
         ahead = self.path.waypoints[max(done - 1, 0) : len(self.lead_in) + 1]
         return tuple(RoutePoint(w.t_s, w.lat, w.lon, w.alt_m) for w in ahead)
 
-    def rest(self, here: Waypoint, done: int) -> "Sortie":
+    def rest(self, here: Waypoint, done: int) -> "LoadedMission":
         """What is left after a hold.
 
         PX4 would resume by climbing on the spot to the next waypoint's height, out of its layer, and at its default

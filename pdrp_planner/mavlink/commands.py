@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pymavlink.dialects.v20 import common as mav
 
-from pdrp_planner.mavlink.ground_station import AutopilotError, Conversation, Steps
+from pdrp_planner.mavlink.ground_station import AutopilotError, GroundStation, Steps
 from pdrp_planner.mavlink.items import Item
 from pdrp_planner.mavlink.mission_protocol import FENCE, MISSION, read_back, upload
 from pdrp_planner.mavlink.telemetry import PX4_AUTO, PX4_HOLD, PX4_MISSION, Mode, custom_mode
@@ -13,60 +13,60 @@ AT_REST_MPS = 0.7
 BRAKING_S = 15.0
 
 
-def load(talk: Conversation, mission: Sequence[Item], fence: Sequence[Item]) -> Steps[None]:
+def load(station: GroundStation, mission: Sequence[Item], fence: Sequence[Item]) -> Steps[None]:
     """Store and verify both, then wait for the verdict: PX4 acknowledges a mission before it checks it.
 
     The mission goes first, so that if it fails the old one still has its own fence.
     """
-    seen = talk.telemetry
+    seen = station.telemetry
     seen.complaint = ""
     for items, kind in ((mission, MISSION), (fence, FENCE)):
-        yield from upload(talk, items, kind)
-        stored_at = talk.now
-        yield from read_back(talk, items, kind)
-    checked_at = stored_at + talk.settings.verdict_s
+        yield from upload(station, items, kind)
+        stored_at = station.now
+        yield from read_back(station, items, kind)
+    checked_at = stored_at + station.settings.verdict_s
     first = int(seen.ardupilot)
 
     def has_verdict() -> bool:
         return seen.heard_at[mav.MAVLINK_MSG_ID_MISSION_CURRENT] >= checked_at
 
-    if not (yield from talk.until(has_verdict, talk.settings.verdict_s + talk.settings.silent_after_s)):
+    if not (yield from station.until(has_verdict, station.settings.verdict_s + station.settings.silent_after_s)):
         raise AutopilotError("the autopilot gave no verdict on the mission")
     if seen.mission_state == mav.MISSION_STATE_NO_MISSION:
-        raise AutopilotError(f"the autopilot finds the mission invalid{talk.reason}")
+        raise AutopilotError(f"the autopilot finds the mission invalid{station.reason}")
     # PX4 keeps its place in a mission that is uploaded unchanged, and ArduPilot in any.
-    for _ in range(1 + talk.settings.retries):
+    for _ in range(1 + station.settings.retries):
         if seen.item <= first:
             return
-        talk.link.send(mav.MAVLink_mission_set_current_message(*talk.link.peer, first))
-        yield from talk.until(lambda: seen.item <= first, talk.settings.reply_timeout_s)
+        station.link.send(mav.MAVLink_mission_set_current_message(*station.link.peer, first))
+        yield from station.until(lambda: seen.item <= first, station.settings.reply_timeout_s)
     raise AutopilotError(f"the autopilot stays at item {seen.item} of the new mission")
 
 
-def take_off(talk: Conversation) -> Steps[None]:
-    if talk.telemetry.ardupilot:
-        yield from set_mode(talk, Mode.HOLD)
-        yield from talk.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 1)
-        yield from talk.command(mav.MAV_CMD_MISSION_START, 0, 0)
+def take_off(station: GroundStation) -> Steps[None]:
+    if station.telemetry.ardupilot:
+        yield from set_mode(station, Mode.HOLD)
+        yield from station.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 1)
+        yield from station.command(mav.MAV_CMD_MISSION_START, 0, 0)
     else:
         # −1 keeps the current item. With 0, a late duplicate would send the drone back to the first.
-        yield from talk.command(mav.MAV_CMD_MISSION_START, -1, 0)
+        yield from station.command(mav.MAV_CMD_MISSION_START, -1, 0)
 
 
-def hold(talk: Conversation) -> Steps[None]:
+def hold(station: GroundStation) -> Steps[None]:
     """Return once the drone hovers."""
-    seen = talk.telemetry
-    yield from set_mode(talk, Mode.HOLD)
-    ordered_at = talk.now
-    yield from talk.until(
+    seen = station.telemetry
+    yield from set_mode(station, Mode.HOLD)
+    ordered_at = station.now
+    yield from station.until(
         lambda: seen.complete_at > ordered_at and seen.mode is Mode.HOLD and seen.speed_mps < AT_REST_MPS, BRAKING_S
     )
     if seen.mode is not Mode.HOLD:
-        raise AutopilotError(f"the autopilot does not hold{talk.reason}")
+        raise AutopilotError(f"the autopilot does not hold{station.reason}")
 
 
-def set_mode(talk: Conversation, mode: Mode) -> Steps[None]:
+def set_mode(station: GroundStation, mode: Mode) -> Steps[None]:
     numbers = (PX4_AUTO, PX4_MISSION if mode is Mode.MISSION else PX4_HOLD)
-    if talk.telemetry.ardupilot:
+    if station.telemetry.ardupilot:
         numbers = (custom_mode(mode, ardupilot=True), 0)
-    yield from talk.command(mav.MAV_CMD_DO_SET_MODE, mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, *numbers)
+    yield from station.command(mav.MAV_CMD_DO_SET_MODE, mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, *numbers)

@@ -31,7 +31,7 @@ def in_words(enum: str, code: int) -> str:
     return entry.name.split("_", 2)[2].lower().replace("_", " ") if entry else f"code {code}"
 
 
-class Conversation:
+class GroundStation:
     def __init__(self, link: Link, settings: LinkTimeouts) -> None:
         self.link, self.settings = link, settings
         self.telemetry = Telemetry()

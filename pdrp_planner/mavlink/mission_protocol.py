@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pymavlink.dialects.v20 import common as mav
 
-from pdrp_planner.mavlink.ground_station import AutopilotError, Conversation, Steps, in_words
+from pdrp_planner.mavlink.ground_station import AutopilotError, GroundStation, Steps, in_words
 from pdrp_planner.mavlink.items import Command, Item
 from pdrp_planner.mavlink.link import Message
 
@@ -33,32 +33,32 @@ class _BrokenTransferError(AutopilotError):
     """Another attempt may succeed."""
 
 
-def upload(talk: Conversation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
+def upload(station: GroundStation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
     """No items clears what is stored."""
     for attempts_left in reversed(range(ATTEMPTS)):
         try:
-            return (yield from _upload_once(talk, items, kind))
+            return (yield from _upload_once(station, items, kind))
         except _BrokenTransferError:
-            _cancel(talk)
+            _cancel(station)
             if not attempts_left:
                 raise
-            yield from talk.pause(talk.settings.reply_timeout_s)
+            yield from station.pause(station.settings.reply_timeout_s)
 
 
-def read_back(talk: Conversation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
+def read_back(station: GroundStation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
     """Raise unless the autopilot holds these items."""
     for attempt in range(ATTEMPTS):
         try:
             # PX4 gives up a download when an old request overtakes a new one, so later attempts let stragglers pass.
-            return (yield from _read_back_once(talk, items, kind, attempt * talk.settings.item_timeout_s))
+            return (yield from _read_back_once(station, items, kind, attempt * station.settings.item_timeout_s))
         except _BrokenTransferError:
-            _cancel(talk)
+            _cancel(station)
             if attempt == ATTEMPTS - 1:
                 raise
-            yield from talk.pause(talk.settings.reply_timeout_s)
+            yield from station.pause(station.settings.reply_timeout_s)
 
 
-def _upload_once(talk: Conversation, items: Sequence[Item], kind: int) -> Steps[None]:
+def _upload_once(station: GroundStation, items: Sequence[Item], kind: int) -> Steps[None]:
     sent, doubt = -1, None
 
     def answers(reply: Message) -> bool:
@@ -75,16 +75,16 @@ def _upload_once(talk: Conversation, items: Sequence[Item], kind: int) -> Steps[
             return False
         return reply.type != mav.MAV_MISSION_ACCEPTED or sent == len(items) - 1
 
-    talk.forget_replies()
-    question = mav.MAVLink_mission_count_message(*talk.link.peer, len(items), kind)
-    reply = yield from talk.ask(question, answers, talk.settings.reply_timeout_s)
+    station.forget_replies()
+    question = mav.MAVLink_mission_count_message(*station.link.peer, len(items), kind)
+    reply = yield from station.ask(question, answers, station.settings.reply_timeout_s)
     while reply is not None and reply.get_msgId() in _REQUESTS:
         sent, doubt = reply.seq, None
         item = items[sent]
         question = mav.MAVLink_mission_item_int_message(
-            *talk.link.peer, sent, item.frame, item.command, sent == 0, 1, *item.params, *item.xy, item.alt_m, kind
+            *station.link.peer, sent, item.frame, item.command, sent == 0, 1, *item.params, *item.xy, item.alt_m, kind
         )
-        reply = yield from talk.ask(question, answers, talk.settings.item_timeout_s)
+        reply = yield from station.ask(question, answers, station.settings.item_timeout_s)
     what = _describe(items, sent, kind)
     if reply is None and doubt is None:
         raise _BrokenTransferError(f"{what} got no answer")
@@ -94,7 +94,7 @@ def _upload_once(talk: Conversation, items: Sequence[Item], kind: int) -> Steps[
         raise AutopilotError(f"{what} was refused: {in_words('MAV_MISSION_RESULT', reply.type)}")
 
 
-def _read_back_once(talk: Conversation, items: Sequence[Item], kind: int, gap_s: float) -> Steps[None]:
+def _read_back_once(station: GroundStation, items: Sequence[Item], kind: int, gap_s: float) -> Steps[None]:
     seq = 0
 
     def is_count(reply: Message) -> bool:
@@ -106,23 +106,23 @@ def _read_back_once(talk: Conversation, items: Sequence[Item], kind: int, gap_s:
             seq,
         )
 
-    talk.forget_replies()
-    question = mav.MAVLink_mission_request_list_message(*talk.link.peer, kind)
-    reply = yield from talk.ask(question, is_count, talk.settings.reply_timeout_s)
+    station.forget_replies()
+    question = mav.MAVLink_mission_request_list_message(*station.link.peer, kind)
+    reply = yield from station.ask(question, is_count, station.settings.reply_timeout_s)
     if reply is None or reply.count != len(items):
         found = "could not be read back" if reply is None else f"came back with {reply.count}"
         raise _BrokenTransferError(f"{_describe(items, -1, kind)} {found}")
     for seq, item in enumerate(items):
-        yield from talk.pause(gap_s)
-        question = mav.MAVLink_mission_request_int_message(*talk.link.peer, seq, kind)
-        reply = yield from talk.ask(question, is_item, talk.settings.item_timeout_s)
+        yield from station.pause(gap_s)
+        question = mav.MAVLink_mission_request_int_message(*station.link.peer, seq, kind)
+        reply = yield from station.ask(question, is_item, station.settings.item_timeout_s)
         if reply is None:
             raise _BrokenTransferError(f"{_describe(items, seq, kind)} could not be read back")
-        is_home_row = talk.telemetry.ardupilot and kind == MISSION and seq == 0
+        is_home_row = station.telemetry.ardupilot and kind == MISSION and seq == 0
         if not is_home_row and not _same(item, reply, kind):
-            _close(talk, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
+            _close(station, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
             raise AutopilotError(f"{_describe(items, seq, kind)} came back changed")
-    _close(talk, kind, mav.MAV_MISSION_ACCEPTED)
+    _close(station, kind, mav.MAV_MISSION_ACCEPTED)
 
 
 def _same(item: Item, stored: Message, kind: int) -> bool:
@@ -144,11 +144,11 @@ def _describe(items: Sequence[Item], seq: int, kind: int) -> str:
     return f"{_NAMES[kind]} item {seq} ({in_words('MAV_CMD', items[seq].command)})"
 
 
-def _cancel(talk: Conversation) -> None:
+def _cancel(station: GroundStation) -> None:
     """Of both kinds: the autopilot may still be in an earlier transfer, whose last message was lost."""
     for kind in _NAMES:
-        _close(talk, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
+        _close(station, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
 
 
-def _close(talk: Conversation, kind: int, result: int) -> None:
-    talk.link.send(mav.MAVLink_mission_ack_message(*talk.link.peer, result, kind))
+def _close(station: GroundStation, kind: int, result: int) -> None:
+    station.link.send(mav.MAVLink_mission_ack_message(*station.link.peer, result, kind))

@@ -9,7 +9,7 @@ from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.journal import Journal
 from pdrp_planner.operation.replanning.revise import revise
-from pdrp_planner.operation.replanning.triggers import Watch, is_silent, troubles
+from pdrp_planner.operation.replanning.triggers import Thresholds, is_silent, troubles
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.search import Search
@@ -19,21 +19,23 @@ from pdrp_planner.traffic.status import DroneStatus
 class Coordinator:
     """Safe to call from several threads. Times are seconds after the plan's start."""
 
-    def __init__(self, first_plan: Plan, plan: Plan, state: FleetState, journal: Journal | None, watch: Watch) -> None:
+    def __init__(
+        self, first_plan: Plan, plan: Plan, state: FleetState, journal: Journal | None, thresholds: Thresholds
+    ) -> None:
         self.first_plan = first_plan
         self.plan = plan
         self._state = state
         self._journal = journal
-        self._watch = watch
+        self._thresholds = thresholds
         self._quiet_until_s: float | None = -math.inf
         self._state_lock = threading.Lock()
         self._replan_lock = threading.Lock()
 
     @classmethod
-    def start(cls, plan: Plan, journal: Path | None = None, watch: Watch | None = None) -> "Coordinator":
+    def start(cls, plan: Plan, journal: Path | None = None, thresholds: Thresholds | None = None) -> "Coordinator":
         """Begin an operation. Earlier ones stay in the journal."""
         opened = Journal(journal) if journal else None
-        coordinator = cls(plan, plan, FleetState.before(plan), opened, watch or Watch())
+        coordinator = cls(plan, plan, FleetState.before(plan), opened, thresholds or Thresholds())
         try:
             if opened:
                 opened.add_revision(plan, "the first plan")
@@ -43,7 +45,7 @@ class Coordinator:
         return coordinator
 
     @classmethod
-    def resume(cls, journal: Path, watch: Watch | None = None) -> "Coordinator | None":
+    def resume(cls, journal: Path, thresholds: Thresholds | None = None) -> "Coordinator | None":
         """Take up the journal's last operation, if it has one."""
         if not journal.exists():
             return None
@@ -55,7 +57,7 @@ class Coordinator:
                 opened.close()
         if record is None:
             return None
-        coordinator = cls(record.first_plan, record.plan, record.state, opened, watch or Watch())
+        coordinator = cls(record.first_plan, record.plan, record.state, opened, thresholds or Thresholds())
         coordinator._quiet_until_s = None
         return coordinator
 
@@ -88,10 +90,10 @@ class Coordinator:
         with self._state_lock:
             if self._quiet_until_s is None:
                 # After a restart every drone seems silent until it has had time to speak.
-                self._quiet_until_s = now_s + self._watch.silence_s
+                self._quiet_until_s = now_s + self._thresholds.silence_s
             if now_s < self._quiet_until_s:
                 return None
-            return "; ".join(troubles(self.plan, self._state, now_s, self._watch)) or None
+            return "; ".join(troubles(self.plan, self._state, now_s, self._thresholds)) or None
 
     def finished(self, now_s: float) -> bool:
         """No drone is in the air or may still be, and no trip is left to fly."""
@@ -101,12 +103,12 @@ class Coordinator:
                 return False
             reserved = {r.trip.drone for r in plan.reservations if r.until_s > now_s}
             for status in state.statuses.values():
-                if is_silent(status, now_s, self._watch):
+                if is_silent(status, now_s, self._thresholds):
                     if status.drone in reserved:
                         return False
                 elif status.airborne or status.trip_id:
                     return False
-            return not troubles(plan, state, now_s, self._watch)
+            return not troubles(plan, state, now_s, self._thresholds)
 
     def vet(self, changes: list[Changes]) -> Conditions:
         """The conditions after these changes, taken in order. Raises InputError for the first that is bad."""
@@ -129,7 +131,7 @@ class Coordinator:
                 conditions = self.vet(changes)
                 with self._state_lock:
                     state = self._state.snapshot()
-                plan = revise(self.plan, conditions, state, now_s, search or Search(), self._watch)
+                plan = revise(self.plan, conditions, state, now_s, search or Search(), self._thresholds)
                 with self._state_lock:
                     if self._journal:
                         self._journal.add_revision(plan, reason or "; ".join(c.summary for c in changes))
@@ -137,7 +139,7 @@ class Coordinator:
                     self.plan = plan
                 return plan
             finally:
-                self._quiet_until_s = now_s + self._watch.pause_s
+                self._quiet_until_s = now_s + self._thresholds.pause_s
 
     def close(self) -> None:
         with self._state_lock:

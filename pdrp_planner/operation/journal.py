@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import TypeAdapter
+from pydantic_core import to_json
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.status_record import read_status, status_record
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
-from pdrp_planner.plans.trip import Trip
+from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.traffic.status import DroneStatus, Scan
 
@@ -39,8 +40,6 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {SCHEMA_VERSION};
 COMMIT;
 """
-TRIP = TypeAdapter(Trip)
-STATUS = TypeAdapter(DroneStatus)
 
 
 class Revision(NamedTuple):
@@ -91,7 +90,9 @@ class Journal:
 
     def add_revision(self, plan: Plan, reason: str) -> None:
         packed = zlib.compress(plan_json(plan), 1)
-        trips = [(plan.plan_id, trip.id, TRIP.dump_json(trip).decode()) for trip in plan.trips]
+        trips = [
+            (plan.plan_id, trip.id, to_json({"drone": trip.drone} | trip_record(trip)).decode()) for trip in plan.trips
+        ]
         with self._explained():
             # A revision that was published must outlast a power cut. Statuses need not: the next one repeats it all.
             self._database.execute("PRAGMA synchronous = FULL")
@@ -112,9 +113,9 @@ class Journal:
         with self._explained():
             self._database.execute("PRAGMA synchronous = NORMAL")
             with self._database as database:
-                scans = [(plan_id, *scan, drone) for scan in new_scans]
+                scans = [(plan_id, s.trip_id, s.waypoint, s.cell, s.scans, s.t_s, drone) for s in new_scans]
                 database.executemany("INSERT OR IGNORE INTO scans VALUES (?, ?, ?, ?, ?, ?, ?)", scans)
-                text = STATUS.dump_json(status, exclude={"scans"}).decode()
+                text = to_json(status_record(status)).decode()
                 database.execute("INSERT OR REPLACE INTO statuses VALUES (?, ?, ?)", (plan_id, drone, text))
                 if status.heard_s is not None:
                     point = (status.heard_s, status.lat, status.lon, status.alt_m, status.airborne, status.battery)
@@ -133,13 +134,14 @@ class Journal:
             plan = self._plan(plan_id, rows[-1][0]) if len(rows) > 1 else first
             state = FleetState.before(first)
             for (text,) in self._rows("SELECT trip_json FROM trips WHERE plan_id = ?", plan_id):
-                trip = TRIP.validate_json(text)
+                stored = json.loads(text)
+                trip = read_trip(stored["drone"], stored)
                 state.trips[trip.id] = trip
             state.learn(plan)
             scans = self._rows("SELECT trip_id, waypoint, cell, scans, t_s FROM scans WHERE plan_id = ?", plan_id)
             state.count(Scan(*row) for row in scans)
             for (text,) in self._rows("SELECT status_json FROM statuses WHERE plan_id = ?", plan_id):
-                state.hear(STATUS.validate_json(text))
+                state.hear(read_status(json.loads(text)))
             return Record(first, plan, state, [Revision(*row) for row in rows])
 
     def flown(self, record: Record) -> Flown:
@@ -181,7 +183,7 @@ class Journal:
             yield
         except InputError:
             raise
-        except (sqlite3.Error, zlib.error, OSError, ValueError) as error:
+        except (sqlite3.Error, zlib.error, OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(
                 f"{self.path}: the journal cannot be used ({error}). Check the file and its disk, or give another."
             ) from error

@@ -12,7 +12,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.replanning.requests import Reply, Requests
-from pdrp_planner.operation.settings import PlannerParameters
+from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
@@ -20,19 +20,19 @@ from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import DroneStatus
 
 
-class Dispatcher:
+class LifeCycle:
     """Its methods return at once. Plans are made in a worker thread, from which `on_plan` is called."""
 
     def __init__(
         self,
-        parameters: PlannerParameters,
+        settings: PlannerSettings,
         posix_s: Callable[[], float],
         on_plan: Callable[[Plan], None],
         on_failure: Callable[[str], None],
     ) -> None:
-        self._parameters, self._posix_s = parameters, posix_s
+        self._settings, self._posix_s = settings, posix_s
         self._on_plan, self._on_failure = on_plan, on_failure
-        self._journal = Path(parameters.journal) if parameters.journal else None
+        self._journal = Path(settings.journal) if settings.journal else None
         self._worker = ThreadPoolExecutor(1, "plan")
         self._lock = threading.RLock()
         self._coordinator: Coordinator | None = None
@@ -66,7 +66,7 @@ class Dispatcher:
 
     def resume(self) -> bool:
         """Take up the journal's operation, if it has one."""
-        coordinator = Coordinator.resume(self._journal, self._parameters.watch) if self._journal else None
+        coordinator = Coordinator.resume(self._journal, self._settings.thresholds) if self._journal else None
         if coordinator:
             self.area = self._planned_area = coordinator.first_plan.area
             self.fleet = coordinator.first_plan.fleet
@@ -79,10 +79,10 @@ class Dispatcher:
             if self._coordinator:
                 self._coordinator.hear(status)
 
-    def watch(self) -> None:
+    def replan_if_due(self) -> None:
         with self._lock:
-            if self._requests and self._parameters.auto_replan and not self.busy:
-                self._requests.watch()
+            if self._requests and self._settings.auto_replan and not self.busy:
+                self._requests.replan_if_due()
 
     def replan(self, changes: Changes, time_limit_s: float | None = None) -> "Future[Reply]":
         with self._lock:
@@ -118,11 +118,11 @@ class Dispatcher:
         if superseded.is_set():
             raise CancelledError
         self._refuse_if_under_way()
-        soon = datetime.fromtimestamp(round(self._posix_s() + self._parameters.start_delay_s), timezone.utc)
+        soon = datetime.fromtimestamp(round(self._posix_s() + self._settings.start_delay_s), timezone.utc)
         revision = earlier.plan.revision + 1 if earlier else 1
         trips = tuple(replace(trip, planned_in=revision) for trip in plan.trips)
         plan = replace(plan, revision=revision, trips=trips, start_time=area.start_time or soon)
-        coordinator = Coordinator.start(plan, self._journal, self._parameters.watch)
+        coordinator = Coordinator.start(plan, self._journal, self._settings.thresholds)
         self._put_down()
         self._planned_area = area
         self._take_up(coordinator)
@@ -136,7 +136,7 @@ class Dispatcher:
             )
 
     def _take_up(self, coordinator: Coordinator) -> None:
-        settings = self._parameters
+        settings = self._settings
         search = Search(time_limit_s=settings.replan_time_limit_s, seed=settings.seed, workers=settings.workers)
         requests = Requests(coordinator, lambda: self._plan_s(coordinator), self._on_plan, search, self._on_failure)
         with self._lock:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.conditions import ledger_of
 from pdrp_planner.operation.journal import Record
-from pdrp_planner.operation.replanning.triggers import Watch, is_silent
+from pdrp_planner.operation.replanning.triggers import Thresholds, is_silent
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.traffic.status import DroneStatus
@@ -41,7 +41,7 @@ def overview(record: Record) -> Overview:
         if status is None or status.heard_s is None:
             status, word = None, "not heard"
         else:
-            word = "silent" if is_silent(status, now_s, Watch()) else status.state.value.replace("_", " ")
+            word = "silent" if is_silent(status, now_s, Thresholds()) else status.state.value.replace("_", " ")
             word += ", recalled" if status.recalled else ""
         word += ", down" if name in ledger.down else ", lost" if name in ledger.lost else ""
         waiting = next((trip for trip in plan.trips_of(name) if trip.id not in state.begun), None)

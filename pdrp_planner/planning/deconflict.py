@@ -9,7 +9,7 @@ import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.fit_to_battery import Route
-from pdrp_planner.planning.placed_trips import Fit, Sky
+from pdrp_planner.planning.placed_trips import Fit, PlacedTrips
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.detection import missed_share
@@ -30,42 +30,42 @@ class _Job:
     """Where locks or a part-charged battery fix the trip's place in the order, else 0."""
 
 
-class Placer:
+class Deconflicter:
     """Trips are placed in the order of their launches, with drones that are in the air first."""
 
-    def __init__(self, routing: Routing, solution: Solution, sky: Sky) -> None:
-        self._routing, self._sky, self._area = routing, sky, sky.area
+    def __init__(self, routing: Routing, solution: Solution, placed: PlacedTrips) -> None:
+        self._routing, self._placed, self._area = routing, placed, placed.area
         self._scans = scan_counts(routing.instance, solution.trips)
         self._jobs = _jobs(routing, solution)
         self.dropped: Counter[str] = Counter()
         """How many trips of each drone found no place."""
 
     def trips(self) -> Iterator[Trip]:
-        """Each must be added to the sky before the next is asked for."""
-        flyers = self._routing.flyers
+        """Each must be added to `placed` before the next is asked for."""
+        drones = self._routing.active_drones
         # Those with the least charge have the least choice.
         queue = [
-            (0, f.airborne.charge_s, k, True) if f.airborne else (1, f.ready_s, k, True) for k, f in enumerate(flyers)
+            (0, f.airborne.charge_s, k, True) if f.airborne else (1, f.ready_s, k, True) for k, f in enumerate(drones)
         ]
         heapq.heapify(queue)
         while queue:
             _, ready_s, index, first = heapq.heappop(queue)
-            flyer, jobs = flyers[index], self._jobs[index]
+            active, jobs = drones[index], self._jobs[index]
             if not jobs:
                 continue
-            trip = self._place(index, jobs.pop(0), flyer.ready_s if first else ready_s, first)
+            trip = self._place(index, jobs.pop(0), active.ready_s if first else ready_s, first)
             if trip is None:
                 heapq.heappush(queue, (1, ready_s, index, first))
             else:
                 yield trip
-                heapq.heappush(queue, (1, trip.end_s + flyer.drone.recharge_s, index, False))
+                heapq.heappush(queue, (1, trip.end_s + active.drone.recharge_s, index, False))
 
     def _place(self, index: int, job: _Job, ready_s: float, first: bool) -> Trip | None:
-        flyer, instance = self._routing.flyers[index], self._routing.instance
-        name, airborne = flyer.drone.name, first and flyer.airborne is not None
+        active, instance = self._routing.active_drones[index], self._routing.instance
+        name, airborne = active.drone.name, first and active.airborne is not None
         for cell, scans in job.visits:
             self._scans[cell] -= scans
-        locks = self._sky.locked_until(name, ready_s)
+        locks = self._placed.locked_until(name, ready_s)
         latest_s = ready_s if airborne else max(ready_s, job.planned_start_s) + LONGEST_WAIT_S
         cells = [cell for cell, _ in job.visits if locks.get(cell, 0.0) <= latest_s]
         start_s = max([ready_s, *(locks.get(cell, 0.0) for cell in cells)])
@@ -73,11 +73,11 @@ class Placer:
         if self._scans[cells].any():
             missed = missed_share(instance.p, instance.alpha, self._scans)
             left = replace(instance, targets=instance.targets * missed, p=instance.p * instance.alpha**self._scans)
-        later_s = sum(later.duration_s + flyer.drone.recharge_s for later in self._jobs[index])
-        route = Route(flyer, cells, left, first)
+        later_s = sum(later.duration_s + active.drone.recharge_s for later in self._jobs[index])
+        route = Route(active, cells, left, first)
         trip, blocked = self._separated(route, start_s, job.duration_s, instance.horizon - later_s)
         if airborne and trip is None and cells:
-            trip, _ = self._separated(Route(flyer, [], left, first), start_s, 0.0, instance.horizon)
+            trip, _ = self._separated(Route(active, [], left, first), start_s, 0.0, instance.horizon)
         if airborne and trip is None:
             raise InputError(f"No path for {name} is clear of the other drones now. Try again in a few seconds.")
         self.dropped[name] += trip is None and blocked
@@ -91,10 +91,10 @@ class Placer:
         It takes the nearest layer of the best fit. If none is safe, it waits.
         """
         heights_m, horizon_s = self._routing.layers.heights_m, self._area.horizon_s
-        layers = sorted(range(len(heights_m)), key=lambda layer: (abs(layer - route.flyer.layer), layer))
+        layers = sorted(range(len(heights_m)), key=lambda layer: (abs(layer - route.active.layer), layer))
         delays_s = [float(delay_s) for delay_s in DELAYS_S if not route.airborne or delay_s <= LONGEST_HOVER_S]
         if not route.airborne:
-            delays_s += [s - ready_s + 1 for s in self._sky.releases_s(route.flyer.drone.name) if s > ready_s]
+            delays_s += [s - ready_s + 1 for s in self._placed.releases_s(route.active.drone.name) if s > ready_s]
         blocked = False
         for delay_s in sorted(delays_s):
             start_s, wait_s = (ready_s, delay_s) if route.airborne else (ready_s + delay_s, 0.0)
@@ -103,7 +103,7 @@ class Placer:
             for layer in layers:
                 trip = route.trip(layer, heights_m[layer], start_s, end_s, wait_s)
                 if trip is not None:
-                    fits.setdefault(self._sky.fit(trip), trip)
+                    fits.setdefault(self._placed.fit(trip), trip)
                     if Fit.APART in fits:
                         break
             if not fits:
@@ -115,14 +115,14 @@ class Placer:
 
 
 def _jobs(routing: Routing, solution: Solution) -> list[list[_Job]]:
-    """For each flyer its trips. Where their order is free, those that find people fastest come first."""
+    """For each drone its trips. Where their order is free, those that find people fastest come first."""
     instance = routing.instance
     visits = np.bincount([cell for tour in solution.trips for cell, _ in tour.visits], minlength=instance.cell_count)
     found = instance.targets * (1 - missed_share(instance.p, instance.alpha, scan_counts(instance, solution.trips)))
-    fixed: list[list[_Job]] = [[] for _ in routing.flyers]
-    free: list[list[tuple[float, int, _Job]]] = [[] for _ in routing.flyers]
-    for k, (flyer, vehicle) in enumerate(zip(routing.flyers, instance.vehicles, strict=True)):
-        if flyer.airborne and vehicle.start is None:
+    fixed: list[list[_Job]] = [[] for _ in routing.active_drones]
+    free: list[list[tuple[float, int, _Job]]] = [[] for _ in routing.active_drones]
+    for k, (active, vehicle) in enumerate(zip(routing.active_drones, instance.vehicles, strict=True)):
+        if active.airborne and vehicle.start is None:
             fixed[k].append(_Job((), 0.0))
     for trip in flown_trips(instance, solution):
         drone, cells = trip.tour.drone, [cell for cell, _ in trip.tour.visits]

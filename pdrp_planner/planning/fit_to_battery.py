@@ -7,7 +7,7 @@ import numpy as np
 
 from pdrp_planner.planning.pathfinder import Mark
 from pdrp_planner.planning.start_state import Airborne
-from pdrp_planner.planning.to_instance import Flyer
+from pdrp_planner.planning.to_instance import ActiveDrone
 from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.mission_size import mission_size
 from pdrp_planner.plans.trip import Trip, Waypoint, changed
@@ -19,18 +19,18 @@ WORTHWHILE = 1e-7
 
 
 class Route:
-    """Cells in order, for one flyer. `left` is the instance without the scans of the other trips."""
+    """Cells in order, for one drone. `left` is the instance without the scans of the other trips."""
 
-    def __init__(self, flyer: Flyer, cells: list[int], left: Instance, first: bool) -> None:
-        self.flyer, self.cells, self.left = flyer, cells, left
-        self.airborne: Airborne | None = flyer.airborne if first else None
-        self.charge_s = flyer.charge_s if first else None
+    def __init__(self, active: ActiveDrone, cells: list[int], left: Instance, first: bool) -> None:
+        self.active, self.cells, self.left = active, cells, left
+        self.airborne: Airborne | None = active.airborne if first else None
+        self.charge_s = active.charge_s if first else None
         self._tracks: dict[tuple[int, ...], list[Mark]] = {}
         self._paths: dict[tuple[float, tuple[int, ...]], tuple[Waypoint, ...]] = {}
 
     def trip(self, layer: int, height_m: float, start_s: float, end_s: float, wait_s: float = 0.0) -> Trip | None:
         """With as many cells and scans as fit. A drone in the air hovers for `wait_s`, and gets home in any case."""
-        drone, scan_s, cells = self.flyer.drone, self.left.scan_time, list(self.cells)
+        drone, scan_s, cells = self.active.drone, self.left.scan_time, list(self.cells)
         hover = loads_of(drone).hover
         charge_s = (drone.usable_s if self.charge_s is None else self.charge_s) - wait_s * hover
         while cells or self.airborne:
@@ -49,9 +49,9 @@ class Route:
         return None
 
     def _path(self, height_m: float, cells: list[int]) -> tuple[Waypoint, ...]:
-        key, finder = tuple(cells), self.flyer.finder
+        key, finder = tuple(cells), self.active.finder
         if key not in self._tracks:
-            origin = self.flyer.origin if self.airborne and self.flyer.origin is not None else finder.home
+            origin = self.active.origin if self.airborne and self.active.origin is not None else finder.home
             self._tracks[key] = finder.ground_track(origin, cells)
         if (height_m, key) not in self._paths:
             self._paths[height_m, key] = finder.waypoints(self._tracks[key], height_m, self.airborne)
@@ -59,7 +59,7 @@ class Route:
 
     def _least_useful(self, cells: list[int]) -> int:
         """The position of the cell that finds least for the time that it takes."""
-        finder, drone = self.flyer.finder, self.flyer.drone
+        finder, drone = self.active.finder, self.active.drone
         xy = finder.network.xy[[finder.home, *cells, finder.home]]
         legs_m = np.hypot(*np.diff(xy, axis=0).T)
         detours_m = legs_m[:-1] + legs_m[1:] - np.hypot(*(xy[2:] - xy[:-2]).T)

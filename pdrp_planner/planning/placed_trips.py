@@ -37,7 +37,7 @@ class _Flight(NamedTuple):
     cells: frozenset[int]
 
 
-class Sky:
+class PlacedTrips:
     def __init__(self, area: SearchArea, reservations: Sequence[Reservation] = ()) -> None:
         self.area = area
         self._flights: list[_Flight] = []

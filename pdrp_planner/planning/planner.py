@@ -9,9 +9,9 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.planning.deconflict import Placer
-from pdrp_planner.planning.placed_trips import Sky
-from pdrp_planner.planning.start_state import Situation
+from pdrp_planner.planning.deconflict import Deconflicter
+from pdrp_planner.planning.placed_trips import PlacedTrips
+from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import Routing, build_routing
 from pdrp_planner.plans.check import check_plan
 from pdrp_planner.plans.energy import energy_profile
@@ -27,15 +27,15 @@ def plan_search(
     area: SearchArea,
     fleet: Fleet,
     search: Search | None = None,
-    situation: Situation | None = None,
+    start_state: StartState | None = None,
     *,
     bound_time_s: float = 0.0,
 ) -> Plan:
-    """Plan the whole search, or with `situation` the rest of one. `bound_time_s` is spent on a tighter bound."""
-    search, routing = search or Search(), build_routing(area, fleet, situation)
-    solution = solve(routing.instance, search, _earlier_routes(routing, situation) if situation else None)
-    plan = plan_from(area, fleet, routing, solution, situation)
-    settled = replace(plan, trips=tuple(situation.committed if situation else ())).expected_found
+    """Plan the whole search, or with `start_state` the rest of one. `bound_time_s` is spent on a tighter bound."""
+    search, routing = search or Search(), build_routing(area, fleet, start_state)
+    solution = solve(routing.instance, search, _earlier_routes(routing, start_state) if start_state else None)
+    plan = plan_from(area, fleet, routing, solution, start_state)
+    settled = replace(plan, trips=tuple(start_state.committed if start_state else ())).expected_found
     bound = settled + upper_bound(routing.lowest, bound_time_s, solution, search.cancelled)
     plan = replace(plan, upper_bound=min(max(bound, plan.expected_found), plan.total_targets))
     if faults := check_plan(plan):
@@ -47,51 +47,56 @@ def plan_search(
 
 
 def plan_from(
-    area: SearchArea, fleet: Fleet, routing: Routing, solution: Solution, situation: Situation | None
+    area: SearchArea, fleet: Fleet, routing: Routing, solution: Solution, start_state: StartState | None
 ) -> Plan:
     """Fly the solution's trips with separation. The plan has no bound yet, and has not been checked."""
-    revision = situation.previous.revision + 1 if situation else 1
-    sky, trips = Sky(area, situation.reservations if situation else ()), list(situation.committed if situation else ())
+    revision = start_state.previous.revision + 1 if start_state else 1
+    placed, trips = (
+        PlacedTrips(area, start_state.reservations if start_state else ()),
+        list(start_state.committed if start_state else ()),
+    )
     for trip in trips:
-        sky.add(trip)
-    placer, numbers = Placer(routing, solution, sky), Counter[str]()
-    waiting = {_shape(t): t.id for t in situation.previous.trips if t.start_s > situation.now_s} if situation else {}
-    for trip in placer.trips():
+        placed.add(trip)
+    deconflicter, numbers = Deconflicter(routing, solution, placed), Counter[str]()
+    waiting = (
+        {_shape(t): t.id for t in start_state.previous.trips if t.start_s > start_state.now_s} if start_state else {}
+    )
+    for trip in deconflicter.trips():
         numbers[trip.drone] += 1
-        name = f"{trip.drone}-{f'r{revision}-' if situation else ''}{numbers[trip.drone]}"
+        name = f"{trip.drone}-{f'r{revision}-' if start_state else ''}{numbers[trip.drone]}"
         earlier = waiting.pop(_shape(trip), name)
         trips.append(replace(trip, id=name if any(t.id == earlier for t in trips) else earlier, planned_in=revision))
-        sky.add(trips[-1])
+        placed.add(trips[-1])
     order = {drone.name: index for index, drone in enumerate(fleet.drones)}
-    timed_pairs, ordered_pairs = sky.pairs()
+    timed_pairs, ordered_pairs = placed.pairs()
     now = datetime.now(timezone.utc).replace(microsecond=0)
     return Plan(
         area=area,
         fleet=fleet,
         pads=routing.pads,
-        start_time=situation.previous.start_time if situation else area.start_time or now,
+        start_time=start_state.previous.start_time if start_state else area.start_time or now,
         trips=tuple(sorted(trips, key=lambda trip: (order[trip.drone], trip.start_s))),
-        scans_done=situation.scans_done if situation else np.zeros(len(area.cells), np.int64),
-        plan_id=situation.previous.plan_id if situation else secrets.token_hex(6),
+        scans_done=start_state.scans_done if start_state else np.zeros(len(area.cells), np.int64),
+        plan_id=start_state.previous.plan_id if start_state else secrets.token_hex(6),
         revision=revision,
-        made_at_s=situation.now_s if situation else 0.0,
+        made_at_s=start_state.now_s if start_state else 0.0,
         unreachable=routing.unreachable,
         timed_pairs=timed_pairs,
         ordered_pairs=ordered_pairs,
-        reservations=situation.reservations if situation else (),
-        notes=tuple(routing.notes + _notes(routing, trips, placer.dropped)),
+        reservations=start_state.reservations if start_state else (),
+        notes=tuple(routing.notes + _notes(routing, trips, deconflicter.dropped)),
     )
 
 
-def _earlier_routes(routing: Routing, situation: Situation) -> Solution:
+def _earlier_routes(routing: Routing, start_state: StartState) -> Solution:
     """The rest of the old plan, as a start for the search."""
-    committed, tours = {trip.id for trip in situation.committed}, []
-    done = situation.scans_done[: len(situation.previous.scans_done)] > situation.previous.scans_done
-    for index, flyer in enumerate(routing.flyers):
-        for trip in situation.previous.trips_of(flyer.drone.name):
+    committed, tours = {trip.id for trip in start_state.committed}, []
+    done = start_state.scans_done[: len(start_state.previous.scans_done)] > start_state.previous.scans_done
+    for index, active in enumerate(routing.active_drones):
+        for trip in start_state.previous.trips_of(active.drone.name):
             visits = tuple((cell, waypoint.scans) for cell, waypoint in trip.scan_stops if not done[cell])
-            if trip.id not in committed and (visits or flyer.airborne):
-                tours.append(Tour(index, max(trip.start_s, flyer.ready_s), visits))
+            if trip.id not in committed and (visits or active.airborne):
+                tours.append(Tour(index, max(trip.start_s, active.ready_s), visits))
     return Solution.of(routing.instance, tours)
 
 
@@ -101,13 +106,13 @@ def _shape(trip: Trip) -> tuple[object, ...]:
 
 def _notes(routing: Routing, trips: list[Trip], dropped: Counter[str]) -> list[str]:
     notes = []
-    for flyer in routing.flyers:
-        name = flyer.drone.name
+    for active in routing.active_drones:
+        name = active.drone.name
         own = [trip for trip in trips if trip.drone == name]
         if count := dropped[name]:
-            notes.append(f"The sky is too full for {count} {'trip' if count == 1 else 'trips'} of {name}.")
+            notes.append(f"The airspace is too full for {count} {'trip' if count == 1 else 'trips'} of {name}.")
         elif not own:
             notes.append(f"{name} stays home: no trip of its could add anything in the time.")
-        if flyer.airborne and (short_s := energy_profile(flyer.drone, own[0])[-1] - flyer.airborne.charge_s) > 0.5:
+        if active.airborne and (short_s := energy_profile(active.drone, own[0])[-1] - active.airborne.charge_s) > 0.5:
             notes.append(f"{name} flies straight home, which takes {short_s:.0f} s of its reserve.")
     return notes

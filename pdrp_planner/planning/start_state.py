@@ -42,7 +42,7 @@ class Airborne:
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class StartState:
     previous: Plan
     """Gives the id, revision, start time and pads, and the routes that the search starts from.
     Its cells keep their ids in the new area, which may have more."""

@@ -11,7 +11,7 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.pads import lay_out_pads, why_closed
 from pdrp_planner.planning.pathfinder import Pathfinder
-from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, Situation
+from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, StartState
 from pdrp_planner.planning.unreachable import refuse_if_hopeless, unreachable_cells
 from pdrp_planner.plans.airspace import Airspace
 from pdrp_planner.plans.energy import loads_of
@@ -32,7 +32,7 @@ LEAST_CHARGE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Flyer:
+class ActiveDrone:
     """A drone that may get trips."""
 
     finder: Pathfinder
@@ -52,12 +52,12 @@ class Flyer:
 
 @dataclass(frozen=True, eq=False)
 class Routing:
-    """Vehicle k of the instance is flyer k. The instance holds what the scans done and committed leave."""
+    """Vehicle k of the instance is active drone k. The instance holds what the scans done and committed leave."""
 
     instance: Instance
     lowest: Instance
     """The same with every drone on the lowest layer, which no plan can beat."""
-    flyers: list[Flyer]
+    active_drones: list[ActiveDrone]
     pads: Mapping[str, Pad]
     layers: Layers
     unreachable: dict[int, str]
@@ -69,13 +69,13 @@ def routing_instance(area: SearchArea, fleet: Fleet) -> Instance:
     return build_routing(area, fleet).instance
 
 
-def build_routing(area: SearchArea, fleet: Fleet, situation: Situation | None = None) -> Routing:
+def build_routing(area: SearchArea, fleet: Fleet, start_state: StartState | None = None) -> Routing:
     states: Mapping[str, OnPad | Committed | Airborne] = {drone.name: OnPad(0.0) for drone in fleet.drones}
-    if situation:
-        states = situation.drones
+    if start_state:
+        states = start_state.drones
     layers, notes = Layers.of(area, fleet), list[str]()
-    airspace = Airspace(area, launch_sites(fleet, area.frame), (2 if situation else 1) * trip_reach_m(fleet))
-    pads = lay_out_pads(airspace, fleet, situation.previous.pads if situation else {})
+    airspace = Airspace(area, launch_sites(fleet, area.frame), (2 if start_state else 1) * trip_reach_m(fleet))
+    pads = lay_out_pads(airspace, fleet, start_state.previous.pads if start_state else {})
     pad_xy = area.frame.east_north(*np.array(list(pads.values()))[:, :2].T)
     open_pads = airspace.is_free(pad_xy)
     drones = {}
@@ -87,37 +87,37 @@ def build_routing(area: SearchArea, fleet: Fleet, situation: Situation | None = 
                 raise InputError(f"{drone.name} is in the air, and {why}. Recall it or have its pilot land it first.")
             else:
                 notes.append(f"{drone.name} gets no trips: {why}.")
-    if not drones and not situation:
+    if not drones and not start_state:
         raise InputError(f"No drone can fly. {notes[0]} Use faster drones, or wait for less wind.")
 
     origins = {}
     for index, drone in drones.items():
         if isinstance(state := states[drone.name], Airborne):
-            assert situation is not None
+            assert start_state is not None
             here = area.frame.east_north(state.lat, state.lon)
-            origins[index] = airspace.way_out(here, pad_xy[index], situation.previous.area.no_fly_local)
+            origins[index] = airspace.way_out(here, pad_xy[index], start_state.previous.area.no_fly_local)
     network = airspace.network(np.vstack([area.cells_east_north, pad_xy, *origins.values()]))
     network = network._replace(relief=relief_under(area, network.xy))
     origin_nodes = {index: len(area.cells) + len(pad_xy) + k for k, index in enumerate(origins)}
 
-    flyers, at_base = [], Counter[str]()
+    active_drones, at_base = [], Counter[str]()
     for index, drone in drones.items():
         others = np.delete(pad_xy, index, axis=0)
         finder = Pathfinder(airspace, network, drone, pads[drone.name], len(area.cells) + index, others, layers.band_m)
         layer = _affordable_layer(drone, layers, at_base[drone.base])
-        flyers.append(_flyer(finder, layer, states[drone.name], origin_nodes.get(index), layers))
+        active_drones.append(_active_drone(finder, layer, states[drone.name], origin_nodes.get(index), layers))
         at_base[drone.base] += 1
 
-    fresh = [_vehicle(Flyer(flyer.finder, 0, 0.0), layers) for flyer in flyers]
+    fresh = [_vehicle(ActiveDrone(active.finder, 0, 0.0), layers) for active in active_drones]
     unreachable = unreachable_cells(airspace, network, fresh)
-    if not situation:
+    if not start_state:
         refuse_if_hopeless(area, network, dict(zip(drones.values(), fresh, strict=True)), unreachable)
-    instance = _instance(area, network, unreachable, [flyer.drone.name for flyer in flyers], situation)
+    instance = _instance(area, network, unreachable, [active.drone.name for active in active_drones], start_state)
     if area.terrain is not None:
         ground_m(area, area.cells_east_north[instance.targets > 0])
-    lowest = replace(instance, vehicles=tuple(_vehicle(replace(flyer, layer=0), layers) for flyer in flyers))
-    instance = replace(instance, vehicles=tuple(_vehicle(flyer, layers) for flyer in flyers))
-    return Routing(instance, lowest, flyers, pads, layers, unreachable, notes)
+    lowest = replace(instance, vehicles=tuple(_vehicle(replace(active, layer=0), layers) for active in active_drones))
+    instance = replace(instance, vehicles=tuple(_vehicle(active, layers) for active in active_drones))
+    return Routing(instance, lowest, active_drones, pads, layers, unreachable, notes)
 
 
 def _why_grounded(area: SearchArea, drone: Drone, pad_is_open: bool, pad_xy: Floats) -> str | None:
@@ -132,26 +132,26 @@ def _affordable_layer(drone: Drone, layers: Layers, rank: int) -> int:
     return rank % max(sum(seconds < MOST_OVERHEAD * drone.usable_s for seconds in overheads), 1)
 
 
-def _flyer(
+def _active_drone(
     finder: Pathfinder, layer: int, state: OnPad | Committed | Airborne, origin: int | None, layers: Layers
-) -> Flyer:
+) -> ActiveDrone:
     drone, area = finder.drone, finder.airspace.area
     if isinstance(state, Committed):
-        return Flyer(finder, layer, state.trip.end_s + drone.recharge_s)
+        return ActiveDrone(finder, layer, state.trip.end_s + drone.recharge_s)
     if isinstance(state, OnPad):
         low = state.charge_s is not None and state.charge_s < LEAST_CHARGE * drone.usable_s
         if low and state.ready_s + drone.recharge_s + (state.charge_s or 0.0) < area.horizon_s:
-            return Flyer(finder, layer, state.ready_s + drone.recharge_s)
-        return Flyer(finder, layer, state.ready_s, state.charge_s)
+            return ActiveDrone(finder, layer, state.ready_s + drone.recharge_s)
+        return ActiveDrone(finder, layer, state.ready_s, state.charge_s)
     here = area.frame.east_north([state.lat], [state.lon])
     height_m = state.alt_m - (finder.pad.alt_m if area.terrain is None else ground_m(area, here)[0])
     layer = int(np.argmin(np.abs(np.array(layers.heights_m) - height_m)))
-    return Flyer(finder, layer, state.at_s, state.charge_s, state, origin)
+    return ActiveDrone(finder, layer, state.at_s, state.charge_s, state, origin)
 
 
-def _vehicle(flyer: Flyer, layers: Layers) -> Vehicle:
-    finder, drone, area = flyer.finder, flyer.drone, flyer.finder.airspace.area
-    loads, height_m = loads_of(drone), layers.heights_m[flyer.layer]
+def _vehicle(active: ActiveDrone, layers: Layers) -> Vehicle:
+    finder, drone, area = active.finder, active.drone, active.finder.airspace.area
+    loads, height_m = loads_of(drone), layers.heights_m[active.layer]
     up_s, down_s = takeoff_s(drone, height_m), landing_s(drone, height_m)
     vehicle = Vehicle(
         base=finder.home,
@@ -164,39 +164,39 @@ def _vehicle(flyer: Flyer, layers: Layers) -> Vehicle:
         landing_time=down_s,
         landing_energy=down_s * loads.hover,
         max_visits=most_stops(drone.max_mission_items, area.wind.speed_mps > 0, area.terrain is not None),
-        ready_time=flyer.ready_s,
-        first_range=flyer.charge_s,
+        ready_time=active.ready_s,
+        first_range=active.charge_s,
     )
-    if flyer.airborne is None:
+    if active.airborne is None:
         return vehicle
-    time_s, energy_s = legs_between(finder.network, vehicle.motion, *np.array([[flyer.origin], [finder.home]]))[0]
-    landed_s = flyer.ready_s + time_s + down_s
+    time_s, energy_s = legs_between(finder.network, vehicle.motion, *np.array([[active.origin], [finder.home]]))[0]
+    landed_s = active.ready_s + time_s + down_s
     if (
-        flyer.airborne.go_home
-        or energy_s + vehicle.landing_energy > flyer.airborne.charge_s
+        active.airborne.go_home
+        or energy_s + vehicle.landing_energy > active.airborne.charge_s
         or landed_s > area.horizon_s
     ):
         return replace(vehicle, ready_time=min(landed_s + drone.recharge_s, area.horizon_s), first_range=None)
-    return replace(vehicle, start=flyer.origin)
+    return replace(vehicle, start=active.origin)
 
 
 def _instance(
-    area: SearchArea, network: Network, unreachable: dict[int, str], names: list[str], situation: Situation | None
+    area: SearchArea, network: Network, unreachable: dict[int, str], names: list[str], start_state: StartState | None
 ) -> Instance:
     """Without vehicles. After n scans a cell is like a new one with its missed targets and p·αⁿ."""
     cells = area.cells
-    scans: Ints = np.zeros(len(cells), np.int64) if situation is None else situation.scans_done.astype(np.int64)
+    scans: Ints = np.zeros(len(cells), np.int64) if start_state is None else start_state.scans_done.astype(np.int64)
     free_at, holder = np.zeros(len(cells)), np.full(len(cells), NOBODY)
-    if situation:
-        held = [(trip, trip.end_s) for trip in situation.committed] + [
-            (r.trip, r.until_s) for r in situation.reservations
+    if start_state:
+        held = [(trip, trip.end_s) for trip in start_state.committed] + [
+            (r.trip, r.until_s) for r in start_state.reservations
         ]
         for trip, until_s in held:
-            locked = [w.cell for w in trip.waypoints if w.cell is not None and until_s > situation.now_s]
+            locked = [w.cell for w in trip.waypoints if w.cell is not None and until_s > start_state.now_s]
             own = names.index(trip.drone) if trip.drone in names else NOBODY
             holder[locked] = np.where((free_at[locked] == 0) | (holder[locked] == own), own, NOBODY)
             free_at[locked] = np.maximum(free_at[locked], min(until_s, area.horizon_s))
-        for trip in situation.committed:
+        for trip in start_state.committed:
             for cell, waypoint in trip.scan_stops:
                 scans[cell] += waypoint.scans
     targets = cells.targets * missed_share(cells.p, cells.alpha, scans)

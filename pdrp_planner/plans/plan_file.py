@@ -5,7 +5,6 @@ import binascii
 import functools
 import json
 import zlib
-from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,8 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.plans.check import Claims
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
-from pdrp_planner.plans.trip import Lock, Reservation, Trip, Waypoint
+from pdrp_planner.plans.trip import Lock, Reservation, Trip
+from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem import text_file
 from pdrp_planner.scenario.validation import validated
 from pdrp_planner.storage import write_whole
@@ -48,7 +48,7 @@ def load_with_claims(path: str | Path) -> tuple[Plan, Claims]:
     if not text.lstrip().startswith("{"):
         raise InputError(f"{path}: is not a plan. Give a plan.json that `pdrp plan` wrote.")
     document = _document(text_file.parse_object(text, str(path)), str(path))
-    locks = tuple(Lock(**vars(lock)) for lock in document.locks)
+    locks = tuple(Lock(k.cell, k.drone, k.from_s, k.until_s) for k in document.locks)
     return _plan(document, str(path)), Claims(document.expected_found, locks)
 
 
@@ -84,14 +84,14 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "area": _area_entry(plan.area),
         "fleet": plan.fleet.model_dump(mode="json", include={"bases", "drones"}),
         "drones": [
-            {"name": name, "pad": plan.pads[name]._asdict(), "trips": [_trip_entry(t) for t in plan.trips_of(name)]}
+            {"name": name, "pad": plan.pads[name]._asdict(), "trips": [trip_record(t) for t in plan.trips_of(name)]}
             for name in (drone.name for drone in plan.fleet.drones)
         ],
-        "locks": [dict(vars(lock)) for lock in plan.locks],
+        "locks": [{"cell": k.cell, "drone": k.drone, "from_s": k.from_s, "until_s": k.until_s} for k in plan.locks],
         "timed_pairs": [list(pair) for pair in plan.timed_pairs],
         "ordered_pairs": [list(pair) for pair in plan.ordered_pairs],
         "reservations": [
-            {"drone": r.trip.drone, "until_s": r.until_s, "trip": _trip_entry(r.trip)} for r in plan.reservations
+            {"drone": r.trip.drone, "until_s": r.until_s, "trip": trip_record(r.trip)} for r in plan.reservations
         ],
         "ledger": dict(plan.ledger),
         "cells": entries,
@@ -100,11 +100,6 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
 
 def _time_text(time: datetime) -> str:
     return time.astimezone(timezone.utc).isoformat().replace("+00:00", "Z")
-
-
-def _trip_entry(trip: Trip) -> dict[str, Any]:
-    entry = {key: value for key, value in vars(trip).items() if key not in ("drone", "waypoints")}
-    return entry | {"waypoints": [dict(vars(waypoint)) for waypoint in trip.waypoints]}
 
 
 def _area_entry(area: SearchArea) -> dict[str, Any]:
@@ -168,8 +163,7 @@ def _plan(document: PlanDocument, source: str) -> Plan:
 
 
 def _trip(drone: str, entry: TripEntry) -> Trip:
-    waypoints = tuple(Waypoint(**vars(waypoint)) for waypoint in entry.waypoints)
-    return replace(Trip(drone=drone, **vars(entry)), waypoints=waypoints)
+    return read_trip(drone, vars(entry) | {"waypoints": map(vars, entry.waypoints)})
 
 
 def _zones(polygons: Zones) -> shapely.MultiPolygon | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.compiled import kernel
+from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Floats
 
@@ -14,11 +15,9 @@ ROUNDING_M = 0.005
 
 
 def track_of(area: SearchArea, trip: Trip) -> Floats:
-    """(knots, 4): time, east, north and altitude along what is still to be flown. A hold gives two knots."""
+    """The `TimedPath.track` of what is still to be flown."""
     ahead = trip.waypoints[max(trip.waypoints_flown - 1, 0) :] if trip.waypoints_flown < len(trip.waypoints) else ()
-    rows = [(t_s, w.lat, w.lon, w.alt_m) for w in ahead for t_s in dict.fromkeys((w.t_s, w.t_s + w.hold_s))]
-    t_s, lat, lon, alt_m = np.array(rows, float).reshape(-1, 4).T
-    return np.ascontiguousarray(np.column_stack([t_s, area.frame.east_north(lat, lon), alt_m]))
+    return TimedPath(area.frame, ahead).track
 
 
 def until(track: Floats, t_s: float) -> Floats:

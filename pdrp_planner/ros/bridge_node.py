@@ -13,7 +13,7 @@ from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.errors import InputError
 from pdrp_planner.mavlink.link import open_link
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.diagnostics import Health
+from pdrp_planner.ros.diagnostics import Diagnostics
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.messages.status import status_message
 from pdrp_planner.ros.parameters import read_parameters
@@ -41,10 +41,10 @@ class BridgeNode(Node):
         self._bridge = Bridge(self._drone, self._link, settings, Path(given.journal) if given.journal else None)
         self._has_plan = False
         self._told_s = -math.inf
-        self._health = Health(self)
-        self._health.ok("plan", f"{self._drone} waits for a plan.")
+        self._diagnostics = Diagnostics(self)
+        self._diagnostics.ok("plan", f"{self._drone} waits for a plan.")
         self._acknowledger = Acknowledger(self)
-        self._peers = StatusListener(self, self._health, self._bridge.hear)
+        self._peers = StatusListener(self, self._diagnostics, self._bridge.hear)
         self._status = topics.STATUS.of(self._drone).publisher(self)
         topics.DOCUMENT.subscribe(self, self._on_document)
         self.create_service(Trigger, f"{self._drone}/go", self._on_go)
@@ -62,11 +62,11 @@ class BridgeNode(Node):
             plan = read_document(message)
             self._bridge.set_plan(plan)
         except InputError as error:
-            self._health.error("plan", str(error))
+            self._diagnostics.error("plan", str(error))
             return
         self._has_plan = True
         self._peers.follow(drone.name for drone in plan.fleet.drones if drone.name != self._drone)
-        self._health.ok("plan", f"{self._drone} has revision {plan.revision}.", plan_id=plan.plan_id)
+        self._diagnostics.ok("plan", f"{self._drone} has revision {plan.revision}.", plan_id=plan.plan_id)
 
     def _on_go(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success, response.message = self._bridge.go()
@@ -96,6 +96,10 @@ class BridgeNode(Node):
 
     def _tell(self, status: DroneStatus) -> None:
         self._status.publish(status_message(status, self.get_clock().now().to_msg()))
-        say = self._health.warn if status.state in (State.SILENT, State.PILOT, State.GROUNDED) else self._health.ok
+        say = (
+            self._diagnostics.warn
+            if status.state in (State.SILENT, State.PILOT, State.GROUNDED)
+            else self._diagnostics.ok
+        )
         words = ": ".join(filter(None, (f"{status.drone} {status.state.value}", status.note)))
         say("drone", words, battery=f"{status.battery:.2f}", trip=status.trip_id, late_s=f"{status.late_s:.0f}")

@@ -8,7 +8,7 @@ from pdrp_planner.ros import topics
 from pdrp_planner.ros.running import WALL_CLOCK
 
 
-class Health:
+class Diagnostics:
     """Holds the last word on each part. Any thread may speak."""
 
     def __init__(self, node: Node) -> None:

@@ -13,7 +13,7 @@ from pdrp_planner.ros.messages.plan import document_message, locks_message, miss
 from pdrp_planner.ros.messages.visuals import heatmap_message, markers_message, path_message
 
 
-class Broadcast:
+class PlanPublisher:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._drones: dict[str, None] = {}

@@ -1,4 +1,4 @@
-"""The planner node: area and fleet in, missions and locks out. The work is the dispatcher's."""
+"""The planner node: area and fleet in, missions and locks out. The work is the life cycle's."""
 
 import math
 import traceback
@@ -19,20 +19,20 @@ import pdrp_planner.srv as srv
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
-from pdrp_planner.operation.life_cycle import Dispatcher, fleet_changes
+from pdrp_planner.operation.life_cycle import LifeCycle, fleet_changes
 from pdrp_planner.operation.replanning.requests import Reply
-from pdrp_planner.operation.settings import PlannerParameters
+from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.descriptions import read_scenario, same_area
-from pdrp_planner.ros.diagnostics import Health
+from pdrp_planner.ros.diagnostics import Diagnostics
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.area import read_area
 from pdrp_planner.ros.messages.changes import read_changes
 from pdrp_planner.ros.messages.fleet import read_fleet
 from pdrp_planner.ros.messages.visuals import drone_markers_message
 from pdrp_planner.ros.parameters import read_parameters
-from pdrp_planner.ros.plan_publisher import Broadcast
+from pdrp_planner.ros.plan_publisher import PlanPublisher
 from pdrp_planner.ros.running import WALL_CLOCK, now_s, outcome
 from pdrp_planner.ros.simulated_clock import Acknowledger
 from pdrp_planner.ros.status_listener import StatusListener
@@ -45,20 +45,20 @@ SUPERSEDED = "A newer area, fleet or goal took its place."
 class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("pdrp_planner")
-        self._settings = read_parameters(self, PlannerParameters)
+        self._settings = read_parameters(self, PlannerSettings)
         self._search = self._settings.search()
-        self._health = Health(self)
-        self._broadcast = Broadcast(self)
+        self._diagnostics = Diagnostics(self)
+        self._plans = PlanPublisher(self)
         self._acknowledger = Acknowledger(self)
-        self._dispatcher = Dispatcher(self._settings, lambda: now_s(self), self._on_plan, self._on_replan_failure)
-        self._listener = StatusListener(self, self._health, self._dispatcher.hear)
+        self._life_cycle = LifeCycle(self._settings, lambda: now_s(self), self._on_plan, self._on_replan_failure)
+        self._listener = StatusListener(self, self._diagnostics, self._life_cycle.hear)
         self._drone_markers = topics.DRONE_MARKERS.publisher(self)
 
         described = read_scenario(self._settings.scenario) if self._settings.scenario else None
-        if self._dispatcher.resume():
-            self._health.ok("journal", f"Resumed the operation in {Path(self._settings.journal)}.")
+        if self._life_cycle.resume():
+            self._diagnostics.ok("journal", f"Resumed the operation in {Path(self._settings.journal)}.")
         elif not described:
-            self._health.ok("plan", "Waiting for pdrp/area and pdrp/fleet.")
+            self._diagnostics.ok("plan", "Waiting for pdrp/area and pdrp/fleet.")
         if described:
             self._describe(*described)
 
@@ -81,8 +81,8 @@ class PlannerNode(Node):
         self.create_timer(1.0, self._draw_drones, clock=WALL_CLOCK)
 
     def destroy_node(self) -> None:
-        self._dispatcher.close()
-        self._broadcast.close()
+        self._life_cycle.close()
+        self._plans.close()
         self._action.destroy()
         super().destroy_node()
 
@@ -90,61 +90,61 @@ class PlannerNode(Node):
         try:
             self._describe(area=read_area(message))
         except InputError as error:
-            self._health.error("area", str(error))
+            self._diagnostics.error("area", str(error))
 
     def _on_fleet(self, message: msg.Fleet) -> None:
         try:
             self._describe(fleet=read_fleet(message))
         except InputError as error:
-            self._health.error("fleet", str(error))
+            self._diagnostics.error("fleet", str(error))
 
     def _describe(self, area: SearchArea | None = None, fleet: Fleet | None = None) -> None:
         """A description that says nothing new, such as a latched one after a restart, leaves the plan alone."""
-        dispatcher, plan = self._dispatcher, self._dispatcher.plan
-        new_area = area is not None and not (dispatcher.area and same_area(area, dispatcher.area))
-        new_fleet = fleet is not None and fleet != dispatcher.fleet
-        under_way = plan is not None and dispatcher.under_way
+        life_cycle, plan = self._life_cycle, self._life_cycle.plan
+        new_area = area is not None and not (life_cycle.area and same_area(area, life_cycle.area))
+        new_fleet = fleet is not None and fleet != life_cycle.fleet
+        under_way = plan is not None and life_cycle.under_way
         if area:
             if new_area and under_way:
                 raise InputError("The area is not that of the search under way. Change that through pdrp/replan.")
             if new_area:
                 start = area.start_time or datetime.now(timezone.utc)
                 fields.time_message(start, area.horizon_s + self._settings.start_delay_s)  # refuses what ROS cannot say
-                dispatcher.area = area
-            self._health.ok("area", f"The area '{area.name}' has {len(area.cells):,} cells.")
+                life_cycle.area = area
+            self._diagnostics.ok("area", f"The area '{area.name}' has {len(area.cells):,} cells.")
             for warning in area.warnings:
                 self.get_logger().warning(warning)
         if fleet:
-            if plan and dispatcher.fleet and new_fleet and under_way:
-                self._change_fleet(fleet_changes(plan, dispatcher.fleet, fleet))
-            dispatcher.fleet = fleet
+            if plan and life_cycle.fleet and new_fleet and under_way:
+                self._change_fleet(fleet_changes(plan, life_cycle.fleet, fleet))
+            life_cycle.fleet = fleet
             self._listener.follow(drone.name for drone in fleet.drones)
-            self._health.ok("fleet", f"The fleet is {', '.join(drone.name for drone in fleet.drones)}.")
-        if (new_area or new_fleet) and dispatcher.area and dispatcher.fleet and not under_way:
-            dispatcher.plan_afresh(self._search).add_done_callback(self._report)
+            self._diagnostics.ok("fleet", f"The fleet is {', '.join(drone.name for drone in fleet.drones)}.")
+        if (new_area or new_fleet) and life_cycle.area and life_cycle.fleet and not under_way:
+            life_cycle.plan_afresh(self._search).add_done_callback(self._report)
             self.get_logger().info("Planning.")
 
     def _change_fleet(self, changes: Changes) -> None:
         if changes != Changes():
-            self._dispatcher.replan(changes).add_done_callback(self._report_fleet_change)
+            self._life_cycle.replan(changes).add_done_callback(self._report_fleet_change)
 
     def _report_fleet_change(self, reply: "Future[Reply]") -> None:
         if not reply.result().success:
-            self._health.error("fleet", reply.result().message)
+            self._diagnostics.error("fleet", reply.result().message)
 
     def _report(self, planning: "Future[Plan]") -> None:
         """Whatever goes wrong in the worker, the node lives and the last good plan stands."""
         error = None if planning.cancelled() else planning.exception()
         if isinstance(error, InputError):
-            self._health.error("plan", str(error))
+            self._diagnostics.error("plan", str(error))
         elif error and not isinstance(error, CancelledError):
             self.get_logger().error("".join(traceback.format_exception(error)))
-            self._health.error("plan", f"Planning failed: {error!r}")
+            self._diagnostics.error("plan", f"Planning failed: {error!r}")
 
     def _on_plan(self, plan: Plan) -> None:
-        self._broadcast.publish(plan)
-        self._health.forget("replan")
-        self._health.ok(
+        self._plans.publish(plan)
+        self._diagnostics.forget("replan")
+        self._diagnostics.ok(
             "plan",
             _summary(plan),
             plan_id=plan.plan_id,
@@ -157,23 +157,23 @@ class PlannerNode(Node):
             self.get_logger().info(note)
 
     def _on_replan_failure(self, reason: str) -> None:
-        self._health.error("replan", reason)
+        self._diagnostics.error("replan", reason)
 
     async def _on_replan(self, request: srv.Replan.Request, response: srv.Replan.Response) -> srv.Replan.Response:
         try:
             changes = read_changes(request)
             if not 0 <= request.time_limit_s < math.inf:
                 raise InputError(f"pdrp/replan: time_limit_s is {request.time_limit_s}. Give seconds, or 0.")
-            while (planning := self._dispatcher.planning) and not planning.done():
+            while (planning := self._life_cycle.planning) and not planning.done():
                 with suppress(Exception):  # reported by whoever asked for that plan
                     await outcome(self, planning)
-            reply = await outcome(self, self._dispatcher.replan(changes, request.time_limit_s or None))
+            reply = await outcome(self, self._life_cycle.replan(changes, request.time_limit_s or None))
             response.success, response.message, response.revision = reply.success, reply.message, reply.revision
         except InputError as error:
-            plan = self._dispatcher.plan
+            plan = self._life_cycle.plan
             response.message, response.revision = str(error), plan.revision if plan else 0
         if not response.success:
-            self._health.warn("replan", f"Refused a replan: {response.message}")
+            self._diagnostics.warn("replan", f"Refused a replan: {response.message}")
         return response
 
     async def _on_goal(self, handle: ServerGoalHandle) -> action.Plan.Result:
@@ -185,7 +185,7 @@ class PlannerNode(Node):
             search = self._settings.search(
                 goal.time_limit_s, goal.iterations, fields.read_optional(goal.seed), goal.algorithm
             )
-            planning = self._dispatcher.plan_afresh(
+            planning = self._life_cycle.plan_afresh(
                 replace(search, cancelled=lambda: handle.is_cancel_requested, on_progress=tell)
             )
             planning.add_done_callback(self._report)
@@ -205,16 +205,16 @@ class PlannerNode(Node):
         )
 
     def _on_time(self) -> None:
-        self._dispatcher.watch()
+        self._life_cycle.replan_if_due()
         self._acknowledge()
 
     def _acknowledge(self) -> None:
-        if plan := self._dispatcher.plan:
+        if plan := self._life_cycle.plan:
             self._listener.follow(drone.name for drone in plan.fleet.drones)
-        self._acknowledger.done(busy=self._dispatcher.busy)
+        self._acknowledger.done(busy=self._life_cycle.busy)
 
     def _draw_drones(self) -> None:
-        if (plan := self._dispatcher.plan) and self._drone_markers.get_subscription_count():
+        if (plan := self._life_cycle.plan) and self._drone_markers.get_subscription_count():
             stamp = self.get_clock().now().to_msg()
             self._drone_markers.publish(drone_markers_message(plan, self._listener.latest.values(), stamp))
 

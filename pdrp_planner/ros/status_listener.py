@@ -8,7 +8,7 @@ from rclpy.node import Node
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.diagnostics import Health
+from pdrp_planner.ros.diagnostics import Diagnostics
 from pdrp_planner.ros.messages.status import read_status
 from pdrp_planner.traffic.status import DroneStatus
 
@@ -16,8 +16,8 @@ from pdrp_planner.traffic.status import DroneStatus
 class StatusListener:
     """A drone that leaves the fleet is still heard, since it may still be in the air."""
 
-    def __init__(self, node: Node, health: Health, hear: Callable[[DroneStatus], object]) -> None:
-        self._node, self._health, self._hear = node, health, hear
+    def __init__(self, node: Node, diagnostics: Diagnostics, hear: Callable[[DroneStatus], object]) -> None:
+        self._node, self._diagnostics, self._hear = node, diagnostics, hear
         self._followed: set[str] = set()
         self.latest: dict[str, DroneStatus] = {}
 
@@ -31,7 +31,7 @@ class StatusListener:
             status = read_status(message, drone)
             self._hear(status)
         except InputError as error:
-            self._health.error(f"{drone}/status", str(error))
+            self._diagnostics.error(f"{drone}/status", str(error))
         else:
             self.latest[drone] = status
-            self._health.forget(f"{drone}/status")
+            self._diagnostics.forget(f"{drone}/status")

@@ -21,7 +21,7 @@ from pdrp_planner.export.folder import export_plan
 from pdrp_planner.plans.plan_file import save_plan
 from pdrp_planner.report import load_flown, write_report
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.diagnostics import Health
+from pdrp_planner.ros.diagnostics import Diagnostics
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.running import started
@@ -56,7 +56,7 @@ class WorldNode(Node):
         topics.CLOCK_ACK.subscribe(self, lambda ack: self._pace.hear(ack.node, ack.done.sec + ack.done.nanosec / 1e9))
         topics.DOCUMENT.subscribe(self, self._on_document)
         self._diagnostics = topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
-        StatusListener(self, Health(self), self._on_status).follow(self.setup.wiring)
+        StatusListener(self, Diagnostics(self), self._on_status).follow(self.setup.wiring)
 
     def run(self) -> None:
         console = Console(markup=False, highlight=False, emoji=False)

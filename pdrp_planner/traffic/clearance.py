@@ -20,7 +20,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Drone
-from pdrp_planner.traffic.conflicts import Airway
+from pdrp_planner.traffic.conflicts import TrafficPath
 from pdrp_planner.traffic.status import DroneStatus, RoutePoint, State
 
 REACTION_S = 5.0
@@ -34,7 +34,7 @@ PILOT_BERTH = 3.0
 class Stretch(NamedTuple):
     """The rest of a path that a drone flies or claims."""
 
-    airway: Airway
+    path: TrafficPath
     progress: float = 0.0
     trip_id: str = ""
     steered: bool = True
@@ -50,8 +50,8 @@ class Traffic:
         self._plan: Plan | None = None
         self._peers: dict[str, DroneStatus] = {}
         self._trips: dict[str, Trip] = {}
-        self._airways: dict[str, Airway] = {}
-        self._meetings = lru_cache(maxsize=1024)(Airway.meetings)
+        self._paths: dict[str, TrafficPath] = {}
+        self._meetings = lru_cache(maxsize=1024)(TrafficPath.meetings)
         self._route = lru_cache(maxsize=64)(self._new_route)
 
     @property
@@ -65,7 +65,7 @@ class Traffic:
             self._trips.clear()
         self._plan = plan
         self._trips |= {trip.id: trip for trip in (*(r.trip for r in plan.reservations), *plan.trips)}
-        self._airways.clear()
+        self._paths.clear()
         self._meetings.cache_clear()
         self._route.cache_clear()
 
@@ -79,14 +79,14 @@ class Traffic:
         """The trip with its latest times."""
         return self._trips.setdefault(trip.id, trip)
 
-    def airway(self, trip_id: str) -> Airway:
-        if trip_id not in self._airways:
+    def path(self, trip_id: str) -> TrafficPath:
+        if trip_id not in self._paths:
             trip = self._trips[trip_id]
-            self._airways[trip_id] = self.airway_of(trip.drone, trip.waypoints)
-        return self._airways[trip_id]
+            self._paths[trip_id] = self.path_of(trip.drone, trip.waypoints)
+        return self._paths[trip_id]
 
-    def airway_of(self, drone: str, waypoints: Sequence[Waypoint]) -> Airway:
-        return Airway(self.plan.area, self._specification(drone), waypoints)
+    def path_of(self, drone: str, waypoints: Sequence[Waypoint]) -> TrafficPath:
+        return TrafficPath(self.plan.area, self._specification(drone), waypoints)
 
     def unconfirmed(self, claimed_s: float, now_s: float, listening_since_s: float) -> str | None:
         """The name of a drone whose bridge may not have seen the claim yet."""
@@ -126,13 +126,13 @@ class Traffic:
         drone, margin_s = self.plan.fleet.drone(self.drone), self.plan.area.safety.time_margin_s
         braking_s = drone.speed_mps / (2 * drone.acceleration_mps2)
         for ours in self._flown(me):
-            here_s = float(ours.airway.soonest_s(ours.progress)) + stayed_s
+            here_s = float(ours.path.soonest_s(ours.progress)) + stayed_s
             for name in self._others():
                 for theirs in self._taken(name, me, claims=False):
                     at_ours, at_theirs = self._ahead(ours, theirs)
                     if not at_ours.size:
                         continue
-                    within_s = ours.airway.soonest_s(at_ours) - here_s
+                    within_s = ours.path.soonest_s(at_ours) - here_s
                     yields = _yields(ours, at_ours, theirs, at_theirs)
                     if not theirs.steered:
                         unseen_s = me.t_s - (self._peers[name].heard_s or 0.0)
@@ -145,7 +145,7 @@ class Traffic:
                     if (yields & (within_s < braking_s + REACTION_S)).any():
                         return f"{name} passes first"
                 near = self._places_near_pilot(ours, self._peers[name], me.t_s) if name in self._peers else np.empty(0)
-                if near.size and -PASSED_S < ours.airway.soonest_s(near.min()) - here_s < braking_s + REACTION_S:
+                if near.size and -PASSED_S < ours.path.soonest_s(near.min()) - here_s < braking_s + REACTION_S:
                     return f"{name} is under a pilot's control ahead"
         return None
 
@@ -208,29 +208,29 @@ class Traffic:
         for trip in self.plan.trips_of(name):
             over_s = trip.start_s + self._stale_after_s + self.plan.fleet.drone(name).endurance_s
             if trip.start_s - REACTION_S <= now_s <= over_s and not (last and trip.id in last.trips_flown):
-                yield Stretch(self.airway(trip.id), 0.0, trip.id, steered=False)
+                yield Stretch(self.path(trip.id), 0.0, trip.id, steered=False)
         for reserved in self.plan.reservations:
             if last is None and reserved.trip.drone == name and now_s <= reserved.until_s:
                 progress = max(reserved.trip.waypoints_flown - 1, 0)
-                yield Stretch(self.airway(reserved.trip.id), progress, reserved.trip.id, steered=False)
+                yield Stretch(self.path(reserved.trip.id), progress, reserved.trip.id, steered=False)
 
     def _flown(self, status: DroneStatus) -> list[Stretch]:
         stretches = []
         if status.route and status.claimed_s is None:
-            airway = self._route(status.drone, status.route)
-            stretches.append(Stretch(airway, airway.locate(1, status.lat, status.lon, status.alt_m)))
+            path = self._route(status.drone, status.route)
+            stretches.append(Stretch(path, path.locate(1, status.lat, status.lon, status.alt_m)))
         if status.trip_id in self._trips and status.state != State.RETURNING:
-            stretches.append(Stretch(self.airway(status.trip_id), status.progress, status.trip_id))
+            stretches.append(Stretch(self.path(status.trip_id), status.progress, status.trip_id))
         return stretches
 
     def _claimed(self, status: DroneStatus) -> list[Stretch]:
         stretches = [Stretch(self._route(status.drone, status.route))] if status.route else []
         if status.next_trip_id in self._trips:
-            stretches.append(Stretch(self.airway(status.next_trip_id), 0.0, status.next_trip_id))
+            stretches.append(Stretch(self.path(status.next_trip_id), 0.0, status.next_trip_id))
         return stretches
 
-    def _new_route(self, drone: str, route: tuple[RoutePoint, ...]) -> Airway:
-        return self.airway_of(drone, [Waypoint(*point) for point in route])
+    def _new_route(self, drone: str, route: tuple[RoutePoint, ...]) -> TrafficPath:
+        return self.path_of(drone, [Waypoint(*point) for point in route])
 
     def _cells(self, trip_id: str) -> set[int]:
         trip = self._trips.get(trip_id)
@@ -238,10 +238,10 @@ class Traffic:
 
     def _ahead(self, ours: Stretch, theirs: Stretch) -> Floats:
         """(2, n): the meetings that neither drone has left behind."""
-        meetings = self._meetings(ours.airway, theirs.airway)
-        for row, (airway, progress, *_) in enumerate((ours, theirs)):
+        meetings = self._meetings(ours.path, theirs.path)
+        for row, (path, progress, *_) in enumerate((ours, theirs)):
             if meetings.size:
-                meetings = meetings[:, airway.soonest_s(meetings[row]) > airway.soonest_s(progress) - PASSED_S]
+                meetings = meetings[:, path.soonest_s(meetings[row]) > path.soonest_s(progress) - PASSED_S]
         return meetings
 
     def _bars(self, ours: Stretch, theirs: Stretch, airborne: bool) -> bool:
@@ -255,20 +255,20 @@ class Traffic:
         pair = (ours.trip_id, theirs.trip_id)
         if not theirs.steered or not (airborne or pair in self.plan.timed_pairs or pair[::-1] in self.plan.timed_pairs):
             return True
-        order = np.sign(theirs.airway.planned_s(at_theirs) - ours.airway.planned_s(at_ours))
+        order = np.sign(theirs.path.planned_s(at_theirs) - ours.path.planned_s(at_ours))
         lead_s = order * (_wait_s(theirs, at_theirs) - _wait_s(ours, at_ours))
         return bool((lead_s <= self.plan.area.safety.time_margin_s / 2).any())
 
     def _places_near_pilot(self, ours: Stretch, peer: DroneStatus, now_s: float) -> Floats:
         if peer.state != State.PILOT or not peer.airborne or self._must_be_down(peer, now_s):
             return np.empty(0)
-        places = ours.airway.places_near(peer.lat, peer.lon, PILOT_BERTH * self.plan.area.safety.horizontal_m)
+        places = ours.path.places_near(peer.lat, peer.lon, PILOT_BERTH * self.plan.area.safety.horizontal_m)
         return places[places >= ours.progress]
 
 
 def _yields(ours: Stretch, at_ours: Floats, theirs: Stretch, at_theirs: Floats) -> NDArray[np.bool_]:
     """At which meetings the other drone goes first."""
-    by_plan = theirs.airway.planned_s(at_theirs) < ours.airway.planned_s(at_ours)
+    by_plan = theirs.path.planned_s(at_theirs) < ours.path.planned_s(at_ours)
     we_are_there, it_is_there = at_ours <= ours.progress, at_theirs <= theirs.progress
     out_of_turn = (by_plan & we_are_there | ~by_plan & it_is_there).any()
     if theirs.steered and out_of_turn and we_are_there.any() != it_is_there.any():
@@ -278,4 +278,4 @@ def _yields(ours: Stretch, at_ours: Floats, theirs: Stretch, at_theirs: Floats) 
 
 def _wait_s(stretch: Stretch, places: Floats) -> Floats:
     """How long the drone needs to these places, at the plan's pace."""
-    return stretch.airway.planned_s(places) - stretch.airway.planned_s(stretch.progress)
+    return stretch.path.planned_s(places) - stretch.path.planned_s(stretch.progress)

@@ -1,7 +1,4 @@
-"""A path through the air, and the places where two of them come too close.
-
-A place on a path is its progress: 2.25 is a quarter of the way from point 2 to point 3.
-"""
+"""The places where a drone's path comes too close to another, and how soon the drone can be there."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,26 +9,22 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Drone
 
 SAMPLE_M = 2.0
-JUST_LEFT = 1e-6
-"""A drone that is bound for the next point has finished its hold at the last, even if it has not moved yet."""
 ROUNDING_M = 0.1
 """Paths that the planner set exactly the safe distance apart do not meet."""
 
 
-class Airway:
+class TrafficPath(TimedPath):
     def __init__(self, area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint]) -> None:
         if len(waypoints) == 1:
             waypoints = [*waypoints, *waypoints]
+        super().__init__(area.frame, waypoints)
         self.area = area
-        lat, lon, alt_m, self.arrivals_s, self.holds_s = np.array(
-            [(w.lat, w.lon, w.alt_m, w.t_s, w.hold_s) for w in waypoints]
-        ).T
-        self.xyz = np.column_stack([area.frame.east_north(lat, lon), alt_m])
         self._moves = np.diff(self.xyz, axis=0)
         top_speed_mps = max(drone.speed_mps, *(w.speed_mps for w in waypoints))
         rise_m = self._moves[:, 2]
@@ -39,31 +32,12 @@ class Airway:
             np.hypot(*self._moves[:, :2].T) / top_speed_mps,
             np.maximum(rise_m / drone.climb_mps, -rise_m / drone.descent_mps),
         )
-        self._points = self.xyz.tolist()
-
-    def planned_s(self, progress: ArrayLike) -> Floats:
-        """When the plan has the drone there. At a waypoint, that is the arrival."""
-        return np.interp(np.asarray(progress, float), self._knots, self._planned_s)
 
     def soonest_s(self, progress: ArrayLike) -> Floats:
-        """The same at top speed, from the start. No drone covers a stretch in less."""
-        return np.interp(np.asarray(progress, float), self._knots, self._soonest_s)
+        """The time from the start to there at top speed. No drone covers a stretch in less."""
+        return np.interp(np.asarray(progress, float), self._places, self._soonest_s)
 
-    def locate(self, bound_for: int, lat: float, lon: float, alt_m: float) -> float:
-        """The progress of a drone at this position on its way to point `bound_for`."""
-        if not 0 < bound_for < len(self._points):
-            return float(min(max(bound_for, 0), len(self._points) - 1))
-        start, end = self._points[bound_for - 1 : bound_for + 1]
-        here = (*self.area.frame.projection(lon, lat), alt_m)
-        length_m2 = sum((b - a) ** 2 for a, b in zip(start, end, strict=True))
-        along_m2 = sum((b - a) * (p - a) for a, b, p in zip(start, end, here, strict=True))
-        return bound_for - 1 + (min(max(along_m2 / length_m2, JUST_LEFT), 1.0) if length_m2 else 1.0)
-
-    def position(self, progress: float) -> Floats:
-        """East, north and altitude."""
-        return self._at(np.array([progress]))[0]
-
-    def meetings(self, other: "Airway") -> Floats:
+    def meetings(self, other: "TrafficPath") -> Floats:
         """(2, n): pairs of places, on this path and the other, where two drones would not be separated."""
         safety = self.area.safety
         level_m, height_m = safety.horizontal_m - ROUNDING_M, safety.vertical_m - ROUNDING_M
@@ -97,15 +71,6 @@ class Airway:
         return area.keep_in_local is not None and rest.difference(area.keep_in_local).length > SAMPLE_M
 
     @cached_property
-    def _knots(self) -> Floats:
-        """Each point twice: on arrival, and a hair later on leaving."""
-        return (np.arange(len(self.xyz))[:, None] + [0, 1e-9]).ravel()
-
-    @cached_property
-    def _planned_s(self) -> Floats:
-        return np.column_stack([self.arrivals_s, self.arrivals_s + self.holds_s]).ravel()
-
-    @cached_property
     def _soonest_s(self) -> Floats:
         return np.cumsum(np.column_stack([np.append(0.0, self._quickest_legs_s), self.holds_s]).ravel())
 
@@ -123,7 +88,4 @@ class Airway:
     def _samples(self, legs: ArrayLike) -> tuple[Floats, Floats]:
         steps = np.ceil(np.linalg.norm(self._moves, axis=1) / SAMPLE_M).astype(int)
         places = np.concatenate([[], *(leg + np.linspace(0, 1, steps[leg] + 1) for leg in np.unique(legs))])
-        return places, self._at(places)
-
-    def _at(self, places: Floats) -> Floats:
-        return np.column_stack([np.interp(places, np.arange(len(self.xyz)), axis) for axis in self.xyz.T])
+        return places, self.at_places(places)

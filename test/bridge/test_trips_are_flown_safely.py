@@ -4,7 +4,8 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from support.rehearsal import corridor, counts_of, flights_of, judged, town
+from support.judge import counts_of, flights_of, judged
+from support.searches import corridor, town
 
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.simulation.lockstep import Lockstep

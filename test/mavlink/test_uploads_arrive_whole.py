@@ -11,14 +11,14 @@ from dataclasses import replace
 import pytest
 from pymavlink.dialects.v20 import common as mav
 from support import mavsdk_peer
-from support.rehearsal import town
+from support.searches import town
 
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.errors import InputError
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.channels import UdpChannel
 from pdrp_planner.mavlink.fence import trip_fence
-from pdrp_planner.mavlink.ground_station import AutopilotError, Conversation
+from pdrp_planner.mavlink.ground_station import AutopilotError, GroundStation
 from pdrp_planner.mavlink.items import MavFrame, mission_items
 from pdrp_planner.mavlink.link import GROUND_STATION, WireLink, open_link
 from pdrp_planner.mavlink.mission_protocol import upload
@@ -83,17 +83,17 @@ def vehicle_on(channel, plan, system_id=1):
 
 
 def converse(link, vehicles, steps, radios=()):
-    talk, running = Conversation(link, BridgeSettings()), None
+    station, running = GroundStation(link, BridgeSettings()), None
     for tick in range(100_000):
         for vehicle in vehicles:
             vehicle.serve()
             vehicle.advance_to(tick / 20)
         for radio in radios:
             radio.tick()
-        if talk.awaiting_reply and not radios:
+        if station.awaiting_reply and not radios:
             link.wait(0.05)
-        talk.poll(tick / 20)
-        running = running or (None if talk.silent else steps(talk))
+        station.poll(tick / 20)
+        running = running or (None if station.silent else steps(station))
         if running and next(running, "done"):
             return
     raise TimeoutError
@@ -134,7 +134,7 @@ def test_a_mission_goes_up_by(kind, plan, items):
             link = open_link(f"serial:{os.ttyname(terminal)}:57600", 1)
         stack.callback(link.close)
         vehicle = vehicle_on(FileChannel(number), plan)
-        converse(link, [vehicle], lambda talk: commands.load(talk, items, []))
+        converse(link, [vehicle], lambda station: commands.load(station, items, []))
     assert stored(vehicle) == sent(items)
 
 
@@ -143,7 +143,7 @@ def test_vehicles_on_one_port_are_told_apart_by_system_id(plan, items):
         link = stack.enter_context(closing(open_link("udpin:127.0.0.1:0", 2)))
         channels = [stack.enter_context(closing(UdpChannel(("127.0.0.1", link.channel.port), False))) for _ in range(3)]
         vehicles = [vehicle_on(channel, plan, k + 1) for k, channel in enumerate(channels)]
-        converse(link, vehicles, lambda talk: commands.load(talk, items, []))
+        converse(link, vehicles, lambda station: commands.load(station, items, []))
     assert [stored(vehicle) for vehicle in vehicles] == [[], sent(items), []]
 
 
@@ -166,17 +166,17 @@ def test_a_refusal_is_reported_by_number_and_reason(spoil, words, plan, items):
     ):
         vehicle = vehicle_on(air, plan)
         with pytest.raises(AutopilotError, match=words):
-            converse(link, [vehicle], lambda talk: commands.load(talk, spoil(items), []))
+            converse(link, [vehicle], lambda station: commands.load(station, spoil(items), []))
 
 
 def test_mavsdks_mission_server_receives_the_mission(items):
     with closing(open_link("udpin:127.0.0.1:0", 1)) as link:
-        peer, talk = mavsdk_peer.start("serve", link.channel.port), Conversation(link, BridgeSettings())
+        peer, station = mavsdk_peer.start("serve", link.channel.port), GroundStation(link, BridgeSettings())
         assert link.wait(60)
-        talk.poll(time.monotonic())
-        for _ in upload(talk, items):
+        station.poll(time.monotonic())
+        for _ in upload(station, items):
             link.wait(0.02)
-            talk.poll(time.monotonic())
+            station.poll(time.monotonic())
         assert [(item.command, item.x, item.y) for item in mavsdk_peer.answer_of(peer)] == sent(items)
 
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from support.rehearsal import Rehearsal, corridor, faulty_operation, flights_of, judged, town
-from support.searches import HOME, place
+from support.judge import flights_of, judged
+from support.rehearsal import Rehearsal, faulty_operation
+from support.searches import HOME, corridor, place, town
 
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.problem.detection import expected_found

@@ -125,12 +125,12 @@ def test_with_one_layer_the_plan_says_which_pairs_depend_on_timing():
     assert all(trips[first].end_s <= trips[second].start_s for first, second in plan.ordered_pairs)
 
 
-def test_where_the_sky_is_too_full_fewer_trips_fly_and_the_plan_says_so():
+def test_where_the_airspace_is_too_full_fewer_trips_fly_and_the_plan_says_so():
     safety = Safety(horizontal_m=60, time_margin_s=150, max_height_m=42)
     area = area_of(lattice(4, 3, (300, -50), 25), p=0.02, safety=safety, horizon_s=500.0)
     plan = planned(area, fleet_of(5))
     assert 0 < len(plan.trips) < 5
-    assert any("sky is too full" in note for note in plan.notes)
+    assert any("airspace is too full" in note for note in plan.notes)
 
 
 def test_the_planner_meets_each_drones_limit_of_mission_items():

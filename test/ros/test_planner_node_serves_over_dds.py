@@ -11,7 +11,7 @@ import shapely
 import yaml
 from support.searches import START, area_of, fleet_of, lattice, place, planned, terrain_of
 
-from pdrp_planner.operation.settings import PlannerParameters
+from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.ros.descriptions import same_area
 from pdrp_planner.scenario.settings import Wind
 
@@ -171,4 +171,4 @@ def test_publish_go_and_recall_work_through_the_real_commands(rig):
 
 def test_the_parameter_file_holds_the_defaults():
     given = yaml.safe_load((Path(__file__).parents[2] / "config/planner.yaml").read_text())["/**"]["ros__parameters"]
-    assert given == PlannerParameters().model_dump(exclude={"scenario", "journal"})
+    assert given == PlannerSettings().model_dump(exclude={"scenario", "journal"})

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from support.rehearsal import counts_of, flights_of
+from support.judge import counts_of, flights_of
 from support.searches import HOME
 from support.simulations import recorded, simulating, small_scenario, wait_until_flown
 

@@ -5,7 +5,7 @@ import signal
 import numpy as np
 import psutil
 import pytest
-from support.rehearsal import counts_of, flights_of
+from support.judge import counts_of, flights_of
 from support.simulations import recorded, simulating, small_scenario, wait_until_flown
 
 from pdrp_planner.operation.journal import read_record

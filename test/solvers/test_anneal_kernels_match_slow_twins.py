@@ -1,4 +1,4 @@
-"""Each kernel against a slow plain twin. The edits to trips are judged by working the whole board out again."""
+"""Each kernel against a slow plain twin. The edits to trips are judged by working all the arrays out again."""
 
 import itertools
 import math
@@ -98,12 +98,12 @@ def test_after_many_moves_the_board_is_what_its_stops_imply(seed):
     chain.construct()
     for fraction in (0.0, 0.3, 0.9):
         chain.advance(700, fraction)
-    board, owner = chain.board, np.full(len(cells), NOBODY)
-    run = board.run[0]
+    arrays, owner = chain.arrays, np.full(len(cells), NOBODY)
+    run = arrays.run[0]
     for index, slot in enumerate(setting.slots):
-        trip, vehicle = board.trips[index], instance.vehicles[slot.drone]
-        stops = board.rows[index, STOP, : trip["count"] + 2]
-        sites, geometry = board.sites[stops], board.rows[index].view(np.float32)[:, : len(stops)]
+        trip, vehicle = arrays.trips[index], instance.vehicles[slot.drone]
+        stops = arrays.rows[index, STOP, : trip["count"] + 2]
+        sites, geometry = arrays.sites[stops], arrays.rows[index].view(np.float32)[:, : len(stops)]
         assert (owner[stops[1:-1]] == NOBODY).all()
         owner[stops[1:-1]] = index
         assert sites["node"][[0, -1]].tolist() == [slot.origin, vehicle.base]
@@ -114,8 +114,8 @@ def test_after_many_moves_the_board_is_what_its_stops_imply(seed):
         )
         energy /= vehicle.motion.cruise_power
         assert (trip["time"], trip["energy"]) == pytest.approx((time, energy), abs=1e-7)
-        prizes = board.prizes[stops].astype(float).sum(axis=0)
-        assert board.sums[index] == pytest.approx(prizes, abs=1e-7)
+        prizes = arrays.prizes[stops].astype(float).sum(axis=0)
+        assert arrays.sums[index] == pytest.approx(prizes, abs=1e-7)
         spare = [
             trip[f"{k}_budget"] - used - trip["count"] * trip[f"scan_{k}"]
             for k, used in (("time", time), ("energy", energy))
@@ -123,7 +123,7 @@ def test_after_many_moves_the_board_is_what_its_stops_imply(seed):
         spare[0] = max(spare[0], 0) if trip["waived"] and not trip["count"] else spare[0]
         scans = max(min(spare[0] / trip["scan_time"], spare[1] / trip["scan_energy"]), 0)
         scans -= (1 - run["credit"]) * ((scans + 1e-10) % 1)
-        worth = sites["most"].sum() + (prizes + board.prices * scans)[: run["floor"] + 1].min()
+        worth = sites["most"].sum() + (prizes + arrays.prices * scans)[: run["floor"] + 1].min()
         worth += trip["bonus"] * bool(trip["count"]) + run["penalty"] * min(*spare, 0)
         assert trip["value"] == pytest.approx(worth, rel=1e-5, abs=1e-5)
-    assert np.array_equal(board.owner, owner)
+    assert np.array_equal(arrays.owner, owner)

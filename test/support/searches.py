@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import datetime, timezone
 
 import numpy as np
@@ -12,7 +13,7 @@ from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.scenario.fleet import Fleet
-from pdrp_planner.scenario.settings import Camera
+from pdrp_planner.scenario.settings import Camera, Safety
 from pdrp_planner.solvers import Search
 
 HOME = Frame(46.0, 7.0)
@@ -79,3 +80,21 @@ def referee_verdict(shared, scenario, plan_file):
     command = [sys.executable, shared / "referee/check_plan.py", scenario, plan_file]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     return result.stdout + result.stderr
+
+
+def town(drones=3, horizon_s=900.0, **more):
+    """Two trips a drone, round a no-fly zone, from two bases."""
+    targets = np.random.default_rng(0).integers(1, 20, 100)
+    area = area_of(
+        lattice(10, 10, (-125, -225)), targets, no_fly=shapely.box(140, -60, 210, 110), horizon_s=horizon_s, **more
+    )
+    return planned(area, fleet_of(drones, ((0, 0), (300, 50)), endurance_s=450, recharge_s=120))
+
+
+def corridor(drones=3, horizon_s=520.0, seed=0, **more):
+    """One lane on one layer joins the pads to the cells, so only timing separates the drones."""
+    shape = shapely.union_all(
+        [shapely.box(-60, -60, 60, 60), shapely.box(0, -6, 250, 6), shapely.box(250, -200, 700, 200)]
+    )
+    area = area_of(lattice(8, 6, (275, -125)), safety=Safety(max_height_m=42), horizon_s=horizon_s, **more)
+    return planned(replace(area, keep_in=area_of([(0, 0)], keep_in=shape).keep_in), fleet_of(drones), seed=seed)

@@ -12,7 +12,7 @@ import shapely
 import yaml
 
 from pdrp_planner import load_plan
-from support.rehearsal import judged
+from support.judge import judged
 from support.searches import HOME, lattice, place
 
 

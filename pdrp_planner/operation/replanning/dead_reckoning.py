@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.traffic.status import DroneStatus, Scan, State
-from pdrp_planner.traffic.trip_progress import Course, energy_after_s, progress_at, time_at
+from pdrp_planner.traffic.trip_progress import energy_after_s, progress_at, time_at
 
 
 class Flight(NamedTuple):
@@ -38,7 +39,7 @@ def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -
     if trip is None:
         return status
     progress, finished = progress_at(trip, at_s)
-    *east_north, alt_m = Course.of(plan.area.frame, trip).at(at_s)
+    *east_north, alt_m = TimedPath(plan.area.frame, trip.waypoints).at_time(at_s)
     lat, lon = plan.area.frame.lat_lon(east_north)
     used_s = energy_after_s(drone, trip, trip.start_s) - energy_after_s(drone, trip, at_s)
     charge_s = (drone.usable_s if trip.charge_s is None else trip.charge_s) - used_s

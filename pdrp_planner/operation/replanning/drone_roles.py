@@ -8,7 +8,7 @@ import shapely
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.triggers import (
-    Watch,
+    Thresholds,
     absence,
     awaited_change,
     has_scans_ahead,
@@ -17,10 +17,11 @@ from pdrp_planner.operation.replanning.triggers import (
 )
 from pdrp_planner.planning.start_state import Airborne, Committed, OnPad
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Reservation, Trip, Waypoint
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.traffic.status import DroneStatus, State
-from pdrp_planner.traffic.trip_progress import Course, delayed, time_at
+from pdrp_planner.traffic.trip_progress import delayed, time_at
 
 BRAKING_S = 2.0
 """A drone that is told to stop comes to rest about this far along its path."""
@@ -28,90 +29,90 @@ FULL_BATTERY = 0.99
 
 
 @dataclass(frozen=True)
-class Standing:
+class Role:
     start: OnPad | Committed | Airborne | None
     """None for a drone that gets no trips."""
     reservations: tuple[Reservation, ...] = ()
-    changed: "Standing | None" = None
-    """For a committed drone, its standing if its trip were changed after all."""
+    changed: "Role | None" = None
+    """For a committed drone, its role if its trip were changed after all."""
     why: str = ""
     """Why it gets no trips, or has its trip changed."""
 
 
 @dataclass(frozen=True, eq=False)
-class Muster:
-    """Decides the standings for the revision after `plan`, which will be published at `published_s`."""
+class RoleAssigner:
+    """Decides the roles for the revision after `plan`, which will be published at `published_s`."""
 
     plan: Plan
     conditions: Conditions
     state: FleetState
     now_s: float
     published_s: float
-    watch: Watch
+    thresholds: Thresholds
 
-    def standing(self, drone: Drone) -> Standing:
+    def role(self, drone: Drone) -> Role:
         status = self.state.statuses.get(drone.name)
         ledger = self.conditions.ledger
         lost = drone.name in ledger.lost
-        unheard = status is None or is_silent(status, self.now_s, self.watch)
-        reason = absence(self.plan, self.state, drone.name, self.now_s, self.watch)
+        unheard = status is None or is_silent(status, self.now_s, self.thresholds)
+        reason = absence(self.plan, self.state, drone.name, self.now_s, self.thresholds)
         if reason or (lost and unheard):
             held = () if unheard and drone.name in ledger.down else self._all_it_may_fly(drone, status)
-            return Standing(None, held, why=reason or "is lost")
+            return Role(None, held, why=reason or "is lost")
         if status is None or status.heard_s is None:
-            return Standing(OnPad(max(self.published_s + self.watch.handover_s, ledger.ready_s.get(drone.name, 0))))
+            return Role(OnPad(max(self.published_s + self.thresholds.handover_s, ledger.ready_s.get(drone.name, 0))))
         if not status.trip_id:
-            return Standing(None) if lost else self._on_pad(drone, status)
+            return Role(None) if lost else self._on_pad(drone, status)
         if status.trip_id not in self.state.trips:
-            return Standing(None, self._all_it_may_fly(drone, status), why="is not flying to the plan")
+            return Role(None, self._all_it_may_fly(drone, status), why="is not flying to the plan")
         if status.state is State.RETURNING:
             # The route's times do not move when the drone holds, so only its length tells.
             left_s = status.route[-1].t_s - status.route[0].t_s if status.route else 0.0
             landing_s = max(self.now_s, status.t_s + left_s)
             held = self._way_ahead(status, landing_s) + self._earlier_cells(drone, status, landing_s)
             held += (_cells_only(self.state.trips[status.trip_id], landing_s),)
-            ready_s = max(landing_s + drone.recharge_s, self.published_s) + self.watch.handover_s
-            return Standing(None if lost else OnPad(ready_s), held)
+            ready_s = max(landing_s + drone.recharge_s, self.published_s) + self.thresholds.handover_s
+            return Role(None if lost else OnPad(ready_s), held)
         return self._in_the_air(drone, status, lost)
 
-    def _on_pad(self, drone: Drone, status: DroneStatus) -> Standing:
+    def _on_pad(self, drone: Drone, status: DroneStatus) -> Role:
         waiting = [trip for trip in self.plan.trips_of(drone.name) if trip.id not in self.state.begun]
         if waiting and not waiting[0].starts_airborne:
             trip = waiting[0]
             start_s = max(trip.start_s, status.ready_s, self.now_s)
-            on_time = start_s <= trip.start_s + self.watch.silence_s
+            on_time = start_s <= trip.start_s + self.thresholds.silence_s
             # It may take off before the new revision reaches it.
             if on_time and start_s <= self.published_s + BRAKING_S:
                 trip = delayed(trip, start_s - trip.start_s)
                 if not self._hazard(drone, trip, start_s, 0, status.charge_s):
-                    return Standing(Committed(trip), changed=self._free_on_pad(drone, status))
+                    return Role(Committed(trip), changed=self._free_on_pad(drone, status))
         return self._free_on_pad(drone, status)
 
-    def _free_on_pad(self, drone: Drone, status: DroneStatus) -> Standing:
+    def _free_on_pad(self, drone: Drone, status: DroneStatus) -> Role:
         charged = status.ready_s > status.t_s or status.battery >= FULL_BATTERY
         charge_s = None if charged else max(status.charge_s, 0.0) / self.state.strain(drone.name)
-        return Standing(OnPad(max(status.ready_s, self.published_s + self.watch.handover_s), charge_s))
+        return Role(OnPad(max(status.ready_s, self.published_s + self.thresholds.handover_s), charge_s))
 
-    def _in_the_air(self, drone: Drone, status: DroneStatus, lost: bool) -> Standing:
+    def _in_the_air(self, drone: Drone, status: DroneStatus, lost: bool) -> Role:
         heard_s = status.t_s if status.heard_s is None else status.heard_s
         flying = self.state.trips[status.trip_id]
         flying = delayed(flying, heard_s - time_at(flying, status.progress) - status.stayed_s)
         flying = replace(flying, waypoints_flown=min(status.waypoints_flown, len(flying.waypoints)))
-        trip, held = flying, self._way_ahead(status, self.published_s + self.watch.behind_s)
+        trip, held = flying, self._way_ahead(status, self.published_s + self.thresholds.behind_s)
         if awaited := awaited_change(self.plan, self.state, drone.name):
             if status.state is State.HOLDING or self.now_s < awaited.start_s:
                 trip = delayed(awaited, max(self.now_s - awaited.start_s, 0))
                 held += (Reservation(flying, self._latest_end_s(flying)),)
             else:
                 held += (Reservation(awaited, self._latest_end_s(awaited)),)
-        kept = Standing(Committed(trip), held + self._earlier_cells(drone, status, trip.end_s))
+        kept = Role(Committed(trip), held + self._earlier_cells(drone, status, trip.end_s))
         if trip is flying and status.progress >= len(flying.waypoints) - 2:
             return kept  # It is coming down over its pad.
 
         place = self._handover(drone, status, trip, heard_s, is_under_way=trip is flying)
         held += (Reservation(trip, self._latest_end_s(trip)),)
         held += self._earlier_cells(drone, status, place.at_s + max(place.charge_s, 0))
-        changed = Standing(replace(place, go_home=lost), held)
+        changed = Role(replace(place, go_home=lost), held)
         scans_ahead = has_scans_ahead(trip, trip.waypoints_flown)
         hazard = self._hazard(drone, trip, heard_s, trip.waypoints_flown, status.charge_s)
         if why := hazard or (lost and scans_ahead and "is taken out of the search"):
@@ -122,10 +123,11 @@ class Muster:
         """Why the trip cannot be flown on from its time `at_s`."""
         old, new = self.plan.area, self.conditions.area
         unplanned = all(trip.id != planned.id for planned in self.plan.trips)
-        course = Course.of(new.frame, trip)
-        if (new.no_fly is not old.no_fly or unplanned) and course.first_entry_s(self._closed, at_s) is not None:
+        path = TimedPath(new.frame, trip.waypoints)
+        if (new.no_fly is not old.no_fly or unplanned) and path.first_entry_s(self._closed, at_s) is not None:
             return "would cross a no-fly zone"
-        if (new.wind != old.wind or unplanned) and course.outruns(drone, new.wind, at_s):
+        airspeed_mps = path.top_airspeed_mps(new.wind.east_north_mps, at_s)
+        if (new.wind != old.wind or unplanned) and airspeed_mps > drone.speed_mps * (1 + 1e-6):
             return "cannot keep its times in this wind"
         if has_scans_ahead(trip, waypoints_flown):
             if runs_short(drone, trip, at_s, charge_s, self.state.strain(drone.name)):
@@ -137,18 +139,18 @@ class Muster:
     def _handover(self, drone: Drone, status: DroneStatus, trip: Trip, heard_s: float, is_under_way: bool) -> Airborne:
         """A place on the trip's path, near where the drone will be when it hears of its new trip."""
         area = self.conditions.area
-        course = Course.of(area.frame, trip)
+        path = TimedPath(area.frame, trip.waypoints)
         there_s = trip.start_s
         if is_under_way:
             there_s = heard_s if status.state is State.HOLDING else self.published_s + BRAKING_S
-            entry_s = course.first_entry_s(self._closed, heard_s)
+            entry_s = path.first_entry_s(self._closed, heard_s)
             if entry_s is not None and entry_s > heard_s:
                 there_s = min(there_s, max(entry_s - 1, heard_s))
             at_height_s = trip.waypoints[0 if trip.starts_airborne else 1].t_s
             there_s = min(max(there_s, at_height_s), trip.waypoints[-2].t_s)
-        *east_north, alt_m = course.at(there_s)
+        *east_north, alt_m = path.at_time(there_s)
         lat, lon = area.frame.lat_lon(east_north)
-        at_s = max(there_s, self.published_s) + self.watch.handover_s
+        at_s = max(there_s, self.published_s) + self.thresholds.handover_s
         power = drone.power
         load = max(power.hover_w, power.cruise_w) / min(power.hover_w, power.cruise_w) if power else 1.0
         charge_s = status.charge_s / self.state.strain(drone.name) - (at_s - heard_s) * load
@@ -156,7 +158,7 @@ class Muster:
 
     def _all_it_may_fly(self, drone: Drone, status: DroneStatus | None) -> tuple[Reservation, ...]:
         """For a drone that takes no orders: whatever it may be flying, until its battery must be empty."""
-        unheard = status is None or is_silent(status, self.now_s, self.watch)
+        unheard = status is None or is_silent(status, self.now_s, self.thresholds)
         may_fly = unheard or (status is not None and status.airborne)
         held = [r for r in self.plan.reservations if r.trip.drone == drone.name and may_fly]
         if status and status.heard_s is not None and (status.airborne or status.trip_id):
@@ -168,7 +170,7 @@ class Muster:
                 held.append(Reservation(replace(trip, waypoints_flown=flown), until_s))
             if awaited := awaited_change(self.plan, self.state, drone.name):
                 held.append(Reservation(awaited, until_s))
-        if status is None or self.now_s - status.t_s > self.watch.silence_s:
+        if status is None or self.now_s - status.t_s > self.thresholds.silence_s:
             # Its bridge is silent too, and may have started what has come due since.
             due = [t for t in self.plan.trips_of(drone.name) if t.start_s <= self.published_s and not t.starts_airborne]
             until_s = self.published_s + drone.endurance_s
@@ -193,7 +195,7 @@ class Muster:
 
     def _latest_end_s(self, trip: Trip) -> float:
         """If the drone brakes for a new trip, fails to get it and flies on."""
-        return trip.end_s + self.watch.handover_s + self.conditions.area.safety.time_margin_s
+        return trip.end_s + self.thresholds.handover_s + self.conditions.area.safety.time_margin_s
 
     @cached_property
     def _closed(self) -> shapely.Geometry:

@@ -11,7 +11,7 @@ from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
 from pdrp_planner.operation.replanning.revise import revise
-from pdrp_planner.operation.replanning.triggers import Watch
+from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.validation import listing
 from pdrp_planner.solvers.search import Search
@@ -49,7 +49,7 @@ def replan(
         flights += [Flight(trip, None, trip.end_s <= at_s) for trip in overdue]
     _refuse_if_impossible(plan, flights, at_s)
 
-    state, watch = FleetState.before(plan), Watch()
+    state, thresholds = FleetState.before(plan), Thresholds()
     statuses = [reckoned_status(plan, drone.name, flights, at_s) for drone in plan.fleet.drones]
     for status in statuses:
         state.count(status.scans)
@@ -58,7 +58,7 @@ def replan(
         # Nobody can tell a lost drone to come home, so it counts as silent.
         lost = status.drone in conditions.ledger.lost
         state.hear(replace(status, state=State.SILENT) if lost else status)
-    revised = revise(plan, conditions, state, at_s, search or Search(), watch, change_for_gain=False)
+    revised = revise(plan, conditions, state, at_s, search or Search(), thresholds, change_for_gain=False)
     if overdue and not as_planned:
         note = f"These trips were due but are taken as not flown: {listing(trip.id for trip in overdue)}."
         revised = replace(revised, notes=(note, *revised.notes))

@@ -11,7 +11,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
-from pdrp_planner.operation.replanning.time_budget import Overhead
+from pdrp_planner.operation.replanning.time_budget import TimeBudget
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.solvers.search import Search
 
@@ -51,7 +51,7 @@ class Requests:
         self._on_plan = on_plan
         self._search = search or Search()
         self._on_failure = on_failure
-        self._overhead = Overhead()
+        self._budget = TimeBudget()
         self._waiting: list[_Request] = []
         self._working = self._closed = False
         self._wake = threading.Condition()
@@ -67,7 +67,7 @@ class Requests:
         """The limit counts from now, and covers all the work."""
         return self._enqueue(changes or Changes(), time_limit_s, "")
 
-    def watch(self) -> None:
+    def replan_if_due(self) -> None:
         """Replan if the operation needs it. Call this about once a second."""
         if not self.busy and (reason := self._coordinator.due(self._now_s())):
             self._enqueue(Changes(), None, reason)
@@ -107,7 +107,7 @@ class Requests:
     def _answer(self, batch: list[_Request], hurried: bool = False) -> None:
         began, now_s = self._search.clock(), self._now_s()
         left_s = min(request.deadline for request in batch) - began
-        search_s = 0.0 if hurried else max(left_s - self._overhead.allowance_s(self._coordinator.plan, now_s), 0.0)
+        search_s = 0.0 if hurried else max(left_s - self._budget.allowance_s(self._coordinator.plan, now_s), 0.0)
         search = replace(self._search, time_limit_s=search_s, cancelled=lambda: bool(self._waiting) or self._closed)
         reason = "; ".join(request.reason or request.changes.summary for request in batch)
         try:
@@ -129,7 +129,7 @@ class Requests:
             found = f"Revision {plan.revision} expects to find {plan.expected_found:,.6g} of {plan.total_targets:,.6g}."
             reply = Reply(True, " ".join((found, *plan.notes)), plan.revision)
         if not search.cancelled():
-            self._overhead.learn(plan, now_s, search.clock() - began - search_s)
+            self._budget.learn(plan, now_s, search.clock() - began - search_s)
         for request in batch:
             request.reply.set_result(reply)
 

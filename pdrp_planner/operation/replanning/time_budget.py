@@ -9,7 +9,7 @@ BASE_S, CELL_S, WAYPOINT_S = 0.08, 2e-5, 2.2e-4
 MARGIN, LEAST_SPARE_S = 1.3, 0.1
 
 
-class Overhead:
+class TimeBudget:
     """It grows with the map and with what is left to fly. The slowest of the last three replans sets the scale."""
 
     def __init__(self) -> None:

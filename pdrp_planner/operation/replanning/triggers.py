@@ -16,7 +16,7 @@ RESERVE_TOLERANCE = 0.25
 
 
 @dataclass(frozen=True)
-class Watch:
+class Thresholds:
     silence_s: float = 15.0
     """A drone that is not heard for this long is silent."""
     behind_s: float = 60.0
@@ -32,16 +32,16 @@ class Watch:
                 raise InputError(f"{setting.name} is {getattr(self, setting.name)}. Give a number of seconds above 0.")
 
 
-def absence(plan: Plan, state: FleetState, name: str, now_s: float, watch: Watch) -> str | None:
+def absence(plan: Plan, state: FleetState, name: str, now_s: float, thresholds: Thresholds) -> str | None:
     """Why the drone can be given no trips, if so."""
     status = state.statuses.get(name)
     if status is None or status.heard_s is None:
         # While no drone at all is heard, the plan is not being flown through bridges, and nobody is missed.
         awaited = name not in plan.ledger.get("absent", ())
-        overdue = any(trip.start_s + watch.silence_s < now_s for trip in plan.trips_of(name))
+        overdue = any(trip.start_s + thresholds.silence_s < now_s for trip in plan.trips_of(name))
         anyone_heard = any(other.heard_s is not None for other in state.statuses.values())
         return "has not been heard" if anyone_heard and (overdue or not awaited) else None
-    if is_silent(status, now_s, watch):
+    if is_silent(status, now_s, thresholds):
         return "is silent"
     if status.state is State.GROUNDED:
         return "is on the ground away from its pad"
@@ -50,8 +50,8 @@ def absence(plan: Plan, state: FleetState, name: str, now_s: float, watch: Watch
     return "was recalled" if status.recalled else None
 
 
-def is_silent(status: DroneStatus, now_s: float, watch: Watch) -> bool:
-    return status.state is State.SILENT or status.heard_s is None or now_s - status.heard_s > watch.silence_s
+def is_silent(status: DroneStatus, now_s: float, thresholds: Thresholds) -> bool:
+    return status.state is State.SILENT or status.heard_s is None or now_s - status.heard_s > thresholds.silence_s
 
 
 def awaited_change(plan: Plan, state: FleetState, name: str) -> Trip | None:
@@ -69,20 +69,20 @@ def has_scans_ahead(trip: Trip, waypoints_flown: int) -> bool:
     return any(waypoint.scans for waypoint in trip.waypoints[waypoints_flown:])
 
 
-def troubles(plan: Plan, state: FleetState, now_s: float, watch: Watch) -> list[str]:
+def troubles(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> list[str]:
     """A phrase for each drone that the plan no longer fits."""
-    found = ((drone.name, _trouble(plan, state, drone, now_s, watch)) for drone in plan.fleet.drones)
+    found = ((drone.name, _trouble(plan, state, drone, now_s, thresholds)) for drone in plan.fleet.drones)
     return [f"{name} {trouble}" for name, trouble in found if trouble]
 
 
-def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, watch: Watch) -> str | None:
+def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, thresholds: Thresholds) -> str | None:
     name = drone.name
     status = state.statuses.get(name)
     trips = plan.trips_of(name)
     flying = next((trip for trip in trips if status and trip.id == status.trip_id), None)
     waiting = [trip for trip in trips if trip.id not in state.begun]
     reserved = {reservation.trip.id for reservation in plan.reservations}
-    if reason := absence(plan, state, name, now_s, watch):
+    if reason := absence(plan, state, name, now_s, thresholds):
         return reason if flying or waiting else None
     if status is None or status.heard_s is None:
         return None
@@ -102,7 +102,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, watch: W
         if scans_ahead and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
             return "is running short of charge"
         late_s = status.heard_s - at_s
-        return f"is {late_s:.0f} s behind" if late_s > watch.behind_s else None
+        return f"is {late_s:.0f} s behind" if late_s > thresholds.behind_s else None
     if not waiting:
         return None
     if waiting[0].starts_airborne and not status.trip_id:
@@ -110,4 +110,4 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, watch: W
     if not status.trip_id and runs_short(drone, waiting[0], waiting[0].start_s, drone.usable_s, state.strain(name)):
         return "has too little charge for its next trip"
     late_s = max(now_s, status.ready_s) - waiting[0].start_s
-    return f"is {late_s:.0f} s late for trip {waiting[0].id}" if late_s > watch.behind_s else None
+    return f"is {late_s:.0f} s late for trip {waiting[0].id}" if late_s > thresholds.behind_s else None

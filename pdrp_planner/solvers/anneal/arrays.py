@@ -55,7 +55,7 @@ RUN = _record(
 among which a rebuilt trip picks its first."""
 
 
-class Board(NamedTuple):
+class Arrays(NamedTuple):
     """Rows of `trips`, `rows` and `sums` are the slots, then the best solution's, then each worker's backups."""
 
     run: Records

@@ -6,7 +6,7 @@ import numpy as np
 
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.problem.solution import Tour
-from pdrp_planner.solvers.anneal.arrays import NO_SLOTS, NOBODY, STOP, TOLERANCE, Board
+from pdrp_planner.solvers.anneal.arrays import NO_SLOTS, NOBODY, STOP, TOLERANCE, Arrays
 from pdrp_planner.solvers.anneal.lay_out import Setting, for_worker
 from pdrp_planner.solvers.anneal.moves import MOST_LOOKS, work
 from pdrp_planner.solvers.anneal.scans import tours
@@ -24,7 +24,7 @@ GROWING_PRICE = 0.5
 LAST_TRIAL = 0.8
 """Trials end at this share of the search."""
 
-Spread = Callable[[Callable[[Board], None], Sequence[Board]], Iterable[None]]
+Spread = Callable[[Callable[[Arrays], None], Sequence[Arrays]], Iterable[None]]
 """Like `map`, perhaps over threads."""
 
 
@@ -32,96 +32,96 @@ class Chain:
     def __init__(self, setting: Setting, seed: np.random.SeedSequence, workers: int = 1) -> None:
         self.setting, self.count = setting, len(setting.slots)
         self.random = np.random.default_rng(seed)
-        self.board = setting.fresh_board(seed)
-        self.helpers = [for_worker(self.board, k, s) for k, s in enumerate(seed.spawn(workers))] if workers > 1 else []
+        self.arrays = setting.fresh_arrays(seed)
+        self.helpers = [for_worker(self.arrays, k, s) for k, s in enumerate(seed.spawn(workers))] if workers > 1 else []
         self.price, self.penalty = setting.price, 2 * setting.price
-        self._trials = Trials(self.board, self.random)
-        self._settle(self.board, 0.0)
-        work(self.board, self.count, NO_SLOTS, 0, True)
+        self._trials = Trials(self.arrays, self.random)
+        self._settle(self.arrays, 0.0)
+        work(self.arrays, self.count, NO_SLOTS, 0, True)
 
     @property
     def best(self) -> float:
         """What the best solution finds, by the table of prices, and its bonuses."""
-        return float(self.board.trips["found"][self.count : 2 * self.count].sum())
+        return float(self.arrays.trips["found"][self.count : 2 * self.count].sum())
 
     @property
     def found(self) -> float:
-        best = self.board.trips[self.count : 2 * self.count]
+        best = self.arrays.trips[self.count : 2 * self.count]
         return self.best - float(best["bonus"][best["count"] > 0].sum())
 
     @property
     def stops(self) -> int:
-        return int(self.board.trips["count"][: self.count].sum())
+        return int(self.arrays.trips["count"][: self.count].sum())
 
     def adopt(self, routes: Sequence[Sequence[int]]) -> None:
         """Start from these routes of the instance's cells, one a slot, as far as they fit."""
-        board, index = self.board, np.full(self.setting.instance.cell_count, NOBODY)
-        index[self.setting.cells] = board.cells
+        arrays, index = self.arrays, np.full(self.setting.instance.cell_count, NOBODY)
+        index[self.setting.cells] = arrays.cells
         for slot, route in enumerate(routes):
-            trip, end = board.trips[slot], board.rows[slot, STOP, 1]
+            trip, end = arrays.trips[slot], arrays.rows[slot, STOP, 1]
             cells = index[list(dict.fromkeys(route))]
             cells = cells[cells != NOBODY]
-            unlocked = (board.sites["free_at"][cells] <= trip["start"]) | (
-                board.sites["holder"][cells] == trip["drone"]
+            unlocked = (arrays.sites["free_at"][cells] <= trip["start"]) | (
+                arrays.sites["holder"][cells] == trip["drone"]
             )
-            cells = cells[(board.owner[cells] == NOBODY) & unlocked]
+            cells = cells[(arrays.owner[cells] == NOBODY) & unlocked]
             cells = cells[: trip["max_visits"]]
-            alone = board._replace(slots=np.array([slot]))
+            alone = arrays._replace(slots=np.array([slot]))
             while True:
-                trip["count"], board.rows[slot, STOP, 1 : len(cells) + 2] = len(cells), [*cells, end]
-                board.run["best"] = np.inf
+                trip["count"], arrays.rows[slot, STOP, 1 : len(cells) + 2] = len(cells), [*cells, end]
+                arrays.run["best"] = np.inf
                 work(alone, self.count, NO_SLOTS, 0, True)
                 if trip["spare"] >= 0 or not len(cells):
                     break
                 cells = cells[: int(0.95 * len(cells))]
-            board.owner[cells] = slot
+            arrays.owner[cells] = slot
 
     def construct(self) -> None:
         """Grow a route in each empty slot, the drones' first trips first."""
-        board, own = self.board, self.board.trips[: self.count]
+        arrays, own = self.arrays, self.arrays.trips[: self.count]
         order = np.lexsort((self.random.random(self.count), own["start"]))
-        self._settle(board, 0.0)
-        board.run["floor"] = self._price_index(GROWING_PRICE * self.price)
-        board.run["best"], board.run["looks"] = self.best, MOST_LOOKS
-        work(board, self.count, order[own["count"][order] == 0], 0, False)
+        self._settle(arrays, 0.0)
+        arrays.run["floor"] = self._price_index(GROWING_PRICE * self.price)
+        arrays.run["best"], arrays.run["looks"] = self.best, MOST_LOOKS
+        work(arrays, self.count, order[own["count"][order] == 0], 0, False)
         self._reprice(1.0)
         self.penalty = max(self.penalty, 2 * self.price)
 
     def advance(self, steps: int, fraction: float, spread: Spread = map) -> None:
         """Make `steps` moves in all, at the temperature for this share of the search."""
         if not self.helpers and fraction < LAST_TRIAL:
-            self._settle(self.board, fraction)
-            self.board.run["best"] = self.best
+            self._settle(self.arrays, fraction)
+            self.arrays.run["best"] = self.best
             steps -= self._trials.spend(steps, self._price_index(GROWING_PRICE * self.price))
         if steps <= 0:
             return
-        boards = self._divided() if self.helpers else [self.board]
-        for board in boards:
-            self._settle(board, fraction)
-            board.run["best"] = board.trips["found"][self.count + board.slots].sum() if len(boards) == 1 else np.inf
+        boards = self._divided() if self.helpers else [self.arrays]
+        for arrays in boards:
+            self._settle(arrays, fraction)
+            arrays.run["best"] = arrays.trips["found"][self.count + arrays.slots].sum() if len(boards) == 1 else np.inf
         share = -(-steps // len(boards))
-        list(spread(lambda board: work(board, self.count, NO_SLOTS, share, False), boards))
-        feasible = sum(int(board.run["feasible_steps"][0]) for board in boards) / max(share * len(boards), 1)
+        list(spread(lambda arrays: work(arrays, self.count, NO_SLOTS, share, False), boards))
+        feasible = sum(int(arrays.run["feasible_steps"][0]) for arrays in boards) / max(share * len(boards), 1)
         wanted = FEASIBLE_SHARE if len(boards) == 1 else 0.98
         self.penalty *= 0.93 if feasible >= wanted else 1.12 if feasible else 1.5
         self.penalty = min(self.penalty, 1e3 * self.setting.instance.targets.sum() / self.setting.hop)
         if len(boards) > 1:
             # Cells change workers, so only the whole solution can be compared with the best.
-            self._settle(self.board, fraction)
-            self.board.run["best"] = self.best
-            work(self.board, self.count, NO_SLOTS, 0, False)
+            self._settle(self.arrays, fraction)
+            self.arrays.run["best"] = self.best
+            work(self.arrays, self.count, NO_SLOTS, 0, False)
         self._reprice()
 
     def best_tours(self) -> list[Tour]:
-        setting, board = self.setting, self.board
-        trips, stops = board.trips[self.count : 2 * self.count], board.rows[self.count : 2 * self.count, STOP]
+        setting, arrays = self.setting, self.arrays
+        trips, stops = arrays.trips[self.count : 2 * self.count], arrays.rows[self.count : 2 * self.count, STOP]
         routes = [setting.cells[row[1 : 1 + count]].tolist() for row, count in zip(stops, trips["count"], strict=True)]
         windows = zip(setting.slots, trips["start"].tolist(), trips["time_budget"].tolist(), strict=True)
         slots = [slot._replace(start=start, time_budget=time) for slot, start, time in windows]
         return list(tours(setting.instance, slots, routes))
 
-    def _settle(self, board: Board, fraction: float) -> None:
-        run, setting = board.run[0], self.setting
+    def _settle(self, arrays: Arrays, fraction: float) -> None:
+        run, setting = arrays.run[0], self.setting
         run["temperature"] = self.price * setting.hop * HOTTEST * (COLDEST / HOTTEST) ** fraction
         run["penalty"] = self.penalty
         run["credit"] = min(1.0, 0.1 + 3 * (1 - fraction))
@@ -129,37 +129,37 @@ class Chain:
         run["steps"] = run["feasible_steps"] = 0
 
     def _price_index(self, price: float) -> int:
-        return min(int(np.searchsorted(-self.board.prices, -price * self.board.run["unit"][0])), PRICES - 1)
+        return min(int(np.searchsorted(-self.arrays.prices, -price * self.arrays.run["unit"][0])), PRICES - 1)
 
     def _reprice(self, weight: float = 0.5) -> None:
         """The price of time is that of the trips' scans, or, if more, what the cells left out would pay for it."""
-        board, setting, own = self.board, self.setting, self.board.trips[: self.count]
+        arrays, setting, own = self.arrays, self.setting, self.arrays.trips[: self.count]
         flown = np.sort(own["price"][own["count"] > 0])
-        price = board.prices[flown[len(flown) // 2]] / board.run["unit"][0] if len(flown) else setting.price
+        price = arrays.prices[flown[len(flown) // 2]] / arrays.run["unit"][0] if len(flown) else setting.price
         self.penalty = max(self.penalty, 2 * price)
         if (own["spare"] < -TOLERANCE).any():
             return
-        sample = board.cells[:: 1 + len(board.cells) // 1000]
-        left_out = sample[board.owner[sample] == NOBODY]
+        sample = arrays.cells[:: 1 + len(arrays.cells) // 1000]
+        left_out = sample[arrays.owner[sample] == NOBODY]
         if len(left_out):
-            first_scans = np.sort(board.sites["most"][left_out] + board.prizes[left_out, 0])
+            first_scans = np.sort(arrays.sites["most"][left_out] + arrays.prizes[left_out, 0])
             price = max(price, first_scans[len(left_out) // 2] / (setting.hop + setting.scan))
         self.price = float(self.price ** (1 - weight) * max(price, 1e-3 * setting.price) ** weight)
 
-    def _divided(self) -> list[Board]:
+    def _divided(self) -> list[Arrays]:
         """Cut the map into strips in a random direction, with as many trips in each."""
-        board, angle = self.board, self.random.uniform(0, np.pi)
-        along = board.sites["x"] * np.cos(angle) + board.sites["y"] * np.sin(angle)
-        visited, counts = np.flatnonzero(board.owner != NOBODY), board.trips["count"][: self.count]
-        homes = along[board.rows[: self.count, STOP, 0]]
-        middles = (np.bincount(board.owner[visited], along[visited], self.count) + homes) / (counts + 1)
+        arrays, angle = self.arrays, self.random.uniform(0, np.pi)
+        along = arrays.sites["x"] * np.cos(angle) + arrays.sites["y"] * np.sin(angle)
+        visited, counts = np.flatnonzero(arrays.owner != NOBODY), arrays.trips["count"][: self.count]
+        homes = along[arrays.rows[: self.count, STOP, 0]]
+        middles = (np.bincount(arrays.owner[visited], along[visited], self.count) + homes) / (counts + 1)
         groups: list[Ints] = np.array_split(np.argsort(middles), len(self.helpers))
         for zone, group in enumerate(groups):
-            board.trips["zone"][group] = zone
-        board.zone[:] = np.searchsorted([middles[group[0]] for group in groups[1:]], along[: len(board.zone)])
-        board.zone[visited] = board.trips["zone"][board.owner[visited]]
+            arrays.trips["zone"][group] = zone
+        arrays.zone[:] = np.searchsorted([middles[group[0]] for group in groups[1:]], along[: len(arrays.zone)])
+        arrays.zone[visited] = arrays.trips["zone"][arrays.owner[visited]]
         boards = [
-            helper._replace(slots=group, focus=group, cells=np.flatnonzero(board.zone == zone))
+            helper._replace(slots=group, focus=group, cells=np.flatnonzero(arrays.zone == zone))
             for zone, (helper, group) in enumerate(zip(self.helpers, groups, strict=True))
         ]
-        return [board for board in boards if len(board.cells)]
+        return [arrays for arrays in boards if len(arrays.cells)]

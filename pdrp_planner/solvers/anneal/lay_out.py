@@ -1,4 +1,4 @@
-"""Lay an instance out as a Board."""
+"""Lay an instance out as arrays."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.problem.network import Floats, Ints, Motion
-from pdrp_planner.solvers.anneal.arrays import MOST_TOUCHED, NOBODY, RUN, SITE, STOP, TRIP, Board, Records
+from pdrp_planner.solvers.anneal.arrays import MOST_TOUCHED, NOBODY, RUN, SITE, STOP, TRIP, Arrays, Records
 from pdrp_planner.solvers.anneal.prices import NEGLIGIBLE, pooled_price, price_ladder, tabulate
 from pdrp_planner.solvers.anneal.slots import Slot
 from pdrp_planner.solvers.anneal.vectors import GAP_MASK, LANES, PRICES
@@ -24,9 +24,9 @@ class Setting:
     instance: Instance
     slots: list[Slot]
     cells: Ints
-    """The instance's index of each cell of the board."""
-    board: Board
-    """With empty trips. Use `fresh_board`."""
+    """The instance's index of each cell in the arrays."""
+    arrays: Arrays
+    """With empty trips. Use `fresh_arrays`."""
     hop: float
     """The time from a typical cell to its nearest neighbour."""
     scan: float
@@ -34,20 +34,20 @@ class Setting:
     price: float
     """A first guess at the price of time."""
 
-    def fresh_board(self, seed: np.random.SeedSequence) -> Board:
-        own = {name: getattr(self.board, name).copy() for name in ("trips", "owner", "zone", "stamp")}
-        rows = np.zeros(self.board.rows.shape, np.int32)
-        rows[:, STOP, :2] = self.board.rows[:, STOP, :2]
-        return for_worker(self.board._replace(rows=rows, sums=np.zeros((len(rows), PRICES)), **own), 0, seed)
+    def fresh_arrays(self, seed: np.random.SeedSequence) -> Arrays:
+        own = {name: getattr(self.arrays, name).copy() for name in ("trips", "owner", "zone", "stamp")}
+        rows = np.zeros(self.arrays.rows.shape, np.int32)
+        rows[:, STOP, :2] = self.arrays.rows[:, STOP, :2]
+        return for_worker(self.arrays._replace(rows=rows, sums=np.zeros((len(rows), PRICES)), **own), 0, seed)
 
 
-def for_worker(board: Board, worker: int, seed: np.random.SeedSequence) -> Board:
+def for_worker(arrays: Arrays, worker: int, seed: np.random.SeedSequence) -> Arrays:
     """The same trips and cells, with a worker's own scratch space."""
-    run = board.run.copy()
+    run = arrays.run.copy()
     run["random"], run["zone"], run["stamp"] = seed.generate_state(1, np.uint64).view(np.int64), worker, worker << 48
-    run["backup"] = 2 * len(board.changed) + MOST_TOUCHED * worker
+    run["backup"] = 2 * len(arrays.changed) + MOST_TOUCHED * worker
     scratch = ("touched", "changed", "log", "pool", "keys", "memory")
-    return board._replace(run=run, **{name: np.zeros_like(getattr(board, name)) for name in scratch})
+    return arrays._replace(run=run, **{name: np.zeros_like(getattr(arrays, name)) for name in scratch})
 
 
 def useful_cells(instance: Instance) -> Ints:
@@ -109,7 +109,7 @@ def lay_out(instance: Instance, cells: Ints, slots: list[Slot], workers: int) ->
     remembered = (
         1 if run["plain"][0] else min(_MOST_REMEMBERED, 2 ** math.ceil(math.log2(256 * len(sites) * len(motions))))
     )
-    board = Board(
+    arrays = Arrays(
         run=run,
         trips=trips,
         rows=rows,
@@ -133,7 +133,7 @@ def lay_out(instance: Instance, cells: Ints, slots: list[Slot], workers: int) ->
         motions=np.array(motions, float),
         network=instance.network,
     )
-    return Setting(instance, slots, cells, board, hop, scan, middle / unit)
+    return Setting(instance, slots, cells, arrays, hop, scan, middle / unit)
 
 
 def _pace(motion: Motion) -> float:

@@ -18,7 +18,7 @@ _SAMPLE = 1000
 def tabulate(
     cells: Floats, prices: Floats, least_gain: float, free: bool, prizes: NDArray[np.float32], most: Floats
 ) -> None:
-    """Fill `prizes` and `most` as Board describes them. `cells` has rows of (Q, p, α), and `prices` fall."""
+    """Fill `prizes` and `most` as Arrays describes them. `cells` has rows of (Q, p, α), and `prices` fall."""
     row = np.empty(len(prices))
     for cell in range(len(cells)):
         targets, alpha = cells[cell, 0], cells[cell, 2]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, TOLERANCE, Board, X, inner_kernel, small_kernel, whole
+from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, TOLERANCE, Arrays, X, inner_kernel, small_kernel, whole
 from pdrp_planner.solvers.anneal.trips import appraise, chance, insert, is_locked, leg_cost, touch
 from pdrp_planner.solvers.anneal.vectors import GAP_MASK, least_detour
 
@@ -19,28 +19,28 @@ LEAST_WAITING, MOST_COMPARED = 8, 256
 
 
 @small_kernel
-def add_to_pool(board: Board, cell: int) -> None:
-    run = board.run[0]
-    if board.stamp[cell] != run["stamp"] and run["pooled"] < len(board.pool):
-        board.stamp[cell] = run["stamp"]
-        board.pool[run["pooled"]] = cell
+def add_to_pool(arrays: Arrays, cell: int) -> None:
+    run = arrays.run[0]
+    if arrays.stamp[cell] != run["stamp"] and run["pooled"] < len(arrays.pool):
+        arrays.stamp[cell] = run["stamp"]
+        arrays.pool[run["pooled"]] = cell
         run["pooled"] += 1
 
 
 @small_kernel
-def pool_free_neighbours(board: Board, cell: int, looks: int, most: int) -> None:
-    run = board.run[0]
+def pool_free_neighbours(arrays: Arrays, cell: int, looks: int, most: int) -> None:
+    run = arrays.run[0]
     enough = run["pooled"] + most
-    for rank in range(min(looks, board.near.shape[1])):
-        other = whole(board.near[cell, rank])
-        if run["pooled"] < enough and board.zone[other] == run["zone"] and board.owner[other] == NOBODY:
-            add_to_pool(board, other)
+    for rank in range(min(looks, arrays.near.shape[1])):
+        other = whole(arrays.near[cell, rank])
+        if run["pooled"] < enough and arrays.zone[other] == run["zone"] and arrays.owner[other] == NOBODY:
+            add_to_pool(arrays, other)
 
 
 @small_kernel
-def cheapest_gap(board: Board, slot: int, cell: int, most_detour: float) -> tuple[int, float, float]:
+def cheapest_gap(arrays: Arrays, slot: int, cell: int, most_detour: float) -> tuple[int, float, float]:
     """The gap, and the time and energy that the cell adds there. NOBODY if no straight detour is that short."""
-    trip, rows, site, run = board.trips[slot], board.rows, board.sites[cell], board.run[0]
+    trip, rows, site, run = arrays.trips[slot], arrays.rows, arrays.sites[cell], arrays.run[0]
     capacity = rows.shape[2]
     best, best_time, best_energy, key = NOBODY, np.inf, np.inf, np.int32(-1)
     blink = trip["count"] > 0 and chance(run) < BLINK
@@ -56,7 +56,7 @@ def cheapest_gap(board: Board, slot: int, cell: int, most_detour: float) -> tupl
         before, after = whole(rows[slot, STOP, gap]), whole(rows[slot, STOP, gap + 1])
         time, energy = 0.0, 0.0
         for start, end, sign in ((before, cell, 1.0), (cell, after, 1.0), (before, after, -1.0)):
-            leg_time, leg_energy = leg_cost(board, slot, start, end)
+            leg_time, leg_energy = leg_cost(arrays, slot, start, end)
             time, energy = time + sign * leg_time, energy + sign * leg_energy
         if time < best_time:
             best, best_time, best_energy = gap, time, energy
@@ -66,79 +66,81 @@ def cheapest_gap(board: Board, slot: int, cell: int, most_detour: float) -> tupl
 
 
 @small_kernel
-def _candidate(board: Board, cell: int, rank: int) -> int:
+def _candidate(arrays: Arrays, cell: int, rank: int) -> int:
     """The touched trips, then those of the cell's neighbours. NOBODY for a repeat."""
-    run = board.run[0]
+    run = arrays.run[0]
     if rank < run["touched"]:
-        return int(board.touched[rank])
-    other = board.near[cell, min(rank - run["touched"] + 1, board.near.shape[1] - 1)]
-    slot = whole(board.owner[other]) if board.zone[other] == run["zone"] else NOBODY
+        return int(arrays.touched[rank])
+    other = arrays.near[cell, min(rank - run["touched"] + 1, arrays.near.shape[1] - 1)]
+    slot = whole(arrays.owner[other]) if arrays.zone[other] == run["zone"] else NOBODY
     for index in range(run["touched"]):
-        if board.touched[index] == slot:
+        if arrays.touched[index] == slot:
             return NOBODY
     return slot
 
 
 @small_kernel
-def _richest_first(board: Board, first: int) -> None:
-    pool, price, best, most = board.pool, board.run[0]["floor"], first, -np.inf
-    for index in range(first, min(board.run[0]["pooled"], first + MOST_COMPARED)):
-        prize = board.sites[pool[index]]["most"] + board.prizes[pool[index], price]
+def _richest_first(arrays: Arrays, first: int) -> None:
+    pool, price, best, most = arrays.pool, arrays.run[0]["floor"], first, -np.inf
+    for index in range(first, min(arrays.run[0]["pooled"], first + MOST_COMPARED)):
+        prize = arrays.sites[pool[index]]["most"] + arrays.prizes[pool[index], price]
         if prize > most:
             best, most = index, prize
     pool[first], pool[best] = pool[best], pool[first]
 
 
 @inner_kernel
-def recreate(board: Board, forced: int, growth: int, alone: bool) -> None:
+def recreate(arrays: Arrays, forced: int, growth: int, alone: bool) -> None:
     """Take the pool in order. The first `forced` cells go into the first touched trip even at a loss.
 
     Up to `growth` more cells join the pool, from beside those that go in.
     If `alone`, no other trip is touched, and the richest cells come first.
     """
-    run = board.run[0]
+    run = arrays.run[0]
     index, most_pooled = 0, run["pooled"] + growth
     while index < run["pooled"]:
         if alone:
-            _richest_first(board, index)
-        cell = whole(board.pool[index])
-        site, force = board.sites[cell], index < forced
+            _richest_first(arrays, index)
+        cell = whole(arrays.pool[index])
+        site, force = arrays.sites[cell], index < forced
         index += 1
         best, best_gain = NOBODY, -np.inf if force else 0.0
         best_gap, best_time, best_energy, best_worth, best_price, best_spare, last = 0, 0.0, 0.0, 0.0, 0, 0.0, NOBODY
         for rank in range(1 if force or alone else run["touched"] + NEIGHBOURS_ASKED):
-            slot = _candidate(board, cell, rank)
+            slot = _candidate(arrays, cell, rank)
             if slot < 0 or slot == last:
                 continue
-            last, trip = slot, board.trips[slot]
+            last, trip = slot, arrays.trips[slot]
             if trip["count"] >= trip["max_visits"] or is_locked(site, trip):
                 continue
             # At the trip's own price the gain is overrated, so that price rules out long detours cheaply.
             most_detour = np.inf
             if not force and trip["count"]:
                 scan = max(trip["scan_time"], trip["scan_energy"])
-                price = board.prices[trip["price"]] / (scan if scan > 0 else run["unit"])
-                prize = site["most"] + board.prizes[cell, trip["price"]] - best_gain
+                price = arrays.prices[trip["price"]] / (scan if scan > 0 else run["unit"])
+                prize = site["most"] + arrays.prizes[cell, trip["price"]] - best_gain
                 most_detour = min(prize / price, max(trip["spare"], 0.0) + prize / run["penalty"]) - 0.5 * scan
                 if trip["spare"] < 0:
                     most_detour = prize / run["penalty"]
                 if not most_detour > 0:
                     continue
-            gap, time, energy = cheapest_gap(board, slot, cell, most_detour)
+            gap, time, energy = cheapest_gap(arrays, slot, cell, most_detour)
             if gap == NOBODY:
                 continue
-            worth, price_index, spare = appraise(board, slot, cell, time, energy, run["credit"], run["floor"])
+            worth, price_index, spare = appraise(arrays, slot, cell, time, energy, run["credit"], run["floor"])
             if worth - trip["value"] > best_gain and (spare >= -TOLERANCE or not alone):
                 best, best_gain, best_gap, best_time, best_energy = slot, worth - trip["value"], gap, time, energy
                 best_worth, best_price, best_spare = worth, price_index, spare
-        if best != NOBODY and math.isfinite(best_gain) and touch(board, best):
-            insert(board, best, best_gap, cell, best_time, best_energy)
-            trip = board.trips[best]
+        if best != NOBODY and math.isfinite(best_gain) and touch(arrays, best):
+            insert(arrays, best, best_gap, cell, best_time, best_energy)
+            trip = arrays.trips[best]
             trip["value"], trip["price"], trip["spare"] = best_worth, best_price, best_spare
             if run["pooled"] < most_pooled:
                 pool_free_neighbours(
-                    board, cell, whole(board.near.shape[1] if alone else 6), most_pooled - run["pooled"]
+                    arrays, cell, whole(arrays.near.shape[1] if alone else 6), most_pooled - run["pooled"]
                 )
-        elif alone and run["pooled"] - index < LEAST_WAITING and board.trips[board.touched[0]]["price"] >= run["floor"]:
+        elif (
+            alone and run["pooled"] - index < LEAST_WAITING and arrays.trips[arrays.touched[0]]["price"] >= run["floor"]
+        ):
             # The trip has time to spare, so look beyond the cells that do not pay.
-            pool_free_neighbours(board, cell, board.near.shape[1], most_pooled - run["pooled"])
+            pool_free_neighbours(arrays, cell, arrays.near.shape[1], most_pooled - run["pooled"])

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from pdrp_planner.problem.network import Ints
-from pdrp_planner.solvers.anneal.arrays import NO_SLOTS, NOBODY, STOP, Board
+from pdrp_planner.solvers.anneal.arrays import NO_SLOTS, NOBODY, STOP, Arrays
 from pdrp_planner.solvers.anneal.moves import work
 
 STEPS_A_STOP = 16
@@ -24,10 +24,10 @@ CELLS_SAMPLED, MOST_OPEN_SHARE = 1000, 0.05
 
 
 class Trials:
-    def __init__(self, board: Board, random: np.random.Generator) -> None:
-        self._board, self._random, self._count = board, random, len(board.slots)
-        self._trips = board.trips[: self._count]
-        self._locked = np.flatnonzero(board.sites["free_at"] > self._trips["start"].min())
+    def __init__(self, arrays: Arrays, random: np.random.Generator) -> None:
+        self._board, self._random, self._count = arrays, random, len(arrays.slots)
+        self._trips = arrays.trips[: self._count]
+        self._locked = np.flatnonzero(arrays.sites["free_at"] > self._trips["start"].min())
         self._share, self._credit = MOST_SHARE, 0.0
 
     def spend(self, steps: int, growing_floor: int) -> int:
@@ -40,30 +40,30 @@ class Trials:
         return used
 
     def _attempt(self, most_steps: int, growing_floor: int) -> int:
-        board, count, trips, slots = self._board, self._count, self._trips, self._some_slots()
-        work(board, count, NO_SLOTS, 0, False)
-        parts: list[np.ndarray] = [trips, board.rows[:count], board.sums[:count], board.owner]
+        arrays, count, trips, slots = self._board, self._count, self._trips, self._some_slots()
+        work(arrays, count, NO_SLOTS, 0, False)
+        parts: list[np.ndarray] = [trips, arrays.rows[:count], arrays.sums[:count], arrays.owner]
         saved, before, at_stake = [part.copy() for part in parts], trips["value"].sum(), trips["value"][slots].sum()
         self._regrow(slots, growing_floor)
         most_steps, steps, gain = min(STEPS_A_STOP * (int(trips["count"][slots].sum()) + 5), most_steps), 0, 0.0
         for share, loss in STAGES:
             more = math.ceil(share * most_steps) - steps
-            work(board._replace(focus=slots), count, NO_SLOTS, more, False)
+            work(arrays._replace(focus=slots), count, NO_SLOTS, more, False)
             steps, gain = steps + more, trips["value"].sum() - before
             if gain < -loss * abs(at_stake):
                 for part, earlier in zip(parts, saved, strict=True):
                     part[:] = earlier
                 break
         steps += REGROWING_STEPS
-        won = gain > 2 * board.run["temperature"][0]
+        won = gain > 2 * arrays.run["temperature"][0]
         self._share = min(max(self._share * (1.5 if won else DECAY ** (steps / 1000)), LEAST_SHARE), MOST_SHARE)
         return steps
 
     def _some_slots(self) -> Ints:
         """One trip, often with one that borders on it, and sometimes with any other."""
-        board, random = self._board, self._random
+        arrays, random = self._board, self._random
         slots = [int(random.integers(self._count))]
-        beside = board.owner[board.near[board.rows[slots[0], STOP, 1 : 1 + board.trips["count"][slots[0]]], :8]]
+        beside = arrays.owner[arrays.near[arrays.rows[slots[0], STOP, 1 : 1 + arrays.trips["count"][slots[0]]], :8]]
         beside = beside[(beside != NOBODY) & (beside != slots[0])]
         if len(beside) and random.random() < BORDERING_SHARE:
             slots.append(int(random.choice(beside)))
@@ -72,31 +72,31 @@ class Trials:
         return random.permutation(np.unique(slots))
 
     def _regrow(self, slots: Ints, floor: int) -> None:
-        board, random, run = self._board, self._random, self._board.run[0]
+        arrays, random, run = self._board, self._random, self._board.run[0]
         usual_floor, run["floor"], run["looks"] = run["floor"], floor, 2 ** random.integers(1, 6)
         if len(self._locked) and random.random() < WAITING_SHARE:
-            work(board._replace(cells=self._wait_for_locks(slots[0])), self._count, slots[:1], 0, False)
+            work(arrays._replace(cells=self._wait_for_locks(slots[0])), self._count, slots[:1], 0, False)
             slots = slots[1:]
-        seeds = self._open_ground() if random.random() < OPEN_GROUND_SHARE else board.cells
-        work(board._replace(cells=seeds), self._count, slots, 0, False)
+        seeds = self._open_ground() if random.random() < OPEN_GROUND_SHARE else arrays.cells
+        work(arrays._replace(cells=seeds), self._count, slots, 0, False)
         run["floor"] = usual_floor
 
     def _open_ground(self) -> Ints:
         """Free cells in rich places that no trip has taken up."""
-        board = self._board
-        cells = self._random.choice(board.cells, min(CELLS_SAMPLED, len(board.cells)))
-        free = board.owner[board.near[cells]] == NOBODY
-        promise = free[:, 0] * free.mean(axis=1) * board.sites["appeal"][cells]
+        arrays = self._board
+        cells = self._random.choice(arrays.cells, min(CELLS_SAMPLED, len(arrays.cells)))
+        free = arrays.owner[arrays.near[cells]] == NOBODY
+        promise = free[:, 0] * free.mean(axis=1) * arrays.sites["appeal"][cells]
         return cells[np.argsort(-promise)[: math.ceil(MOST_OPEN_SHARE * len(cells))]]
 
     def _wait_for_locks(self, slot: int) -> Ints:
         """Put the trip off until some rich cells are unlocked, if it has the time. Returns where it might grow."""
-        board, trips, trip = self._board, self._trips, self._trips[slot]
-        cells = self._locked[board.owner[self._locked] == NOBODY]
-        cells = cells[board.sites["free_at"][cells] < trip["start"] + trip["time_budget"] / 2]
+        arrays, trips, trip = self._board, self._trips, self._trips[slot]
+        cells = self._locked[arrays.owner[self._locked] == NOBODY]
+        cells = cells[arrays.sites["free_at"][cells] < trip["start"] + trip["time_budget"] / 2]
         if trip["airborne"] or not len(cells):
-            return board.cells
-        free_at, weights = board.sites["free_at"][cells], board.sites["most"][cells]
+            return arrays.cells
+        free_at, weights = arrays.sites["free_at"][cells], arrays.sites["most"][cells]
         start = self._random.choice(free_at, p=weights / weights.sum())
         if (wait := start - trip["start"]) > 0:
             trip["start"], trip["time_budget"] = start, trip["time_budget"] - wait

@@ -12,7 +12,7 @@ from pdrp_planner.solvers.anneal.arrays import (
     SPAN,
     STOP,
     TOLERANCE,
-    Board,
+    Arrays,
     X,
     Y,
     inner_kernel,
@@ -30,35 +30,35 @@ def chance(run: np.void) -> float:
 
 
 @small_kernel
-def leg_cost(board: Board, slot: int, start: int, end: int) -> tuple[float, float]:
+def leg_cost(arrays: Arrays, slot: int, start: int, end: int) -> tuple[float, float]:
     """Time and energy between two sites. Energy is in units of cruising time."""
-    a, b, trip = board.sites[start], board.sites[end], board.trips[slot]
-    if board.run[0]["plain"]:
+    a, b, trip = arrays.sites[start], arrays.sites[end], arrays.trips[slot]
+    if arrays.run[0]["plain"]:
         time = math.sqrt((a["x"] - b["x"]) ** 2 + (a["y"] - b["y"]) ** 2) * trip["pace"]
         return time, time
-    memory, kind = board.memory, trip["kind"]
-    key = (kind * len(board.sites) + start) * len(board.sites) + end + 1
+    memory, kind = arrays.memory, trip["kind"]
+    key = (kind * len(arrays.sites) + start) * len(arrays.sites) + end + 1
     at = (start * 40507 + end + kind * 7919) & (len(memory) - 1)
     if memory[at, 0] != key:
-        m = board.motions
+        m = arrays.motions
         motion = Motion(
             m[kind, 0], m[kind, 1], m[kind, 2], m[kind, 3], m[kind, 4], m[kind, 5], m[kind, 6], m[kind, 7], m[kind, 8]
         )
-        time, energy = leg(board.network, motion, a["node"], b["node"])
+        time, energy = leg(arrays.network, motion, a["node"], b["node"])
         memory[at, 0], memory[at, 1], memory[at, 2] = key, time, energy / motion.cruise_power
     return memory[at, 1], memory[at, 2]
 
 
 @small_kernel
 def appraise(
-    board: Board, slot: int, cell: int, time: float, energy: float, credit: float, floor: int
+    arrays: Arrays, slot: int, cell: int, time: float, energy: float, credit: float, floor: int
 ) -> tuple[float, int, float]:
     """The trip's worth, price and spare budget, with `cell` added (unless NOBODY) and legs longer by so much.
 
     The worth is the least, over the prices, of the prizes plus the price of the scans that there is room for.
     That is convex in the price, so a walk from the last price finds it.
     """
-    trip, prices, sums, prizes = board.trips[slot], board.prices, board.sums, board.prizes
+    trip, prices, sums, prizes = arrays.trips[slot], arrays.prices, arrays.sums, arrays.prizes
     count = trip["count"] + (cell != NOBODY)
     row = cell if cell != NOBODY else len(prizes) - 1
     spare_time = trip["time_budget"] - trip["time"] - time - count * trip["scan_time"]
@@ -73,7 +73,7 @@ def appraise(
         )
         scans -= (1 - credit) * (scans - np.floor(scans))
     else:
-        scans = max(spare, 0.0) / board.run[0]["unit"]
+        scans = max(spare, 0.0) / arrays.run[0]["unit"]
     k = min(trip["price"], floor)
     least = sums[slot, k] + prizes[row, k] + prices[k] * scans
     for step in (1, -1):
@@ -82,67 +82,67 @@ def appraise(
             if beside > least or (beside == least and step < 0):
                 break
             k, least = k + step, beside
-    worth = trip["most"] + board.sites[row]["most"] + least + (trip["bonus"] if count else 0.0)
+    worth = trip["most"] + arrays.sites[row]["most"] + least + (trip["bonus"] if count else 0.0)
     if not spare >= -TOLERANCE:
-        worth += board.run[0]["penalty"] * spare
+        worth += arrays.run[0]["penalty"] * spare
     return worth, k, spare
 
 
 @small_kernel
-def revalue(board: Board, slot: int) -> None:
-    trip, run = board.trips[slot], board.run[0]
-    trip["value"], trip["price"], trip["spare"] = appraise(board, slot, NOBODY, 0.0, 0.0, run["credit"], run["floor"])
+def revalue(arrays: Arrays, slot: int) -> None:
+    trip, run = arrays.trips[slot], arrays.run[0]
+    trip["value"], trip["price"], trip["spare"] = appraise(arrays, slot, NOBODY, 0.0, 0.0, run["credit"], run["floor"])
 
 
 @small_kernel
-def measure_span(board: Board, slot: int, at: int) -> None:
-    a, b = board.sites[board.rows[slot, STOP, at]], board.sites[board.rows[slot, STOP, at + 1]]
+def measure_span(arrays: Arrays, slot: int, at: int) -> None:
+    a, b = arrays.sites[arrays.rows[slot, STOP, at]], arrays.sites[arrays.rows[slot, STOP, at + 1]]
     span = np.float32(math.sqrt((a["x"] - b["x"]) ** 2 + (a["y"] - b["y"]) ** 2))
-    board.rows[slot, SPAN, at] = span.view(np.int32)
+    arrays.rows[slot, SPAN, at] = span.view(np.int32)
 
 
 @small_kernel
-def place(board: Board, slot: int, at: int, site: int) -> None:
-    board.rows[slot, STOP, at] = site
-    board.rows[slot, X, at] = np.float32(board.sites[site]["x"]).view(np.int32)
-    board.rows[slot, Y, at] = np.float32(board.sites[site]["y"]).view(np.int32)
+def place(arrays: Arrays, slot: int, at: int, site: int) -> None:
+    arrays.rows[slot, STOP, at] = site
+    arrays.rows[slot, X, at] = np.float32(arrays.sites[site]["x"]).view(np.int32)
+    arrays.rows[slot, Y, at] = np.float32(arrays.sites[site]["y"]).view(np.int32)
 
 
 @small_kernel
-def move_stops(board: Board, to_slot: int, to: int, slot: int, origin: int, count: int) -> None:
-    capacity = board.rows.shape[2]
+def move_stops(arrays: Arrays, to_slot: int, to: int, slot: int, origin: int, count: int) -> None:
+    capacity = arrays.rows.shape[2]
     for row in range(4):
-        move(board.rows, (4 * to_slot + row) * capacity + to, (4 * slot + row) * capacity + origin, count)
+        move(arrays.rows, (4 * to_slot + row) * capacity + to, (4 * slot + row) * capacity + origin, count)
 
 
 @small_kernel
-def copy_trip(board: Board, to: int, slot: int) -> None:
-    move(board.trips, to, slot, 1)
-    move(board.sums, to * PRICES, slot * PRICES, PRICES)
-    move_stops(board, to, 0, slot, 0, board.trips[slot]["count"] + 2)
+def copy_trip(arrays: Arrays, to: int, slot: int) -> None:
+    move(arrays.trips, to, slot, 1)
+    move(arrays.sums, to * PRICES, slot * PRICES, PRICES)
+    move_stops(arrays, to, 0, slot, 0, arrays.trips[slot]["count"] + 2)
 
 
 @small_kernel
-def touch(board: Board, slot: int) -> bool:
+def touch(arrays: Arrays, slot: int) -> bool:
     """Back the trip up before the move's first change to it. False if the move has touched too many."""
-    run = board.run[0]
+    run = arrays.run[0]
     for index in range(run["touched"]):
-        if board.touched[index] == slot:
+        if arrays.touched[index] == slot:
             return True
     if run["touched"] == MOST_TOUCHED:
         return False
-    board.touched[run["touched"]] = slot
-    copy_trip(board, run["backup"] + run["touched"], slot)
+    arrays.touched[run["touched"]] = slot
+    copy_trip(arrays, run["backup"] + run["touched"], slot)
     run["touched"] += 1
     return True
 
 
 @small_kernel
-def hand_over(board: Board, cell: int, slot: int) -> None:
-    run = board.run[0]
-    board.log[run["logged"], 0], board.log[run["logged"], 1] = cell, board.owner[cell]
+def hand_over(arrays: Arrays, cell: int, slot: int) -> None:
+    run = arrays.run[0]
+    arrays.log[run["logged"], 0], arrays.log[run["logged"], 1] = cell, arrays.owner[cell]
     run["logged"] += 1
-    board.owner[cell] = slot
+    arrays.owner[cell] = slot
 
 
 @small_kernel
@@ -151,66 +151,66 @@ def is_locked(site: np.void, trip: np.void) -> bool:
 
 
 @small_kernel
-def position(board: Board, slot: int, cell: int) -> int:
+def position(arrays: Arrays, slot: int, cell: int) -> int:
     at = 1
-    while board.rows[slot, STOP, at] != cell:
+    while arrays.rows[slot, STOP, at] != cell:
         at += 1
     return at
 
 
 @small_kernel
-def insert(board: Board, slot: int, gap: int, cell: int, time: float, energy: float) -> None:
+def insert(arrays: Arrays, slot: int, gap: int, cell: int, time: float, energy: float) -> None:
     """After stop `gap`, which lengthens the legs by `time` and `energy`. The trip is not revalued."""
-    trip = board.trips[slot]
-    move_stops(board, slot, gap + 2, slot, gap + 1, trip["count"] + 1 - gap)
-    place(board, slot, gap + 1, cell)
-    measure_span(board, slot, gap)
-    measure_span(board, slot, gap + 1)
-    add_prizes(board.sums, slot, board.prizes, cell, 1.0)
-    trip["most"] += board.sites[cell]["most"]
+    trip = arrays.trips[slot]
+    move_stops(arrays, slot, gap + 2, slot, gap + 1, trip["count"] + 1 - gap)
+    place(arrays, slot, gap + 1, cell)
+    measure_span(arrays, slot, gap)
+    measure_span(arrays, slot, gap + 1)
+    add_prizes(arrays.sums, slot, arrays.prizes, cell, 1.0)
+    trip["most"] += arrays.sites[cell]["most"]
     trip["time"] += time
     trip["energy"] += energy
     trip["count"] += 1
-    hand_over(board, cell, slot)
+    hand_over(arrays, cell, slot)
 
 
 @inner_kernel
-def remove(board: Board, slot: int, first: int, count: int) -> None:
+def remove(arrays: Arrays, slot: int, first: int, count: int) -> None:
     """Take out the stops from `first` on."""
-    trip, rows = board.trips[slot], board.rows
+    trip, rows = arrays.trips[slot], arrays.rows
     for at in range(first - 1, first + count):
-        time, energy = leg_cost(board, slot, whole(rows[slot, STOP, at]), whole(rows[slot, STOP, at + 1]))
+        time, energy = leg_cost(arrays, slot, whole(rows[slot, STOP, at]), whole(rows[slot, STOP, at + 1]))
         trip["time"] -= time
         trip["energy"] -= energy
         if at >= first:
             cell = whole(rows[slot, STOP, at])
-            add_prizes(board.sums, slot, board.prizes, cell, -1.0)
-            trip["most"] -= board.sites[cell]["most"]
-            hand_over(board, cell, whole(NOBODY))
-    move_stops(board, slot, first, slot, first + count, trip["count"] + 2 - first - count)
-    time, energy = leg_cost(board, slot, whole(rows[slot, STOP, first - 1]), whole(rows[slot, STOP, first]))
+            add_prizes(arrays.sums, slot, arrays.prizes, cell, -1.0)
+            trip["most"] -= arrays.sites[cell]["most"]
+            hand_over(arrays, cell, whole(NOBODY))
+    move_stops(arrays, slot, first, slot, first + count, trip["count"] + 2 - first - count)
+    time, energy = leg_cost(arrays, slot, whole(rows[slot, STOP, first - 1]), whole(rows[slot, STOP, first]))
     trip["time"] += time
     trip["energy"] += energy
     trip["count"] -= count
-    measure_span(board, slot, first - 1)
-    revalue(board, slot)
+    measure_span(arrays, slot, first - 1)
+    revalue(arrays, slot)
 
 
 @inner_kernel
-def refresh(board: Board, slot: int) -> None:
+def refresh(arrays: Arrays, slot: int) -> None:
     """Work everything out again from the stops."""
-    trip, rows = board.trips[slot], board.rows
+    trip, rows = arrays.trips[slot], arrays.rows
     trip["time"] = trip["energy"] = trip["most"] = 0.0
     for k in range(PRICES):
-        board.sums[slot, k] = 0.0
+        arrays.sums[slot, k] = 0.0
     for at in range(trip["count"] + 2):
         site = whole(rows[slot, STOP, at])
-        place(board, slot, at, site)
+        place(arrays, slot, at, site)
         if at <= trip["count"]:
-            measure_span(board, slot, at)
-            time, energy = leg_cost(board, slot, site, whole(rows[slot, STOP, at + 1]))
+            measure_span(arrays, slot, at)
+            time, energy = leg_cost(arrays, slot, site, whole(rows[slot, STOP, at + 1]))
             trip["time"] += time
             trip["energy"] += energy
-            trip["most"] += board.sites[site]["most"]
-            add_prizes(board.sums, slot, board.prizes, site, 1.0)
-    revalue(board, slot)
+            trip["most"] += arrays.sites[site]["most"]
+            add_prizes(arrays.sums, slot, arrays.prizes, site, 1.0)
+    revalue(arrays, slot)

@@ -1,0 +1,38 @@
+"""This bridge's side of the handshake by which a mission starts. `traffic.clearance` has its rules."""
+
+from typing import Any
+
+from pdrp_planner.bridge.drone_state import DroneState
+from pdrp_planner.bridge.journal_entry import Phase
+from pdrp_planner.bridge.loaded_mission import LoadedMission
+from pdrp_planner.bridge.status_report import claiming, status_of
+
+
+def obstacle(state: DroneState, mission: LoadedMission) -> str | None:
+    claimed_s = state.claimed_s if mission is state.intent and state.claimed_s is not None else state.t_s
+    return state.traffic.obstacle(claiming(status_of(state), mission, claimed_s))
+
+
+def cleared(state: DroneState, mission: LoadedMission) -> bool:
+    """Claim the mission, and tell whether it may start now. Call on every tick for as long as it is wanted."""
+    state.intent = mission
+    if reason := obstacle(state, mission):
+        state.claimed_s, state.note = None, f"waiting: {reason}"
+        return False
+    if state.claimed_s is None:
+        state.claimed_s = state.t_s
+    name = state.traffic.unconfirmed(state.claimed_s, state.t_s, state.listening_since_s)
+    state.note = f"waiting to hear from {name}" if name else ""
+    return name is None
+
+
+def begin(state: DroneState, mission: LoadedMission) -> None:
+    """Call just before the command to start."""
+    status = status_of(state)
+    changes: dict[str, Any] = {"left_at": (status.progress, status.waypoints_flown)}
+    if not mission.lead_in:
+        changes |= {"launched_s": state.t_s, "launch_battery": state.seen.battery}
+    else:
+        changes["trips_flown"] = state.flown_with(mission.trip)
+    state.intent = state.claimed_s = None
+    state.journal.write(phase=Phase.STARTING, mission=mission, done=0, drain=state.drain, **changes)

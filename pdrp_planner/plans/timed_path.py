@@ -1,0 +1,88 @@
+"""Waypoints as a line in space and time, on the local map.
+
+A place on the path is its progress: 2.25 is a quarter of the way from waypoint 2 to waypoint 3.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from pdrp_planner.area.frame import Frame
+from pdrp_planner.plans.trip import Waypoint
+from pdrp_planner.problem.network import Floats
+
+JUST_LEFT = 1e-6
+"""A drone that is bound for the next waypoint has finished its hold at the last, even if it has not moved yet."""
+
+
+class TimedPath:
+    def __init__(self, frame: Frame, waypoints: Sequence[Waypoint]) -> None:
+        self.frame = frame
+        rows = np.array([(w.lat, w.lon, w.alt_m, w.t_s, w.hold_s) for w in waypoints], float).reshape(-1, 5)
+        lat, lon, alt_m, self.arrivals_s, self.holds_s = rows.T
+        self.xyz = np.column_stack([frame.east_north(lat, lon), alt_m])
+        """(waypoints, 3): east, north and altitude."""
+
+    @cached_property
+    def track(self) -> Floats:
+        """(knots, 4): time, east, north and altitude, with even motion between knots. A hold gives two knots."""
+        knots = np.column_stack([self._times_s, np.repeat(self.xyz, 2, axis=0)])
+        is_knot = np.column_stack([np.ones(len(self.xyz), bool), self._times_s[1::2] != self.arrivals_s]).ravel()
+        return np.ascontiguousarray(knots[is_knot])
+
+    def at_time(self, t_s: float) -> Floats:
+        """East, north and altitude."""
+        return np.array([np.interp(t_s, self.track[:, 0], axis) for axis in self.track[:, 1:].T])
+
+    def at_places(self, places: ArrayLike) -> Floats:
+        """(places, 3): east, north and altitude."""
+        indices = np.arange(len(self.xyz))
+        return np.column_stack([np.interp(np.asarray(places, float), indices, axis) for axis in self.xyz.T])
+
+    def position(self, progress: float) -> Floats:
+        return self.at_places([progress])[0]
+
+    def planned_s(self, progress: ArrayLike) -> Floats:
+        """When the path has the drone there. At a waypoint, that is the arrival."""
+        return np.interp(np.asarray(progress, float), self._places, self._times_s)
+
+    def locate(self, bound_for: int, lat: float, lon: float, alt_m: float) -> float:
+        """The progress of a drone at this position on its way to waypoint `bound_for`."""
+        if not 0 < bound_for < len(self.xyz):
+            return float(min(max(bound_for, 0), len(self.xyz) - 1))
+        start, end = self.xyz[bound_for - 1 : bound_for + 1].tolist()
+        here = (*self.frame.projection(lon, lat), alt_m)
+        length_m2 = sum((b - a) ** 2 for a, b in zip(start, end, strict=True))
+        along_m2 = sum((b - a) * (p - a) for a, b, p in zip(start, end, here, strict=True))
+        return bound_for - 1 + (min(max(along_m2 / length_m2, JUST_LEFT), 1.0) if length_m2 else 1.0)
+
+    def first_entry_s(self, closed: shapely.Geometry, from_s: float) -> float | None:
+        """When the rest of the path first touches `closed`."""
+        ahead = self.track[self.track[:, 0] > from_s]
+        times, points = np.append(from_s, ahead[:, 0]), np.vstack([self.at_time(from_s)[:2], ahead[:, 1:3]])
+        if closed.intersects(shapely.Point(points[0])):
+            return from_s
+        for index in np.flatnonzero(np.diff(points, axis=0).any(axis=1)):
+            leg = shapely.LineString(points[index : index + 2])
+            if closed.intersects(leg):
+                share = shapely.Point(points[index]).distance(leg.intersection(closed)) / leg.length
+                return float(np.interp(share, (0, 1), times[index : index + 2]))
+        return None
+
+    def top_airspeed_mps(self, wind_east_north_mps: ArrayLike, from_s: float) -> float:
+        """What the times ask of a drone in this wind, from `from_s` on."""
+        steps = np.diff(self.track, axis=0)
+        steps = steps[(self.track[1:, 0] > from_s) & (steps[:, 0] > 0)]
+        return float(np.hypot(*(steps[:, 1:3] / steps[:, :1] - np.asarray(wind_east_north_mps)).T).max(initial=0.0))
+
+    @cached_property
+    def _places(self) -> Floats:
+        """Each waypoint twice: on arrival, and a hair later on leaving."""
+        return (np.arange(len(self.xyz))[:, None] + [0, 1e-9]).ravel()
+
+    @cached_property
+    def _times_s(self) -> Floats:
+        return np.column_stack([self.arrivals_s, self.arrivals_s + self.holds_s]).ravel()
