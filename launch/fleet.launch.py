@@ -1,7 +1,7 @@
 """The planner and a bridge for each real autopilot."""
 
-from pdrp_planner.ros.launch_description import config_file, describe
-from pdrp_planner.ros.launch_processes import fleet_processes
+from pdrp_planner.ros.launching.description import config_file, describe
+from pdrp_planner.ros.launching.processes import fleet_processes
 
 
 def generate_launch_description():

@@ -1,7 +1,7 @@
 """A whole operation in Gazebo, with one PX4 x500 on each pad."""
 
-from pdrp_planner.ros.launch_description import describe
-from pdrp_planner.ros.launch_processes import gazebo_launch_processes
+from pdrp_planner.ros.launching.description import describe
+from pdrp_planner.ros.launching.processes import gazebo_launch_processes
 
 
 def generate_launch_description():

@@ -1,7 +1,7 @@
 """The planner node alone."""
 
-from pdrp_planner.ros.launch_description import config_file, describe
-from pdrp_planner.ros.launch_processes import planner_processes
+from pdrp_planner.ros.launching.description import config_file, describe
+from pdrp_planner.ros.launching.processes import planner_processes
 
 
 def generate_launch_description():

@@ -1,7 +1,7 @@
 """A whole operation on simulated vehicles, as pdrp sim flies it."""
 
-from pdrp_planner.ros.launch_description import describe
-from pdrp_planner.ros.launch_processes import sim_processes
+from pdrp_planner.ros.launching.description import describe
+from pdrp_planner.ros.launching.processes import sim_processes
 
 
 def generate_launch_description():

@@ -8,7 +8,7 @@ def command(context: typer.Context) -> None:
     from pdrp_planner.ros.interfaces import require_interfaces
 
     require_interfaces()
-    from pdrp_planner.ros.bridge_node import BridgeNode
+    from pdrp_planner.ros.nodes.bridge import BridgeNode
     from pdrp_planner.ros.running import run_node
 
     run_node(BridgeNode, context.args)

@@ -11,7 +11,7 @@ def command(context: typer.Context) -> None:
 
     require_interfaces()
     from pdrp_planner.compiled import announce_compiling
-    from pdrp_planner.ros.planner_node import PlannerNode
+    from pdrp_planner.ros.nodes.planner import PlannerNode
     from pdrp_planner.ros.running import run_node
 
     with announce_compiling(lambda: print("Compiling the planner. This happens once.", file=sys.stderr, flush=True)):

@@ -8,6 +8,6 @@ def command(context: typer.Context) -> None:
     from pdrp_planner.ros.interfaces import require_interfaces
 
     require_interfaces()
-    from pdrp_planner.ros.world_node import run_world
+    from pdrp_planner.ros.nodes.world import run_world
 
     run_world(context.args)

@@ -14,7 +14,7 @@ import pytest
 from support.simulations import small_scenario
 
 from pdrp_planner import InputError
-from pdrp_planner.ros import launch_processes
+from pdrp_planner.ros.launching import processes as launch_processes
 
 ROOT = Path(__file__).parents[2]
 
