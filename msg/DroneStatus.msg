@@ -1,4 +1,4 @@
-# What a bridge says of its drone, once a second, best effort. Each status is complete, so a lost one costs nothing.
+# What a bridge says of its drone, once a second, best effort. Later ones repeat what a lost one held.
 # Times named *_s count from the plan's start time.
 string ON_PAD="on_pad"        # motors off: recharging, waiting or finished
 string LAUNCHING="launching"  # told to start, and not yet seen in the air
@@ -37,13 +37,25 @@ float64[<=1] claimed_s   # since when it has claimed that trip or the route
 bool recalled            # it starts nothing until the next go-ahead
 string[] trips_flown     # every trip of this operation that it has started
 
+# With recalled, the operator's standing orders.
+bool stopped             # it launches no more until resume
+bool held                # it hovers, or stays on the ground, until resume
+bool landing             # it is to land where it is
+string go_trip_id        # the trip that has a go-ahead
+
+bool hovering            # it was last told to hold, so a lost link ends in the autopilot's failsafe
+bool stalled             # its motors run, and it gets nowhere
+string[] alerts          # what the operator must know, in plain words
+
 # What lies ahead and is in no plan: the way home, or the way to the start of a new trip. One entry a point.
 float64[] route_t_s
 float64[] route_latitude
 float64[] route_longitude
 float64[] route_altitude_amsl_m
 
-# Every finished scan stop of this operation, oldest first. One entry a stop.
+# Finished scan stops of this operation, oldest first, one entry a stop. Of more than 64, each status has the newest 16
+# and the next 48 of the others in turn. Collect them by trip and waypoint.
+uint32 stops_done        # how many there are in all
 string[] scan_trip_id
 uint32[] scan_waypoint
 uint32[] scan_cell
