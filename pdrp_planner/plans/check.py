@@ -1,23 +1,21 @@
-"""Prove a plan safe from the plan alone. Nothing here knows how it was made.
+"""Prove a plan safe from the plan alone. Nothing that it says of its own history switches a rule off.
 
-A trip that was already under way when a revision was made cannot be changed by it. Such a trip is checked against the
-new ones, and passed the other rules in the revision that planned it.
+A trip has begun if its times say so. Every other trip is checked in full. docs/safety.md lists what differs for one
+that has begun, or that starts in the air.
 """
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-import numpy as np
-from scipy.spatial import KDTree
-
-from pdrp_planner.plans import trip_rules
+from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.separation import meeting_s, track_of, until
-from pdrp_planner.plans.trip import Lock
-from pdrp_planner.plans.trip_rules import SLACK
+from pdrp_planner.plans.rules import drone as drone_rules
+from pdrp_planner.plans.rules import locks, separation
+from pdrp_planner.plans.rules import trip as trip_rules
+from pdrp_planner.plans.rules.flight import Finding, Flight, flight_of, why_malformed
+from pdrp_planner.plans.trip import Lock, Trip
 
 
 class Fault(NamedTuple):
@@ -33,83 +31,94 @@ class Claims(NamedTuple):
     locks: tuple[Lock, ...]
 
 
-def check_plan(plan: Plan, claims: Claims | None = None) -> list[Fault]:
-    """Every broken rule. An empty list means that the plan is safe as written."""
-    claims = claims or Claims(plan.expected_found, plan.locks)
-    faults = [
-        Fault(rule, f"{trip.id}: {message}")
-        for trip in plan.trips
-        if trip.planned_in >= plan.revision
-        for rule, message in trip_rules.broken(plan, trip)
+def check_plan(plan: Plan, claims: Claims | None = None, *, drone: str | None = None) -> list[Fault]:
+    """Every broken rule. An empty list means that the plan is safe as written.
+
+    With `drone`, only the faults that concern its trips: their own rules, their locks, and separation from all others.
+    """
+    if drone is not None and drone not in plan.pads:
+        raise InputError(f"The plan has no drone '{drone}'.")
+    faults = [Fault(found.rule, found.message) for found in _findings(plan, claims, drone, ())]
+    if drone is None and not any(why_malformed(plan, trip) for trip in plan.trips if faults):
+        faults += [Fault("score", message) for message in _score(plan, claims)]
+    return faults
+
+
+def faults_by_trip(plan: Plan, drone: str, *, not_begun: Collection[str] = ()) -> dict[str, list[Fault]]:
+    """For the id of each trip of the drone, its faults. One of the drone as a whole goes to all of them.
+
+    `not_begun` has the ids of trips that the caller knows not to have begun. They are checked in full, whatever the
+    plan's times say. Whoever is about to launch a trip should name it here.
+    """
+    faults: dict[str, list[Fault]] = {trip.id: [] for trip in plan.trips_of(drone)}
+    for found in _findings(plan, None, drone, not_begun):
+        for name in {trip.id for trip in found.trips if trip.drone == drone}:
+            faults[name].append(Fault(found.rule, found.message))
+    return faults
+
+
+def faults_from_start(plan: Plan, trip: Trip) -> list[Fault]:
+    """The rules that a trip would break by itself if all of it were flown, as a mission file has it."""
+    return [Fault(found.rule, found.message) for found in trip_rules.broken(flight_of(plan, trip, False))]
+
+
+def begun_trips(plan: Plan) -> list[Trip]:
+    """Those that were under way when the plan was made."""
+    return [flight.trip for flight in _flights(plan, ())[0] if flight.begun]
+
+
+def _findings(plan: Plan, claims: Claims | None, drone: str | None, not_begun: Collection[str]) -> Iterator[Finding]:
+    drones = [each for each in plan.fleet.drones if drone in (None, each.name)]
+    flights, malformed = _flights(plan, not_begun)
+    own = [flight for flight in flights if drone in (None, flight.trip.drone)]
+    reservations = []
+    for held in plan.reservations:
+        if why := why_malformed(plan, held.trip) or (math.isnan(held.until_s) and "has no end"):
+            malformed.append(Finding("separation", f"the reservation of {held.trip.id} {why}", plan.trips))
+        else:
+            reservations.append(held)
+    findings = [
+        *malformed,
+        *_ids(plan),
+        *(found for flight in own for found in trip_rules.broken(flight)),
+        *drone_rules.pads(plan, drones),
+        *(found for each in drones for found in drone_rules.launches(plan, [f for f in own if f.drone is each])),
+        *locks.broken(plan, own, claims.locks if claims else None),
+        *separation.between_trips(plan, flights, {each.name for each in drones}),
+        *separation.from_reservations(plan, own, reservations),
+        *separation.timed_pairs(plan),
     ]
-    whole: dict[str, Iterable[str]] = {
-        "flight": _pads(plan),
-        "battery": _recharges(plan),
-        "locks": _locks(plan, claims.locks),
-        "separation": _separation(plan),
-        "score": _score(plan, claims.expected_found),
-    }
-    return faults + [Fault(rule, message) for rule, messages in whole.items() for message in messages]
+    return (found for found in findings if drone is None or any(trip.drone == drone for trip in found.trips))
 
 
-def _pads(plan: Plan) -> Iterator[str]:
-    frame, drones = plan.area.frame, plan.fleet.drones
-    xy = frame.east_north(*np.array([plan.pads[drone.name][:2] for drone in drones]).T)
-    for one, other in sorted(KDTree(xy).query_pairs(max(plan.area.safety.horizontal_m - SLACK, 0))):
-        yield f"the pads of {drones[one].name} and {drones[other].name} are too close"
-    for drone, spot in zip(drones, xy, strict=True):
-        base = plan.fleet.base_of(drone)
-        if math.dist(spot, frame.east_north(base.lat, base.lon)) > 150:
-            yield f"the pad of {drone.name} is not at base '{base.name}'"
-
-
-def _recharges(plan: Plan) -> Iterator[str]:
-    for drone in plan.fleet.drones:
-        for before, trip in pairwise(sorted(plan.trips_of(drone.name), key=lambda trip: trip.start_s)):
-            if trip.starts_airborne or trip.start_s < before.end_s + drone.recharge_s - SLACK:
-                yield f"{trip.id}: starts before the drone has recharged"
-
-
-def _locks(plan: Plan, locks: tuple[Lock, ...]) -> Iterator[str]:
-    held = defaultdict(list)
-    for lock in locks:
-        held[lock.cell].append(lock)
+def _flights(plan: Plan, not_begun: Collection[str]) -> tuple[list[Flight], list[Finding]]:
+    """Nothing can be proved apart from a malformed trip, so that is a fault of every trip."""
+    flights, malformed, seen = [], [], set()
     for trip in plan.trips:
-        start_s, end_s = trip.start_s + SLACK, trip.end_s - SLACK
-        for cell in dict(trip.scan_stops):
-            if not any(k.drone == trip.drone and k.from_s <= start_s and k.until_s >= end_s for k in held[cell]):
-                yield f"{trip.id}: cell {cell} is not locked for the whole trip"
-            for lock in held[cell] if trip.planned_in >= plan.revision else ():
-                if lock.drone != trip.drone and lock.from_s < end_s and lock.until_s > start_s:
-                    yield f"{trip.id}: visits cell {cell} while {lock.drone} holds it"
+        if why := why_malformed(plan, trip):
+            malformed.append(Finding("flight", f"{trip.id}: {why}", plan.trips))
+        else:
+            is_first = trip.drone not in seen
+            flights.append(flight_of(plan, trip, is_first and plan.revision > 1 and trip.id not in not_begun))
+        seen.add(trip.drone)
+    return flights, malformed
 
 
-def _separation(plan: Plan) -> Iterator[str]:
-    area, margin_s = plan.area, plan.area.safety.time_margin_s
-    flights = [(trip, track) for trip in plan.trips if len(track := track_of(area, trip))]
-    reserved = [(reservation, track_of(area, reservation.trip)) for reservation in plan.reservations]
-    reach = np.array([margin_s, area.safety.horizontal_m, area.safety.horizontal_m, area.safety.vertical_m])
-    lows = np.array([track.min(axis=0) for _, track in flights])
-    highs = np.array([track.max(axis=0) for _, track in flights])
-    for index, (trip, track) in enumerate(flights):
-        new = trip.planned_in >= plan.revision
-        near = ((lows[:index] <= highs[index] + reach) & (highs[:index] >= lows[index] - reach)).all(axis=1)
-        for other, theirs in (flights[k] for k in np.flatnonzero(near)):
-            if other.drone != trip.drone and (new or other.planned_in >= plan.revision):
-                at_s = meeting_s(area, track, theirs, margin_s)
-                if at_s < math.inf:
-                    yield f"{trip.id} comes too close to {other.id} on its leg from {at_s:.0f} s"
-        for reservation, theirs in reserved if new else ():
-            ours = until(track, reservation.until_s + margin_s)
-            if reservation.trip.drone != trip.drone and meeting_s(area, ours, theirs) < math.inf:
-                yield f"{trip.id} enters the path that is kept clear for {reservation.trip.drone}"
+def _ids(plan: Plan) -> Iterator[Finding]:
+    """Bridges look up what another drone flies by its id."""
+    named = defaultdict(list)
+    for trip in plan.trips:
+        named[trip.id].append(trip)
+    for held in plan.reservations:
+        if any(trip.drone != held.trip.drone for trip in named[held.trip.id]):
+            named[held.trip.id].append(held.trip)
+    for name, trips in named.items():
+        if len(trips) > 1:
+            yield Finding("flight", f"{len(trips)} trips are called {name}", plan.trips)
 
 
-def _score(plan: Plan, claimed: float) -> Iterator[str]:
-    if not math.isclose(claimed, plan.expected_found, rel_tol=1e-6, abs_tol=1e-12):
-        yield f"claims to find {claimed:g}, but its scans find {plan.expected_found:g}"
+def _score(plan: Plan, claims: Claims | None) -> Iterator[str]:
+    if claims and not math.isclose(claims.expected_found, plan.expected_found, rel_tol=1e-6, abs_tol=1e-12):
+        yield f"claims to find {claims.expected_found:g}, but its scans find {plan.expected_found:g}"
     if plan.upper_bound < plan.expected_found * (1 - 1e-6):
         yield f"claims that no plan finds more than {plan.upper_bound:g}, but finds {plan.expected_found:g}"
-    for name, count in Counter(trip.id for trip in plan.trips).items():
-        if count > 1:
-            yield f"{count} trips are called {name}"
