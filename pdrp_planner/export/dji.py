@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pdrp_planner.export.markup import Node, kml_document
+from pdrp_planner.mavlink import special_values
 from pdrp_planner.mavlink.items import ACCEPTANCE_RADIUS_M
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
@@ -83,7 +84,7 @@ def _route(plan: Plan, trip: Trip, aircraft: Aircraft) -> list[RoutePoint]:
     route: list[RoutePoint] = []
     for waypoint, (east_m, north_m) in zip(waypoints, places, strict=True):
         place = (east_m, north_m, waypoint.alt_m - pad_m)
-        speed_mps = min(waypoint.speed_mps, MAX_SPEED_MPS) or speed_mps
+        speed_mps = special_values.speed_mps(min(waypoint.speed_mps, MAX_SPEED_MPS) or speed_mps)
         if not route:
             route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [_tilt_camera(-90)], speed_mps))
         elif math.dist(place, route[-1].east_north_up_m) >= SAME_PLACE_M:
@@ -107,7 +108,7 @@ def _mission_config(route: list[RoutePoint], aircraft: Aircraft) -> Node:
         finishAction="autoLand",
         exitOnRCLost="goContinue",
         executeRCLostAction="hover",
-        takeOffSecurityHeight=min(max(route[0].height_m, 1.2), 1500),
+        takeOffSecurityHeight=min(max(route[0].height_m, 2), 1500),
         globalTransitionalSpeed=route[0].speed_mps,
         globalRTHHeight=min(max(20, *(point.height_m for point in route)), 1500),
         droneInfo=_wpml(droneEnumValue=aircraft.drone, droneSubEnumValue=aircraft.drone_variant),

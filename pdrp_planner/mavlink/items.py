@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 
+from pdrp_planner.mavlink import special_values
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.trip import Trip, Waypoint
 
@@ -78,6 +79,7 @@ def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = Fa
     """The whole trip, with heights above the pad. An item's index is its sequence number.
 
     For ArduPilot, item 0 is the home row, and holds are rounded to the whole seconds that it stores.
+    Every number that comes from the trip passes through `special_values`.
     """
     waypoints = trip.waypoints
     last = len(waypoints) - 1
@@ -98,25 +100,23 @@ def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = Fa
         waypoint = waypoints[index]
         if waypoint.speed_mps and waypoint.speed_mps != speed_mps:
             speed_mps = waypoint.speed_mps
-            items.append(
-                Item(Command.CHANGE_SPEED, MavFrame.NO_POSITION, (GROUND_SPEED, speed_mps, 0.0, 0.0), waypoint=index)
-            )
+            params = (GROUND_SPEED, special_values.speed_mps(speed_mps), 0.0, 0.0)
+            items.append(Item(Command.CHANGE_SPEED, MavFrame.NO_POSITION, params, waypoint=index))
         items += _visit(index, waypoint, pad, scan_time_s, ardupilot)
     # Level again, so that the lens does not meet the ground.
     items.append(_tilt_camera(0.0, last, ardupilot))
-    end = waypoints[last]
-    items.append(Item(Command.LAND, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), end.lat, end.lon, 0.0, last, True))
+    lat, lon = special_values.position(waypoints[last].lat, waypoints[last].lon)
+    items.append(Item(Command.LAND, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), lat, lon, 0.0, last, True))
     return items
 
 
 def _take_off(ground: Waypoint, top: Waypoint, pad: Pad) -> Item:
     """A take-off cannot hold, so it stands in for the top of the climb only where nothing happens there."""
     overhead = abs(top.lat - ground.lat) < SAME_PLACE_DEG and abs(top.lon - ground.lon) < SAME_PLACE_DEG
-    ends_waypoint = overhead and not top.hold_s and not top.scans
-    params = (0.0, 0.0, 0.0, ANY_YAW)
-    return Item(
-        Command.TAKEOFF, MavFrame.ABOVE_HOME, params, ground.lat, ground.lon, top.alt_m - pad.alt_m, 1, ends_waypoint
-    )
+    height_m = special_values.take_off_m(top.alt_m - pad.alt_m)
+    ends_waypoint = overhead and height_m == top.alt_m - pad.alt_m and not top.hold_s and not top.scans
+    lat, lon = special_values.position(ground.lat, ground.lon)
+    return Item(Command.TAKEOFF, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), lat, lon, height_m, 1, ends_waypoint)
 
 
 def _tilt_camera(pitch_deg: float, index: int, ardupilot: bool) -> Item:
@@ -132,25 +132,26 @@ def _visit(index: int, waypoint: Waypoint, pad: Pad, scan_time_s: float, whole_s
         return Item(
             Command.WAYPOINT,
             MavFrame.ABOVE_HOME,
-            (hold_s, ACCEPTANCE_RADIUS_M, 0.0, ANY_YAW),
-            waypoint.lat,
-            waypoint.lon,
-            waypoint.alt_m - pad.alt_m,
+            (special_values.hold_s(hold_s), ACCEPTANCE_RADIUS_M, 0.0, ANY_YAW),
+            *special_values.position(waypoint.lat, waypoint.lon),
+            special_values.height_m(waypoint.alt_m - pad.alt_m),
             waypoint=index,
             ends_waypoint=ends,
             scans=waypoint.scans if ends else 0,
         )
 
-    hold_s = float(round(waypoint.hold_s)) if whole_seconds else waypoint.hold_s
+    hold_s = special_values.hold_s(waypoint.hold_s)
+    if whole_seconds:
+        hold_s = float(round(hold_s))
     if not waypoint.scans:
         return [hover(hold_s, ends=True)]
     # n pictures span n − 1 intervals. The rest of the stop is shared between settling and the last exposure.
-    series_s = (waypoint.scans - 1) * scan_time_s
+    interval_s, count = special_values.picture_series(waypoint.scans, scan_time_s)
+    series_s = (count - 1) * interval_s
     if whole_seconds:
         hold_s = max(hold_s, math.floor(series_s) + 1.0)
     settle_s = min(SETTLE_S, max(0.0, hold_s - series_s) / 2)
     if whole_seconds:
         settle_s = float(math.floor(settle_s))
-    params = (0.0, scan_time_s if waypoint.scans > 1 else 0.0, float(waypoint.scans), 0.0)
-    trigger = Item(Command.IMAGE_START_CAPTURE, MavFrame.NO_POSITION, params, waypoint=index)
+    trigger = Item(Command.IMAGE_START_CAPTURE, MavFrame.NO_POSITION, (0.0, interval_s, count, 0.0), waypoint=index)
     return [hover(settle_s, ends=False), trigger, hover(hold_s - settle_s, ends=True)]
