@@ -1,15 +1,17 @@
 """The formats, and the files that a plan becomes in each."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from pdrp_planner.export.dji import AIRCRAFT, MAX_SPEED_MPS, dji_kmz
 from pdrp_planner.export.geojson import geojson_trip
 from pdrp_planner.export.kml import kml_trip
-from pdrp_planner.export.names import trip_file, trip_numbers
+from pdrp_planner.export.names import trip_file
 from pdrp_planner.export.qgc import FIRMWARE_TYPES, qgc_plan
 from pdrp_planner.export.timetable import timetable
+from pdrp_planner.export.under_way import unfit_to_load
 from pdrp_planner.export.wpl import wpl_mission
 from pdrp_planner.mavlink.fence import trip_fences
 from pdrp_planner.plans.plan import Plan
@@ -23,11 +25,14 @@ class Format(NamedTuple):
     contents: Callable[[Plan, str, Warn], Sequence[str | bytes]]
     """From the plan and the vehicle, one content a trip, or one in all."""
     vehicles: tuple[str, ...] = ()
-    """The first is the default."""
+    """The first is the default. A format with none is only to look at."""
 
     def files(self, plan: Plan, vehicle: str, warn: Warn) -> dict[Path, bytes]:
-        numbered = zip(plan.trips, trip_numbers(plan), strict=True)
-        per_trip = [trip_file(trip.drone, number, self.suffix) for trip, number in numbered]
+        if self.vehicles and (withheld := unfit_to_load(plan)):
+            for name, why in withheld.items():
+                warn(f"{name} is under way and gets no file, since it is not safe to fly from its start: {why}.")
+            plan = replace(plan, trips=tuple(trip for trip in plan.trips if trip.id not in withheld))
+        per_trip = [trip_file(trip, self.suffix) for trip in plan.trips]
         paths = [TIMETABLE] if self.suffix == TIMETABLE.suffix else per_trip
         contents = [text.encode() if isinstance(text, str) else text for text in self.contents(plan, vehicle, warn)]
         return dict(zip(paths, contents, strict=True))
@@ -35,9 +40,9 @@ class Format(NamedTuple):
 
 def _qgc(plan: Plan, vehicle: str, warn: Warn) -> list[str]:
     fences = trip_fences(plan.trips, plan.area.no_fly, plan.area.keep_in, plan.area.frame)
-    for trip, number, fence in zip(plan.trips, trip_numbers(plan), fences, strict=True):
+    for trip, fence in zip(plan.trips, fences, strict=True):
         if fence.warning:
-            warn(f"{trip_file(trip.drone, number, '.plan')} has no geofence: {fence.warning}.")
+            warn(f"{trip_file(trip, '.plan')} has no geofence: {fence.warning}.")
     return [qgc_plan(plan, trip, fence, vehicle) for trip, fence in zip(plan.trips, fences, strict=True)]
 
 
@@ -58,11 +63,11 @@ def _dji(plan: Plan, vehicle: str, warn: Warn) -> list[bytes]:
 
 
 def _kml(plan: Plan, vehicle: str, warn: Warn) -> list[bytes]:
-    return [kml_trip(plan, trip, number) for trip, number in zip(plan.trips, trip_numbers(plan), strict=True)]
+    return [kml_trip(plan, trip) for trip in plan.trips]
 
 
 def _geojson(plan: Plan, vehicle: str, warn: Warn) -> list[str]:
-    return [geojson_trip(plan, trip, number) for trip, number in zip(plan.trips, trip_numbers(plan), strict=True)]
+    return [geojson_trip(plan, trip) for trip in plan.trips]
 
 
 def _csv(plan: Plan, vehicle: str, warn: Warn) -> list[str]:

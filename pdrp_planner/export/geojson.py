@@ -6,15 +6,18 @@ from itertools import pairwise
 from typing import Any
 
 from pdrp_planner.export.clock import utc_text
+from pdrp_planner.export.names import trip_label
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
 
 
-def geojson_trip(plan: Plan, trip: Trip, number: int) -> str:
+def geojson_trip(plan: Plan, trip: Trip) -> str:
+    label = trip_label(trip)
+
     def feature(kind: str, shape: str, coordinates: list, **properties: object) -> dict[str, Any]:
         return {
             "type": "Feature",
-            "properties": {"kind": kind, "drone": trip.drone, "trip": number, **properties},
+            "properties": {"kind": kind, "drone": trip.drone, "trip": label, **properties},
             "geometry": {"type": shape, "coordinates": coordinates},
         }
 

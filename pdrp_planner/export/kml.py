@@ -4,11 +4,12 @@ import html
 
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.export.markup import Node, kml_document
+from pdrp_planner.export.names import trip_title
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
 
 
-def kml_trip(plan: Plan, trip: Trip, number: int) -> bytes:
+def kml_trip(plan: Plan, trip: Trip) -> bytes:
     # Without terrain the plan's ground is level with the pad, and heights above the sea could lie underground.
     level = plan.area.terrain is None
     datum_m = plan.pads[trip.drone].alt_m if level else 0.0
@@ -18,7 +19,7 @@ def kml_trip(plan: Plan, trip: Trip, number: int) -> bytes:
         geometry = [("altitudeMode", "relativeToGround" if level else "absolute"), ("coordinates", coordinates)]
         return "Placemark", [("name", name), *extra, (shape, geometry)]
 
-    title = f"{trip.drone} trip {number}"
+    title = trip_title(trip)
     span: Node = ("TimeSpan", [("begin", utc_text(plan, trip.start_s)), ("end", utc_text(plan, trip.end_s))])
     style: Node = ("Style", [("LineStyle", [("color", "ff00a5ff"), ("width", 3)])])
     base = plan.fleet.drone(trip.drone).base

@@ -1,26 +1,40 @@
-"""What trips and their files are called. Paths are made of drone names, which are plain by validation, and numbers."""
+"""What trips and their files are called. Paths are made of drone names, which are plain by validation, and labels."""
 
+import hashlib
 import re
-from collections import Counter
+import struct
 from pathlib import Path
 
-from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
+
+Label = int | str
+_NUMBER = "[1-9][0-9]{0,8}"
 
 
-def trip_numbers(plan: Plan) -> list[int]:
-    """For each trip of the plan, its place among those of its drone, from 1."""
-    seen: Counter[str] = Counter()
-    numbers = []
-    for trip in plan.trips:
-        seen[trip.drone] += 1
-        numbers.append(seen[trip.drone])
-    return numbers
+def trip_label(trip: Trip) -> Label:
+    """2 for `uav1-2` of a first plan, and `r3-1-5e0c7a` for `uav1-r3-1` of a replan.
+
+    It depends on the trip alone, so a trip that a replan leaves unchanged keeps it. The last part is a digest of the
+    mission, because one plan can be replanned twice, and both results are then the same revision.
+    """
+    if first := re.fullmatch(f"{re.escape(trip.drone)}-({_NUMBER})", trip.id):
+        return int(first[1])
+    replanned = re.fullmatch(f"{re.escape(trip.drone)}-(r{_NUMBER}-{_NUMBER})", trip.id)
+    digest = hashlib.sha256(trip.id.encode(errors="replace"))
+    for w in trip.waypoints:
+        digest.update(struct.pack("<6d", w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps))
+    return f"{replanned[1] if replanned else 'x'}-{digest.hexdigest()[:6]}"
 
 
-def trip_file(drone: str, number: int, suffix: str) -> Path:
+def trip_title(trip: Trip) -> str:
+    return f"{trip.drone} trip {trip_label(trip)}"
+
+
+def trip_file(trip: Trip, suffix: str) -> Path:
     """The name repeats the drone, because ground stations show files without their folder."""
-    return Path(drone, f"{drone}-trip-{number:02d}{suffix}")
+    return Path(trip.drone, f"{trip.drone}-trip-{trip_label(trip):0>2}{suffix}")
 
 
 def is_trip_file(path: Path) -> bool:
-    return re.fullmatch(rf"{re.escape(path.parent.name)}-trip-[0-9]{{2,}}", path.stem) is not None
+    label = f"[0-9]{{2,}}|(r{_NUMBER}-{_NUMBER}|x)-[0-9a-f]{{6}}"
+    return re.fullmatch(f"{re.escape(path.parent.name)}-trip-({label})", path.stem) is not None

@@ -4,7 +4,7 @@ import csv
 import io
 
 from pdrp_planner.export.clock import utc_text
-from pdrp_planner.export.names import trip_numbers
+from pdrp_planner.export.names import trip_label
 from pdrp_planner.plans.plan import Plan
 
 HEADER = "time_utc,t_s,event,drone,trip,base,layer,height_m,cell,lat,lon,until_utc,until_s"
@@ -13,10 +13,10 @@ EVENT_ORDER = ("landing", "launch", "airborne", "lock")
 
 def timetable(plan: Plan) -> str:
     rows: list[tuple[float, str, dict[str, object]]] = []
-    numbers = {}
-    for trip, number in zip(plan.trips, trip_numbers(plan), strict=True):
-        numbers[trip.drone, trip.start_s] = number
-        flight = {"drone": trip.drone, "trip": number, "base": _as_text(plan.fleet.drone(trip.drone).base)}
+    labels = {}
+    for trip in plan.trips:
+        label = labels[trip.drone, trip.start_s, trip.end_s] = trip_label(trip)
+        flight = {"drone": trip.drone, "trip": label, "base": _as_text(plan.fleet.drone(trip.drone).base)}
         flight |= {"layer": trip.layer, "height_m": f"{trip.height_m:.1f}"}
         first, last = trip.waypoints[0], trip.waypoints[-1]
         start = "airborne" if trip.starts_airborne else "launch"
@@ -24,7 +24,7 @@ def timetable(plan: Plan) -> str:
         rows.append((last.t_s, "landing", flight | _place(last.lat, last.lon)))
     cells = plan.area.cells
     for lock in plan.locks:
-        held = {"drone": lock.drone, "trip": numbers.get((lock.drone, lock.from_s)), "cell": lock.cell}
+        held = {"drone": lock.drone, "trip": labels.get((lock.drone, lock.from_s, lock.until_s)), "cell": lock.cell}
         place = _place(cells.lat[lock.cell], cells.lon[lock.cell])
         rows.append((lock.from_s, "lock", held | place | _until(plan, lock.until_s)))
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from pdrp_planner.export.names import trip_numbers
+from pdrp_planner.export.names import trip_label
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.flown import Flight
 from pdrp_planner.report.profiles import Profile
@@ -51,9 +51,9 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
         ],
         "trips": [
             _path(trip.drone, profile)
-            | {"number": number, "layer": trip.layer, "battery": packed(profile.battery)}
+            | {"number": trip_label(trip), "layer": trip.layer, "battery": packed(profile.battery)}
             | {"groundT": packed(profile.ground_t_s), "ground": packed(profile.ground_amsl_m)}
-            for trip, number, profile in zip(plan.trips, trip_numbers(plan), profiles, strict=True)
+            for trip, profile in zip(plan.trips, profiles, strict=True)
         ],
         "locks": _locks(plan),
         "progress": _progress(progress),

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pdrp_planner.export.names import trip_file, trip_numbers
+from pdrp_planner.export.names import Label, trip_file, trip_label, trip_title
+from pdrp_planner.export.under_way import unfit_to_load
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.report.profiles import Profile
@@ -14,8 +15,9 @@ from pdrp_planner.scenario.fleet import Drone
 @dataclass(frozen=True)
 class Row:
     trip: Trip
-    number: int
-    file: str
+    label: Label
+    file: str | None
+    """None for a trip under way that must not be loaded again."""
     above_pad_m: float
     """The highest point."""
     battery_left: float
@@ -34,24 +36,23 @@ class Sheet:
 
 def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
     """`profiles` has one entry for each trip of the plan."""
-    numbers = trip_numbers(plan)
-    labels = {trip.id: f"{trip.drone} trip {number}" for trip, number in zip(plan.trips, numbers, strict=True)}
+    titles, withheld = {trip.id: trip_title(trip) for trip in plan.trips}, unfit_to_load(plan)
     waits_for, timed_with = _waits_for(plan), defaultdict(list)
     for first, second in plan.timed_pairs:
         timed_with[first].append(second)
         timed_with[second].append(first)
     sheets = {drone.name: Sheet(drone, plan.pads[drone.name], []) for drone in plan.fleet.drones}
-    for trip, number, profile in zip(plan.trips, numbers, profiles, strict=True):
+    for trip, profile in zip(plan.trips, profiles, strict=True):
         sheet = sheets[trip.drone]
         sheet.rows.append(
             Row(
                 trip=trip,
-                number=number,
-                file=trip_file(trip.drone, number, ".plan").name,
+                label=trip_label(trip),
+                file=None if trip.id in withheld else trip_file(trip, ".plan").name,
                 above_pad_m=float(profile.alt_amsl_m.max()) - sheet.pad.alt_m,
                 battery_left=float(profile.battery[-1]),
-                waits_for=[labels.get(other, other) for other in waits_for[trip.id]],
-                timed_with=[labels.get(other, other) for other in timed_with[trip.id]],
+                waits_for=[titles.get(other, other) for other in waits_for[trip.id]],
+                timed_with=[titles.get(other, other) for other in timed_with[trip.id]],
             )
         )
     return list(sheets.values())
