@@ -1,7 +1,8 @@
-"""Write files whole or not at all."""
+"""Write files whole or not at all, and mark those that could not be kept up."""
 
 import os
 import secrets
+from contextlib import suppress
 from pathlib import Path
 
 from pdrp_planner.errors import InputError
@@ -22,3 +23,17 @@ def write_whole(path: Path, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from error
+
+
+class UnsavedMark:
+    """An empty file beside a journal that has missed writes. It needs no room, so even a full disk takes it."""
+
+    def __init__(self, journal: Path | None) -> None:
+        self._path = journal and journal.with_name(f"{journal.name}.unsaved")
+        self.is_set = bool(self._path and self._path.exists())
+
+    def set(self, unsaved: bool) -> None:
+        if self._path and unsaved != self.is_set:
+            with suppress(OSError):
+                self._path.touch() if unsaved else self._path.unlink(missing_ok=True)
+                self.is_set = unsaved

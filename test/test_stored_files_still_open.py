@@ -42,7 +42,7 @@ def test_a_version_1_plan_opens_whole_and_can_be_replanned(stored):
 def test_version_1_journals_resume(stored):
     with closing(Coordinator.resume(stored / "journal.sqlite")) as coordinator:
         plan = coordinator.plan
-        assert (plan.revision, coordinator.scans[[2, 5]].tolist(), coordinator.under_way) == (2, [16, 16], True)
+        assert (plan.revision, coordinator.scans[[2, 5]].tolist(), coordinator.has_begun) == (2, [16, 16], True)
     with closing(BridgeJournal(stored / "bridge.sqlite", "uav1")) as journal:
         journal.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")
         assert (journal.entry.trips_flown, len(journal.scans), journal.entry.mission.trip.id) == (

@@ -4,13 +4,14 @@ from typing import Any
 
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
-from pdrp_planner.bridge.loaded_mission import LoadedMission
+from pdrp_planner.bridge.mission.loaded import LoadedMission
 from pdrp_planner.bridge.status_report import claiming, status_of
+from pdrp_planner.traffic import clearance
 
 
 def obstacle(state: DroneState, mission: LoadedMission) -> str | None:
     claimed_s = state.claimed_s if mission is state.intent and state.claimed_s is not None else state.t_s
-    return state.traffic.obstacle(claiming(status_of(state), mission, claimed_s))
+    return clearance.obstacle(state.peers, claiming(status_of(state), mission, claimed_s))
 
 
 def cleared(state: DroneState, mission: LoadedMission) -> bool:
@@ -21,7 +22,7 @@ def cleared(state: DroneState, mission: LoadedMission) -> bool:
         return False
     if state.claimed_s is None:
         state.claimed_s = state.t_s
-    name = state.traffic.unconfirmed(state.claimed_s, state.t_s, state.listening_since_s)
+    name = clearance.unconfirmed(state.peers, state.claimed_s, state.t_s, state.listening_since_s)
     state.note = f"waiting to hear from {name}" if name else ""
     return name is None
 
@@ -31,8 +32,9 @@ def begin(state: DroneState, mission: LoadedMission) -> None:
     status = status_of(state)
     changes: dict[str, Any] = {"left_at": (status.progress, status.waypoints_flown)}
     if not mission.lead_in:
+        state.alert("skip", False)
         changes |= {"launched_s": state.t_s, "launch_battery": state.seen.battery}
     else:
         changes["trips_flown"] = state.flown_with(mission.trip)
     state.intent = state.claimed_s = None
-    state.journal.write(phase=Phase.STARTING, mission=mission, done=0, drain=state.drain, **changes)
+    state.journal.write(phase=Phase.STARTING, mission=mission, done=0, done_s=state.t_s, drain=state.drain, **changes)

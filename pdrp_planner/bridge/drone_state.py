@@ -5,13 +5,17 @@ from typing import Any
 
 from pdrp_planner.bridge.journal import BridgeJournal
 from pdrp_planner.bridge.journal_entry import Entry, Phase
-from pdrp_planner.bridge.loaded_mission import LoadedMission
-from pdrp_planner.bridge.mission_progress import MissionProgress
+from pdrp_planner.bridge.mission.loaded import LoadedMission
+from pdrp_planner.bridge.mission.progress import MissionProgress
+from pdrp_planner.bridge.orders import StandingOrders
 from pdrp_planner.bridge.settings import BridgeSettings
+from pdrp_planner.bridge.stall import Stall
 from pdrp_planner.mavlink.ground_station import GroundStation
+from pdrp_planner.mavlink.habits import FailsafeVerdict
+from pdrp_planner.plans.check import faults_by_trip
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
-from pdrp_planner.traffic.clearance import Traffic
+from pdrp_planner.traffic.peers import Peers
 
 
 class DroneState:
@@ -22,17 +26,26 @@ class DroneState:
         settings: BridgeSettings,
         station: GroundStation,
         journal: BridgeJournal,
-        traffic: Traffic,
+        peers: Peers,
     ) -> None:
-        self.name, self.settings, self.station, self.journal, self.traffic = name, settings, station, journal, traffic
+        self.name, self.settings, self.station, self.journal, self.peers = name, settings, station, journal, peers
         self.seen = station.telemetry
+        self._alerts: dict[str, str] = {}
         self.set_plan(plan)
+        self.plan_is_live = False
+        """It has come from the planner, not only from the journal, where it may have been outdated since."""
+        self.superseded = False
+        """Another operation has begun, or the drone has been dropped from the fleet."""
+        self.failsafes: FailsafeVerdict | None = None
+        self.failsafes_read_s = -math.inf
+        self.stall = Stall()
+        self.left_its_path = False
+        """Its autopilot has skipped waypoints, so the leg that it flies was never checked."""
         self.drain = journal.entry.drain
         self.piloted = False
         self.intent: LoadedMission | None = None
         """What the bridge wants to start next."""
         self.claimed_s: float | None = None
-        self.go_until_s = -math.inf
         self.declined: set[str] = set()
         """Trips that could not be joined in the air."""
         self.note = ""
@@ -40,10 +53,20 @@ class DroneState:
         self._progress: MissionProgress | None = None
 
     def set_plan(self, plan: Plan) -> None:
+        begun = {*self.entry.trips_flown, self.entry.mission.trip.id if self.entry.mission else ""}
+        not_begun = {trip.id for trip in plan.trips} - begun
+        self.refused = {
+            trip_id: f"{faults[0].rule}: {faults[0].message}"
+            for trip_id, faults in faults_by_trip(plan, self.name, not_begun=not_begun).items()
+            if faults
+        }
+        """Why, for each trip that fails the check. It is never started."""
         self.plan = plan
         self.drone, self.pad = plan.fleet.drone(self.name), plan.pads[self.name]
         self.epoch = plan.start_time.timestamp()
         self._trips = plan.trips_of(self.name)
+        self.alert("plan", bool(self.refused), f"will not fly an unsafe plan ({next(iter(self.refused.values()), '')})")
+        self.peers.set_plan(plan)
         self._pad_xy = plan.area.frame.projection(self.pad.lon, self.pad.lat)
 
     @property
@@ -64,6 +87,34 @@ class DroneState:
         return self.journal.entry
 
     @property
+    def orders(self) -> StandingOrders:
+        return self.journal.orders
+
+    @property
+    def alerts(self) -> list[str]:
+        return list(self._alerts.values())
+
+    def alert(self, about: str, holds: bool, words: str = "") -> None:
+        if holds:
+            self._alerts[about] = words
+        else:
+            self._alerts.pop(about, None)
+
+    @property
+    def go_trip_id(self) -> str:
+        """The trip whose go-ahead has neither lapsed nor been used."""
+        return self.entry.go_trip_id if self.t_s <= self.entry.go_until_s else ""
+
+    def withdraw_go_ahead(self) -> None:
+        if self.entry.go_trip_id:
+            self.journal.write(go_trip_id="")
+
+    def vouches_for(self, trip: Trip) -> bool:
+        """Whether the plan has this trip, along the same path, and it passed the check."""
+        same = any(own.id == trip.id and _places(own) == _places(trip) for own in self._trips)
+        return same and trip.id not in self.refused
+
+    @property
     def mission(self) -> LoadedMission:
         assert self.entry.mission is not None
         return self.entry.mission
@@ -73,22 +124,30 @@ class DroneState:
         """Along the mission on board."""
         known, mission = self._progress, self.mission
         if known is None or known.mission is not mission or known.ardupilot != self.seen.ardupilot:
-            known = self._progress = MissionProgress(self.plan, mission, self.seen.ardupilot, self.entry.done, self.t_s)
+            known = self._progress = MissionProgress(
+                self.plan, mission, self.seen.ardupilot, self.entry.done, self.entry.done_s
+            )
         return known
 
     def next_trip(self, starts_airborne: bool) -> Trip | None:
-        """The first that is neither flown nor stale."""
+        """The first that is neither flown, stale nor unsafe."""
         for trip in self._trips:
             spent = trip.id in self.entry.trips_flown or trip.id in self.declined or trip.waypoints_flown
             stale = self.t_s > min(
                 trip.start_s + self.settings.stale_after_s, max(self.plan.area.horizon_s, trip.end_s)
             )
-            if trip.starts_airborne == starts_airborne and not spent and not stale:
+            if trip.starts_airborne == starts_airborne and not spent and not stale and trip.id not in self.refused:
                 return trip
         return None
 
     def enter(self, phase: Phase, **changes: Any) -> None:
-        self.journal.write(phase=phase, done=self.progress.done, drain=self.drain, **changes)
+        self.journal.write(
+            phase=phase, done=self.progress.done, done_s=self.progress.done_s, drain=self.drain, **changes
+        )
 
     def flown_with(self, trip: Trip) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.entry.trips_flown, trip.id)))
+
+
+def _places(trip: Trip) -> list[tuple[float, float, float]]:
+    return [(waypoint.lat, waypoint.lon, waypoint.alt_m) for waypoint in trip.waypoints]

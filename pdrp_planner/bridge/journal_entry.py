@@ -1,11 +1,12 @@
-"""What a bridge keeps of one operation, and its stored shape. The keys are part of the journal's format."""
+"""What a bridge keeps of one operation, and how that and its orders are stored. The keys are part of the format."""
 
 import math
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from pdrp_planner.bridge.loaded_mission import LoadedMission
+from pdrp_planner.bridge.mission.loaded import Landing, LoadedMission
+from pdrp_planner.bridge.orders import StandingOrders
 from pdrp_planner.plans.trip_record import Record, read_trip, read_waypoint, trip_record, waypoint_record
 
 
@@ -25,11 +26,15 @@ class Entry:
     revision: int = 0
     trips_flown: tuple[str, ...] = ()
     ready_s: float = -math.inf
-    recalled: bool = False
+    go_trip_id: str = ""
+    go_until_s: float = -math.inf
+    """The operator's go-ahead is for that trip alone, and lapses then."""
     mission: LoadedMission | None = None
     phase: Phase = Phase.STARTING
     done: int = 0
     """How many waypoints of the mission's path were finished when this was written."""
+    done_s: float = 0.0
+    """When the drone was last known to be no further."""
     left_at: tuple[float, int] = (0.0, 0)
     """On the way home: the progress and the waypoints flown at which the trip was given up."""
     launched_s: float = 0.0
@@ -42,10 +47,12 @@ def entry_record(entry: Entry) -> dict[str, Any]:
         "revision": entry.revision,
         "trips_flown": list(entry.trips_flown),
         "ready_s": entry.ready_s,
-        "recalled": entry.recalled,
-        "sortie": entry.mission and _mission_record(entry.mission),
+        "go_trip_id": entry.go_trip_id,
+        "go_until_s": entry.go_until_s,
+        "mission": entry.mission and _mission_record(entry.mission),
         "phase": entry.phase.value,
         "done": entry.done,
+        "done_s": entry.done_s,
         "left_at": list(entry.left_at),
         "launched_s": entry.launched_s,
         "launch_battery": entry.launch_battery,
@@ -58,15 +65,34 @@ def read_entry(record: Record) -> Entry:
         revision=record["revision"],
         trips_flown=tuple(record["trips_flown"]),
         ready_s=record["ready_s"],
-        recalled=record["recalled"],
-        mission=record["sortie"] and _read_mission(record["sortie"]),
+        go_trip_id=record["go_trip_id"],
+        go_until_s=record["go_until_s"],
+        mission=record["mission"] and _read_mission(record["mission"]),
         phase=Phase(record["phase"]),
         done=record["done"],
+        done_s=record["done_s"],
         left_at=tuple(record["left_at"]),
         launched_s=record["launched_s"],
         launch_battery=record["launch_battery"],
         drain=record["drain"],
     )
+
+
+def orders_record(orders: StandingOrders) -> dict[str, bool]:
+    return {"recalled": orders.recalled, "stopped": orders.stopped, "held": orders.held, "landing": orders.landing}
+
+
+def read_orders(record: Record) -> StandingOrders:
+    return StandingOrders(
+        recalled=record["recalled"], stopped=record["stopped"], held=record["held"], landing=record["landing"]
+    )
+
+
+def from_version_1(record: Record) -> tuple[Entry, StandingOrders]:
+    """There a recall belonged to one operation, and the mission was called a sortie."""
+    mission = record["sortie"] and record["sortie"] | {"landing": Landing.BY_MISSION.value}
+    added = {"mission": mission, "go_trip_id": "", "go_until_s": -math.inf, "done_s": record["launched_s"]}
+    return read_entry({**record, **added}), StandingOrders(recalled=record["recalled"])
 
 
 def _mission_record(mission: LoadedMission) -> dict[str, Any]:
@@ -75,6 +101,7 @@ def _mission_record(mission: LoadedMission) -> dict[str, Any]:
         "lead_in": [waypoint_record(waypoint) for waypoint in mission.lead_in],
         "joins_at": mission.joins_at,
         "revision": mission.revision,
+        "landing": mission.landing.value,
     }
 
 
@@ -83,5 +110,6 @@ def _read_mission(record: Record) -> LoadedMission:
         trip=read_trip(record["trip"]["drone"], record["trip"]),
         lead_in=tuple(map(read_waypoint, record["lead_in"])),
         joins_at=record["joins_at"],
+        landing=Landing(record["landing"]),
         revision=record["revision"],
     )

@@ -1,59 +1,80 @@
-"""What the latest telemetry means: who is in control, which stops are done, a take-off or a landing."""
+"""What the latest telemetry means: who is in control, which stops are done, a take-off, a landing or a stall."""
 
-import math
+from dataclasses import replace
 
 from pdrp_planner.bridge import charge
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
-from pdrp_planner.mavlink.telemetry import Mode
-
-OUR_MODES = {
-    Phase.STARTING: (Mode.HOLD, Mode.MISSION),
-    Phase.FLYING: (Mode.MISSION,),
-    Phase.STOPPING: (Mode.HOLD, Mode.MISSION),
-    Phase.HOVERING: (Mode.HOLD,),
-}
-"""In any other mode, somebody else is flying."""
+from pdrp_planner.bridge.stall import Stall
+from pdrp_planner.mavlink.habits import Mode
 
 
 def observe(state: DroneState) -> None:
     state.listening_since_s = min(state.listening_since_s, state.t_s)
     if state.station.silent:
+        state.failsafes = None  # It may be another airframe, or set otherwise, when it is heard again.
         return
     entry, seen, was_piloted = state.entry, state.seen, state.piloted
     if entry.mission is None:
         state.piloted = seen.armed or seen.airborne
     else:
+        runs_items = entry.phase is not Phase.HOVERING and entry.mission.mode is Mode.MISSION
         # ArduPilot leaves its home row out of the count.
-        ours = entry.phase is Phase.HOVERING or seen.item_count in (0, len(state.progress.items) - seen.ardupilot)
+        ours = not runs_items or seen.item_count in (0, len(state.progress.items) - seen.ardupilot)
         if seen.airborne:
-            state.piloted = not ours or seen.mode not in OUR_MODES[entry.phase]
-        if ours and entry.phase is not Phase.HOVERING:
+            state.piloted = not ours or seen.in_failsafe or seen.mode not in _our_modes(entry.phase, entry.mission.mode)
+        if ours and runs_items:
             _follow(state, scanning=not (was_piloted and state.piloted))
         _notice_take_off_and_landing(state, was_piloted)
+    _notice_stall(state)
     if state.piloted:
-        state.go_until_s = -math.inf
+        state.withdraw_go_ahead()
+
+
+def _our_modes(phase: Phase, flown_in: Mode) -> tuple[Mode, ...]:
+    """In any other, somebody else is flying."""
+    return {Phase.FLYING: (flown_in,), Phase.HOVERING: (Mode.HOLD,)}.get(phase, (Mode.HOLD, flown_in))
 
 
 def _follow(state: DroneState, scanning: bool) -> None:
-    seen, entry = state.seen, state.entry
-    for scan in state.progress.follow(seen.item, state.t_s, seen.complete_at - state.epoch):
+    seen, entry, progress = state.seen, state.entry, state.progress
+    for scan in progress.follow(seen.item, state.here, seen.complete_at - state.epoch):
         if scanning:
             state.journal.record(scan)
+    if progress.skipped:
+        progress.skipped, state.left_its_path = False, True
+        state.alert("skip", True, "was moved past waypoints that it had not reached, so their scans do not count")
+        state.enter(entry.phase)  # Else a restart would take the time since as proof of them.
     if seen.airborne and seen.battery is not None:
-        expected_s = (state.t_s - entry.launched_s) * state.progress.power
+        expected_s = (state.t_s - entry.launched_s) * progress.power
         state.drain = charge.drain(state.drone, entry.launch_battery - seen.battery, expected_s) or state.drain
+
+
+def _notice_stall(state: DroneState) -> None:
+    seen, entry = state.seen, state.entry
+    if not seen.armed:
+        state.stall = Stall()
+        return
+    target, should_move = None, True
+    if entry.mission and not state.piloted:
+        target, hovering = state.progress.target, seen.airborne and entry.phase in (Phase.STOPPING, Phase.HOVERING)
+        should_move = not hovering and not state.progress.is_in_a_hold(state.t_s)
+    here = (*state.plan.area.frame.projection(seen.lon, seen.lat), state.here.alt_m)
+    state.stall.note(state.t_s, here, target, should_move)
 
 
 def _notice_take_off_and_landing(state: DroneState, was_piloted: bool) -> None:
     entry, seen, mission, done = state.entry, state.seen, state.mission, state.progress.done
     if mission.trip.id not in entry.trips_flown and (seen.airborne or done > 1):
-        state.go_until_s = -math.inf
-        state.journal.write(trips_flown=state.flown_with(mission.trip))
+        state.journal.write(trips_flown=state.flown_with(mission.trip), go_trip_id="")
     elif mission.trip.id in entry.trips_flown and not seen.airborne and not seen.armed:
         if entry.phase is Phase.STARTING and state.t_s < entry.launched_s + state.settings.silent_after_s:
             return  # Messages from before the take-off can still arrive.
-        taken_over = was_piloted or done < len(mission.path.waypoints) - 1
-        ready_s = state.t_s + state.drone.recharge_s
-        state.enter(Phase.STARTING, mission=None, ready_s=ready_s, recalled=entry.recalled or taken_over)
+        unfinished = mission.mode is Mode.MISSION and done < len(mission.path.waypoints) - 1
+        if was_piloted or unfinished or state.off_pad_m > state.settings.pad_radius_m or state.orders.landing:
+            # Somebody will walk up to it, so it must not start by itself.
+            state.journal.keep_orders(replace(state.orders, recalled=True, landing=False))
+        state.enter(Phase.STARTING, mission=None, ready_s=state.t_s + state.drone.recharge_s)
         state.piloted, state.note = False, ""
+        state.failsafes = None
+        state.alert("way", False)

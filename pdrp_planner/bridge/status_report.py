@@ -2,12 +2,19 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from pdrp_planner.bridge import charge
 from pdrp_planner.bridge.drone_state import DroneState
+from pdrp_planner.bridge.journal import BridgeJournal
 from pdrp_planner.bridge.journal_entry import Phase
-from pdrp_planner.bridge.loaded_mission import LoadedMission
-from pdrp_planner.traffic.status import DroneStatus, State
+from pdrp_planner.bridge.mission.loaded import LoadedMission
+from pdrp_planner.bridge.orders import StandingOrders
+from pdrp_planner.mavlink.ground_station import GroundStation
+from pdrp_planner.mavlink.habits import Mode
+from pdrp_planner.traffic.status import DroneStatus, Scan, State
+
+NEWEST_STOPS, OLDER_STOPS = 16, 48
 
 
 def status_of(state: DroneState) -> DroneStatus:
@@ -19,8 +26,8 @@ def status_of(state: DroneState) -> DroneStatus:
     if mission and mission.homeward:
         progress, waypoints_flown = entry.left_at
     elif mission:
-        state.traffic.know(mission.trip)
-        path, waypoints_flown = state.traffic.path(mission.trip.id), mission.in_trip(state.progress.done)
+        state.peers.know(mission.trip)
+        path, waypoints_flown = state.peers.path(mission.trip.id), mission.in_trip(state.progress.done)
         progress = max(waypoints_flown - 1.0, 0.0)
         if heard and not state.piloted:
             progress = path.locate(waypoints_flown, seen.lat, seen.lon, alt_m)
@@ -48,14 +55,48 @@ def status_of(state: DroneState) -> DroneStatus:
         late_s=late_s,
         stayed_s=stayed_s,
         route=mission.route(state.progress.done) if mission else (),
-        recalled=entry.recalled,
         trips_flown=entry.trips_flown,
-        scans=state.journal.scans,
+        scans=scans_to_report(state.journal.scans, state.t_s),
         note=state.note,
+        stops_done=len(state.journal.scans),
+        go_trip_id=state.go_trip_id,
+        hovering=bool(mission) and seen.airborne and (entry.phase is not Phase.FLYING or seen.mode is Mode.HOLD),
+        stalled=bool(state.stall),
+        alerts=(*_alerts(state), *_journal_alerts(state.journal)),
+        **_orders(state.orders),
     )
     if state.intent is None or state.claimed_s is None:
         return status
     return claiming(status, state.intent, state.claimed_s)
+
+
+def status_without_plan(drone: str, station: GroundStation, journal: BridgeJournal, note: str) -> DroneStatus:
+    """It has revision 0, and its times count from now."""
+    seen = station.telemetry
+    state = State.SILENT if station.silent else State.PILOT if seen.armed else State.ON_PAD
+    return DroneStatus(
+        drone,
+        0.0,
+        state,
+        heard_s=None if station.silent else 0.0,
+        lat=seen.lat,
+        lon=seen.lon,
+        alt_m=seen.alt_amsl_m,
+        airborne=seen.airborne,
+        battery=seen.battery or 0.0,
+        note=note,
+        alerts=_journal_alerts(journal),
+        **_orders(journal.orders),
+    )
+
+
+def scans_to_report(scans: tuple[Scan, ...], t_s: float) -> tuple[Scan, ...]:
+    """The newest, and each second the next of the others, so that a listener gets any that it has missed."""
+    if len(scans) <= NEWEST_STOPS + OLDER_STOPS:
+        return scans
+    older = len(scans) - NEWEST_STOPS
+    turn = sorted((math.floor(t_s) * OLDER_STOPS + k) % older for k in range(OLDER_STOPS))
+    return (*(scans[index] for index in turn), *scans[older:])
 
 
 def claiming(status: DroneStatus, mission: LoadedMission, claimed_s: float) -> DroneStatus:
@@ -76,3 +117,26 @@ def _named_state(state: DroneState) -> State:
     if entry.phase is Phase.STARTING and not state.seen.airborne:
         return State.LAUNCHING
     return State.HOLDING if entry.phase in (Phase.STOPPING, Phase.HOVERING) else State.FLYING
+
+
+def _orders(orders: StandingOrders) -> dict[str, Any]:
+    return {"recalled": orders.recalled, "stopped": orders.stopped, "held": orders.held, "landing": orders.landing}
+
+
+def _alerts(state: DroneState) -> list[str]:
+    seen, alerts = state.seen, state.alerts
+    if state.station.silent:
+        return alerts
+    if state.stall and not seen.airborne:
+        alerts.insert(0, "is on the ground, but its motors are still armed")
+    elif state.stall and not state.piloted:
+        alerts.insert(0, "makes no progress: it may be stuck, or held back by the wind")
+    elif seen.in_failsafe:
+        alerts.insert(0, f"is flown by its autopilot's failsafe{state.station.reason}")
+    elif _named_state(state) is State.GROUNDED:
+        alerts.insert(0, f"is on the ground {state.off_pad_m:.0f} m from its pad")
+    return alerts
+
+
+def _journal_alerts(journal: BridgeJournal) -> tuple[str, ...]:
+    return (f"{journal.failure}, so it launches no more until there is room",) * bool(journal.failure)

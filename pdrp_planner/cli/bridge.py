@@ -11,4 +11,4 @@ def command(context: typer.Context) -> None:
     from pdrp_planner.ros.nodes.bridge import BridgeNode
     from pdrp_planner.ros.running import run_node
 
-    run_node(BridgeNode, context.args)
+    run_node(BridgeNode, context.args, outlives_faults=True)

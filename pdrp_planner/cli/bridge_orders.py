@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 Namespace = Annotated[str, typer.Option(help="The ROS namespace of the nodes.")]
+Drones = Annotated[list[str] | None, typer.Argument(metavar="[DRONE]...", help="By default, all.")]
 Wait = Annotated[float, typer.Option("--wait", min=0, help="Seconds to wait for the nodes.")]
 
 

@@ -10,7 +10,8 @@ from pdrp_planner.errors import InputError
 
 COMMANDS = (
     "init", "plan", "check", "export", "report", "replan",
-    "node", "publish", "bridge", "sim", "go", "recall", "status",
+    "node", "publish", "bridge", "sim", "status",
+    "go", "recall", "stop", "hold", "resume", "land", "end",
     "solve", "generate", "montecarlo", "sweep", "world",
 )  # fmt: skip
 """Each is the function `command` of the module of that name in this folder."""

@@ -1,14 +1,10 @@
 """`pdrp recall`."""
 
-from typing import Annotated
-
-import typer
-
-from pdrp_planner.cli.bridge_orders import Namespace, Wait, order
+from pdrp_planner.cli.bridge_orders import Drones, Namespace, Wait, order
 
 
 def command(
-    drones: Annotated[list[str] | None, typer.Argument(metavar="[DRONE]...", help="By default, all.")] = None,
+    drones: Drones = None,
     namespace: Namespace = "/",
     wait_s: Wait = 10,
 ) -> None:

@@ -1,4 +1,4 @@
-"""`pdrp status`: who is where, what is found, and what comes next."""
+"""`pdrp status`: the state and the orders, who is where, what is found, and what comes next."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -26,17 +26,24 @@ def command(
     console.print(
         f"{plan.area.name}, revision {plan.revision}, at {now.now_s:,.0f} s of {plan.area.horizon_s:,.0f} s "
         f"({moment:%Y-%m-%d %H:%M:%S} UTC)\n"
+        f"Operation {plan.plan_id} is {now.stage.value.replace('_', ' ')}.\n"
         f"Found so far, by expectation: {now.found:,.6g} of {plan.total_targets:,.6g}, "
         f"from {now.scans:,} scans of {now.cells_scanned:,} cells\n"
         f"Expected by the end: {plan.expected_found:,.6g}. Reported from the field: {now.reported:,.6g}",
         soft_wrap=True,
     )
 
+    orders = "; ".join(f"{drone.name}: {', '.join(drone.orders)}" for drone in now.drones if drone.orders)
+    console.print(f"Standing orders: {orders or 'none'}", soft_wrap=True)
+    for drone in now.drones:
+        for alert in drone.status.alerts if drone.status else ():
+            console.print(f"ALERT: {drone.name} {alert}.", soft_wrap=True)
+
     table = Table(box=None, pad_edge=False)
     for title in ("Drone", "State", "Lat, lon, alt", "Battery", "Trip", "Next"):
         table.add_column(title, overflow="fold")
     notes = []
-    for name, state, status, trip in now.drones:
+    for name, state, status, trip, _ in now.drones:
         upcoming = f"{trip.id} at {trip.start_s:,.0f} s" if trip else "nothing"
         if status is None:
             table.add_row(name, state, "", "", "", upcoming)

@@ -1,29 +1,30 @@
-"""Load, start and hold, in the ways that PX4 and ArduPilot need."""
+"""Load, start, hold and stop, in the ways that PX4 and ArduPilot need."""
 
 from collections.abc import Sequence
 
 from pymavlink.dialects.v20 import common as mav
 
 from pdrp_planner.mavlink.ground_station import AutopilotError, GroundStation, Steps
+from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.items import Item
 from pdrp_planner.mavlink.mission_protocol import FENCE, MISSION, read_back, upload
-from pdrp_planner.mavlink.telemetry import PX4_AUTO, PX4_HOLD, PX4_MISSION, Mode, custom_mode
 
 AT_REST_MPS = 0.7
 BRAKING_S = 15.0
 
 
-def load(station: GroundStation, mission: Sequence[Item], fence: Sequence[Item]) -> Steps[None]:
+def load(station: GroundStation, mission: Sequence[Item], fence: Sequence[Item] | None) -> Steps[None]:
     """Store and verify both, then wait for the verdict: PX4 acknowledges a mission before it checks it.
 
-    The mission goes first, so that if it fails the old one still has its own fence.
+    The mission goes first, so that if it fails the old one still has its own fence. A fence of None stays as it is.
     """
     seen = station.telemetry
     seen.complaint = ""
     for items, kind in ((mission, MISSION), (fence, FENCE)):
-        yield from upload(station, items, kind)
-        stored_at = station.now
-        yield from read_back(station, items, kind)
+        if items is not None:
+            yield from upload(station, items, kind)
+            stored_at = station.now
+            yield from read_back(station, items, kind)
     checked_at = stored_at + station.settings.verdict_s
     first = int(seen.ardupilot)
 
@@ -66,7 +67,19 @@ def hold(station: GroundStation) -> Steps[None]:
 
 
 def set_mode(station: GroundStation, mode: Mode) -> Steps[None]:
-    numbers = (PX4_AUTO, PX4_MISSION if mode is Mode.MISSION else PX4_HOLD)
-    if station.telemetry.ardupilot:
-        numbers = (custom_mode(mode, ardupilot=True), 0)
-    yield from station.command(mav.MAV_CMD_DO_SET_MODE, mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, *numbers)
+    yield from station.command(mav.MAV_CMD_DO_SET_MODE, *_mode_arguments(station, mode))
+
+
+def send_mode(station: GroundStation, mode: Mode) -> None:
+    """Once, with no wait for the answer."""
+    station.send_command(mav.MAV_CMD_DO_SET_MODE, *_mode_arguments(station, mode))
+
+
+def disarm(station: GroundStation) -> Steps[None]:
+    """Never forced, so an autopilot that has left the ground refuses."""
+    yield from station.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 0)
+
+
+def _mode_arguments(station: GroundStation, mode: Mode) -> tuple[int, int, int]:
+    habits = station.telemetry.habits
+    return mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, *habits.mode_arguments(habits.modes[mode])

@@ -31,6 +31,10 @@ def in_words(enum: str, code: int) -> str:
     return entry.name.split("_", 2)[2].lower().replace("_", " ") if entry else f"code {code}"
 
 
+def _is_heartbeat(message: Message) -> bool:
+    return message.get_msgId() == mav.MAVLINK_MSG_ID_HEARTBEAT
+
+
 class GroundStation:
     def __init__(self, link: Link, settings: LinkTimeouts) -> None:
         self.link, self.settings = link, settings
@@ -38,7 +42,7 @@ class GroundStation:
         self.now = -math.inf
         self.awaiting_reply = False
         self._replies: deque[Message] = deque(maxlen=256)
-        self._heartbeat_at = self._streams_asked_at = -math.inf
+        self._heartbeat_at = self._streams_asked_at = self._mode_asked_at = -math.inf
 
     @property
     def silent(self) -> bool:
@@ -47,7 +51,7 @@ class GroundStation:
     def poll(self, now: float) -> None:
         self.now = now
         for message in self.link.receive():
-            if not self.telemetry.update(message, now):
+            if not self.telemetry.update(message, now) or (self.awaiting_reply and _is_heartbeat(message)):
                 self._replies.append(message)
         if abs(now - self._heartbeat_at) >= 1:
             self._heartbeat_at = now
@@ -62,11 +66,13 @@ class GroundStation:
         """A late answer to an earlier question must not be taken for the answer to the next."""
         self._replies.clear()
 
-    def ask(self, question: Message, answers: Callable[[Message], bool], timeout_s: float) -> Steps[Message | None]:
+    def ask(
+        self, question: Message, answers: Callable[[Message], bool], timeout_s: float, tries: int | None = None
+    ) -> Steps[Message | None]:
         """Repeat the question until a message `answers` it. None when the retries are used up."""
         self.awaiting_reply = True
         try:
-            for _ in range(1 + self.settings.retries):
+            for _ in range(tries or 1 + self.settings.retries):
                 self.link.send(question)
                 deadline = self.now + timeout_s
                 while self.now < deadline:
@@ -78,19 +84,38 @@ class GroundStation:
         finally:
             self.awaiting_reply = False
 
+    def refresh_mode(self) -> Steps[None]:
+        """Get a new heartbeat. A pilot or a failsafe may have taken over since the last, a second ago."""
+        if self._mode_asked_at != self.now:
+            self.forget_replies()
+            question = self._command(mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_HEARTBEAT)
+            if (yield from self.ask(question, _is_heartbeat, self.settings.reply_timeout_s)) is None:
+                raise AutopilotError("the autopilot does not tell its mode")
+            self._mode_asked_at = self.now
+
     def command(self, command: int, *params: float) -> Steps[None]:
+        """Each try follows a new heartbeat, so that the caller can give up before it would cancel a failsafe."""
+
         def answers(reply: Message) -> bool:
             is_ack = reply.get_msgId() == mav.MAVLINK_MSG_ID_COMMAND_ACK and reply.command == command
             return is_ack and reply.result != mav.MAV_RESULT_IN_PROGRESS
 
-        self.forget_replies()
         self.telemetry.complaint = ""
-        reply = yield from self.ask(self._command(command, *params), answers, self.settings.reply_timeout_s)
-        if reply is None:
+        for _ in range(1 + self.settings.retries):
+            yield from self.refresh_mode()
+            self.forget_replies()
+            reply = yield from self.ask(self._command(command, *params), answers, self.settings.reply_timeout_s, 1)
+            if reply is not None:
+                break
+        else:
             raise AutopilotError(f"the command '{in_words('MAV_CMD', command)}' got no answer")
         if reply.result != mav.MAV_RESULT_ACCEPTED:
             verdict = in_words("MAV_RESULT", reply.result)
             raise AutopilotError(f"the command '{in_words('MAV_CMD', command)}' was {verdict}{self.reason}")
+
+    def send_command(self, command: int, *params: float) -> None:
+        """Once, with no wait for the answer."""
+        self.link.send(self._command(command, *params))
 
     @property
     def reason(self) -> str:
@@ -119,4 +144,4 @@ class GroundStation:
             for number in NEEDED:
                 if self.now - heard_at[number] > STREAM_OVERDUE_S:
                     self._streams_asked_at = self.now
-                    self.link.send(self._command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, number, STREAM_INTERVAL_US))
+                    self.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, number, STREAM_INTERVAL_US)

@@ -23,7 +23,7 @@ MOST_READS = 2000
 _USED = frozenset(
     number
     for number, kind in mav.mavlink_map.items()
-    if kind.msgname.startswith(("MISSION_", "COMMAND_"))
+    if kind.msgname.startswith(("MISSION_", "COMMAND_", "PARAM_REQUEST_READ", "PARAM_VALUE"))
     or kind.msgname in ("HEARTBEAT", "SYS_STATUS", "GLOBAL_POSITION_INT", "EXTENDED_SYS_STATE", "STATUSTEXT")
 )
 

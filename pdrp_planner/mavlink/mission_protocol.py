@@ -45,17 +45,29 @@ def upload(station: GroundStation, items: Sequence[Item], kind: int = MISSION) -
             yield from station.pause(station.settings.reply_timeout_s)
 
 
-def read_back(station: GroundStation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
-    """Raise unless the autopilot holds these items."""
-    for attempt in range(ATTEMPTS):
+def download(station: GroundStation, kind: int) -> Steps[list[Message]]:
+    """The MISSION_ITEM_INT messages of what the autopilot holds."""
+    attempt = 0
+    while True:
         try:
             # PX4 gives up a download when an old request overtakes a new one, so later attempts let stragglers pass.
-            return (yield from _read_back_once(station, items, kind, attempt * station.settings.item_timeout_s))
+            return (yield from _download_once(station, kind, attempt * station.settings.item_timeout_s))
         except _BrokenTransferError:
             _cancel(station)
-            if attempt == ATTEMPTS - 1:
+            if (attempt := attempt + 1) == ATTEMPTS:
                 raise
             yield from station.pause(station.settings.reply_timeout_s)
+
+
+def read_back(station: GroundStation, items: Sequence[Item], kind: int = MISSION) -> Steps[None]:
+    """Raise unless the autopilot holds these items."""
+    stored = yield from download(station, kind)
+    if len(stored) != len(items):
+        raise AutopilotError(f"{_describe(items, -1, kind)} came back with {len(stored)}")
+    for seq, (item, reply) in enumerate(zip(items, stored, strict=True)):
+        is_home_row = station.telemetry.ardupilot and kind == MISSION and seq == 0
+        if not is_home_row and not _same(item, reply, kind):
+            raise AutopilotError(f"{_describe(items, seq, kind)} came back changed")
 
 
 def _upload_once(station: GroundStation, items: Sequence[Item], kind: int) -> Steps[None]:
@@ -94,7 +106,7 @@ def _upload_once(station: GroundStation, items: Sequence[Item], kind: int) -> St
         raise AutopilotError(f"{what} was refused: {in_words('MAV_MISSION_RESULT', reply.type)}")
 
 
-def _read_back_once(station: GroundStation, items: Sequence[Item], kind: int, gap_s: float) -> Steps[None]:
+def _download_once(station: GroundStation, kind: int, gap_s: float) -> Steps[list[Message]]:
     seq = 0
 
     def is_count(reply: Message) -> bool:
@@ -109,20 +121,18 @@ def _read_back_once(station: GroundStation, items: Sequence[Item], kind: int, ga
     station.forget_replies()
     question = mav.MAVLink_mission_request_list_message(*station.link.peer, kind)
     reply = yield from station.ask(question, is_count, station.settings.reply_timeout_s)
-    if reply is None or reply.count != len(items):
-        found = "could not be read back" if reply is None else f"came back with {reply.count}"
-        raise _BrokenTransferError(f"{_describe(items, -1, kind)} {found}")
-    for seq, item in enumerate(items):
+    if reply is None:
+        raise _BrokenTransferError(f"the {_NAMES[kind]} could not be read")
+    stored = []
+    for seq in range(reply.count):
         yield from station.pause(gap_s)
         question = mav.MAVLink_mission_request_int_message(*station.link.peer, seq, kind)
         reply = yield from station.ask(question, is_item, station.settings.item_timeout_s)
         if reply is None:
-            raise _BrokenTransferError(f"{_describe(items, seq, kind)} could not be read back")
-        is_home_row = station.telemetry.ardupilot and kind == MISSION and seq == 0
-        if not is_home_row and not _same(item, reply, kind):
-            _close(station, kind, mav.MAV_MISSION_OPERATION_CANCELLED)
-            raise AutopilotError(f"{_describe(items, seq, kind)} came back changed")
+            raise _BrokenTransferError(f"{_NAMES[kind]} item {seq} could not be read")
+        stored.append(reply)
     _close(station, kind, mav.MAV_MISSION_ACCEPTED)
+    return stored
 
 
 def _same(item: Item, stored: Message, kind: int) -> bool:

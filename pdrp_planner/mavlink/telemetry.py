@@ -1,10 +1,11 @@
 """The latest that an autopilot has said about itself."""
 
 import math
-from enum import Enum
 
 from pymavlink.dialects.v20 import common as mav
 
+from pdrp_planner.mavlink import ardupilot, px4
+from pdrp_planner.mavlink.habits import Habits, Mode
 from pdrp_planner.mavlink.link import Message
 
 NEEDED = (
@@ -14,26 +15,6 @@ NEEDED = (
     mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE,
     mav.MAVLINK_MSG_ID_MISSION_CURRENT,
 )
-PX4_AUTO, PX4_HOLD, PX4_MISSION = 4, 3, 4
-"""PX4's main mode, and two of its sub-modes."""
-ARDUPILOT_AUTO, ARDUPILOT_GUIDED = 3, 4
-
-
-class Mode(Enum):
-    MISSION = "mission"
-    HOLD = "hold"
-    OTHER = "other"
-
-
-def custom_mode(mode: Mode, ardupilot: bool) -> int:
-    """As a heartbeat carries it. ArduPilot holds in Guided, which unlike Loiter ignores the throttle stick."""
-    if ardupilot:
-        return {Mode.MISSION: ARDUPILOT_AUTO, Mode.HOLD: ARDUPILOT_GUIDED, Mode.OTHER: 0}[mode]
-    auto = PX4_AUTO << 16
-    return {Mode.MISSION: auto | PX4_MISSION << 24, Mode.HOLD: auto | PX4_HOLD << 24, Mode.OTHER: 1 << 16}[mode]
-
-
-_MODES = {(ardupilot, custom_mode(mode, ardupilot)): mode for mode in Mode for ardupilot in (False, True)}
 
 
 class Telemetry:
@@ -42,12 +23,18 @@ class Telemetry:
         """When each kind of message last came."""
         self.ardupilot = self.armed = self.airborne = False
         self.mode = Mode.OTHER
+        self.in_failsafe = False
+        """A failsafe flies the drone, though the mode may look like one of ours."""
         self.lat = self.lon = self.alt_amsl_m = self.above_home_m = self.speed_mps = 0.0
         self.battery: float | None = None
         self.item = self.item_count = 0
         self.mission_state = mav.MISSION_STATE_UNKNOWN
         self.complaint = ""
         """The last warning or error."""
+
+    @property
+    def habits(self) -> Habits:
+        return ardupilot.HABITS if self.ardupilot else px4.HABITS
 
     @property
     def complete_at(self) -> float:
@@ -60,7 +47,9 @@ class Telemetry:
         if number == mav.MAVLINK_MSG_ID_HEARTBEAT:
             self.ardupilot = message.autopilot == mav.MAV_AUTOPILOT_ARDUPILOTMEGA
             self.armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
-            self.mode = _MODES.get((self.ardupilot, message.custom_mode), Mode.OTHER)
+            habits = self.habits
+            self.mode = next((mode for mode, own in habits.modes.items() if own == message.custom_mode), Mode.OTHER)
+            self.in_failsafe = habits.critical_means_failsafe and message.system_status == mav.MAV_STATE_CRITICAL
         elif number == mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
             self.lat, self.lon = message.lat / 1e7, message.lon / 1e7
             self.alt_amsl_m, self.above_home_m = message.alt / 1e3, message.relative_alt / 1e3

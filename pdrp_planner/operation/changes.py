@@ -75,6 +75,11 @@ class Changes(Settings):
     reports: tuple[Report, ...] = ()
 
     @property
+    def facts(self) -> "Changes":
+        """The part that holds whether or not a plan exists for it."""
+        return Changes(lost=self.lost, down=self.down, no_fly=self.no_fly, wind=self.wind, horizon_s=self.horizon_s)
+
+    @property
     def touches_the_map(self) -> bool:
         return bool(self.heatmap is not None or self.tips or self.cleared or self.reports)
 

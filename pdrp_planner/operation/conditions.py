@@ -1,6 +1,8 @@
 """The area and fleet of the next revision: those of the last, with the changes asked for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import shapely
@@ -28,8 +30,11 @@ class Conditions:
     def of(cls, plan: Plan) -> "Conditions":
         return cls(plan.area, plan.fleet, ledger_of(plan), plan.found_earlier)
 
-    def changed(self, changes: Changes, scans: Ints) -> "Conditions":
-        """`scans` are all that were made in the operation so far, for each cell."""
+    def after(self, changes: Sequence[Changes], scans: Ints) -> "Conditions":
+        """Taken in order. `scans` are all that were made in the operation so far, for each cell."""
+        return reduce(lambda conditions, change: conditions._changed(change, scans), changes, self)
+
+    def _changed(self, changes: Changes, scans: Ints) -> "Conditions":
         fleet, ledger = _changed_fleet(self.fleet, self.ledger, changes)
         area, found_earlier = self.area, self.found_earlier
         if changes.wind is not None:
@@ -48,6 +53,18 @@ class Conditions:
             area, ledger = noted(area, ledger, scans, changes)
             area, found_earlier = believed(area, ledger)
         return Conditions(area, fleet, ledger, found_earlier)
+
+
+def zones_beyond(zones: shapely.Geometry | None, known: shapely.Geometry | None) -> list[shapely.Polygon]:
+    """The polygons of `zones` that are not among those of `known`."""
+    known_parts = {part.wkb for part in shapely.get_parts(known)}
+    return [part for part in shapely.get_parts(zones) if part.wkb not in known_parts]
+
+
+def as_zone(polygon: shapely.Polygon) -> Zone:
+    rings = (polygon.exterior, *polygon.interiors)
+    outline, *holes = (tuple(Position(lat=lat, lon=lon) for lon, lat in ring.coords[:-1]) for ring in rings)
+    return Zone(outline=outline, holes=tuple(holes))
 
 
 def ledger_of(plan: Plan) -> Ledger:

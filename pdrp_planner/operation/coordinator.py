@@ -1,19 +1,27 @@
-"""An operation under way: it hears the drones, knows when the plan no longer fits, and keeps the revisions."""
+"""One operation: it hears the drones, knows when the plan no longer fits, and keeps the revisions."""
 
 import math
 import threading
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.journal import Journal
-from pdrp_planner.operation.replanning.revise import revise
-from pdrp_planner.operation.replanning.triggers import Thresholds, is_silent, troubles
+from pdrp_planner.operation.recorder import Recorder
+from pdrp_planner.operation.replanning.drone_roles import RoleAssigner
+from pdrp_planner.operation.replanning.revise import revise, without_trips
+from pdrp_planner.operation.replanning.triggers import Thresholds, troubles
+from pdrp_planner.operation.stages import Stage, stage_of
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import DroneStatus
+
+CATCH_UP_WALL_S = 5.0
 
 
 class Coordinator:
@@ -24,25 +32,29 @@ class Coordinator:
     ) -> None:
         self.first_plan = first_plan
         self.plan = plan
+        self.descriptions = journal.descriptions(plan.plan_id) if journal else {}
         self._state = state
-        self._journal = journal
+        self._recorder = Recorder(journal)
         self._thresholds = thresholds
         self._quiet_until_s: float | None = -math.inf
+        self._has_revised = False
+        self._caught_up = threading.Event()
+        self._caught_up.set()
         self._state_lock = threading.Lock()
         self._replan_lock = threading.Lock()
 
     @classmethod
     def start(cls, plan: Plan, journal: Path | None = None, thresholds: Thresholds | None = None) -> "Coordinator":
-        """Begin an operation. Earlier ones stay in the journal."""
+        """Begin an operation. Earlier ones stay in the journal. Unlike a revision, it needs the journal to work."""
         opened = Journal(journal) if journal else None
-        coordinator = cls(plan, plan, FleetState.before(plan), opened, thresholds or Thresholds())
         try:
             if opened:
                 opened.add_revision(plan, "the first plan")
+            return cls(plan, plan, FleetState.before(plan), opened, thresholds or Thresholds())
         except BaseException:
-            coordinator.close()
+            if opened:
+                opened.close()
             raise
-        return coordinator
 
     @classmethod
     def resume(cls, journal: Path, thresholds: Thresholds | None = None) -> "Coordinator | None":
@@ -59,10 +71,12 @@ class Coordinator:
             return None
         coordinator = cls(record.first_plan, record.plan, record.state, opened, thresholds or Thresholds())
         coordinator._quiet_until_s = None
+        if coordinator._recorder.missed_writes:
+            coordinator._caught_up.clear()
         return coordinator
 
     @property
-    def under_way(self) -> bool:
+    def has_begun(self) -> bool:
         """Some drone has started a trip."""
         return bool(self._state.begun)
 
@@ -72,18 +86,56 @@ class Coordinator:
         with self._state_lock:
             return self._state.scans.copy()
 
-    def hear(self, status: DroneStatus) -> None:
+    @property
+    def statuses(self) -> list[DroneStatus]:
+        with self._state_lock:
+            return list(self._state.statuses.values())
+
+    @property
+    def journal_failure(self) -> str:
+        return self._recorder.failure
+
+    def stage(self, now_s: float) -> Stage:
+        with self._state_lock:
+            return stage_of(self.plan, self._state, now_s, self._thresholds)
+
+    def describe(self, name: str, description: Any) -> None:
+        """Keep this with the operation, as JSON."""
+        with self._state_lock:
+            if self.descriptions.get(name) != description:
+                self.descriptions[name] = description
+                self._recorder.add_description(self.plan.plan_id, name, description)
+
+    def hear(self, status: DroneStatus, now_s: float | None = None) -> None:
         with self._state_lock:
             if all(drone.name != status.drone for drone in self.plan.fleet.drones):
                 return
-            news = self._state.hear(status)
-            if news is not None and self._journal:
-                try:
-                    self._journal.add_status(self.plan.plan_id, self._state.statuses[status.drone], news)
-                except BaseException:
-                    # The next status repeats these scans, and so gives the journal another chance.
-                    self._state.forget(news)
-                    raise
+            if self.lacks_revision_of(status):
+                # Its scans may be of cells that only that revision has. Later statuses repeat them.
+                status = replace(status, scans=())
+            elif status.plan_id == self.plan.plan_id:
+                self._caught_up.set()
+            news = self._state.hear(status, now_s)
+            if news is not None:
+                self._recorder.add_status(self.plan.plan_id, self._state.statuses[status.drone], news)
+
+    def lacks_revision_of(self, status: DroneStatus) -> bool:
+        """The bridge has one that the journal lost, and `adopt` could take it back."""
+        return status.plan_id == self.plan.plan_id and status.revision > self.plan.revision and not self._has_revised
+
+    def adopt(self, plan: Plan) -> bool:
+        """Take back a revision that the journal lost. False if it is not one, or too late."""
+        with self._state_lock:
+            is_lost = plan.plan_id == self.plan.plan_id and plan.revision > self.plan.revision and not self._has_revised
+            if is_lost:
+                self._take(plan, "taken back from a bridge")
+                self._caught_up.set()
+            return is_lost
+
+    def wait_for_lost_revisions(self) -> None:
+        """Before a replan, which would otherwise undo their zones and orders. Bridges that stay silent are given up."""
+        self._caught_up.wait(CATCH_UP_WALL_S)
+        self._caught_up.set()
 
     def due(self, now_s: float) -> str | None:
         """Why the operation should be replanned now, if it should."""
@@ -91,31 +143,9 @@ class Coordinator:
             if self._quiet_until_s is None:
                 # After a restart every drone seems silent until it has had time to speak.
                 self._quiet_until_s = now_s + self._thresholds.silence_s
-            if now_s < self._quiet_until_s:
+            if now_s < self._quiet_until_s or self.plan.ledger.get("ended"):
                 return None
             return "; ".join(troubles(self.plan, self._state, now_s, self._thresholds)) or None
-
-    def finished(self, now_s: float) -> bool:
-        """No drone is in the air or may still be, and no trip is left to fly."""
-        with self._state_lock:
-            plan, state = self.plan, self._state
-            if any(trip.id not in state.begun for trip in plan.trips):
-                return False
-            reserved = {r.trip.drone for r in plan.reservations if r.until_s > now_s}
-            for status in state.statuses.values():
-                if is_silent(status, now_s, self._thresholds):
-                    if status.drone in reserved:
-                        return False
-                elif status.airborne or status.trip_id:
-                    return False
-            return not troubles(plan, state, now_s, self._thresholds)
-
-    def vet(self, changes: list[Changes]) -> Conditions:
-        """The conditions after these changes, taken in order. Raises InputError for the first that is bad."""
-        conditions, scans = Conditions.of(self.plan), self.scans
-        for change in changes:
-            conditions = conditions.changed(change, scans)
-        return conditions
 
     def replan(
         self,
@@ -125,24 +155,41 @@ class Coordinator:
         reason: str = "",
     ) -> Plan:
         """Make, record and adopt the next revision. On an error the plan stands."""
-        changes = [changes] if isinstance(changes, Changes) else changes or [Changes()]
+        asked = [changes] if isinstance(changes, Changes) else changes or [Changes()]
+        return self._revise(
+            now_s,
+            lambda state: revise(self.plan, asked, state, now_s, search or Search(), self._thresholds),
+            reason or "; ".join(change.summary for change in asked),
+        )
+
+    def end(self, now_s: float) -> Plan:
+        """The last revision with any meaning for the drones. It has no trips."""
+
+        def last(state: FleetState) -> Plan:
+            conditions = Conditions.of(self.plan)
+            conditions = replace(conditions, ledger=conditions.ledger.model_copy(update={"ended": True}))
+            assigner = RoleAssigner(self.plan, conditions, state, now_s, now_s, self._thresholds)
+            return without_trips(assigner, "The operation has ended.")
+
+        return self._revise(now_s, last, "ended by the operator")
+
+    def close(self) -> None:
+        with self._state_lock:
+            self._recorder.close()
+
+    def _revise(self, now_s: float, make: Callable[[FleetState], Plan], reason: str) -> Plan:
         with self._replan_lock:
             try:
-                conditions = self.vet(changes)
                 with self._state_lock:
-                    state = self._state.snapshot()
-                plan = revise(self.plan, conditions, state, now_s, search or Search(), self._thresholds)
+                    state, self._has_revised = self._state.snapshot(), True
+                plan = make(state)
                 with self._state_lock:
-                    if self._journal:
-                        self._journal.add_revision(plan, reason or "; ".join(c.summary for c in changes))
-                    self._state.learn(plan)
-                    self.plan = plan
+                    self._take(plan, reason)
                 return plan
             finally:
                 self._quiet_until_s = now_s + self._thresholds.pause_s
 
-    def close(self) -> None:
-        with self._state_lock:
-            if self._journal:
-                self._journal.close()
-                self._journal = None
+    def _take(self, plan: Plan, reason: str) -> None:
+        self._recorder.add_revision(plan, reason)
+        self._state.learn(plan)
+        self.plan = plan

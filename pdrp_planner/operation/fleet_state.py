@@ -50,21 +50,28 @@ class FleetState:
             self.trips.setdefault(reservation.trip.id, reservation.trip)
         self.trips.update((trip.id, trip) for trip in plan.trips)
 
-    def hear(self, status: DroneStatus) -> list[Scan] | None:
-        """The scans that are news, or None if the status is older than the last."""
+    def hear(self, status: DroneStatus, now_s: float | None = None) -> list[Scan] | None:
+        """The scans that are news, or None if the status is older than the last.
+
+        Times are compared only within this operation. A status of another is taken to be of `now_s`.
+        """
         _refuse_if_unsound(status)
-        if status.plan_id != self.plan_id:
-            # It tells where the drone is, but its trips and cells are those of another operation.
-            status = replace(status, trip_id="", next_trip_id="", trips_flown=(), scans=(), revision=0, ready_s=0.0)
         earlier = self.statuses.get(status.drone)
-        if earlier and status.t_s < earlier.t_s:
+        if status.plan_id != self.plan_id:
+            if earlier and earlier.plan_id == self.plan_id:
+                return None
+            status = _of_another_operation(status, status.t_s if now_s is None else now_s)
+        elif earlier and earlier.plan_id != self.plan_id:
+            earlier = None
+        elif earlier and status.t_s < earlier.t_s:
             return None
         news = self.count(status.scans)
         if earlier:
             self._time(earlier, status)
             if status.heard_s is None:
                 # A bridge that has just restarted knows less than it told before.
-                status = replace(earlier, t_s=status.t_s, state=State.SILENT, note=status.note)
+                told = ("t_s", "note", "alerts", "recalled", "stopped", "held", "landing", "go_trip_id")
+                status = replace(earlier, state=State.SILENT, **{key: getattr(status, key) for key in told})
         self.statuses[status.drone] = status
         self.begun.update(status.trips_flown)
         return news
@@ -79,10 +86,9 @@ class FleetState:
         self.counted.update(news)
         return list(news.values())
 
-    def forget(self, scans: list[Scan]) -> None:
-        for scan in scans:
-            self.scans[scan.cell] -= scan.scans
-            self.counted.remove(scan[:2])
+    def has_all_scans(self, status: DroneStatus) -> bool:
+        """False while some of the drone's stops are still to be told, as after a restart."""
+        return sum(trip_id in status.trips_flown for trip_id, _ in self.counted) >= status.stops_done
 
     def strain(self, drone: str) -> float:
         """The energy that a trip really takes, over what its plan says: by a weak battery, and by flying slowly."""
@@ -109,6 +115,14 @@ class FleetState:
             flown_s, lost_s = self._flown_and_lost_s.get(status.drone, (0.0, 0.0))
             step_s = status.t_s - earlier.t_s
             self._flown_and_lost_s[status.drone] = flown_s + step_s, lost_s + status.late_s - earlier.late_s
+
+
+def _of_another_operation(status: DroneStatus, now_s: float) -> DroneStatus:
+    """It tells where the drone is and its orders, but its trips, cells and times are not ours."""
+    heard_s = None if status.heard_s is None else now_s - (status.t_s - status.heard_s)
+    route = tuple(point._replace(t_s=point.t_s - status.t_s + now_s) for point in status.route)
+    status = replace(status, t_s=now_s, heard_s=heard_s, route=route, ready_s=0.0, late_s=0.0, revision=0)
+    return replace(status, trip_id="", next_trip_id="", go_trip_id="", trips_flown=(), scans=(), stops_done=0)
 
 
 def _refuse_if_unsound(status: DroneStatus) -> None:

@@ -22,8 +22,9 @@ from pdrp_planner.traffic.status import DroneStatus, Scan
 
 JOURNAL_NAME = "journal.sqlite"
 APPLICATION_ID = int.from_bytes(b"PDRP", "big")
-SCHEMA_VERSION = 1
-SCHEMA = f"""
+SCHEMA_VERSION = 2
+# A blank journal goes through both, and one of version 1 through the second.
+VERSION_1 = f"""
 BEGIN;
 CREATE TABLE revisions (
     plan_id TEXT NOT NULL, revision INTEGER NOT NULL, made_at_s REAL NOT NULL, reason TEXT NOT NULL,
@@ -37,9 +38,19 @@ CREATE TABLE tracks (
     plan_id TEXT, drone TEXT, t_s REAL, lat REAL NOT NULL, lon REAL NOT NULL, alt_m REAL NOT NULL,
     airborne INTEGER NOT NULL, battery REAL NOT NULL, PRIMARY KEY (plan_id, drone, t_s)) WITHOUT ROWID;
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {SCHEMA_VERSION};
+PRAGMA user_version = 1;
 COMMIT;
 """
+VERSION_2 = """
+BEGIN;
+CREATE TABLE descriptions (plan_id TEXT, name TEXT, json TEXT NOT NULL, PRIMARY KEY (plan_id, name));
+PRAGMA user_version = 2;
+COMMIT;
+"""
+
+
+class JournalError(InputError):
+    """The file or its disk has failed."""
 
 
 class Revision(NamedTuple):
@@ -78,12 +89,12 @@ class Journal:
                 raise InputError(f"{path}: there is no such journal. Give the {JOURNAL_NAME} of an operation.")
             self._database = sqlite3.connect(path, check_same_thread=False)
             try:
-                self._blank = self._is_blank()
+                self._version = self._read_version()
                 if writable:
                     self._database.execute("PRAGMA journal_mode = WAL")
-                    if self._blank:
-                        self._database.executescript(SCHEMA)
-                        self._blank = False
+                    for script in (VERSION_1, VERSION_2)[self._version :]:
+                        self._database.executescript(script)
+                    self._version = SCHEMA_VERSION
             except BaseException:
                 self._database.close()
                 raise
@@ -122,10 +133,19 @@ class Journal:
                     row = (plan_id, drone, *point)
                     database.execute("INSERT OR IGNORE INTO tracks VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
+    def add_description(self, plan_id: str, name: str, description: Any) -> None:
+        with self._explained(), self._database as database:
+            database.execute("REPLACE INTO descriptions VALUES (?, ?, ?)", (plan_id, name, json.dumps(description)))
+
+    def descriptions(self, plan_id: str) -> dict[str, Any]:
+        with self._explained():
+            rows = self._rows("SELECT name, json FROM descriptions WHERE plan_id = ?", plan_id)
+            return {name: json.loads(text) for name, text in rows}
+
     def record(self) -> Record | None:
         with self._explained(), self._database:
             self._database.execute("BEGIN")
-            last = [] if self._blank else self._rows("SELECT plan_id FROM revisions ORDER BY rowid DESC LIMIT 1")
+            last = self._version and self._rows("SELECT plan_id FROM revisions ORDER BY rowid DESC LIMIT 1")
             if not last:
                 return None
             plan_id = last[0][0]
@@ -156,11 +176,12 @@ class Journal:
     def close(self) -> None:
         self._database.close()
 
-    def _is_blank(self) -> bool:
+    def _read_version(self) -> int:
+        """0 for a blank file."""
         ((application,),) = self._rows("PRAGMA application_id")
         ((version,),) = self._rows("PRAGMA user_version")
         if not application and not self._rows("SELECT name FROM sqlite_master"):
-            return True
+            return 0
         if application != APPLICATION_ID:
             raise InputError(f"{self.path}: this database is not a planner's journal. Give the {JOURNAL_NAME}.")
         if version > SCHEMA_VERSION:
@@ -168,7 +189,7 @@ class Journal:
                 f"{self.path}: the journal has version {version}, and this program reads up to {SCHEMA_VERSION}. "
                 "Upgrade pdrp_planner."
             )
-        return False
+        return version
 
     def _plan(self, plan_id: str, revision: int) -> Plan:
         query = "SELECT plan_json_zlib FROM revisions WHERE plan_id = ? AND revision = ?"
@@ -184,7 +205,7 @@ class Journal:
         except InputError:
             raise
         except (sqlite3.Error, zlib.error, OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(
+            raise JournalError(
                 f"{self.path}: the journal cannot be used ({error}). Check the file and its disk, or give another."
             ) from error
 

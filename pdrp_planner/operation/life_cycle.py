@@ -1,4 +1,4 @@
-"""What the planner node does with descriptions and requests: plan afresh, resume, or replan. Needs no ROS."""
+"""Which operation this is, and what becomes of descriptions and requests: plan afresh, resume, replan or end."""
 
 import threading
 from collections.abc import Callable
@@ -9,11 +9,15 @@ from pathlib import Path
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
+from pdrp_planner.operation.airborne import AirborneDrones
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.descriptions import AreaMark, Description, facts_in_area, fleet_changes, refuse_if_altered
+from pdrp_planner.operation.next_operation import Predecessor, first_plan, numbered_and_timed
 from pdrp_planner.operation.replanning.requests import Reply, Requests
+from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
 from pdrp_planner.operation.settings import PlannerSettings
-from pdrp_planner.planning.planner import plan_search
+from pdrp_planner.operation.stages import Stage, require
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Search
@@ -21,7 +25,7 @@ from pdrp_planner.traffic.status import DroneStatus
 
 
 class LifeCycle:
-    """Its methods return at once. Plans are made in a worker thread, from which `on_plan` is called."""
+    """Its methods return at once. Plans are made in other threads, from which `on_plan` and `on_failure` are called."""
 
     def __init__(
         self,
@@ -29,27 +33,34 @@ class LifeCycle:
         posix_s: Callable[[], float],
         on_plan: Callable[[Plan], None],
         on_failure: Callable[[str], None],
+        replan_search: Search | None = None,
     ) -> None:
-        self._settings, self._posix_s = settings, posix_s
-        self._on_plan, self._on_failure = on_plan, on_failure
+        self._settings, self._posix_s, self._on_plan, self._on_failure = settings, posix_s, on_plan, on_failure
+        self._replan_search = replan_search or settings.replan_search
         self._journal = Path(settings.journal) if settings.journal else None
         self._worker = ThreadPoolExecutor(1, "plan")
         self._lock = threading.RLock()
-        self._coordinator: Coordinator | None = None
         self._requests: Requests | None = None
-        self._in_the_air: set[str] = set()
+        self._airborne = AirborneDrones(settings.silence_s)
         self._superseded = threading.Event()
-        self._planned_area: SearchArea | None = None
+        self._area: SearchArea | None = None
+        self._mark: AreaMark | None = None
+        self._fleet: Fleet | None = None
+        """These three as last described. Replans do not alter them."""
+        self._replaced: SearchArea | None = None
+        self._scenario: Description | None = None
+        self.operation: Coordinator | None = None
         self.planning: Future[Plan] | None = None
         """The latest fresh plan that was asked for."""
-        self.area: SearchArea | None = None
-        self.fleet: Fleet | None = None
-        """These two as last described. Replans do not alter them."""
 
     @property
     def plan(self) -> Plan | None:
-        coordinator = self._coordinator
-        return coordinator.plan if coordinator else None
+        operation = self.operation
+        return operation.plan if operation else None
+
+    @property
+    def takes_requests(self) -> bool:
+        return self._requests is not None
 
     @property
     def busy(self) -> bool:
@@ -57,27 +68,76 @@ class LifeCycle:
         return bool(self.planning and not self.planning.done()) or bool(requests and requests.busy)
 
     @property
-    def under_way(self) -> bool:
-        """Whether a fresh plan would ignore drones in the air or the scans of an unfinished search."""
-        with self._lock:
-            operation = self._coordinator
-            begun = operation and operation.under_way and not operation.finished(self._plan_s(operation))
-            return bool(self._in_the_air or begun)
+    def stage(self) -> Stage:
+        operation = self.operation
+        return operation.stage(self._plan_s(operation)) if operation else Stage.WAITING
 
-    def resume(self) -> bool:
-        """Take up the journal's operation, if it has one."""
-        coordinator = Coordinator.resume(self._journal, self._settings.thresholds) if self._journal else None
-        if coordinator:
-            self.area = self._planned_area = coordinator.first_plan.area
-            self.fleet = coordinator.first_plan.fleet
-            self._take_up(coordinator)
-        return coordinator is not None
+    def start(self, scenario: tuple[SearchArea, Fleet] | None = None) -> bool:
+        """Whether the journal's operation was resumed. A scenario that contradicts one under way is refused first."""
+        self._scenario = scenario and Description.of(*scenario)
+        operation = Coordinator.resume(self._journal, self._settings.thresholds) if self._journal else None
+        if operation is None:
+            if scenario:
+                self.describe(*scenario)
+            return False
+        self.operation, first, stored = operation, operation.first_plan, operation.descriptions
+        in_force = Description.read(stored["in force"]) if stored else Description.of(first.area, first.fleet)
+        self._area, (self._mark, self._fleet) = first.area, in_force
+        for status in operation.statuses:
+            self._airborne.hear(status, first.start_time.timestamp() + status.t_s)
+        known = Description.read(stored["scenario"]) if "scenario" in stored else in_force
+        if scenario is None or self._scenario == known:
+            if scenario and known.area == in_force.area:
+                self._area = scenario[0]
+            self._take_up(operation)
+        elif self._is_under_way():
+            self._resume_with(operation, known, *scenario)
+        else:
+            self._area, self._mark, self._fleet = scenario[0], AreaMark.of(scenario[0]), scenario[1]
+            self._replaced = None if self._mark == in_force.area else operation.plan.area
+            self.plan_afresh()
+            return False
+        return True
+
+    def describe(self, area: SearchArea | None = None, fleet: Fleet | None = None) -> None:
+        """A description that says nothing new, such as a latched one after a restart, leaves the plan alone.
+
+        New zones, a new wind and dropped drones take effect at once, even where the rest is refused.
+        """
+        with self._lock:
+            mark, plan = area and AreaMark.of(area), self.plan
+            new_area, new_fleet = mark not in (None, self._mark), fleet not in (None, self._fleet)
+            under_way = plan is not None and self._is_under_way()
+            if plan and self._mark and area and new_area:
+                self._replan_for(facts_in_area(plan, self._mark, area))
+                if under_way and mark and mark.ground != self._mark.ground:
+                    raise InputError("The area is not that of the search under way. Change that through pdrp/replan.")
+                self._replaced = None if under_way else plan.area
+            if plan and self._fleet and fleet and new_fleet:
+                changes = fleet_changes(plan, self._fleet, fleet)
+                self._replan_for(Changes(lost=changes.lost))
+                if under_way:
+                    refuse_if_altered(plan, self._fleet, fleet)
+                    self._replan_for(Changes(added=changes.added, bases=changes.bases))
+                elif self.stage is not Stage.ENDED:
+                    self._replan_for(Changes(added=tuple(drone for drone in changes.added if drone.name in plan.pads)))
+            self._area, self._mark, self._fleet = area or self._area, mark or self._mark, fleet or self._fleet
+            if under_way:
+                self._keep_descriptions(self._mark, self._fleet)
+            elif (new_area or new_fleet) and self._area and self._fleet:
+                self.plan_afresh()
 
     def hear(self, status: DroneStatus) -> None:
         with self._lock:
-            (self._in_the_air.add if status.airborne or status.trip_id else self._in_the_air.discard)(status.drone)
-            if self._coordinator:
-                self._coordinator.hear(status)
+            self._airborne.hear(status, self._posix_s())
+            if self.operation:
+                self.operation.hear(status, self._plan_s(self.operation))
+
+    def adopt(self, plan: Plan) -> None:
+        """Take back from a bridge a revision that the journal lost."""
+        with self._lock:
+            if self.operation and self.operation.adopt(plan):
+                self._on_plan(plan)
 
     def replan_if_due(self) -> None:
         with self._lock:
@@ -90,88 +150,127 @@ class LifeCycle:
                 raise InputError("There is no plan to change yet. Send pdrp/area and pdrp/fleet first.")
             return self._requests.submit(changes, time_limit_s)
 
-    def plan_afresh(self, search: Search) -> "Future[Plan]":
+    def plan_afresh(self, search: Search | None = None) -> "Future[Plan]":
         """Start a new operation. An earlier call that is still at work ends in CancelledError."""
-        if self.area is None or self.fleet is None:
-            raise InputError("There is nothing to plan yet. Send pdrp/area and pdrp/fleet first.")
-        self._refuse_if_under_way()
-        self._superseded.set()
-        self._superseded = threading.Event()
-        self.planning = self._worker.submit(self._plan_afresh, self.area, self.fleet, search, self._superseded)
-        return self.planning
+        with self._lock:
+            if not (self._area and self._mark and self._fleet):
+                raise InputError("There is nothing to plan yet. Send pdrp/area and pdrp/fleet first.")
+            self._refuse_if_under_way()
+            self._superseded.set()
+            self._superseded = superseded = threading.Event()
+            search, described = search or self._settings.search(), (self._area, self._mark, self._fleet)
+            self.planning = self._worker.submit(self._plan_afresh, *described, search, superseded)
+            return self.planning
+
+    def end(self) -> "Future[Plan]":
+        """End the operation, so that the next can begin. Its drones must be on the ground."""
+        return self._worker.submit(self._end)
 
     def close(self) -> None:
         self._superseded.set()
         self._worker.shutdown(cancel_futures=True)
         self._put_down()
 
-    def _plan_afresh(self, area: SearchArea, fleet: Fleet, search: Search, superseded: threading.Event) -> Plan:
-        while (requests := self._requests) and requests.busy and not superseded.wait(0.05):
-            continue
-        earlier = self._coordinator
-        # Zones, wind and tips that came with replans still hold, until the area is described anew.
-        amended = earlier.plan.area if earlier and area is self._planned_area and not earlier.under_way else area
+    def _resume_with(self, operation: Coordinator, known: Description, area: SearchArea, fleet: Fleet) -> None:
+        """An edited scenario may drop and add drones, as a new pdrp/fleet could."""
+        try:
+            if AreaMark.of(area) != known.area:
+                raise InputError("Its area differs.")
+            refuse_if_altered(operation.plan, known.fleet, fleet)
+        except InputError as error:
+            raise InputError(
+                f"{self._journal}: holds a search that is under way, and the scenario is not its own. {error} "
+                "Start with its scenario or with none, or give another journal."
+            ) from None
+        self._take_up(operation)
+        self._replan_for(fleet_changes(operation.plan, known.fleet, fleet))
+        self._fleet = fleet
+        self._keep_descriptions(self._mark, fleet)
+
+    def _replan_for(self, changes: Changes) -> None:
+        def tell_failure(reply: "Future[Reply]") -> None:
+            if not reply.result().success:
+                self._on_failure(reply.result().message)
+
+        if changes != Changes() and self._requests:
+            # A fresh plan follows unless the search is under way, so this one need not be good.
+            limit_s = min(self._settings.replan_time_limit_s, REPLAN_TIME_LIMIT_S) if changes.facts == changes else None
+            self._requests.submit(changes, limit_s if self._is_under_way() else 0.0).add_done_callback(tell_failure)
+
+    def _plan_afresh(
+        self, area: SearchArea, mark: AreaMark, fleet: Fleet, search: Search, superseded: threading.Event
+    ) -> Plan:
         asked = search.cancelled
-        plan = plan_search(amended, fleet, replace(search, cancelled=lambda: superseded.is_set() or asked()))
-        while not self._posix_s() and not superseded.wait(0.05):
-            continue  # a simulated clock that has not been heard yet
+        search = replace(search, cancelled=lambda: superseded.is_set() or asked())
+        while True:
+            self._wait_until(lambda: not (self._requests and self._requests.busy), superseded)
+            earlier = self.operation
+            before = Predecessor(earlier.plan, earlier.has_begun, self._replaced) if earlier else None
+            plan = first_plan(area, fleet, search, before)
+            self._wait_until(lambda: bool(self._posix_s()), superseded)  # A simulated clock may not have been heard.
+            with self._lock:
+                if before and (self.plan is not before.plan or (self._requests and self._requests.busy)):
+                    continue  # A zone or an order has come meanwhile, which this plan lacks.
+                self._refuse_if_under_way()
+                soon = datetime.fromtimestamp(round(self._posix_s() + self._settings.start_delay_s), timezone.utc)
+                plan = numbered_and_timed(plan, before, area.start_time or soon)
+                operation = Coordinator.start(plan, self._journal, self._settings.thresholds)
+                self._put_down()
+                self.operation, self._replaced = operation, None
+                self._keep_descriptions(mark, fleet)
+                self._take_up(operation)
+                return plan
+
+    def _end(self) -> Plan:
+        while True:
+            self._wait_until(lambda: not (self._requests and self._requests.busy), threading.Event())
+            with self._lock:
+                if self._requests and self._requests.busy:
+                    continue
+                require(self.stage, "end")
+                self._refuse_if_airborne()
+                assert self.operation is not None
+                plan = self.operation.end(self._plan_s(self.operation))
+                self._on_plan(plan)
+                return plan
+
+    def _wait_until(self, condition: Callable[[], bool], superseded: threading.Event) -> None:
+        while not condition() and not superseded.wait(0.01):
+            continue
         if superseded.is_set():
             raise CancelledError
-        self._refuse_if_under_way()
-        soon = datetime.fromtimestamp(round(self._posix_s() + self._settings.start_delay_s), timezone.utc)
-        revision = earlier.plan.revision + 1 if earlier else 1
-        trips = tuple(replace(trip, planned_in=revision) for trip in plan.trips)
-        plan = replace(plan, revision=revision, trips=trips, start_time=area.start_time or soon)
-        coordinator = Coordinator.start(plan, self._journal, self._settings.thresholds)
-        self._put_down()
-        self._planned_area = area
-        self._take_up(coordinator)
-        return coordinator.plan
+
+    def _is_under_way(self) -> bool:
+        return self.stage is Stage.UNDER_WAY or bool(self._airborne.names(self.plan, self._posix_s()))
 
     def _refuse_if_under_way(self) -> None:
-        if self.under_way:
+        require(self.stage, "plan")
+        self._refuse_if_airborne()
+
+    def _refuse_if_airborne(self) -> None:
+        if names := self._airborne.names(self.plan, self._posix_s()):
             raise InputError(
-                "A search is under way, and a fresh plan would ignore its drones and scans. "
-                "Change it through pdrp/replan, or wait until it has ended."
+                f"{', '.join(names)} may be in the air. Recall and await the landing, or give a crashed one as down."
             )
 
-    def _take_up(self, coordinator: Coordinator) -> None:
-        settings = self._settings
-        search = Search(time_limit_s=settings.replan_time_limit_s, seed=settings.seed, workers=settings.workers)
-        requests = Requests(coordinator, lambda: self._plan_s(coordinator), self._on_plan, search, self._on_failure)
-        with self._lock:
-            self._coordinator = coordinator
-        self._on_plan(coordinator.plan)
-        self._requests = requests
+    def _keep_descriptions(self, mark: AreaMark | None, fleet: Fleet | None) -> None:
+        if self.operation and mark and fleet:
+            self.operation.describe("in force", Description(mark, fleet).record)
+            if self._scenario:
+                self.operation.describe("scenario", self._scenario.record)
+
+    def _take_up(self, operation: Coordinator) -> None:
+        self._on_plan(operation.plan)
+        self._requests = Requests(
+            operation, lambda: self._plan_s(operation), self._on_plan, self._replan_search, self._on_failure
+        )
 
     def _put_down(self) -> None:
-        with self._lock:
-            requests, self._requests = self._requests, None
+        requests, self._requests = self._requests, None
         if requests:
             requests.close()
-        with self._lock:
-            if self._coordinator:
-                self._coordinator.close()
-            self._coordinator = None
+        if self.operation:
+            self.operation.close()
 
-    def _plan_s(self, coordinator: Coordinator) -> float:
-        return self._posix_s() - coordinator.plan.start_time.timestamp()
-
-
-def fleet_changes(plan: Plan, before: Fleet, after: Fleet) -> Changes:
-    """A new description of the fleet, as changes to a search under way."""
-    in_search = {drone.name for drone in plan.fleet.drones} - set(plan.ledger.get("lost", ()))
-    earlier = {drone.name: drone for drone in before.drones}
-    bases = {base.name: base for base in plan.fleet.bases}
-    altered = [drone.name for drone in after.drones if earlier.get(drone.name, drone) != drone]
-    altered += [base.name for base in after.bases if bases.get(base.name, base) != base]
-    if altered:
-        raise InputError(
-            f"pdrp/fleet: '{altered[0]}' has changed while a search is under way. "
-            "Until it ends, drones and bases can only be added, and drones dropped."
-        )
-    return Changes(
-        lost=tuple(sorted(in_search & earlier.keys() - {drone.name for drone in after.drones})),
-        added=tuple(drone for drone in after.drones if drone.name not in earlier.keys() | in_search),
-        bases=tuple(base for base in after.bases if base.name not in bases),
-    )
+    def _plan_s(self, operation: Coordinator) -> float:
+        return self._posix_s() - operation.plan.start_time.timestamp()

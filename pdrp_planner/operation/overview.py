@@ -6,6 +6,7 @@ from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.conditions import ledger_of
 from pdrp_planner.operation.journal import Record
 from pdrp_planner.operation.replanning.triggers import Thresholds, is_silent
+from pdrp_planner.operation.stages import Stage, stage_of
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.traffic.status import DroneStatus
@@ -17,11 +18,14 @@ class DroneOverview(NamedTuple):
     status: DroneStatus | None
     """None if it was never heard."""
     next_trip: Trip | None
+    orders: list[str]
+    """Those that stand, in words."""
 
 
 class Overview(NamedTuple):
     now_s: float
     """The time of the journal's latest entry."""
+    stage: Stage
     found: float
     """Expected, by the scans made so far."""
     reported: float
@@ -42,13 +46,14 @@ def overview(record: Record) -> Overview:
             status, word = None, "not heard"
         else:
             word = "silent" if is_silent(status, now_s, Thresholds()) else status.state.value.replace("_", " ")
-            word += ", recalled" if status.recalled else ""
-        word += ", down" if name in ledger.down else ", lost" if name in ledger.lost else ""
+        orders = state.statuses[name].orders if name in state.statuses else []
+        orders += ["down"] if name in ledger.down else ["lost"] if name in ledger.lost else []
         waiting = next((trip for trip in plan.trips_of(name) if trip.id not in state.begun), None)
-        drones.append(DroneOverview(name, word, status, waiting))
+        drones.append(DroneOverview(name, word, status, waiting, orders))
     counted = state.scans - scans_set_aside(ledger, len(cells))
     return Overview(
         now_s,
+        stage_of(plan, state, now_s, Thresholds()),
         plan.found_earlier + expected_found(cells.targets, cells.p, cells.alpha, counted),
         sum(count.found for count in ledger.counts.values()),
         int(state.scans.sum()),

@@ -43,6 +43,10 @@ class PlannerSettings(Settings):
     def thresholds(self) -> Thresholds:
         return Thresholds(**{field.name: getattr(self, field.name) for field in fields(Thresholds)})
 
+    @property
+    def replan_search(self) -> Search:
+        return Search(time_limit_s=self.replan_time_limit_s, seed=self.seed, workers=self.workers)
+
     def search(
         self, time_limit_s: float = 0, iterations: int = 0, seed: int | None = None, algorithm: str = ""
     ) -> Search:

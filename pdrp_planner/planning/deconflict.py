@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdrp_planner.errors import InputError
 from pdrp_planner.planning.fit_to_battery import Route
 from pdrp_planner.planning.placed_trips import Fit, PlacedTrips
+from pdrp_planner.planning.start_state import NoSafeTripError
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.detection import missed_share
@@ -79,7 +79,7 @@ class Deconflicter:
         if airborne and trip is None and cells:
             trip, _ = self._separated(Route(active, [], left, first), start_s, 0.0, instance.horizon)
         if airborne and trip is None:
-            raise InputError(f"No path for {name} is clear of the other drones now. Try again in a few seconds.")
+            raise NoSafeTripError(name, "has no path that is clear of the other drones now", passing=True)
         self.dropped[name] += trip is None and blocked
         for cell, waypoint in trip.scan_stops if trip else ():
             self._scans[cell] += waypoint.scans

@@ -6,9 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from pdrp_planner.errors import InputError
 from pdrp_planner.planning.pad_columns import dodge, near_pads
-from pdrp_planner.planning.start_state import Airborne
+from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
 from pdrp_planner.plans.airspace import Airspace, corners_between
 from pdrp_planner.plans.layers import follow_ground, ground_m
 from pdrp_planner.plans.plan import Pad
@@ -41,7 +40,7 @@ class Pathfinder:
         for (start, end), cell in zip(pairwise([origin, *cells, self.home]), [*cells, None], strict=True):
             corners = corners_between(self.network, start, end)
             if corners is None:
-                raise InputError(f"Zones leave {self.drone.name} no way home. Have its pilot land it, then try again.")
+                raise NoSafeTripError(self.drone.name, "is cut off from its pad by zones")
             marks += [*((corner, None) for corner in corners), (xy[end], cell)]
         for leg in sorted(
             near_pads(self.airspace.area, np.array([p for p, _ in marks]), self.other_pads), reverse=True

@@ -4,6 +4,7 @@ import secrets
 from collections import Counter
 from dataclasses import replace
 from datetime import datetime, timezone
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.deconflict import Deconflicter
 from pdrp_planner.planning.placed_trips import PlacedTrips
-from pdrp_planner.planning.start_state import StartState
+from pdrp_planner.planning.start_state import CarriedOver, NoSafeTripError, StartState
 from pdrp_planner.planning.to_instance import Routing, build_routing
 from pdrp_planner.plans.check import check_plan
 from pdrp_planner.plans.energy import energy_profile
@@ -30,15 +31,20 @@ def plan_search(
     start_state: StartState | None = None,
     *,
     bound_time_s: float = 0.0,
+    carried: CarriedOver | None = None,
 ) -> Plan:
     """Plan the whole search, or with `start_state` the rest of one. `bound_time_s` is spent on a tighter bound."""
-    search, routing = search or Search(), build_routing(area, fleet, start_state)
+    search, routing = search or Search(), build_routing(area, fleet, start_state, carried)
     solution = solve(routing.instance, search, _earlier_routes(routing, start_state) if start_state else None)
     plan = plan_from(area, fleet, routing, solution, start_state)
     settled = replace(plan, trips=tuple(start_state.committed if start_state else ())).expected_found
     bound = settled + upper_bound(routing.lowest, bound_time_s, solution, search.cancelled)
     plan = replace(plan, upper_bound=min(max(bound, plan.expected_found), plan.total_targets))
     if faults := check_plan(plan):
+        in_the_air = [t for t in plan.trips if t.starts_airborne or t.planned_in < plan.revision]
+        for trip, fault in product(in_the_air, faults):
+            if fault.message.startswith((f"{trip.id}:", f"{trip.id} ")):
+                raise NoSafeTripError(trip.drone, f"has no safe trip ({fault.message})")
         raise InputError(
             f"No safe plan was found, so none is given. The best one breaks the rule '{faults[0].rule}': "
             f"{faults[0].message}. Try another seed or wider limits, and please report this."

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from pdrp_planner.plans.plan import Plan
+from pdrp_planner.errors import InputError
+from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.trip import Reservation, Trip
 from pdrp_planner.problem.network import Ints
 
@@ -57,3 +58,20 @@ class StartState:
     @property
     def committed(self) -> list[Trip]:
         return [state.trip for state in self.drones.values() if isinstance(state, Committed)]
+
+
+@dataclass(frozen=True)
+class CarriedOver:
+    """What a first plan takes from the operation before it."""
+
+    pads: Mapping[str, Pad] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
+    """Drones that the operator has taken out. They get no trips."""
+
+
+class NoSafeTripError(InputError):
+    """A drone in the air can be given no trip, not even one home. A plan for the others may still exist."""
+
+    def __init__(self, drone: str, why: str, passing: bool = False) -> None:
+        super().__init__(f"{drone} {why}." + " Try again in a few seconds." * passing)
+        self.drone, self.why, self.passing = drone, why, passing

@@ -11,8 +11,9 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.pads import lay_out_pads, why_closed
 from pdrp_planner.planning.pathfinder import Pathfinder
-from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, StartState
+from pdrp_planner.planning.start_state import Airborne, CarriedOver, Committed, NoSafeTripError, OnPad, StartState
 from pdrp_planner.planning.unreachable import refuse_if_hopeless, unreachable_cells
+from pdrp_planner.planning.way_home import way_out
 from pdrp_planner.plans.airspace import Airspace
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.layers import Layers, ground_m, relief_under
@@ -69,13 +70,21 @@ def routing_instance(area: SearchArea, fleet: Fleet) -> Instance:
     return build_routing(area, fleet).instance
 
 
-def build_routing(area: SearchArea, fleet: Fleet, start_state: StartState | None = None) -> Routing:
-    states: Mapping[str, OnPad | Committed | Airborne] = {drone.name: OnPad(0.0) for drone in fleet.drones}
+def build_routing(
+    area: SearchArea, fleet: Fleet, start_state: StartState | None = None, carried: CarriedOver | None = None
+) -> Routing:
+    carried = carried or CarriedOver()
+    states: Mapping[str, OnPad | Committed | Airborne] = {
+        drone.name: OnPad(0.0) for drone in fleet.drones if drone.name not in carried.left_out
+    }
     if start_state:
         states = start_state.drones
-    layers, notes = Layers.of(area, fleet), list[str]()
+    layers, notes = (
+        Layers.of(area, fleet),
+        [f"{name} gets no trips until it is added again." for name in carried.left_out],
+    )
     airspace = Airspace(area, launch_sites(fleet, area.frame), (2 if start_state else 1) * trip_reach_m(fleet))
-    pads = lay_out_pads(airspace, fleet, start_state.previous.pads if start_state else {})
+    pads = lay_out_pads(airspace, fleet, start_state.previous.pads if start_state else carried.pads)
     pad_xy = area.frame.east_north(*np.array(list(pads.values()))[:, :2].T)
     open_pads = airspace.is_free(pad_xy)
     drones = {}
@@ -84,18 +93,21 @@ def build_routing(area: SearchArea, fleet: Fleet, start_state: StartState | None
             if not (why := _why_grounded(area, drone, open_pads[index], pad_xy[index])):
                 drones[index] = drone
             elif isinstance(states[drone.name], Airborne):
-                raise InputError(f"{drone.name} is in the air, and {why}. Recall it or have its pilot land it first.")
+                raise NoSafeTripError(drone.name, f"is in the air, and {why}")
             else:
                 notes.append(f"{drone.name} gets no trips: {why}.")
     if not drones and not start_state:
-        raise InputError(f"No drone can fly. {notes[0]} Use faster drones, or wait for less wind.")
+        raise InputError(f"No drone can fly. {notes[0]} Add drones that can, or wait until that has changed.")
 
     origins = {}
     for index, drone in drones.items():
         if isinstance(state := states[drone.name], Airborne):
             assert start_state is not None
             here = area.frame.east_north(state.lat, state.lon)
-            origins[index] = airspace.way_out(here, pad_xy[index], start_state.previous.area.no_fly_local)
+            origin = way_out(airspace, here, pad_xy[index], start_state.previous.area.no_fly_local)
+            if origin is None:
+                raise NoSafeTripError(drone.name, "is cut off from its pad by zones")
+            origins[index] = origin
     network = airspace.network(np.vstack([area.cells_east_north, pad_xy, *origins.values()]))
     network = network._replace(relief=relief_under(area, network.xy))
     origin_nodes = {index: len(area.cells) + len(pad_xy) + k for k, index in enumerate(origins)}

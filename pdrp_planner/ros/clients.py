@@ -1,6 +1,5 @@
-"""Short-lived clients: send a scenario, give a go-ahead, recall."""
+"""Short-lived clients: send a scenario, give an order, end an operation."""
 
-import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 
@@ -14,6 +13,7 @@ import pdrp_planner.msg as msg
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.ros import topics
+from pdrp_planner.ros.fleet_orders import Answer, OrderCalls
 from pdrp_planner.ros.messages.area import area_message
 from pdrp_planner.ros.messages.fleet import fleet_message
 from pdrp_planner.ros.messages.plan import read_document
@@ -45,35 +45,28 @@ def publish_descriptions(node: Node, area: SearchArea, fleet: Fleet, wait_s: flo
     return _spin_until(node, received, wait_s)
 
 
-def call_bridges(node: Node, service: str, drones: Sequence[str], wait_s: float) -> Iterator[tuple[str, bool, str]]:
-    """(drone, success, message) as the replies come. Each bridge is called once it is found, so none holds up another.
-
-    No drones means all: those of the plan, and any other whose bridge is found.
-    """
-    began_s = time.monotonic()
-    wanted, plans = set(drones), list[msg.PlanDocument]()
+def call_bridges(node: Node, order: str, drones: Sequence[str], wait_s: float) -> Iterator[Answer]:
+    """The answers as they come. No drones means all: those of the plan, and any other whose bridge is found."""
+    began_s, calls, plans = time.monotonic(), OrderCalls(node, order, drones, {}), list[msg.PlanDocument]()
     if not drones:
         topics.DOCUMENT.subscribe(node, plans.append)
-    pattern = re.compile(re.escape(node.get_namespace().rstrip("/") + "/") + rf"(\w+)/{service}")
-    clients, calls, answered = {}, {}, set[str]()
     while (waited_s := time.monotonic() - began_s) < wait_s:
-        if not drones:
-            wanted |= {found[1] for name, _ in node.get_service_names_and_types() if (found := pattern.fullmatch(name))}
-        for drone in sorted(wanted - answered):
-            if drone not in clients:
-                clients[drone] = node.create_client(Trigger, f"{drone}/{service}")
-            if drone not in calls and clients[drone].service_is_ready():
-                calls[drone] = clients[drone].call_async(Trigger.Request())
-            if drone in calls and calls[drone].done():
-                answered.add(drone)
-                yield drone, calls[drone].result().success, calls[drone].result().message
+        yield from calls.poll()
         if plans:
-            wanted |= {drone.name for drone in read_document(plans.pop()).fleet.drones}
-        if wanted and wanted == answered and (drones or waited_s > DISCOVERY_S):
+            calls.wanted |= {drone.name for drone in read_document(plans.pop()).fleet.drones}
+        if calls.complete and (drones or waited_s > DISCOVERY_S):
             return
         rclpy.spin_once(node, timeout_sec=0.05)
-    for drone in sorted(wanted - answered):
-        yield drone, False, f"its bridge did not answer within {wait_s:g} s."
+    yield from calls.unanswered(wait_s)
+
+
+def end_operation(node: Node, wait_s: float) -> tuple[bool, str]:
+    client = node.create_client(Trigger, topics.END_SERVICE)
+    if _spin_until(node, client.service_is_ready, wait_s):
+        call = client.call_async(Trigger.Request())
+        if _spin_until(node, call.done, wait_s):
+            return call.result().success, call.result().message
+    return False, f"No planner node answered within {wait_s:g} s. Check ROS_DOMAIN_ID and --namespace."
 
 
 def _spin_until(node: Node, condition: Callable[[], bool], wait_s: float) -> bool:

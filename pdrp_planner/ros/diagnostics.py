@@ -6,6 +6,7 @@ from std_msgs.msg import Header
 
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.running import WALL_CLOCK
+from pdrp_planner.traffic.status import DroneStatus
 
 
 class Diagnostics:
@@ -28,6 +29,12 @@ class Diagnostics:
     def error(self, part: str, message: str, **values: object) -> None:
         if self._is_news(part, DiagnosticStatus.ERROR, message, values):
             self._node.get_logger().error(message)
+
+    def alerts(self, status: DroneStatus) -> None:
+        if status.alerts:
+            self.warn(f"{status.drone} alerts", " ".join(f"{status.drone} {words}." for words in status.alerts))
+        else:
+            self.forget(f"{status.drone} alerts")
 
     def forget(self, part: str) -> None:
         self._parts.pop(part, None)

@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager, suppress
@@ -44,7 +45,7 @@ def started(make_node: Callable[[], AnyNode], arguments: Sequence[str] = ()) -> 
         rclpy.try_shutdown()
 
 
-def run_node(make_node: Callable[[], Node], arguments: Sequence[str]) -> None:
+def run_node(make_node: Callable[[], Node], arguments: Sequence[str], outlives_faults: bool = False) -> None:
     """Spin until SIGINT or SIGTERM. A signal takes effect between callbacks, so each node keeps a wall timer."""
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -54,7 +55,12 @@ def run_node(make_node: Callable[[], Node], arguments: Sequence[str]) -> None:
         executor.add_node(node)
         gc.freeze()  # A full collection of the libraries' objects takes 0.1 s, which a reply cannot spare.
         while not signals:
-            executor.spin_once()
+            try:
+                executor.spin_once()
+            except Exception:
+                if not (outlives_faults and rclpy.ok()):
+                    raise
+                node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)
 
 
 async def outcome(node: Node, work: "futures.Future[Result]") -> Result:

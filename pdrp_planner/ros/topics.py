@@ -13,7 +13,7 @@ from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
-from pdrp_planner.msg import Area, ClockAck, DroneStatus, Fleet, LockSchedule, Mission, PlanDocument
+from pdrp_planner.msg import Area, ClockAck, DroneStatus, Fleet, LockSchedule, Mission, Operation, PlanDocument
 
 LATCHED = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 TELEMETRY = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -41,6 +41,7 @@ class Topic(NamedTuple):
 AREA = Topic("pdrp/area", Area, LATCHED)
 FLEET = Topic("pdrp/fleet", Fleet, LATCHED)
 DOCUMENT = Topic("pdrp/plan_document", PlanDocument, LATCHED)
+OPERATION = Topic("pdrp/operation", Operation, LATCHED)
 LOCKS = Topic("pdrp/locks", LockSchedule, LATCHED)
 HEATMAP = Topic("pdrp/heatmap", OccupancyGrid, LATCHED)
 MARKERS = Topic("pdrp/markers", MarkerArray, LATCHED)
@@ -56,3 +57,5 @@ STATUS = Topic("status", DroneStatus, TELEMETRY)
 
 PLAN_ACTION = "pdrp/plan"
 REPLAN_SERVICE = "pdrp/replan"
+END_SERVICE = "pdrp/end"
+ORDER_SERVICE = "pdrp/order"

@@ -52,7 +52,9 @@ class Lockstep:
     ) -> None:
         self.plan, self._faults, self._seed = plan, faults or {}, seed
         self._folder, self._settings = folder, settings
+        self._epoch = plan.start_time.timestamp()
         self.t_s = plan.made_at_s - LEAD_S
+        """After the start of the first plan, whatever operations follow."""
         self.bridges: dict[str, Bridge] = {}
         """Those that are alive."""
         self.statuses: dict[str, DroneStatus] = {}
@@ -67,6 +69,11 @@ class Lockstep:
         self.set_plan(plan)
 
     @property
+    def now(self) -> float:
+        """In POSIX seconds."""
+        return self._epoch + self.t_s
+
+    @property
     def finished(self) -> bool:
         """Nothing flies, and no trip is left that could still start."""
         for name, vehicle in self.vehicles.items():
@@ -77,7 +84,9 @@ class Lockstep:
                 return False
             latest_s = self.t_s - self._settings.stale_after_s
             left = [trip for trip in self.plan.trips_of(name) if trip.id not in status.trips_flown]
-            if not status.recalled and any(trip.start_s >= latest_s and not trip.starts_airborne for trip in left):
+            if not (status.recalled or status.held or status.stopped) and any(
+                trip.start_s >= latest_s and not trip.starts_airborne for trip in left
+            ):
                 return False
         return True
 
@@ -111,17 +120,19 @@ class Lockstep:
         """Closing writes nothing, so it leaves the journal as a kill would."""
         self.bridges.pop(name).close()
 
-    def revive(self, name: str) -> None:
+    def revive(self, name: str, planner_lives: bool = True) -> None:
+        """A plan reaches a new bridge only from a planner that lives."""
         link = self._direct[name] if name in self._direct or not self._udp else open_link(*self._udp.links[name])
         link.receive()
         journal = self._folder / f"{name}.sqlite" if self._folder else None
         self.bridges[name] = Bridge(name, link, self._settings, journal)
-        self.bridges[name].set_plan(self.plan)
+        if planner_lives:
+            self.bridges[name].set_plan(self.plan)
 
     def step(self) -> list[DroneStatus]:
         """One second. All bridges decide on the statuses of the second before, as if at the same moment."""
         self.t_s += 1
-        now = self.plan.start_time.timestamp() + self.t_s
+        now = self.now
         for name, vehicle in self.vehicles.items():
             vehicle.advance_to(self.t_s)
             self.tracks.append(TrackPoint(self.t_s, name, *vehicle.lat_lon_alt(), vehicle.airborne))

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.mavlink import px4
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.simulation.setup import Setup
@@ -53,8 +54,8 @@ def px4_command(setup: Setup, drone: Drone, wind_mps: float) -> tuple[list[str],
         "MPC_Z_VEL_MAX_DN": drone.descent_mps,
         "SIM_BAT_DRAIN": drone.endurance_s,
         "SIM_BAT_MIN_PCT": 0,
-        "COM_LOW_BAT_ACT": 0,
         "SDLOG_BACKEND": 0,
+        **px4.ADVISED,
     }
     if setup.vehicles == "sih" and top_mps > SIH_TOP_MPS:
         parameters["SIH_KDV"] = round(0.7 * SIH_TOP_MPS / top_mps, 2)

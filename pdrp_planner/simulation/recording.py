@@ -31,8 +31,7 @@ class Recording:
             self._tracks.append(
                 (status.heard_s, status.drone, status.lat, status.lon, status.alt_m, int(status.airborne))
             )
-        if earlier is None or len(earlier.scans) != len(status.scans):
-            self._scans.update((scan[:2], (status.drone, scan)) for scan in status.scans)
+        self._scans.update((scan[:2], (status.drone, scan)) for scan in status.scans)
 
     @property
     def found(self) -> float:
@@ -56,6 +55,7 @@ class Recording:
                     t for t in plan.trips_of(drone.name) if t.id not in status.trips_flown and not t.starts_airborne
                 ]
                 due = not status.recalled and any(t_s < min(t.start_s + STALE_S, plan.area.horizon_s) for t in waiting)
+                due |= (status.held or status.stopped) and t_s < plan.area.horizon_s
                 busy = due or status.airborne or bool(status.trip_id)
             if busy:
                 self._busy_s = t_s
@@ -68,8 +68,18 @@ class Recording:
         table = Table("drone", "state", "trip", "height", "battery", "scans", "note", title=title, title_justify="left")
         for name, status in sorted(self.statuses.items()):
             height_m = max(status.alt_m - self.plan.pads[name].alt_m, 0) if status.airborne else 0
-            figures = (f"{height_m:.0f} m", f"{status.battery:.0%}", str(sum(scan.scans for scan in status.scans)))
-            table.add_row(name, status.state.value.replace("_", " "), status.trip_id, *figures, status.note)
+            figures = (
+                f"{height_m:.0f} m",
+                f"{status.battery:.0%}",
+                str(sum(scan.scans for drone, scan in list(self._scans.values()) if drone == name)),
+            )
+            table.add_row(
+                name,
+                status.state.value.replace("_", " "),
+                status.trip_id,
+                *figures,
+                "; ".join(status.alerts) or status.note,
+            )
         return table
 
     def save(self, folder: Path) -> None:

@@ -9,261 +9,159 @@ passed. As these waits follow the plan's own order, they cannot form a circle. A
 a free way may stand on another's path out of turn. It then goes first.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.trip import Trip, Waypoint
+from pdrp_planner.plans.timing import landing_s
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.fleet import Drone
-from pdrp_planner.traffic.conflicts import TrafficPath
-from pdrp_planner.traffic.status import DroneStatus, RoutePoint, State
+from pdrp_planner.traffic.peers import REACTION_S, Peers, Stretch
+from pdrp_planner.traffic.status import DroneStatus, State
 
-REACTION_S = 5.0
-"""From a status to the first braking: two reports, a tick, and a repeated command."""
 PASSED_S = 1.0
 """A place counts as passed when it lies this far behind."""
 PILOT_BERTH = 3.0
-"""Drones keep this many horizontal separations from one under a pilot's control, at any height."""
+"""Drones keep this many horizontal separations from one that a pilot or a failsafe flies, at any height."""
+FAILSAFE_AFTER_S = (3.0, 30.0)
+"""The least and the most from the last word of a hovering drone until its failsafe may take it down."""
 
 
-class Stretch(NamedTuple):
-    """The rest of a path that a drone flies or claims."""
+def unconfirmed(peers: Peers, claimed_s: float, now_s: float, listening_since_s: float) -> str | None:
+    """The name of a drone whose bridge may not have seen the claim yet."""
+    for name in peers.names():
+        peer = peers.of_this_operation(name)
+        heard_s = peer.t_s if peer else -math.inf
+        is_awaited = now_s - max(listening_since_s, heard_s) <= peers.silent_after_s
+        if is_awaited and heard_s <= claimed_s + peers.clock_skew_s:
+            return name
+    return None
 
-    path: TrafficPath
-    progress: float = 0.0
-    trip_id: str = ""
-    steered: bool = True
-    """False if no bridge could stop the drone."""
+
+def obstacle(peers: Peers, me: DroneStatus) -> str | None:
+    """Why the drone may not start what it claims, or None."""
+    wanted, cells = peers.claimed(me), _cells(peers, me.next_trip_id)
+    for name in peers.names():
+        peer = peers.statuses.get(name)
+        if peer and not me.airborne and (doubt := _doubt(peers, peer, me.t_s)):
+            return doubt
+        theirs = list(peers.taken(name, me))
+        held = {stretch.trip_id for stretch in theirs}
+        if peer and theirs:
+            held.add(peer.trip_id)
+        if any(cells & _cells(peers, trip_id) for trip_id in held):
+            return f"{name} holds cells of the trip"
+        if any(_bars(peers, ours, stretch, me.airborne) for ours in wanted for stretch in theirs):
+            return f"{name} is in the way"
+        if peer and any(_places_in_berth(peers, ours, peer, me).size for ours in wanted):
+            return f"{name} is near the path, and no bridge flies it"
+    return None
 
 
-class Traffic:
-    """One bridge's view of the other drones."""
+def reason_to_hold(peers: Peers, me: DroneStatus, stayed_s: float = 0.0, pressed: bool = False) -> str | None:
+    """`stayed_s` is how long the drone has been holding at its present waypoint.
 
-    def __init__(self, drone: str, silent_after_s: float, stale_after_s: float, clock_skew_s: float) -> None:
-        self.drone = drone
-        self._silent_after_s, self._stale_after_s, self._clock_skew_s = silent_after_s, stale_after_s, clock_skew_s
-        self._plan: Plan | None = None
-        self._peers: dict[str, DroneStatus] = {}
-        self._trips: dict[str, Trip] = {}
-        self._paths: dict[str, TrafficPath] = {}
-        self._meetings = lru_cache(maxsize=1024)(TrafficPath.meetings)
-        self._route = lru_cache(maxsize=64)(self._new_route)
+    A `pressed` drone cannot afford to wait. It takes a silent one to have flown on at the plan's pace, and one that
+    is held or stalled to stay where it is.
+    """
+    drone = peers.plan.fleet.drone(peers.drone)
+    stopping_s = drone.speed_mps / (2 * drone.acceleration_mps2) + REACTION_S
+    for ours in peers.flown(me):
+        here_s = float(ours.path.soonest_s(ours.progress)) + stayed_s
+        for name in peers.names():
+            peer = peers.statuses.get(name)
+            if peer is None:
+                continue
+            for theirs in peers.taken(name, me, claims=False):
+                at_ours, at_theirs = _ahead(peers, ours, theirs)
+                if not at_ours.size:
+                    continue
+                within_s = ours.path.soonest_s(at_ours) - here_s
+                yields = _yields(ours, at_ours, theirs, at_theirs)
+                margin_s = peers.plan.area.safety.time_margin_s
+                if not theirs.steered:
+                    unseen_s = me.t_s - (peer.heard_s or 0.0)
+                    lead_s = _wait_s(theirs, at_theirs) - unseen_s - _wait_s(ours, at_ours)
+                    if within_s.min() > 0:
+                        # It cannot be made to wait for us, so stay out if it may get there at about the same time.
+                        yields |= lead_s < margin_s / 2
+                    if pressed:
+                        yields &= lead_s > -margin_s
+                elif pressed and (peer.stalled or (peer.held and peer.hovering)):
+                    yields &= _wait_s(theirs, at_theirs) < REACTION_S
+                if (yields & (within_s < stopping_s)).any():
+                    return f"{name} passes first"
+            near = _places_in_berth(peers, ours, peer, me)
+            if near.size and -PASSED_S < ours.path.soonest_s(near.min()) - here_s < stopping_s:
+                return f"{name} is ahead, and no bridge flies it"
+    return None
 
-    @property
-    def plan(self) -> Plan:
-        assert self._plan is not None
-        return self._plan
 
-    def set_plan(self, plan: Plan) -> None:
-        """Trips of earlier revisions stay known, because drones may still be flying them."""
-        if self._plan is not None and self._plan.plan_id != plan.plan_id:
-            self._trips.clear()
-        self._plan = plan
-        self._trips |= {trip.id: trip for trip in (*(r.trip for r in plan.reservations), *plan.trips)}
-        self._paths.clear()
-        self._meetings.cache_clear()
-        self._route.cache_clear()
+def _doubt(peers: Peers, peer: DroneStatus, now_s: float) -> str | None:
+    """Nothing takes off while this bridge cannot tell where the other drone is going."""
+    if peer.plan_id != peers.plan.plan_id:
+        flies = peer.airborne and not peers.must_be_down(peer, now_s)
+        return f"{peer.drone} still flies another plan" if flies else None
+    if peer.revision > peers.plan.revision:
+        return f"{peer.drone} has a newer revision of the plan"
+    unknown = {peer.trip_id, peer.next_trip_id} - {"", *peers.trips}
+    if unknown and not peers.must_be_down(peer, now_s):
+        return f"{peer.drone} flies a trip that is not in the plan"
+    return None
 
-    def hear(self, status: DroneStatus) -> None:
-        known = self._peers.get(status.drone)
-        is_newer = known is None or known.plan_id != status.plan_id or known.t_s <= status.t_s
-        if status.drone != self.drone and status.revision and is_newer:
-            self._peers[status.drone] = status
 
-    def know(self, trip: Trip) -> Trip:
-        """The trip with its latest times."""
-        return self._trips.setdefault(trip.id, trip)
+def _cells(peers: Peers, trip_id: str) -> set[int]:
+    trip = peers.trips.get(trip_id)
+    return {w.cell for w in trip.waypoints if w.cell is not None} if trip else set()
 
-    def path(self, trip_id: str) -> TrafficPath:
-        if trip_id not in self._paths:
-            trip = self._trips[trip_id]
-            self._paths[trip_id] = self.path_of(trip.drone, trip.waypoints)
-        return self._paths[trip_id]
 
-    def path_of(self, drone: str, waypoints: Sequence[Waypoint]) -> TrafficPath:
-        return TrafficPath(self.plan.area, self._specification(drone), waypoints)
+def _ahead(peers: Peers, ours: Stretch, theirs: Stretch) -> Floats:
+    """(2, n): the meetings that neither drone has left behind."""
+    meetings = peers.meetings(ours.path, theirs.path)
+    for row, (path, progress, *_) in enumerate((ours, theirs)):
+        if meetings.size:
+            meetings = meetings[:, path.soonest_s(meetings[row]) > path.soonest_s(progress) - PASSED_S]
+    return meetings
 
-    def unconfirmed(self, claimed_s: float, now_s: float, listening_since_s: float) -> str | None:
-        """The name of a drone whose bridge may not have seen the claim yet."""
-        for name in self._others():
-            peer = self._peers.get(name)
-            heard_s = peer.t_s if peer and peer.plan_id == self.plan.plan_id else None
-            quiet_s = now_s - max(listening_since_s, -np.inf if heard_s is None else heard_s)
-            if quiet_s <= self._silent_after_s and (heard_s is None or heard_s <= claimed_s + self._clock_skew_s):
-                return name
-        return None
 
-    def obstacle(self, me: DroneStatus) -> str | None:
-        """Why the drone may not start what it claims, or None."""
-        wanted = self._claimed(me)
-        cells = self._cells(me.next_trip_id)
-        for name in self._others():
-            peer = self._peers.get(name)
-            if peer and (doubt := self._doubt(me, peer)):
-                return doubt
-            theirs = list(self._taken(name, me))
-            held = {stretch.trip_id for stretch in theirs}
-            if peer and theirs:
-                held.add(peer.trip_id)
-            if any(cells & self._cells(trip_id) for trip_id in held):
-                return f"{name} holds cells of the trip"
-            if any(self._bars(ours, stretch, me.airborne) for ours in wanted for stretch in theirs):
-                return f"{name} is in the way"
-            if peer and any(self._places_near_pilot(ours, peer, me.t_s).size for ours in wanted):
-                return f"{name} is under a pilot's control near the path"
-        return None
+def _bars(peers: Peers, ours: Stretch, theirs: Stretch, airborne: bool) -> bool:
+    """Paths may meet only where the drones would pass in the planned order and well apart in time.
 
-    def reason_to_hold(self, me: DroneStatus, stayed_s: float = 0.0, pressed: bool = False) -> str | None:
-        """`stayed_s` is how long the drone has been holding at its present waypoint.
+    A drone on the ground accepts that only where the plan does, since waiting costs it nothing.
+    """
+    at_ours, at_theirs = _ahead(peers, ours, theirs)
+    if not at_ours.size:
+        return False
+    pair, plan = (ours.trip_id, theirs.trip_id), peers.plan
+    if not theirs.steered or not (airborne or pair in plan.timed_pairs or pair[::-1] in plan.timed_pairs):
+        return True
+    order = np.sign(theirs.path.planned_s(at_theirs) - ours.path.planned_s(at_ours))
+    lead_s = order * (_wait_s(theirs, at_theirs) - _wait_s(ours, at_ours))
+    return bool((lead_s <= plan.area.safety.time_margin_s / 2).any())
 
-        A `pressed` drone has no charge to wait with. It takes a silent one to have flown on at the plan's pace.
-        """
-        drone, margin_s = self.plan.fleet.drone(self.drone), self.plan.area.safety.time_margin_s
-        braking_s = drone.speed_mps / (2 * drone.acceleration_mps2)
-        for ours in self._flown(me):
-            here_s = float(ours.path.soonest_s(ours.progress)) + stayed_s
-            for name in self._others():
-                for theirs in self._taken(name, me, claims=False):
-                    at_ours, at_theirs = self._ahead(ours, theirs)
-                    if not at_ours.size:
-                        continue
-                    within_s = ours.path.soonest_s(at_ours) - here_s
-                    yields = _yields(ours, at_ours, theirs, at_theirs)
-                    if not theirs.steered:
-                        unseen_s = me.t_s - (self._peers[name].heard_s or 0.0)
-                        lead_s = _wait_s(theirs, at_theirs) - unseen_s - _wait_s(ours, at_ours)
-                        if within_s.min() > 0:
-                            # It cannot be made to wait for us, so stay out if it may get there at about the same time.
-                            yields |= lead_s < margin_s / 2
-                        if pressed:
-                            yields &= lead_s > -margin_s
-                    if (yields & (within_s < braking_s + REACTION_S)).any():
-                        return f"{name} passes first"
-                near = self._places_near_pilot(ours, self._peers[name], me.t_s) if name in self._peers else np.empty(0)
-                if near.size and -PASSED_S < ours.path.soonest_s(near.min()) - here_s < braking_s + REACTION_S:
-                    return f"{name} is under a pilot's control ahead"
-        return None
 
-    def _others(self) -> list[str]:
-        names = dict.fromkeys([*(drone.name for drone in self.plan.fleet.drones), *self._peers])
-        return [name for name in names if name != self.drone]
+def _places_in_berth(peers: Peers, ours: Stretch, peer: DroneStatus, me: DroneStatus) -> Floats:
+    """Those ahead that lie too near a drone which may leave its path. From right under it there are none: fly on."""
+    if not _may_leave_its_path(peers, peer, me.t_s):
+        return np.empty(0)
+    area = peers.plan.area
+    apart_m = math.dist(area.frame.projection(me.lon, me.lat), area.frame.projection(peer.lon, peer.lat))
+    if me.airborne and apart_m < area.safety.horizontal_m and peer.alt_m - me.alt_m > area.safety.vertical_m:
+        return np.empty(0)
+    places = ours.path.places_near(peer.lat, peer.lon, PILOT_BERTH * area.safety.horizontal_m)
+    return places[places >= ours.progress]
 
-    def _doubt(self, me: DroneStatus, peer: DroneStatus) -> str | None:
-        """Nothing takes off while this bridge cannot tell where the other drone is going."""
-        if me.airborne:
-            return None
-        if peer.plan_id != self.plan.plan_id:
-            return f"{peer.drone} still flies another plan" if peer.airborne and peer.state != State.SILENT else None
-        if peer.revision > self.plan.revision:
-            return f"{peer.drone} has a newer revision of the plan"
-        unknown = {peer.trip_id, peer.next_trip_id} - {"", *self._trips}
-        if unknown and not self._must_be_down(peer, me.t_s):
-            return f"{peer.drone} flies a trip that is not in the plan"
-        return None
 
-    def _is_unheard(self, peer: DroneStatus, now_s: float) -> bool:
-        return now_s - peer.t_s > self._silent_after_s
-
-    def _must_be_down(self, peer: DroneStatus, now_s: float) -> bool:
-        """Silent, and either the operator says it is on the ground or its battery has run out."""
-        if peer.state != State.SILENT and not self._is_unheard(peer, now_s):
-            return False
-        if peer.drone in self.plan.ledger.get("down", ()):
-            return True
-        endurance_s = self._specification(peer.drone).endurance_s
-        if peer.heard_s is not None:
-            return now_s > peer.heard_s + peer.battery * endurance_s
-        trip = self._trips.get(peer.trip_id)
-        return now_s > (trip.start_s if trip else self.plan.made_at_s) + self._stale_after_s + endurance_s
-
-    def _specification(self, name: str) -> Drone:
-        """A drone that has left the fleet is taken to be like the one that flies longest."""
-        return max(self.plan.fleet.drones, key=lambda drone: (drone.name == name, drone.endurance_s))
-
-    def _taken(self, name: str, me: DroneStatus, claims: bool = True) -> Iterator[Stretch]:
-        """All that another drone flies, may be flying, or has claimed before us."""
-        peer = self._peers.get(name)
-        if peer and peer.plan_id != self.plan.plan_id:
-            peer = None
-        unheard = peer is None or self._is_unheard(peer, me.t_s)
-        if peer and not self._must_be_down(peer, me.t_s):
-            steered = not unheard and peer.state not in (State.SILENT, State.PILOT)
-            yield from (stretch._replace(steered=steered) for stretch in self._flown(peer))
-            if claims and peer.claimed_s is not None:
-                if unheard or (peer.claimed_s, name) < (me.claimed_s, self.drone):
-                    yield from (stretch._replace(steered=steered) for stretch in self._claimed(peer))
-                elif peer.airborne:
-                    spot = RoutePoint(peer.t_s, peer.lat, peer.lon, peer.alt_m)
-                    yield Stretch(self._route(name, (spot,)), steered=False)
-        if claims and unheard and name not in self.plan.ledger.get("down", ()):
-            yield from self._possibly_flown(name, peer, me.t_s)
-
-    def _possibly_flown(self, name: str, last: DroneStatus | None, now_s: float) -> Iterator[Stretch]:
-        """A bridge that is not heard may have started any trip that is due."""
-        for trip in self.plan.trips_of(name):
-            over_s = trip.start_s + self._stale_after_s + self.plan.fleet.drone(name).endurance_s
-            if trip.start_s - REACTION_S <= now_s <= over_s and not (last and trip.id in last.trips_flown):
-                yield Stretch(self.path(trip.id), 0.0, trip.id, steered=False)
-        for reserved in self.plan.reservations:
-            if last is None and reserved.trip.drone == name and now_s <= reserved.until_s:
-                progress = max(reserved.trip.waypoints_flown - 1, 0)
-                yield Stretch(self.path(reserved.trip.id), progress, reserved.trip.id, steered=False)
-
-    def _flown(self, status: DroneStatus) -> list[Stretch]:
-        stretches = []
-        if status.route and status.claimed_s is None:
-            path = self._route(status.drone, status.route)
-            stretches.append(Stretch(path, path.locate(1, status.lat, status.lon, status.alt_m)))
-        if status.trip_id in self._trips and status.state != State.RETURNING:
-            stretches.append(Stretch(self.path(status.trip_id), status.progress, status.trip_id))
-        return stretches
-
-    def _claimed(self, status: DroneStatus) -> list[Stretch]:
-        stretches = [Stretch(self._route(status.drone, status.route))] if status.route else []
-        if status.next_trip_id in self._trips:
-            stretches.append(Stretch(self.path(status.next_trip_id), 0.0, status.next_trip_id))
-        return stretches
-
-    def _new_route(self, drone: str, route: tuple[RoutePoint, ...]) -> TrafficPath:
-        return self.path_of(drone, [Waypoint(*point) for point in route])
-
-    def _cells(self, trip_id: str) -> set[int]:
-        trip = self._trips.get(trip_id)
-        return {w.cell for w in trip.waypoints if w.cell is not None} if trip else set()
-
-    def _ahead(self, ours: Stretch, theirs: Stretch) -> Floats:
-        """(2, n): the meetings that neither drone has left behind."""
-        meetings = self._meetings(ours.path, theirs.path)
-        for row, (path, progress, *_) in enumerate((ours, theirs)):
-            if meetings.size:
-                meetings = meetings[:, path.soonest_s(meetings[row]) > path.soonest_s(progress) - PASSED_S]
-        return meetings
-
-    def _bars(self, ours: Stretch, theirs: Stretch, airborne: bool) -> bool:
-        """Paths may meet only where the drones would pass in the planned order and well apart in time.
-
-        A drone on the ground accepts that only where the plan does, since waiting costs it nothing.
-        """
-        at_ours, at_theirs = self._ahead(ours, theirs)
-        if not at_ours.size:
-            return False
-        pair = (ours.trip_id, theirs.trip_id)
-        if not theirs.steered or not (airborne or pair in self.plan.timed_pairs or pair[::-1] in self.plan.timed_pairs):
-            return True
-        order = np.sign(theirs.path.planned_s(at_theirs) - ours.path.planned_s(at_ours))
-        lead_s = order * (_wait_s(theirs, at_theirs) - _wait_s(ours, at_ours))
-        return bool((lead_s <= self.plan.area.safety.time_margin_s / 2).any())
-
-    def _places_near_pilot(self, ours: Stretch, peer: DroneStatus, now_s: float) -> Floats:
-        if peer.state != State.PILOT or not peer.airborne or self._must_be_down(peer, now_s):
-            return np.empty(0)
-        places = ours.path.places_near(peer.lat, peer.lon, PILOT_BERTH * self.plan.area.safety.horizontal_m)
-        return places[places >= ours.progress]
+def _may_leave_its_path(peers: Peers, peer: DroneStatus, now_s: float) -> bool:
+    """A pilot or a failsafe flies it, or it fell silent in a hold and its failsafe may be taking it down."""
+    if not peer.airborne or peers.must_be_down(peer, now_s):
+        return False
+    if peer.state == State.PILOT:
+        return True
+    if not peer.hovering or peer.heard_s is None or peer.plan_id != peers.plan.plan_id:
+        return False
+    down_s = landing_s(peers.specification(peer.drone), peers.plan.area.safety.max_height_m)
+    return FAILSAFE_AFTER_S[0] < now_s - peer.heard_s < FAILSAFE_AFTER_S[1] + down_s
 
 
 def _yields(ours: Stretch, at_ours: Floats, theirs: Stretch, at_theirs: Floats) -> NDArray[np.bool_]:

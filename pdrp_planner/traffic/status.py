@@ -1,6 +1,6 @@
 """What a bridge says about its drone. Times are seconds after the plan's start.
 
-Every status is complete in itself, so one that is lost or repeated costs nothing.
+Later statuses repeat what an earlier one held, so one that is lost or repeated costs nothing.
 """
 
 from dataclasses import dataclass
@@ -87,6 +87,34 @@ class DroneStatus:
     trips_flown: tuple[str, ...] = ()
     """Every trip of this operation that it has started. None of them starts again."""
     scans: tuple[Scan, ...] = ()
-    """Every scan of this operation, oldest first."""
+    """Stops of this operation, oldest first: all, or the newest and some of the others in turn."""
     note: str = ""
     """What it waits for, or what went wrong, for people to read."""
+    stops_done: int = 0
+    """How many stops there are in all."""
+    stopped: bool = False
+    """The operator has stopped its launches."""
+    held: bool = False
+    """The operator holds it, in the air or on the ground."""
+    landing: bool = False
+    """The operator has told it to land where it is."""
+    go_trip_id: str = ""
+    """The trip that has a go-ahead."""
+    hovering: bool = False
+    """It was last told to hold, so a lost link ends in the autopilot's failsafe."""
+    stalled: bool = False
+    """Its motors run, and it gets nowhere."""
+    alerts: tuple[str, ...] = ()
+    """What the operator must know. Each goes on from the drone's name."""
+
+    @property
+    def orders(self) -> list[str]:
+        """Those that stand, in words."""
+        standing = {"recalled": self.recalled, "launches stopped": self.stopped, "held": self.held}
+        standing |= {"land here": self.landing, f"go for {self.go_trip_id}": bool(self.go_trip_id)}
+        return [words for words, stands in standing.items() if stands]
+
+    @property
+    def may_be_down(self) -> bool:
+        """Nothing in it speaks against an operator's word that the drone is down."""
+        return self.state is State.SILENT or self.stalled or not self.airborne

@@ -7,6 +7,7 @@ import pytest
 from support.judge import counts_of, flights_of, judged
 from support.searches import corridor, town
 
+from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.simulation.lockstep import Lockstep
 from pdrp_planner.simulation.vehicle.faults import Faults
@@ -28,16 +29,16 @@ def test_nothing_starts_without_a_go_ahead_and_one_go_ahead_starts_one_drone(pla
     with closing(Lockstep(plan, udp=True, settings=BridgeSettings())) as world:
         assert fly(world, 30)["uav1"].note == "waiting for a go-ahead"
         assert not any(vehicle.armed for vehicle in world.vehicles.values())
-        assert world.bridges["uav1"].go()[0]
+        assert world.bridges["uav1"].order(Order.GO)[0]
         fly(world, 60)
         assert [vehicle.airborne for vehicle in world.vehicles.values()] == [True, False]
-        assert not world.bridges["uav1"].go()[0]
+        assert not world.bridges["uav1"].order(Order.GO)[0]
 
 
 def test_a_stale_trip_is_never_flown(plan):
     with closing(Lockstep(plan, settings=BridgeSettings(stale_after_s=60))) as world:
         assert "stale" in fly(world, 70)["uav1"].note
-        assert not world.bridges["uav1"].go()[0]
+        assert not world.bridges["uav1"].order(Order.GO)[0]
 
 
 @pytest.mark.parametrize("hindrance", ["from its pad", "does not cover the trip"])
@@ -56,7 +57,7 @@ def test_a_drone_launches_only_from_its_pad_and_with_the_charge_for_its_trip(hin
 def test_a_recall_brings_the_drones_home_round_the_zone(plan):
     with closing(Lockstep(plan, udp=True)) as world:
         fly(world, 150)
-        assert all(bridge.recall()[0] for bridge in world.bridges.values())
+        assert all(bridge.order(Order.RECALL)[0] for bridge in world.bridges.values())
         assert {status.state for status in fly(world).values()} == {State.ON_PAD}
         assert world.t_s < 290
         assert judged(plan.area, world.tracks, world.scans) == []
@@ -66,7 +67,7 @@ def test_the_bridge_yields_to_a_pilot(plan):
     with closing(Lockstep(plan, {"uav1": Faults(pilot_at_s=90)})) as world:
         assert fly(world, 100)["uav1"].state is State.PILOT
         held = world.vehicles["uav1"].airframe.position[:2]
-        assert not world.bridges["uav1"].recall()[0]
+        assert not world.bridges["uav1"].order(Order.RECALL)[0]
         assert fly(world)["uav1"].state is State.GROUNDED
         assert world.vehicles["uav1"].airframe.position[:2] == pytest.approx(held)
 

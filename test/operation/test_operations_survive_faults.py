@@ -6,8 +6,9 @@ import pytest
 import shapely
 from support.judge import flights_of, judged
 from support.rehearsal import Rehearsal, faulty_operation
-from support.searches import HOME, corridor, place, town
+from support.searches import HOME, corridor, place, town, zone_of
 
+from pdrp_planner.bridge.orders import Order
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.simulation.vehicle.faults import Faults
@@ -25,10 +26,6 @@ def found(rehearsal):
 
 def position(rehearsal, name):
     return HOME.east_north(*rehearsal.world.vehicles[name].lat_lon_alt()[:2])
-
-
-def zone_of(shape):
-    return {"outline": [place(*corner) for corner in shape.exterior.coords[:-1]]}
 
 
 def test_the_judge_sees_each_kind_of_fault(plan):
@@ -143,7 +140,7 @@ def test_operations_of_the_fault_campaign_break_no_rule(where, seed, tmp_path):
 
 def test_a_recalled_drone_gets_home_after_a_report_of_more_wind_than_it_can_fly_in(plan, tmp_path):
     def recall(rehearsal):
-        assert all(bridge.recall()[0] for bridge in rehearsal.world.bridges.values())
+        assert all(bridge.order(Order.RECALL)[0] for bridge in rehearsal.world.bridges.values())
 
     events = {
         150: recall,

@@ -11,8 +11,8 @@ import shapely
 import yaml
 from support.searches import START, area_of, fleet_of, lattice, place, planned, terrain_of
 
+from pdrp_planner.operation.descriptions import AreaMark
 from pdrp_planner.operation.settings import PlannerSettings
-from pdrp_planner.ros.descriptions import same_area
 from pdrp_planner.scenario.settings import Wind
 
 AREA = area_of(
@@ -54,7 +54,7 @@ def planning(rig, **parameters):
 
 
 def test_messages_carry_an_area_and_a_fleet_whole(rig):
-    assert same_area(rig.area.read_area(rig.area.area_message(AREA)), AREA)
+    assert AreaMark.of(rig.area.read_area(rig.area.area_message(AREA))) == AreaMark.of(AREA)
     assert rig.fleet.read_fleet(rig.fleet.fleet_message(FLEET)) == FLEET
 
 

@@ -98,3 +98,7 @@ def corridor(drones=3, horizon_s=520.0, seed=0, **more):
     )
     area = area_of(lattice(8, 6, (275, -125)), safety=Safety(max_height_m=42), horizon_s=horizon_s, **more)
     return planned(replace(area, keep_in=area_of([(0, 0)], keep_in=shape).keep_in), fleet_of(drones), seed=seed)
+
+
+def zone_of(shape):
+    return {"outline": [place(*corner) for corner in shape.exterior.coords[:-1]]}

@@ -1,5 +1,7 @@
 """What requests have told an operation so far. It travels in the plan, so that any revision can be replanned."""
 
+from typing import Any
+
 from pydantic import Field
 
 from pdrp_planner.scenario.settings import Settings
@@ -36,6 +38,13 @@ class Ledger(Settings):
     counts: dict[int, Count] = Field(default_factory=dict)
     restarts: tuple[Restart, ...] = ()
     """In order of time."""
+    ended: bool = False
+    """The operator has ended the operation."""
+
+    @property
+    def stored(self) -> dict[str, Any]:
+        """As a plan holds it. `ended` is there only once it is true, so that earlier releases read all other plans."""
+        return self.model_dump(mode="json", exclude=None if self.ended else {"ended"})
 
     @property
     def scans_set_aside(self) -> dict[int, int]:

@@ -1,6 +1,7 @@
 """Where each drone stands in a replan: on its pad, committed to its trip, changing in the air, or only avoided."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import shapely
@@ -12,6 +13,7 @@ from pdrp_planner.operation.replanning.triggers import (
     absence,
     awaited_change,
     has_scans_ahead,
+    is_given_up,
     is_silent,
     runs_short,
 )
@@ -49,16 +51,19 @@ class RoleAssigner:
     now_s: float
     published_s: float
     thresholds: Thresholds
+    without_safe_trip: Mapping[str, str] = field(default_factory=dict)
+    """Why, for each drone in the air that planning has failed. Its bridge or its pilot brings it down."""
 
     def role(self, drone: Drone) -> Role:
         status = self.state.statuses.get(drone.name)
         ledger = self.conditions.ledger
         lost = drone.name in ledger.lost
         unheard = status is None or is_silent(status, self.now_s, self.thresholds)
+        if is_given_up(ledger.down, status, drone.name, self.now_s, self.thresholds):
+            return Role(None, why="is down")
         reason = absence(self.plan, self.state, drone.name, self.now_s, self.thresholds)
-        if reason or (lost and unheard):
-            held = () if unheard and drone.name in ledger.down else self._all_it_may_fly(drone, status)
-            return Role(None, held, why=reason or "is lost")
+        if reason := reason or self.without_safe_trip.get(drone.name) or "is lost" * (lost and unheard):
+            return Role(None, self._all_it_may_fly(drone, status), why=reason)
         if status is None or status.heard_s is None:
             return Role(OnPad(max(self.published_s + self.thresholds.handover_s, ledger.ready_s.get(drone.name, 0))))
         if not status.trip_id:
@@ -107,7 +112,10 @@ class RoleAssigner:
                 held += (Reservation(awaited, self._latest_end_s(awaited)),)
         kept = Role(Committed(trip), held + self._earlier_cells(drone, status, trip.end_s))
         if trip is flying and status.progress >= len(flying.waypoints) - 2:
-            return kept  # It is coming down over its pad.
+            # It is coming down over its pad, which no other trip could improve on.
+            if self._hazard(drone, trip, heard_s, len(trip.waypoints), status.charge_s):
+                return Role(None, self._all_it_may_fly(drone, status), why="is already landing on its pad")
+            return kept
 
         place = self._handover(drone, status, trip, heard_s, is_under_way=trip is flying)
         held += (Reservation(trip, self._latest_end_s(trip)),)

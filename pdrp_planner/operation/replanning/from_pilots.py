@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
-from pdrp_planner.operation.conditions import Conditions
+from pdrp_planner.operation.conditions import ledger_of
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
 from pdrp_planner.operation.replanning.revise import revise
@@ -53,12 +53,11 @@ def replan(
     statuses = [reckoned_status(plan, drone.name, flights, at_s) for drone in plan.fleet.drones]
     for status in statuses:
         state.count(status.scans)
-    conditions = Conditions.of(plan).changed(changes, state.scans)
+    lost = {*ledger_of(plan).lost, *changes.lost, *changes.down} - {drone.name for drone in changes.added}
     for status in statuses:
         # Nobody can tell a lost drone to come home, so it counts as silent.
-        lost = status.drone in conditions.ledger.lost
-        state.hear(replace(status, state=State.SILENT) if lost else status)
-    revised = revise(plan, conditions, state, at_s, search or Search(), thresholds, change_for_gain=False)
+        state.hear(replace(status, state=State.SILENT) if status.drone in lost else status)
+    revised = revise(plan, [changes], state, at_s, search or Search(), thresholds, change_for_gain=False)
     if overdue and not as_planned:
         note = f"These trips were due but are taken as not flown: {listing(trip.id for trip in overdue)}."
         revised = replace(revised, notes=(note, *revised.notes))

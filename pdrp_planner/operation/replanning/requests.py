@@ -102,11 +102,15 @@ class Requests:
                 if not self._waiting:
                     return
                 batch, self._waiting, self._working = self._waiting, [], True
+            self._coordinator.wait_for_lost_revisions()
             self._answer(batch)
 
     def _answer(self, batch: list[_Request], hurried: bool = False) -> None:
         began, now_s = self._search.clock(), self._now_s()
         left_s = min(request.deadline for request in batch) - began
+        # A zone or a gale must not wait for a long search. It gets a quick revision, and the search makes the next.
+        facts_first = left_s > 2 * REPLAN_TIME_LIMIT_S and any(request.changes.facts != Changes() for request in batch)
+        left_s = REPLAN_TIME_LIMIT_S if facts_first else left_s
         search_s = 0.0 if hurried else max(left_s - self._budget.allowance_s(self._coordinator.plan, now_s), 0.0)
         search = replace(self._search, time_limit_s=search_s, cancelled=lambda: bool(self._waiting) or self._closed)
         reason = "; ".join(request.reason or request.changes.summary for request in batch)
@@ -130,6 +134,12 @@ class Requests:
             reply = Reply(True, " ".join((found, *plan.notes)), plan.revision)
         if not search.cancelled():
             self._budget.learn(plan, now_s, search.clock() - began - search_s)
+        if facts_first and reply.success and not hurried:
+            better = _Request(Changes(), min(request.deadline for request in batch), Future())
+            self._answer([better])
+            if better.reply.result().success:
+                revision = better.reply.result().revision
+                reply = Reply(True, f"{reply.message} Revision {revision} followed from the longer search.", revision)
         for request in batch:
             request.reply.set_result(reply)
 

@@ -1,50 +1,118 @@
 """From a plan and the state of its fleet to the next revision."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.cell_grid import padded
 from pdrp_planner.operation.belief.target_map import scans_set_aside
+from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.replanning.change_in_air import pays, trips_open_to_change
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
-from pdrp_planner.operation.replanning.triggers import Thresholds, has_scans_ahead
+from pdrp_planner.operation.replanning.notes import notes_on_drones
+from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.planning.planner import plan_search
-from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, StartState
+from pdrp_planner.planning.start_state import Committed, NoSafeTripError, OnPad, StartState
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.separation import meeting_s, track_of
-from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.solvers.search import Search
 
 REPLAN_TIME_LIMIT_S = 2.0
-WORTH_OF_A_CHANGE = 0.05
-"""Safe trips in the air are changed only to gain this share of what they would still find."""
-SEARCH_NOISE = 0.005
-"""Nor for less than this share of all that is still to be found, by which two searches differ anyway."""
 
 
 def revise(
     plan: Plan,
-    conditions: Conditions,
+    changes: Sequence[Changes],
     state: FleetState,
     now_s: float,
     search: Search,
     thresholds: Thresholds,
     change_for_gain: bool = True,
 ) -> Plan:
-    """Plan the rest of the search. Trips in the air stay as they are, unless they are unsafe or a change pays."""
+    """Plan the rest of the search. Trips in the air stay as they are, unless they are unsafe or a change pays.
+
+    Zones, wind, the horizon and lost drones are facts. Where no plan exists for them, the revision has no trips.
+    """
     if search.time_limit_s is None and search.iterations is None:
         search = replace(search, time_limit_s=REPLAN_TIME_LIMIT_S)
+    # A bridge ignores a revision that is not above its own, which after a restart may be above ours.
+    newest = max([plan.revision, *(status.revision for status in state.statuses.values())])
+    plan = plan if newest == plan.revision else replace(plan, revision=newest)
+    facts, published_s = [change.facts for change in changes], now_s + (search.time_limit_s or 0.0)
+    has_facts = any(fact != Changes() for fact in facts)
+
+    def assigner_for(chosen: Sequence[Changes]) -> RoleAssigner:
+        return RoleAssigner(plan, Conditions.of(plan).after(chosen, state.scans), state, now_s, published_s, thresholds)
+
+    assigner = assigner_for(changes)
+    if assigner.conditions.ledger.ended:
+        if facts != list(changes) or not has_facts:
+            raise InputError("The operation has ended. Start the next with pdrp/plan, or with a new area or fleet.")
+        return without_trips(assigner, "The operation has ended.")
+    try:
+        return _for_those_that_can_fly(assigner, search, change_for_gain, has_facts)
+    except Exception as error:
+        if not has_facts:
+            raise
+        failure = error
+    if facts != list(changes):
+        assigner = assigner_for(facts)
+        try:
+            _for_those_that_can_fly(assigner, replace(search, time_limit_s=0.0), False, True)
+        except Exception as error:
+            failure = InputError(f"{error} Only the zones, wind, horizon and lost drones of the request took effect.")
+        else:
+            raise failure  # The facts are not to blame, so the request is a bad one.
+    why = str(failure) if isinstance(failure, InputError) else f"Planning failed: {failure!r}."
+    return without_trips(assigner, f"No plan exists for this now, so nothing launches until one does. {why}")
+
+
+def without_trips(assigner: RoleAssigner, why: str) -> Plan:
+    """A revision that needs no planning: the new conditions, and all that may be in the air kept clear."""
+    plan, conditions = assigner.plan, assigner.conditions
+    flying = {name: "is in the air" for name, status in assigner.state.statuses.items() if status.trip_id}
+    assigner = replace(assigner, without_safe_trip=flying)
+    roles = {drone.name: assigner.role(drone) for drone in conditions.fleet.drones}
+    roles = {name: Role(None, role.reservations, why=role.why) for name, role in roles.items()}
+    start = _start_state(assigner, roles)
+    empty = replace(
+        plan,
+        area=conditions.area,
+        trips=(),
+        scans_done=start.scans_done,
+        revision=plan.revision + 1,
+        made_at_s=assigner.now_s,
+        upper_bound=float(conditions.area.cells.targets.sum()),
+        timed_pairs=(),
+        ordered_pairs=(),
+        reservations=start.reservations,
+        notes=(why,),
+    )
+    return _with_ledger_and_notes(empty, assigner, roles)
+
+
+def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, change_for_gain: bool, must: bool) -> Plan:
+    """A drone in the air that can be given no safe trip is left out. Unless a revision `must` be, traffic may pass."""
     began = search.clock()
-    limit_s = search.time_limit_s
-    assigner = RoleAssigner(plan, conditions, state, now_s, now_s + (limit_s or 0.0), thresholds)
+    while True:
+        left_s = None if search.time_limit_s is None else max(search.time_limit_s - (search.clock() - began), 0.0)
+        try:
+            return _best(assigner, replace(search, time_limit_s=left_s), change_for_gain)
+        except NoSafeTripError as error:
+            is_known = error.drone in assigner.plan.ledger.get("absent", ())
+            if error.drone in assigner.without_safe_trip or (not must and (error.passing or is_known)):
+                raise
+            assigner = replace(assigner, without_safe_trip={**assigner.without_safe_trip, error.drone: error.why})
+
+
+def _best(assigner: RoleAssigner, search: Search, change_for_gain: bool) -> Plan:
+    began, limit_s, conditions = search.clock(), search.time_limit_s, assigner.conditions
     roles = _without_conflicts(assigner, {drone.name: assigner.role(drone) for drone in conditions.fleet.drones})
-    open_to_change = _open_to_change(assigner, roles) if change_for_gain else {}
+    open_to_change = trips_open_to_change(assigner, roles) if change_for_gain else {}
     if not open_to_change:
         return _planned(assigner, roles, search)
 
@@ -54,60 +122,49 @@ def revise(
         return kept
     freed = {name: replace(changed, why="finds more that way") for name, (_, changed) in open_to_change.items()}
     freed = _without_conflicts(assigner, roles | freed)
-    changed = _planned(assigner, freed, replace(search, time_limit_s=left_s))
-    at_stake = _worth(kept, [trip for trip, _ in open_to_change.values()])
-    least_gain = max(WORTH_OF_A_CHANGE * at_stake, SEARCH_NOISE * _worth(kept, list(kept.trips)))
-    return changed if changed.expected_found - kept.expected_found > least_gain else kept
-
-
-def found_so_far(plan: Plan) -> float:
-    """Expected, by the scans made before the plan was."""
-    cells = plan.area.cells
-    return plan.found_earlier + expected_found(cells.targets, cells.p, cells.alpha, plan.scans_done)
+    try:
+        changed = _planned(assigner, freed, replace(search, time_limit_s=left_s))
+    except NoSafeTripError:
+        return kept
+    return changed if pays(changed, kept, [trip for trip, _ in open_to_change.values()]) else kept
 
 
 def _planned(assigner: RoleAssigner, roles: Mapping[str, Role], search: Search) -> Plan:
-    conditions, state, cell_count = assigner.conditions, assigner.state, len(assigner.conditions.area.cells)
+    conditions = assigner.conditions
+    drones = tuple(_as_it_performs(assigner, drone) for drone in conditions.fleet.drones)
+    fleet = conditions.fleet.model_copy(update={"drones": drones})
+    return _with_ledger_and_notes(
+        plan_search(conditions.area, fleet, search, _start_state(assigner, roles)), assigner, roles
+    )
+
+
+def _start_state(assigner: RoleAssigner, roles: Mapping[str, Role]) -> StartState:
+    plan, state, cell_count = assigner.plan, assigner.state, len(assigner.conditions.area.cells)
     flying = {status.trip_id for status in state.statuses.values()}
-    start_state = StartState(
-        replace(
-            assigner.plan, trips=tuple(t for t in assigner.plan.trips if t.id in flying or t.id not in state.begun)
-        ),
+    return StartState(
+        replace(plan, trips=tuple(t for t in plan.trips if t.id in flying or t.id not in state.begun)),
         assigner.now_s,
-        padded(state.scans, cell_count) - scans_set_aside(conditions.ledger, cell_count),
+        padded(state.scans, cell_count) - scans_set_aside(assigner.conditions.ledger, cell_count),
         {name: role.start for name, role in roles.items() if role.start},
         tuple(reservation for role in roles.values() for reservation in role.reservations),
     )
-    drones = tuple(_as_it_performs(assigner, drone, roles[drone.name]) for drone in conditions.fleet.drones)
-    plan = plan_search(conditions.area, conditions.fleet.model_copy(update={"drones": drones}), search, start_state)
 
-    lost = conditions.ledger.lost
-    absent = tuple(name for name, role in roles.items() if not role.start and name not in lost)
-    ready_s = {name: start.ready_s for name, start in start_state.drones.items() if isinstance(start, OnPad)}
-    notes = [
-        f"{name} {role.why}, so {_outcome(role)}."
-        for name, role in roles.items()
-        if role.why and (role.start or role.reservations or name not in lost)
-    ]
+
+def _with_ledger_and_notes(plan: Plan, assigner: RoleAssigner, roles: Mapping[str, Role]) -> Plan:
+    conditions = assigner.conditions
+    absent = tuple(name for name, role in roles.items() if not role.start and name not in conditions.ledger.lost)
+    ready_s = {name: role.start.ready_s for name, role in roles.items() if isinstance(role.start, OnPad)}
     return replace(
         plan,
         fleet=conditions.fleet,
-        ledger=conditions.ledger.model_copy(update={"absent": absent, "ready_s": ready_s}).model_dump(mode="json"),
+        ledger=conditions.ledger.model_copy(update={"absent": absent, "ready_s": ready_s}).stored,
         found_earlier=conditions.found_earlier,
         upper_bound=plan.upper_bound + conditions.found_earlier,
-        notes=(*notes, *plan.notes),
+        notes=(*notes_on_drones(assigner, roles), *plan.notes),
     )
 
 
-def _outcome(role: Role) -> str:
-    if isinstance(role.start, Airborne):
-        return "its trip is changed in the air"
-    if role.start:
-        return "its next trip is planned anew"
-    return "it gets no trips" + (", and keeps its cells and layer" if role.reservations else "")
-
-
-def _as_it_performs(assigner: RoleAssigner, drone: Drone, role: Role) -> Drone:
+def _as_it_performs(assigner: RoleAssigner, drone: Drone) -> Drone:
     """The drone with the endurance that it has shown. A lost one that is still flying never takes off again."""
     update = {"endurance_s": drone.endurance_s / assigner.state.strain(drone.name)}
     if drone.name in assigner.conditions.ledger.lost:
@@ -130,44 +187,3 @@ def _without_conflicts(assigner: RoleAssigner, roles: dict[str, Role]) -> dict[s
         else:
             avoided.append((trip.drone, track, area.safety.time_margin_s))
     return result
-
-
-def _open_to_change(assigner: RoleAssigner, roles: Mapping[str, Role]) -> dict[str, tuple[Trip, Role]]:
-    """The committed trips for which the changes since the last revision may have made something better."""
-    plan, conditions = assigner.plan, assigner.conditions
-    committed = {
-        name: (role.start.trip, role.changed)
-        for name, role in roles.items()
-        if isinstance(role.start, Committed) and role.changed and name not in conditions.ledger.lost
-    }
-    names: set[str] = set()
-    orphaned = any(not roles[trip.drone].start for trip in plan.trips)
-    if orphaned or conditions.area.horizon_s != plan.area.horizon_s:
-        # A drone with a later trip can take up the best of the work then.
-        for name, (trip, _) in committed.items():
-            later = [t for t in plan.trips_of(name) if t.id != trip.id and t.id not in assigner.state.begun]
-            if not later and has_scans_ahead(trip, trip.waypoints_flown):
-                names.add(name)
-    if committed and conditions.area.cells is not plan.area.cells:
-        new = conditions.area.cells.targets
-        old = np.pad(plan.area.cells.targets, (0, len(new) - len(plan.area.cells)))
-        for name, (trip, _) in committed.items():
-            cells = [cell for cell, _ in trip.scan_stops]
-            if np.abs(new - old)[cells].sum() > WORTH_OF_A_CHANGE * old[cells].sum():
-                names.add(name)
-        if (new > old).any():
-            richest = conditions.area.cells_east_north[np.argmax(new - old)]
-            names.add(min(committed, key=lambda name: _distance_m(assigner, committed[name][0], richest)))
-    return {name: pair for name, pair in committed.items() if name in names}
-
-
-def _distance_m(assigner: RoleAssigner, trip: Trip, east_north: np.ndarray) -> float:
-    ahead = trip.waypoints[min(trip.waypoints_flown, len(trip.waypoints) - 1) :]
-    points = assigner.conditions.area.frame.east_north([w.lat for w in ahead], [w.lon for w in ahead])
-    return float(np.hypot(*(points - east_north).T).min())
-
-
-def _worth(plan: Plan, trips: list[Trip]) -> float:
-    """What the plan would find less without the scans still to come on these of its trips."""
-    ids = {trip.id for trip in trips}
-    return plan.expected_found - replace(plan, trips=tuple(t for t in plan.trips if t.id not in ids)).expected_found

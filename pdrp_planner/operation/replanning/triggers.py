@@ -1,16 +1,19 @@
 """When an operation has drifted so far from its plan that it needs a new one."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.planning.way_home import is_at_pad
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.traffic.status import DroneStatus, State
 from pdrp_planner.traffic.trip_progress import energy_after_s, time_at
 
+PAUSED = "is held or stopped by the operator"
 RESERVE_TOLERANCE = 0.25
 """A trip under way may be heading this far into the reserve. Plans use all the rest, so less would be mere noise."""
 
@@ -45,9 +48,26 @@ def absence(plan: Plan, state: FleetState, name: str, now_s: float, thresholds: 
         return "is silent"
     if status.state is State.GROUNDED:
         return "is on the ground away from its pad"
+    if status.stalled and not (status.airborne and status.state is State.PILOT):
+        return "makes no progress" if status.airborne else "is on the ground with its motors armed"
     if status.state is State.PILOT or (status.airborne and status.trip_id not in state.trips):
         return "is not flying to the plan"
-    return "was recalled" if status.recalled else None
+    if (
+        status.state is State.RETURNING
+        and status.route
+        and not is_at_pad(plan.area, plan.pads[name], *status.route[-1][1:3])
+    ):
+        return "is landing away from its pad"
+    if status.recalled:
+        return "was told to land" if status.landing else "was recalled"
+    return PAUSED if status.held or (status.stopped and not status.trip_id) else None
+
+
+def is_given_up(
+    down: Collection[str], status: DroneStatus | None, name: str, now_s: float, thresholds: Thresholds
+) -> bool:
+    """The operator says that the drone is down, and nothing speaks against it. Its cells and path are free."""
+    return name in down and (status is None or status.may_be_down or is_silent(status, now_s, thresholds))
 
 
 def is_silent(status: DroneStatus, now_s: float, thresholds: Thresholds) -> bool:
@@ -82,16 +102,26 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
     flying = next((trip for trip in trips if status and trip.id == status.trip_id), None)
     waiting = [trip for trip in trips if trip.id not in state.begun]
     reserved = {reservation.trip.id for reservation in plan.reservations}
+    if status and status.revision > plan.revision:
+        return "has a revision that the planner has lost"
+    if is_given_up(plan.ledger.get("down", ()), status, name, now_s, thresholds):
+        kept_clear = any(r.trip.drone == name and r.until_s > now_s for r in plan.reservations)
+        return "is down" if trips or kept_clear else None
     if reason := absence(plan, state, name, now_s, thresholds):
-        return reason if flying or waiting else None
+        is_brief = reason == PAUSED and status is not None and status.late_s <= thresholds.behind_s
+        has_work = flying or waiting or any(_lacks_scans(state, trip, len(trip.waypoints)) for trip in trips)
+        return reason if has_work and not is_brief else None
     if status is None or status.heard_s is None:
         return None
-    if name in plan.ledger.get("absent", ()) and now_s < plan.area.horizon_s:
-        return "is back"
+    if name in plan.ledger.get("absent", ()):
+        # One that its bridge is about to bring home would only be left out again.
+        on_its_own = status.trip_id and (status.hovering or plan.area.wind.speed_mps >= drone.speed_mps)
+        return "is back" if now_s < plan.area.horizon_s and not on_its_own else None
     for trip in trips:
-        given_up = trip.id in state.begun and (trip is not flying or status.state is State.RETURNING)
-        if given_up and any(w.scans and (trip.id, i) not in state.counted for i, w in enumerate(trip.waypoints)):
-            return f"has given up trip {trip.id}"
+        is_on_it = trip is flying and status.state is not State.RETURNING
+        behind = status.waypoints_flown if is_on_it else len(trip.waypoints) * (trip.id in state.begun)
+        if _lacks_scans(state, trip, behind) and state.has_all_scans(status):
+            return f"has {'skipped stops of' if is_on_it else 'given up'} trip {trip.id}"
     if status.state is State.RETURNING:
         return "is flying home" if flying or awaited_change(plan, state, name) else None
     if status.trip_id and not flying and status.trip_id not in reserved:
@@ -111,3 +141,9 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         return "has too little charge for its next trip"
     late_s = max(now_s, status.ready_s) - waiting[0].start_s
     return f"is {late_s:.0f} s late for trip {waiting[0].id}" if late_s > thresholds.behind_s else None
+
+
+def _lacks_scans(state: FleetState, trip: Trip, behind: int) -> bool:
+    """Whether the plan still counts on a stop, among the trip's first `behind` waypoints, that was not made."""
+    stops = range(trip.waypoints_flown, min(behind, len(trip.waypoints)))
+    return any(trip.waypoints[index].scans and (trip.id, index) not in state.counted for index in stops)

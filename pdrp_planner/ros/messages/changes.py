@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import shapely
-
 import pdrp_planner.msg as msg
 from pdrp_planner.operation.changes import MAX_TARGETS, Changes
+from pdrp_planner.operation.conditions import as_zone
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.fleet import base_keys, drone_keys
 from pdrp_planner.scenario.validation import validated
@@ -22,10 +21,7 @@ def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Change
         "down": list(request.down),
         "added": list(map(drone_keys, request.added)),
         "bases": list(map(base_keys, request.bases)),
-        "no_fly": [
-            {"outline": _corners(zone.exterior), "holes": list(map(_corners, zone.interiors))}
-            for zone in (zones.geoms if zones else ())
-        ],
+        "no_fly": [as_zone(zone) for zone in (zones.geoms if zones else ())],
         "wind": wind and {"speed_mps": wind.speed_mps, "from_deg": wind.from_deg},
         "horizon_s": fields.read_optional(request.horizon_s),
         "heatmap": [{"lat": lat, "lon": lon, "targets": targets} for lat, lon, targets in spots] or None,
@@ -37,10 +33,6 @@ def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Change
         "reports": [_place(report.place) | {"found": report.found} for report in request.reports],
     }
     return validated(Changes, given, source)
-
-
-def _corners(ring: shapely.LinearRing) -> list[dict[str, float]]:
-    return [{"lat": lat, "lon": lon} for lon, lat in ring.coords[:-1]]
 
 
 def _place(place: msg.Place) -> dict[str, Any]:

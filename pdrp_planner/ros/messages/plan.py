@@ -12,6 +12,7 @@ from transforms3d.euler import euler2quat
 
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
+from pdrp_planner.operation.stages import Stage
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
 from pdrp_planner.plans.trip import Trip, Waypoint
@@ -37,6 +38,14 @@ def locks_message(plan: Plan, stamp: Time) -> msg.LockSchedule:
 def document_message(plan: Plan, stamp: Time) -> msg.PlanDocument:
     packed = array("B", gzip.compress(plan_json(plan), compresslevel=1))
     return msg.PlanDocument(header=map_header(stamp), plan_id=plan.plan_id, revision=plan.revision, plan_json_gz=packed)
+
+
+def operation_message(plan: Plan | None, stage: Stage) -> msg.Operation:
+    """Without a header."""
+    if plan is None:
+        return msg.Operation(state=stage.value)
+    lost, down = (list(plan.ledger.get(key, ())) for key in ("lost", "down"))
+    return msg.Operation(plan_id=plan.plan_id, state=stage.value, revision=plan.revision, lost=lost, down=down)
 
 
 def read_document(message: msg.PlanDocument) -> Plan:

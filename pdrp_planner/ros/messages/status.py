@@ -28,7 +28,7 @@ def status_message(status: DroneStatus, stamp: Time) -> msg.DroneStatus:
         setattr(message, key, kind(getattr(status, name)))
     for name in _OPTIONAL:
         setattr(message, name, array("d", fields.optional(getattr(status, name))))
-    message.trips_flown = list(status.trips_flown)
+    message.trips_flown, message.alerts = list(status.trips_flown), list(status.alerts)
     for keys, rows in ((_ROUTE, status.route), (_SCANS, status.scans)):
         for key, column in zip(keys, zip(*rows, strict=True), strict=False):
             getattr(message, key).extend(column)
@@ -60,6 +60,7 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
         **values,
         state=state,
         trips_flown=tuple(message.trips_flown),
+        alerts=tuple(message.alerts),
         route=tuple(map(RoutePoint, *(getattr(message, key) for key in _ROUTE))),
         scans=tuple(map(Scan, *(getattr(message, key) for key in _SCANS))),
     )

@@ -2,19 +2,25 @@
 
 import math
 import time
+from functools import partial
 from pathlib import Path
 
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 import pdrp_planner.msg as msg
+import pdrp_planner.srv as srv
 from pdrp_planner.bridge.bridge import Bridge
+from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.errors import InputError
 from pdrp_planner.mavlink.link import open_link
+from pdrp_planner.planning.way_home import compile_ahead
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
-from pdrp_planner.ros.messages.plan import read_document
+from pdrp_planner.ros.fleet_orders import OrderRelay
+from pdrp_planner.ros.messages.plan import document_message, read_document
 from pdrp_planner.ros.messages.status import status_message
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.running import WALL_CLOCK, now_s
@@ -23,6 +29,7 @@ from pdrp_planner.ros.simulated_clock import Acknowledger
 from pdrp_planner.ros.status_listener import StatusListener
 from pdrp_planner.traffic.status import DroneStatus, State
 
+WAIVED = "waive_failsafes IS SET: {} may launch with no failsafe, and FALL if its link or its battery fails."
 REPLY_WAIT_S = 0.02
 LONGEST_EXCHANGE_S = 0.2
 """Of wall time. A quick link gets through an upload in few callbacks, and none of them keeps a recall waiting."""
@@ -47,8 +54,14 @@ class BridgeNode(Node):
         self._peers = StatusListener(self, self._diagnostics, self._bridge.hear)
         self._status = topics.STATUS.of(self._drone).publisher(self)
         topics.DOCUMENT.subscribe(self, self._on_document)
-        self.create_service(Trigger, f"{self._drone}/go", self._on_go)
-        self.create_service(Trigger, f"{self._drone}/recall", self._on_recall)
+        for order in Order:
+            self.create_service(Trigger, f"{self._drone}/{order.value}", partial(self._on_order, order))
+        OrderRelay(self, f"{self._drone}/order", lambda: plan.pads if (plan := self._bridge.plan) else ())
+        self.create_service(srv.GetPlan, f"{self._drone}/get_plan", self._on_get_plan)
+        if kept := self._bridge.plan:
+            self._follow(kept)
+        if settings.waive_failsafes:
+            self._diagnostics.warn("failsafes", WAIVED.format(self._drone))
         self.create_timer(0.05, self._tick, clock=WALL_CLOCK)
         if self.get_parameter("use_sim_time").value:
             self.create_timer(0.1, self._tick)
@@ -64,18 +77,23 @@ class BridgeNode(Node):
         except InputError as error:
             self._diagnostics.error("plan", str(error))
             return
+        if not self._has_plan and self._drone in plan.pads:
+            compile_ahead(plan.area, plan.fleet.drone(self._drone), plan.pads[self._drone])
         self._has_plan = True
-        self._peers.follow(drone.name for drone in plan.fleet.drones if drone.name != self._drone)
+        self._follow(plan)
         self._diagnostics.ok("plan", f"{self._drone} has revision {plan.revision}.", plan_id=plan.plan_id)
 
-    def _on_go(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = self._bridge.go()
-        self.get_logger().info(f"Go-ahead: {response.message}")
+    def _follow(self, plan: Plan) -> None:
+        self._peers.follow(name for name in plan.pads if name != self._drone)
+
+    def _on_order(self, order: Order, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = self._bridge.order(order)
+        self.get_logger().info(f"Order '{order.value}': {response.message}")
         return response
 
-    def _on_recall(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = self._bridge.recall()
-        self.get_logger().info(f"Recall: {response.message}")
+    def _on_get_plan(self, request: srv.GetPlan.Request, response: srv.GetPlan.Response) -> srv.GetPlan.Response:
+        if plan := self._bridge.plan:
+            response.plan = [document_message(plan, self.get_clock().now().to_msg())]
         return response
 
     def _tick(self) -> None:
@@ -101,5 +119,6 @@ class BridgeNode(Node):
             if status.state in (State.SILENT, State.PILOT, State.GROUNDED)
             else self._diagnostics.ok
         )
+        self._diagnostics.alerts(status)
         words = ": ".join(filter(None, (f"{status.drone} {status.state.value}", status.note)))
         say("drone", words, battery=f"{status.battery:.2f}", trip=status.trip_id, late_s=f"{status.late_s:.0f}")

@@ -4,6 +4,7 @@ import math
 import traceback
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
@@ -11,7 +12,9 @@ from pathlib import Path
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.client import Client
 from rclpy.node import Node
+from std_srvs.srv import Trigger
 
 import pdrp_planner.action as action
 import pdrp_planner.msg as msg
@@ -19,17 +22,18 @@ import pdrp_planner.srv as srv
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
-from pdrp_planner.operation.life_cycle import LifeCycle, fleet_changes
-from pdrp_planner.operation.replanning.requests import Reply
+from pdrp_planner.operation.life_cycle import LifeCycle
 from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.descriptions import read_scenario, same_area
+from pdrp_planner.ros.descriptions import read_scenario
 from pdrp_planner.ros.diagnostics import Diagnostics
+from pdrp_planner.ros.fleet_orders import OrderRelay
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.area import read_area
 from pdrp_planner.ros.messages.changes import read_changes
 from pdrp_planner.ros.messages.fleet import read_fleet
+from pdrp_planner.ros.messages.plan import operation_message, read_document
 from pdrp_planner.ros.messages.visuals import drone_markers_message
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.plan_publisher import PlanPublisher
@@ -38,6 +42,7 @@ from pdrp_planner.ros.simulated_clock import Acknowledger
 from pdrp_planner.ros.status_listener import StatusListener
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Progress
+from pdrp_planner.traffic.status import DroneStatus
 
 SUPERSEDED = "A newer area, fleet or goal took its place."
 
@@ -51,16 +56,21 @@ class PlannerNode(Node):
         self._plans = PlanPublisher(self)
         self._acknowledger = Acknowledger(self)
         self._life_cycle = LifeCycle(self._settings, lambda: now_s(self), self._on_plan, self._on_replan_failure)
-        self._listener = StatusListener(self, self._diagnostics, self._life_cycle.hear)
+        self._listener = StatusListener(self, self._diagnostics, self._on_status)
         self._drone_markers = topics.DRONE_MARKERS.publisher(self)
+        self._operation, self._told = topics.OPERATION.publisher(self), msg.Operation()
+        self._reported: Future[Plan] | None = None
+        self._plan_sources: dict[str, Client] = {}
 
         described = read_scenario(self._settings.scenario) if self._settings.scenario else None
-        if self._life_cycle.resume():
+        if described:
+            self._refuse_what_ros_cannot_time(described[0])
+        if self._life_cycle.start(described):
             self._diagnostics.ok("journal", f"Resumed the operation in {Path(self._settings.journal)}.")
         elif not described:
             self._diagnostics.ok("plan", "Waiting for pdrp/area and pdrp/fleet.")
         if described:
-            self._describe(*described)
+            self._tell_described(*described)
 
         topics.AREA.subscribe(self, self._on_area)
         topics.FLEET.subscribe(self, self._on_fleet)
@@ -68,6 +78,8 @@ class PlannerNode(Node):
         self.create_service(
             srv.Replan, topics.REPLAN_SERVICE, self._on_replan, qos_profile=topics.EVENTS, callback_group=awaiting
         )
+        self.create_service(Trigger, topics.END_SERVICE, self._on_end, callback_group=awaiting)
+        OrderRelay(self, topics.ORDER_SERVICE, lambda: plan.pads if (plan := self._life_cycle.plan) else ())
         self._action = ActionServer(
             self,
             action.Plan,
@@ -78,7 +90,7 @@ class PlannerNode(Node):
         )
         self.create_timer(0.5, self._on_time)
         self.create_timer(0.1, self._acknowledge, clock=WALL_CLOCK)
-        self.create_timer(1.0, self._draw_drones, clock=WALL_CLOCK)
+        self.create_timer(1.0, self._tell_state, clock=WALL_CLOCK)
 
     def destroy_node(self) -> None:
         self._life_cycle.close()
@@ -99,38 +111,47 @@ class PlannerNode(Node):
             self._diagnostics.error("fleet", str(error))
 
     def _describe(self, area: SearchArea | None = None, fleet: Fleet | None = None) -> None:
-        """A description that says nothing new, such as a latched one after a restart, leaves the plan alone."""
-        life_cycle, plan = self._life_cycle, self._life_cycle.plan
-        new_area = area is not None and not (life_cycle.area and same_area(area, life_cycle.area))
-        new_fleet = fleet is not None and fleet != life_cycle.fleet
-        under_way = plan is not None and life_cycle.under_way
         if area:
-            if new_area and under_way:
-                raise InputError("The area is not that of the search under way. Change that through pdrp/replan.")
-            if new_area:
-                start = area.start_time or datetime.now(timezone.utc)
-                fields.time_message(start, area.horizon_s + self._settings.start_delay_s)  # refuses what ROS cannot say
-                life_cycle.area = area
+            self._refuse_what_ros_cannot_time(area)
+        self._life_cycle.describe(area, fleet)
+        self._tell_described(area, fleet)
+
+    def _refuse_what_ros_cannot_time(self, area: SearchArea) -> None:
+        fields.time_message(
+            area.start_time or datetime.now(timezone.utc), area.horizon_s + self._settings.start_delay_s
+        )
+
+    def _tell_described(self, area: SearchArea | None, fleet: Fleet | None) -> None:
+        if area:
             self._diagnostics.ok("area", f"The area '{area.name}' has {len(area.cells):,} cells.")
             for warning in area.warnings:
                 self.get_logger().warning(warning)
         if fleet:
-            if plan and life_cycle.fleet and new_fleet and under_way:
-                self._change_fleet(fleet_changes(plan, life_cycle.fleet, fleet))
-            life_cycle.fleet = fleet
             self._listener.follow(drone.name for drone in fleet.drones)
             self._diagnostics.ok("fleet", f"The fleet is {', '.join(drone.name for drone in fleet.drones)}.")
-        if (new_area or new_fleet) and life_cycle.area and life_cycle.fleet and not under_way:
-            life_cycle.plan_afresh(self._search).add_done_callback(self._report)
+        if (planning := self._life_cycle.planning) and planning is not self._reported:
+            self._report_when_done(planning)
             self.get_logger().info("Planning.")
 
-    def _change_fleet(self, changes: Changes) -> None:
-        if changes != Changes():
-            self._life_cycle.replan(changes).add_done_callback(self._report_fleet_change)
+    def _report_when_done(self, planning: "Future[Plan]") -> None:
+        self._reported = planning
+        planning.add_done_callback(self._report)
 
-    def _report_fleet_change(self, reply: "Future[Reply]") -> None:
-        if not reply.result().success:
-            self._diagnostics.error("fleet", reply.result().message)
+    def _on_status(self, status: DroneStatus) -> None:
+        self._life_cycle.hear(status)
+        self._diagnostics.alerts(status)
+        if (operation := self._life_cycle.operation) and operation.lacks_revision_of(status):
+            if status.drone not in self._plan_sources:
+                self._plan_sources[status.drone] = self.create_client(srv.GetPlan, f"{status.drone}/get_plan")
+            if (source := self._plan_sources[status.drone]).service_is_ready():
+                source.call_async(srv.GetPlan.Request()).add_done_callback(self._adopt)
+
+    def _adopt(self, call: "Future[srv.GetPlan.Response]") -> None:
+        try:
+            for document in call.result().plan:
+                self._life_cycle.adopt(read_document(document))
+        except InputError as error:
+            self._diagnostics.error("plan", str(error))
 
     def _report(self, planning: "Future[Plan]") -> None:
         """Whatever goes wrong in the worker, the node lives and the last good plan stands."""
@@ -164,7 +185,9 @@ class PlannerNode(Node):
             changes = read_changes(request)
             if not 0 <= request.time_limit_s < math.inf:
                 raise InputError(f"pdrp/replan: time_limit_s is {request.time_limit_s}. Give seconds, or 0.")
-            while (planning := self._life_cycle.planning) and not planning.done():
+            # Facts do not wait for a fresh plan, since the old one could launch against them meanwhile.
+            is_urgent = self._life_cycle.takes_requests and changes == changes.facts != Changes()
+            while not is_urgent and (planning := self._life_cycle.planning) and not planning.done():
                 with suppress(Exception):  # reported by whoever asked for that plan
                     await outcome(self, planning)
             reply = await outcome(self, self._life_cycle.replan(changes, request.time_limit_s or None))
@@ -174,6 +197,14 @@ class PlannerNode(Node):
             response.message, response.revision = str(error), plan.revision if plan else 0
         if not response.success:
             self._diagnostics.warn("replan", f"Refused a replan: {response.message}")
+        return response
+
+    async def _on_end(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        try:
+            plan = await outcome(self, self._life_cycle.end())
+            response.success, response.message = True, f"Operation {plan.plan_id} has ended."
+        except InputError as error:
+            response.message = str(error)
         return response
 
     async def _on_goal(self, handle: ServerGoalHandle) -> action.Plan.Result:
@@ -188,7 +219,7 @@ class PlannerNode(Node):
             planning = self._life_cycle.plan_afresh(
                 replace(search, cancelled=lambda: handle.is_cancel_requested, on_progress=tell)
             )
-            planning.add_done_callback(self._report)
+            self._report_when_done(planning)
             plan = await outcome(self, planning)
         except Exception as error:  # the client hears of any failure
             handle.abort()
@@ -213,9 +244,18 @@ class PlannerNode(Node):
             self._listener.follow(drone.name for drone in plan.fleet.drones)
         self._acknowledger.done(busy=self._life_cycle.busy)
 
-    def _draw_drones(self) -> None:
-        if (plan := self._life_cycle.plan) and self._drone_markers.get_subscription_count():
-            stamp = self.get_clock().now().to_msg()
+    def _tell_state(self) -> None:
+        plan, operation, stamp = self._life_cycle.plan, self._life_cycle.operation, self.get_clock().now().to_msg()
+        state = operation_message(plan, self._life_cycle.stage)
+        if state != self._told:
+            self._told = copy(state)
+            state.header = fields.map_header(stamp)
+            self._operation.publish(state)
+        if operation and operation.journal_failure:
+            self._diagnostics.error("disk", operation.journal_failure)
+        else:
+            self._diagnostics.forget("disk")
+        if plan and self._drone_markers.get_subscription_count():
             self._drone_markers.publish(drone_markers_message(plan, self._listener.latest.values(), stamp))
 
 

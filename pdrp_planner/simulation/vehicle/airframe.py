@@ -28,7 +28,7 @@ AIRSPEED_HEADROOM = 1.25
 class Airframe:
     def __init__(self, drone: Drone, wind: Wind, faults: Faults, chance: random.Random) -> None:
         self._drone, self._faults, self._chance = drone, faults, chance
-        self._wind_mps = (faults.wind or wind).east_north_mps
+        self.wind_mps = (faults.wind or wind).east_north_mps
         self.position: Point = (0.0, 0.0, 0.0)
         self.heading: Point = (0.0, 0.0, 1.0)
         """The unit vector of travel."""
@@ -94,7 +94,7 @@ class Airframe:
 
     def use_battery(self, seconds: float) -> None:
         drone, (east, north, up) = self._drone, self.heading
-        airspeed = math.hypot(self.speed_mps * east - self._wind_mps[0], self.speed_mps * north - self._wind_mps[1])
+        airspeed = math.hypot(self.speed_mps * east - self.wind_mps[0], self.speed_mps * north - self.wind_mps[1])
         effort = airspeed / drone.speed_mps
         power = 1.0
         if drone.power:
@@ -114,8 +114,8 @@ class Airframe:
         level, drone = math.hypot(east, north), self._drone
         limits = []
         if level > 1e-6:
-            tailwind = (self._wind_mps[0] * east + self._wind_mps[1] * north) / level
-            crosswind = (self._wind_mps[0] * north - self._wind_mps[1] * east) / level
+            tailwind = (self.wind_mps[0] * east + self.wind_mps[1] * north) / level
+            crosswind = (self.wind_mps[0] * north - self.wind_mps[1] * east) / level
             possible_mps = tailwind + math.sqrt(max(0.0, (AIRSPEED_HEADROOM * drone.speed_mps) ** 2 - crosswind**2))
             limits.append(max(0.5, min(cruise_mps, possible_mps)) / level)
         if abs(up) > 1e-6:

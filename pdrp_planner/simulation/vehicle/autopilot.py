@@ -6,13 +6,15 @@ import random
 from pymavlink.dialects.v20 import common as mav
 
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.mavlink import ardupilot, px4
+from pdrp_planner.mavlink.habits import Habits, Mode
 from pdrp_planner.mavlink.link import Link, Message
 from pdrp_planner.mavlink.mission_protocol import FENCE, MISSION
-from pdrp_planner.mavlink.telemetry import PX4_AUTO, Mode, custom_mode
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.scenario.settings import Wind
 from pdrp_planner.simulation.vehicle.airframe import Airframe, Point
+from pdrp_planner.simulation.vehicle.failsafes import Action, Failsafes
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.simulation.vehicle.mission_server import MissionServer
 from pdrp_planner.simulation.vehicle.navigator import Navigator
@@ -23,6 +25,7 @@ CHECK_S = 1.0
 IDLE_DISARM_S = 10.0
 PILOT_HOVER_S = 20.0
 POSITION_NOISE_M = 0.1
+RETURN_HEIGHT_M, RETURN_MPS = 30.0, 5.0
 NO_FAULTS = Faults()
 
 
@@ -40,8 +43,14 @@ class Vehicle:
         self.t_s = -math.inf
         self.mode = Mode.HOLD
         self.armed = self.lost = self.ran_flat = False
+        self.failsafes = Failsafes()
+        self.in_failsafe = False
+        self.stuck = False
+        """It does not move whatever it is told, as in a tree."""
         self.take_offs = 0
         self._valid = False
+        self._way: list[Point] = []
+        """What is left of a landing or a return."""
         self._check_at_s = self._pilot_lands_s = math.inf
         self._pilot_at_s = math.inf if faults.pilot_at_s is None else faults.pilot_at_s
         self._armable_s: float | None = None
@@ -55,6 +64,10 @@ class Vehicle:
     def airborne(self) -> bool:
         return self.armed and self.airframe.position[2] > 1e-6
 
+    @property
+    def _habits(self) -> Habits:
+        return ardupilot.HABITS if self.ardupilot else px4.HABITS
+
     def lat_lon_alt(self, position: Point | None = None) -> tuple[float, float, float]:
         east, north, up = position or self.airframe.position
         lon, lat = self._projection(east, north, inverse=True)
@@ -64,6 +77,21 @@ class Vehicle:
         self.lost, self.armed = True, False
         self.airframe.position = (*self.airframe.position[:2], 0.0)
 
+    def give_to_pilot(self) -> None:
+        """The pilot stops it, hovers for a while, and lands it on the spot."""
+        if self.airborne:
+            self._change_mode(Mode.OTHER)
+            self._pilot_lands_s = self.t_s + PILOT_HOVER_S
+
+    def start_failsafe(self, action: Action) -> None:
+        if self.airborne:
+            self._change_mode({"hold": Mode.HOLD, "land": Mode.LAND, "return": Mode.OTHER}[action])
+            self.in_failsafe = True
+            if action == "return":
+                east, north, up = self.airframe.position
+                up = max(up, RETURN_HEIGHT_M)
+                self._way = [(east, north, up), (0.0, 0.0, up), (0.0, 0.0, 0.0)]
+
     def serve(self) -> bool:
         """Answer what has arrived, without time passing. False if there was nothing."""
         messages = self.link.receive()
@@ -72,6 +100,11 @@ class Vehicle:
                 continue
             if message.get_msgId() == mav.MAVLINK_MSG_ID_COMMAND_LONG:
                 self._send(mav.MAVLink_command_ack_message(message.command, self._obey(message)))
+            elif message.get_msgId() == mav.MAVLINK_MSG_ID_HEARTBEAT:
+                self.failsafes.station_heard_s = self.t_s
+            elif message.get_msgId() == mav.MAVLINK_MSG_ID_PARAM_REQUEST_READ:
+                if answer := self.failsafes.answer(message, self.ardupilot):
+                    self._send(answer)
             elif message.get_msgId() == mav.MAVLINK_MSG_ID_MISSION_SET_CURRENT:
                 if message.seq < len(self.navigator.items):
                     self.navigator.go_to(message.seq)
@@ -102,41 +135,64 @@ class Vehicle:
             self._check_mission()
         if self.t_s >= self._pilot_at_s:
             self._pilot_at_s = math.inf
-            if self.airborne:
-                self._change_mode(Mode.OTHER)
-                self._pilot_lands_s = self.t_s + PILOT_HOVER_S
+            self.give_to_pilot()
         if not self.armed:
             if math.hypot(*airframe.position) < 3:
                 airframe.charge(seconds)
             return
         was_airborne = self.airborne
-        if self.mode is Mode.OTHER and self.t_s >= self._pilot_lands_s:
-            self._pilot_lands_s = math.inf
-            airframe.fly_to((*airframe.position[:2], 0.0), 1.0, landing=True)
-        if self.mode is Mode.MISSION and self._valid:
-            self.navigator.run(self.t_s, seconds)
+        if action := self.failsafes.due(self.t_s, self.mode, airframe.battery):
+            self.start_failsafe(action)
+        if self.stuck:
+            airframe.speed_mps = 0.0
         else:
-            airframe.move(seconds)
+            self._fly(seconds)
         airframe.use_battery(seconds)
         self.take_offs += self.airborne and not was_airborne
         if airframe.battery == 0 and self.airborne:
             self.ran_flat = True
             self.lose()
-        elif not self.airborne and (was_airborne or (airframe.arrived and self.t_s > self._armed_s + IDLE_DISARM_S)):
-            self.armed = False
-            airframe.position = (*airframe.position[:2], 0.0)
+        elif not (self.airborne or self.stuck) and (
+            was_airborne or (airframe.arrived and self.t_s > self._armed_s + IDLE_DISARM_S)
+        ):
+            self._disarm()
+
+    def _fly(self, seconds: float) -> None:
+        airframe = self.airframe
+        if self.mode is Mode.MISSION and self._valid:
+            return self.navigator.run(self.t_s, seconds)
+        if airframe.arrived and self._way:
+            target = self._way.pop(0)
+            airframe.fly_to(target, RETURN_MPS, landing=not self._way)
+        elif airframe.arrived and (self.mode is Mode.LAND or self.t_s >= self._pilot_lands_s):
+            airframe.fly_to((*airframe.position[:2], 0.0), 1.0, landing=True)
+        airframe.move(seconds)
+
+    def _disarm(self) -> None:
+        self.armed = self.in_failsafe = False
+        self._way, self._pilot_lands_s = [], math.inf
+        self.airframe.position = (*self.airframe.position[:2], 0.0)
+        self.airframe.fly_to(self.airframe.position, 0.0)
 
     def _obey(self, order: Message) -> int:
         """Returns a MAV_RESULT."""
+        if order.command == mav.MAV_CMD_REQUEST_MESSAGE and order.param1 == mav.MAVLINK_MSG_ID_HEARTBEAT:
+            self._send(self._heartbeat())
+            return mav.MAV_RESULT_ACCEPTED
+        if order.command == mav.MAV_CMD_COMPONENT_ARM_DISARM and order.param1 == 0:
+            if self.airborne:
+                return mav.MAV_RESULT_TEMPORARILY_REJECTED
+            self._disarm()
+            return mav.MAV_RESULT_ACCEPTED
         if order.command == mav.MAV_CMD_COMPONENT_ARM_DISARM and order.param1 == 1:
             refused = self.ardupilot and not self.armed and self.mode is Mode.MISSION
             return mav.MAV_RESULT_FAILED if refused else self._arm()
         if order.command == mav.MAV_CMD_MISSION_START:
             return self._start_mission(order)
         if order.command == mav.MAV_CMD_DO_SET_MODE:
-            number = int(order.param2) if self.ardupilot else int(order.param2) << 16 | int(order.param3) << 24
-            mode = next((m for m in Mode if custom_mode(m, self.ardupilot) == number), Mode.OTHER)
-            if (mode is Mode.MISSION and not self._valid) or (not self.ardupilot and order.param2 > PX4_AUTO):
+            habits, asked = self._habits, (order.param2, order.param3)
+            mode = next((mode for mode, own in habits.modes.items() if habits.mode_arguments(own) == asked), None)
+            if mode is None or (mode is Mode.MISSION and not self._valid):
                 return mav.MAV_RESULT_TEMPORARILY_REJECTED
             self._change_mode(mode)
             return mav.MAV_RESULT_ACCEPTED
@@ -171,7 +227,10 @@ class Vehicle:
             self.navigator.deactivate()
         elif self.mode is not Mode.MISSION and mode is Mode.MISSION:
             self.navigator.activate()
-        self.mode = mode
+        elif mode is not self.mode:
+            self.airframe.brake()
+        self.mode, self.in_failsafe = mode, False
+        self._way, self._pilot_lands_s = [], math.inf
 
     def _on_stored(self, kind: int, changed: bool) -> None:
         if changed:
@@ -206,21 +265,25 @@ class Vehicle:
     def _complain(self, text: str) -> None:
         self._send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, text.encode()))
 
+    def _heartbeat(self) -> Message:
+        make = mav.MAV_AUTOPILOT_ARDUPILOTMEGA if self.ardupilot else mav.MAV_AUTOPILOT_PX4
+        flags = mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | self.armed * mav.MAV_MODE_FLAG_SAFETY_ARMED
+        mode = self._habits.modes[self.mode]
+        state = mav.MAV_STATE_CRITICAL if self.in_failsafe else mav.MAV_STATE_ACTIVE
+        return mav.MAVLink_heartbeat_message(mav.MAV_TYPE_QUADROTOR, make, flags, mode, state, 3)
+
     def _report(self) -> None:
         airframe, navigator = self.airframe, self.navigator
         east, north, up = (p + self._chance.uniform(-POSITION_NOISE_M, POSITION_NOISE_M) for p in airframe.position)
         lat, lon, alt_m = self.lat_lon_alt((east, north, up))
         to_east, to_north, upward = (round(100 * airframe.speed_mps * h) for h in airframe.heading)
-        make = mav.MAV_AUTOPILOT_ARDUPILOTMEGA if self.ardupilot else mav.MAV_AUTOPILOT_PX4
-        flags = mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | self.armed * mav.MAV_MODE_FLAG_SAFETY_ARMED
-        mode = custom_mode(self.mode, self.ardupilot)
         landed = mav.MAV_LANDED_STATE_IN_AIR if self.airborne else mav.MAV_LANDED_STATE_ON_GROUND
         state = mav.MISSION_STATE_ACTIVE if self.armed and self.mode is Mode.MISSION else mav.MISSION_STATE_NOT_STARTED
         if navigator.finished or not self._valid:
             state = mav.MISSION_STATE_COMPLETE if self._valid else mav.MISSION_STATE_NO_MISSION
         place = (round(lat * 1e7), round(lon * 1e7), round(alt_m * 1e3), round(up * 1e3))
         for message in (
-            mav.MAVLink_heartbeat_message(mav.MAV_TYPE_QUADROTOR, make, flags, mode, mav.MAV_STATE_ACTIVE, 3),
+            self._heartbeat(),
             mav.MAVLink_global_position_int_message(int(self.t_s * 1e3) % 2**32, *place, to_north, to_east, -upward, 0),
             mav.MAVLink_sys_status_message(0, 0, 0, 0, 0xFFFF, -1, round(100 * airframe.battery), 0, 0, 0, 0, 0, 0),
             mav.MAVLink_extended_sys_state_message(mav.MAV_VTOL_STATE_UNDEFINED, landed),

@@ -183,5 +183,5 @@ def test_status_shows_a_journal_and_refuses_a_newer_one(plan, tmp_path, pdrp):
     status, out, _ = pdrp("status", tmp_path)
     assert (status, "revision 1" in out, "uav1-1 at 0 s" in out) == (0, True, True)
     with closing(sqlite3.connect(tmp_path / "journal.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
     assert "Upgrade" in pdrp("status", tmp_path)[2]

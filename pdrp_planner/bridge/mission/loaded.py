@@ -1,13 +1,22 @@
 """One mission on board: a trip, the rest of one, or a way home."""
 
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property
 
 from pdrp_planner.mavlink.fence import trip_fence
+from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.items import Item, mission_items
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.traffic.status import RoutePoint
+
+
+class Landing(str, Enum):
+    BY_MISSION = "by_mission"
+    ORDERED = "ordered"
+    NEEDED = "needed"
+    """These two go straight down in the autopilot's own mode, which needs no upload."""
 
 
 @dataclass(frozen=True)
@@ -17,9 +26,14 @@ class LoadedMission:
     lead_in: tuple[Waypoint, ...] = ()
     """Flown first, without scans. It begins where the drone hovers, and is empty for a take-off."""
     joins_at: int | None = 0
-    """The waypoint of the trip that follows the lead-in. None if the lead-in goes all the way home."""
+    """The waypoint of the trip that follows the lead-in. None if the lead-in goes all the way to the ground."""
     revision: int = 0
     """Of the plan under which it was made."""
+    landing: Landing = Landing.BY_MISSION
+
+    @property
+    def mode(self) -> Mode:
+        return Mode.MISSION if self.landing is Landing.BY_MISSION else Mode.LAND
 
     @property
     def homeward(self) -> bool:

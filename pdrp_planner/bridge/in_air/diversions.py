@@ -1,4 +1,4 @@
-"""Paths that a hovering drone may take instead of its own: to the start of a new trip, or home."""
+"""Paths that a hovering drone may take instead of its own: to the start of a new trip, home, or down."""
 
 import math
 from collections.abc import Sequence
@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.bridge.loaded_mission import LoadedMission
+from pdrp_planner.bridge.mission.loaded import Landing, LoadedMission
 from pdrp_planner.planning.start_state import Airborne
-from pdrp_planner.planning.way_home import way_home
+from pdrp_planner.planning.way_home import is_at_pad, straight_down, way_home
+from pdrp_planner.plans.energy import energy_profile
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.timing import timed
 from pdrp_planner.plans.trip import Trip, Waypoint
+from pdrp_planner.problem.network import Floats
 from pdrp_planner.traffic.conflicts import TrafficPath
 
 ON_PATH_M = 10.0
@@ -35,19 +37,44 @@ def change_over(plan: Plan, mission: LoadedMission, done: int, here: Waypoint, t
     return None
 
 
-def ways_home(plan: Plan, mission: LoadedMission, done: int, here: Waypoint, charge_s: float) -> list[LoadedMission]:
-    """The quickest first: straight round the zones, or along the drone's own path, which others keep clear of."""
+def ways_home(
+    plan: Plan, mission: LoadedMission, done: int, here: Waypoint, charge_s: float, taken: Sequence[Floats]
+) -> list[LoadedMission]:
+    """The quickest first: straight round the zones, or along the drone's own path, which others keep clear of.
+
+    Where none reaches the pad, the only one is the best that `way_home` can do.
+    """
     name = mission.trip.drone
-    drone = plan.fleet.drone(name)
+    drone, pad = plan.fleet.drone(name), plan.pads[name]
     path, bound_for = _own_path(mission, done)
     own_paths = [path[bound_for:]]
     if path is mission.trip.waypoints and not mission.trip.starts_airborne:
         own_paths.append(path[:bound_for][::-1])
-    ways = [_pass_through(plan, name, [here, *corners]) for corners in own_paths if corners]
-    ways = [way for way in ways if not TrafficPath(plan.area, drone, way).enters_zone()]
-    hovering = Airborne(here.t_s, here.lat, here.lon, here.alt_m, charge_s, go_home=True)
-    ways.append(way_home(plan.area, drone, plan.pads[name], hovering).waypoints)
+    best = way_home(
+        plan.area, drone, pad, Airborne(here.t_s, here.lat, here.lon, here.alt_m, charge_s), taken
+    ).waypoints
+
+    def is_sound(way: tuple[Waypoint, ...]) -> bool:
+        energy_s = energy_profile(drone, Trip("", name, way))[-1]
+        covered = energy_s <= charge_s + drone.reserve * drone.endurance_s
+        return covered and ends_at_pad(plan, name, way) and not TrafficPath(plan.area, drone, way).enters_zone()
+
+    ways = [way for way in (_pass_through(plan, name, [here, *corners]) for corners in own_paths) if is_sound(way)]
+    if not ways or ends_at_pad(plan, name, best):
+        ways.append(best)
+    if len(best) == 2 and ways == [best] and not ends_at_pad(plan, name, best):
+        return [LoadedMission(mission.trip, best, None, plan.revision, Landing.NEEDED)]
     return [LoadedMission(mission.trip, way, None, plan.revision) for way in sorted(ways, key=lambda way: way[-1].t_s)]
+
+
+def landing_here(plan: Plan, mission: LoadedMission, here: Waypoint, why: Landing) -> LoadedMission:
+    name, hovering = mission.trip.drone, Airborne(here.t_s, here.lat, here.lon, here.alt_m, 0.0)
+    way = straight_down(plan.area, plan.fleet.drone(name), plan.pads[name], hovering)
+    return LoadedMission(mission.trip, way.waypoints, None, plan.revision, why)
+
+
+def ends_at_pad(plan: Plan, drone: str, way: Sequence[Waypoint]) -> bool:
+    return is_at_pad(plan.area, plan.pads[drone], way[-1].lat, way[-1].lon)
 
 
 def _own_path(mission: LoadedMission, done: int) -> tuple[tuple[Waypoint, ...], int]:

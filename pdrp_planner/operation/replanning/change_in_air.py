@@ -1,0 +1,64 @@
+"""When a safe trip in the air is worth changing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
+from pdrp_planner.operation.replanning.triggers import has_scans_ahead
+from pdrp_planner.planning.start_state import Committed
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
+
+WORTH_OF_A_CHANGE = 0.05
+"""Safe trips in the air are changed only to gain this share of what they would still find."""
+SEARCH_NOISE = 0.005
+"""Nor for less than this share of all that is still to be found, by which two searches differ anyway."""
+
+
+def pays(changed: Plan, kept: Plan, trips: list[Trip]) -> bool:
+    """Whether the plan with these trips changed is worth the trouble."""
+    least_gain = max(WORTH_OF_A_CHANGE * _worth(kept, trips), SEARCH_NOISE * _worth(kept, list(kept.trips)))
+    return changed.expected_found - kept.expected_found > least_gain
+
+
+def trips_open_to_change(assigner: RoleAssigner, roles: Mapping[str, Role]) -> dict[str, tuple[Trip, Role]]:
+    """The committed trips for which the changes since the last revision may have made something better."""
+    plan, conditions = assigner.plan, assigner.conditions
+    committed = {
+        name: (role.start.trip, role.changed)
+        for name, role in roles.items()
+        if isinstance(role.start, Committed) and role.changed and name not in conditions.ledger.lost
+    }
+    names: set[str] = set()
+    orphaned = any(not roles[trip.drone].start for trip in plan.trips)
+    if orphaned or conditions.area.horizon_s != plan.area.horizon_s:
+        # A drone with a later trip can take up the best of the work then.
+        for name, (trip, _) in committed.items():
+            later = [t for t in plan.trips_of(name) if t.id != trip.id and t.id not in assigner.state.begun]
+            if not later and has_scans_ahead(trip, trip.waypoints_flown):
+                names.add(name)
+    if committed and conditions.area.cells is not plan.area.cells:
+        new = conditions.area.cells.targets
+        old = np.pad(plan.area.cells.targets, (0, len(new) - len(plan.area.cells)))
+        for name, (trip, _) in committed.items():
+            cells = [cell for cell, _ in trip.scan_stops]
+            if np.abs(new - old)[cells].sum() > WORTH_OF_A_CHANGE * old[cells].sum():
+                names.add(name)
+        if (new > old).any():
+            richest = conditions.area.cells_east_north[np.argmax(new - old)]
+            names.add(min(committed, key=lambda name: _distance_m(assigner, committed[name][0], richest)))
+    return {name: pair for name, pair in committed.items() if name in names}
+
+
+def _distance_m(assigner: RoleAssigner, trip: Trip, east_north: np.ndarray) -> float:
+    ahead = trip.waypoints[min(trip.waypoints_flown, len(trip.waypoints) - 1) :]
+    points = assigner.conditions.area.frame.east_north([w.lat for w in ahead], [w.lon for w in ahead])
+    return float(np.hypot(*(points - east_north).T).min())
+
+
+def _worth(plan: Plan, trips: list[Trip]) -> float:
+    """What the plan would find less without the scans still to come on these of its trips."""
+    ids = {trip.id for trip in trips}
+    return plan.expected_found - replace(plan, trips=tuple(t for t in plan.trips if t.id not in ids)).expected_found

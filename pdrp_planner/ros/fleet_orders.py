@@ -1,0 +1,92 @@
+"""Give one order to many bridges. Each is called as soon as it is found, so none holds up another."""
+
+import re
+import time
+from collections.abc import Callable, Iterable, Sequence
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.client import Client
+from rclpy.node import Node
+from rclpy.task import Future
+from std_srvs.srv import Trigger
+
+import pdrp_planner.srv as srv
+from pdrp_planner.bridge.orders import Order
+from pdrp_planner.errors import InputError
+from pdrp_planner.ros.running import WALL_CLOCK
+from pdrp_planner.ros.settings import check_drone_name
+
+Answer = tuple[str, bool, str]
+"""The drone, whether it obeys, and what it will do."""
+
+RELAY_WAIT_S = 3.0
+RELAYED = [order.value for order in Order if order is not Order.GO]
+"""Motors are started one drone at a time."""
+
+
+class OrderCalls:
+    """No drones means all: any whose bridge is found, and those added to `wanted`. Poll it while the node spins."""
+
+    def __init__(self, node: Node, order: str, drones: Sequence[str], clients: dict[str, Client]) -> None:
+        self._node, self._order, self._clients, self._is_for_all = node, order, clients, not drones
+        self._service = re.compile(re.escape(node.get_namespace().rstrip("/") + "/") + rf"(\w+)/{order}")
+        self.wanted = set(drones)
+        self._calls: dict[str, Future] = {}
+        self._answered: set[str] = set()
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.wanted) and self.wanted == self._answered
+
+    def poll(self) -> list[Answer]:
+        """The new answers."""
+        if self._is_for_all:
+            found = (self._service.fullmatch(name) for name, _ in self._node.get_service_names_and_types())
+            self.wanted |= {match[1] for match in found if match}
+        answers = []
+        for drone in sorted(self.wanted - self._answered):
+            if (name := f"{drone}/{self._order}") not in self._clients:
+                self._clients[name] = self._node.create_client(Trigger, name)
+            if drone not in self._calls and self._clients[name].service_is_ready():
+                self._calls[drone] = self._clients[name].call_async(Trigger.Request())
+            if drone in self._calls and self._calls[drone].done():
+                self._answered.add(drone)
+                answers.append((drone, self._calls[drone].result().success, self._calls[drone].result().message))
+        return answers
+
+    def unanswered(self, wait_s: float) -> list[Answer]:
+        late = sorted(self.wanted - self._answered)
+        return [(drone, False, f"the bridge of {drone} did not answer within {wait_s:g} s") for drone in late]
+
+
+class OrderRelay:
+    """The `Order` service. `fleet` gives the drones that should answer an order to all."""
+
+    def __init__(self, node: Node, name: str, fleet: Callable[[], Iterable[str]]) -> None:
+        self._node, self._fleet = node, fleet
+        self._clients: dict[str, Client] = {}
+        node.create_service(srv.Order, name, self._on_order, callback_group=ReentrantCallbackGroup())
+
+    async def _on_order(self, request: srv.Order.Request, response: srv.Order.Response) -> srv.Order.Response:
+        try:
+            if request.order not in RELAYED:
+                raise InputError(f"order is '{request.order}'. Give one of {', '.join(RELAYED)}.")
+            calls = OrderCalls(self._node, request.order, list(map(check_drone_name, request.drones)), self._clients)
+        except InputError as error:
+            response.message = str(error)
+            return response
+        calls.wanted |= set(request.drones or self._fleet())
+        answers, done, until_s = calls.poll(), Future(), time.monotonic() + RELAY_WAIT_S
+
+        def poll() -> None:
+            answers.extend(calls.poll())
+            if not done.done() and (calls.complete or time.monotonic() > until_s):
+                done.set_result(True)
+
+        timer = self._node.create_timer(0.02, poll, clock=WALL_CLOCK)
+        await done
+        self._node.destroy_timer(timer)
+        answers = sorted(answers + calls.unanswered(RELAY_WAIT_S))
+        response.success = bool(answers) and all(obeys for _, obeys, _ in answers)
+        response.message = "\n".join(words for *_, words in answers) or "No bridge was found."
+        return response

@@ -1,0 +1,52 @@
+"""The simulated vehicle's parameters, and the failsafes that follow from them as on PX4."""
+
+import struct
+from typing import Literal
+
+from pymavlink.dialects.v20 import common as mav
+
+from pdrp_planner.mavlink import ardupilot, px4
+from pdrp_planner.mavlink.habits import Mode
+from pdrp_planner.mavlink.link import Message
+
+Action = Literal["hold", "return", "land"]
+_LINK_ACTIONS: dict[float, Action] = {1: "hold", px4.RETURN: "return", px4.LAND: "land"}
+_BATTERY_ACTIONS: dict[float, Action] = {px4.BATTERY_LANDS: "land", px4.BATTERY_RETURNS_THEN_LANDS: "return"}
+_ARDUPILOT_DEFAULTS = {
+    "SYSID_MYGCS": 255,
+    "BATT_MONITOR": 4,
+    "BATT_LOW_TIMER": 10,
+    "BATT_LOW_VOLT": 10.5,
+    **dict.fromkeys(("BATT_LOW_MAH", "BATT_FS_CRT_ACT", "BATT_CRT_VOLT", "BATT_CRT_MAH"), 0),
+}
+
+
+class Failsafes:
+    def __init__(self) -> None:
+        self.parameters = {**px4.ADVISED, **_ARDUPILOT_DEFAULTS, **ardupilot.ADVISED}
+        """ArduPilot's are only reported."""
+        self.station_heard_s = 0.0
+        self._fired: set[str] = set()
+
+    def answer(self, request: Message, as_ardupilot: bool) -> Message | None:
+        value, kind = self.parameters.get(request.param_id), mav.MAV_PARAM_TYPE_REAL32
+        if value is None:
+            return None
+        if isinstance(value, int):
+            kind = mav.MAV_PARAM_TYPE_INT32
+            value = value if as_ardupilot else struct.unpack("<f", struct.pack("<i", value))[0]
+        return mav.MAVLink_param_value_message(request.param_id.encode(), value, kind, len(self.parameters), 0)
+
+    def due(self, t_s: float, mode: Mode, battery: float) -> Action | None:
+        """Each fires once while its cause lasts, so a later change of mode overrides it."""
+        values = self.parameters
+        exception = {Mode.MISSION: px4.EXCEPT_MISSION, Mode.HOLD: px4.EXCEPT_HOLD}.get(mode, 0)
+        exempt = mode is Mode.LAND or int(values["COM_DLL_EXCEPT"]) & exception
+        causes = {}
+        if t_s > self.station_heard_s + values["COM_DL_LOSS_T"] and not exempt:
+            causes["link"] = _LINK_ACTIONS.get(values["NAV_DLL_ACT"])
+        if battery < values["BAT_CRIT_THR"]:
+            causes["battery"] = _BATTERY_ACTIONS.get(values["COM_LOW_BAT_ACT"])
+        new = [action for cause, action in causes.items() if cause not in self._fired and action]
+        self._fired = set(causes)
+        return new[-1] if new else None
