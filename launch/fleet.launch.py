@@ -1,15 +1,17 @@
 """The planner and a bridge for each real autopilot."""
 
-from pdrp_planner.ros.launching.description import config_file, describe
-from pdrp_planner.ros.launching.processes import fleet_processes
+from pdrp_planner.ros.launching.description import describe
+from pdrp_planner.ros.launching.launches import fleet_launch
+from pdrp_planner.ros.launching.network import config_file
 
 
 def generate_launch_description():
     return describe(
-        fleet_processes,
+        fleet_launch,
         scenario=("", "A scenario file, or example. Without one, the planner waits for pdrp/area and pdrp/fleet."),
         params_file=(config_file("planner.yaml"), "Parameters of the planner."),
         namespace=("", "Moves every topic."),
+        local_only=("false", "true keeps it to this machine. With false, anyone on the ROS domain can command it."),
         links=(config_file("links.yaml"), "How each autopilot is reached."),
         output=("out/operation", "The folder for the journals. A restart resumes from them."),
     )

@@ -1,12 +1,12 @@
 """A whole operation on simulated vehicles, as pdrp sim flies it."""
 
 from pdrp_planner.ros.launching.description import describe
-from pdrp_planner.ros.launching.processes import sim_processes
+from pdrp_planner.ros.launching.launches import sim_launch
 
 
 def generate_launch_description():
     return describe(
-        sim_processes,
+        sim_launch,
         scenario=("example", "A scenario file."),
         output=("out/sim", "The folder for the results."),
         speed=("20", "At most this times real time."),

@@ -15,6 +15,7 @@ from support.simulations import small_scenario
 
 from pdrp_planner import InputError
 from pdrp_planner.ros.launching import processes as launch_processes
+from pdrp_planner.ros.launching.launches import gazebo_launch
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,12 +34,8 @@ def gazebo(tmp_path, monkeypatch):
         (tmp_path / name).touch(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     arguments = {"scenario": str(small_scenario(tmp_path, 2)), "output": str(tmp_path / "out"), "speed": "1"}
-    return {
-        p.name: p
-        for p in launch_processes.gazebo_launch_processes(
-            arguments | {"px4": str(tmp_path / "px4"), "headless": "true"}
-        )
-    }
+    launch = gazebo_launch(arguments | {"px4": str(tmp_path / "px4"), "headless": "true"})
+    return {process.name: process for process, _ in launch.starts(rviz=False)}
 
 
 def test_gazebo_gets_a_world_and_a_standalone_x500_on_each_pad(gazebo, tmp_path):
@@ -86,7 +83,8 @@ def test_px4s_start_up_scripts_read_all_that_they_are_given(gazebo):
     build, px4 = Path(os.environ["PX4_BUILD"]), gazebo["px4_uav1"]
     folder = build / "etc/init.d-posix"
     scripts = "".join((folder / name).read_text() for name in ("rcS", "px4-rc.simulator", "px4-rc.gzsim"))
-    assert [name for name in px4.environment if name.startswith("PX4_") and name not in scripts] == []
+    given = px4.environment.keys() - os.environ.keys()
+    assert [name for name in given if name.startswith("PX4_") and name not in scripts] == []
     assert (folder / "airframes/{PX4_SYS_AUTOSTART}_{PX4_SIM_MODEL}".format(**px4.environment)).is_file()
     for line in ('PATH="$PATH:${R}etc/init.d-posix"', ". px4-rc.mavlink", "param set MAV_SYS_ID $((px4_instance+1))"):
         assert line in scripts

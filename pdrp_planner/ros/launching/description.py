@@ -1,45 +1,45 @@
-"""A list of processes as a description for `ros2 launch`."""
+"""A launch as a description for `ros2 launch`."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.logging import get_logger
 
 from launch import LaunchDescription
-from pdrp_planner.ros.interfaces import package_folder, require_interfaces
-from pdrp_planner.simulation.processes.isolation import isolated
+from pdrp_planner.ros.interfaces import require_interfaces
+from pdrp_planner.ros.launching.launches import Launch, OnExit
+from pdrp_planner.ros.launching.processes import Arguments
 from pdrp_planner.simulation.processes.nodes import Process
 
 RESPAWN_S = 2.0
 
 
-def config_file(name: str) -> str:
-    return str(package_folder() / "config" / name)
-
-
-def describe(processes_for: Callable[[Mapping[str, str]], list[Process]], **arguments: tuple[str, str]) -> Any:
+def describe(launch_for: Callable[[Arguments], Launch], **arguments: tuple[str, str]) -> Any:
     """Each argument is given as (default, description). With `rviz` true, RViz starts too."""
 
     def actions(context: Any) -> list[Any]:
-        values = {name: context.launch_configurations[name] for name in arguments}
-        processes = processes_for(values)
+        given = context.launch_configurations
+        launch = launch_for({name: given[name] for name in arguments})
+        log = get_logger("pdrp")
+        (log.warning if launch.network.is_open else log.info)(launch.network.notice)
         require_interfaces()
-        domain = {key: value for key, value in processes[0].environment.items() if key.startswith("ROS_")}
-        environment = isolated(domain) if domain else dict(os.environ)
-        started = [LogInfo(msg=f"On loopback, with ROS_DOMAIN_ID={domain['ROS_DOMAIN_ID']}")] if domain else []
-        for process in processes:
-            # A simulation ends with any of its processes. A real node that dies resumes from its journal.
-            ends_all = bool(domain) or len(processes) == 1
-            ending = {"on_exit": Shutdown()} if ends_all else {"respawn": True, "respawn_delay": RESPAWN_S}
-            env = {**environment, **process.environment}
-            started.append(ExecuteProcess(cmd=process.command, name=process.name, env=env, output="screen", **ending))
-        if context.launch_configurations["rviz"].lower() == "true":
-            started.append(ExecuteProcess(cmd=["rviz2", "-d", config_file("planner.rviz")], env=environment))
-        return started
+        return [_execute(*start) for start in launch.starts(rviz=given["rviz"].lower() == "true")]
 
     every = arguments | {"rviz": ("false", "Also start RViz.")}
     declared = [
         DeclareLaunchArgument(name, default_value=value, description=text) for name, (value, text) in every.items()
     ]
     return LaunchDescription([*declared, OpaqueFunction(function=actions)])
+
+
+def _execute(process: Process, on_exit: OnExit) -> Any:
+    return ExecuteProcess(
+        cmd=process.command,
+        name=process.name,
+        env=process.environment,
+        output="screen",
+        on_exit=Shutdown() if on_exit is OnExit.END_LAUNCH else None,
+        respawn=on_exit is OnExit.RESTART,
+        respawn_delay=RESPAWN_S,
+    )

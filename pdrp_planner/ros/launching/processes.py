@@ -18,7 +18,6 @@ from pdrp_planner.scenario.load import load_scenario
 from pdrp_planner.scenario.settings import Settings
 from pdrp_planner.scenario.validation import listing, validated
 from pdrp_planner.simulation.gazebo import gazebo_processes, refuse_if_missing
-from pdrp_planner.simulation.processes.isolation import own_domain
 from pdrp_planner.simulation.processes.nodes import PLANNER, Process, bridge_name, node, prepare, simulation_nodes
 
 Arguments = Mapping[str, str]
@@ -84,7 +83,7 @@ def sim_processes(arguments: Arguments) -> list[Process]:
     given = validated(_Simulation, dict(arguments), "the launch arguments")
     build, scenario = Path(given.px4) if given.px4 else None, load_scenario(given.scenario_file)
     setup = prepare(scenario, given.output, speed=given.speed, vehicles="sih" if build else "bundled", px4_build=build)
-    return _in_own_domain(simulation_nodes(setup, given.scenario_file, {}))
+    return simulation_nodes(setup, given.scenario_file, {})
 
 
 def gazebo_launch_processes(arguments: Arguments) -> list[Process]:
@@ -97,9 +96,4 @@ def gazebo_launch_processes(arguments: Arguments) -> list[Process]:
         scenario, given.output, speed=given.speed, vehicles="gazebo", px4_build=source / "build/px4_sitl_default"
     )
     simulator = gazebo_processes(setup, area, scenario.fleet, pads, source, given.headless)
-    return _in_own_domain(simulation_nodes(setup, given.scenario_file, {}) + simulator)
-
-
-def _in_own_domain(processes: list[Process]) -> list[Process]:
-    domain = own_domain()
-    return [replace(process, environment={**process.environment, **domain}) for process in processes]
+    return simulation_nodes(setup, given.scenario_file, {}) + simulator

@@ -1,0 +1,70 @@
+"""Each launch file as data: its processes, their network, and what follows when one exits. Needs no ROS."""
+
+import os
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from pdrp_planner.errors import InputError
+from pdrp_planner.ros.launching.network import Network, config_file, fleet_network
+from pdrp_planner.ros.launching.processes import (
+    Arguments,
+    fleet_processes,
+    gazebo_launch_processes,
+    planner_processes,
+    sim_processes,
+)
+from pdrp_planner.simulation.processes.isolation import isolated, own_domain
+from pdrp_planner.simulation.processes.nodes import Process
+
+MOST_LOCAL_DRONES = 100
+"""A domain has ports for 120 processes on one machine. An order to a bridge needs one of them too."""
+
+
+class OnExit(Enum):
+    RESTART = auto()
+    END_LAUNCH = auto()
+    NOTHING = auto()
+
+
+@dataclass(frozen=True)
+class Launch:
+    nodes: list[Process]
+    on_exit: OnExit
+    network: Network
+
+    def starts(self, rviz: bool) -> list[tuple[Process, OnExit]]:
+        """Every process, with its whole environment."""
+        starts = [(process, self.on_exit) for process in self.nodes]
+        if rviz:
+            starts.append((Process("rviz2", ["rviz2", "-d", config_file("planner.rviz")]), OnExit.NOTHING))
+        return [
+            (Process(process.name, process.command, {**self.network.environment, **process.environment}), on_exit)
+            for process, on_exit in starts
+        ]
+
+
+def planner_launch(arguments: Arguments) -> Launch:
+    network = fleet_network(arguments["local_only"], dict(os.environ))
+    return Launch(planner_processes(arguments), OnExit.END_LAUNCH, network)
+
+
+def fleet_launch(arguments: Arguments) -> Launch:
+    """A node that dies resumes from its journal."""
+    network, nodes = fleet_network(arguments["local_only"], dict(os.environ)), fleet_processes(arguments)
+    if arguments["local_only"].lower() == "true" and (drones := len(nodes) - 1) > MOST_LOCAL_DRONES:
+        raise InputError(f"{arguments['links']}: has {drones} drones, and local_only takes up to {MOST_LOCAL_DRONES}.")
+    return Launch(nodes, OnExit.RESTART, network)
+
+
+def sim_launch(arguments: Arguments) -> Launch:
+    return _simulation(sim_processes(arguments))
+
+
+def gazebo_launch(arguments: Arguments) -> Launch:
+    return _simulation(gazebo_launch_processes(arguments))
+
+
+def _simulation(processes: list[Process]) -> Launch:
+    domain = own_domain()
+    network = Network(isolated(domain), f"On loopback, with ROS_DOMAIN_ID={domain['ROS_DOMAIN_ID']}")
+    return Launch(processes, OnExit.END_LAUNCH, network)
