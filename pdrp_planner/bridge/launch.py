@@ -31,7 +31,7 @@ def launch(state: DroneState) -> Steps[None]:
         state.note = _why_no_trip(state)
         return
     is_soon = state.t_s >= due_s(state, trip) - state.settings.upload_ahead_s
-    if state.failsafes is None or (is_soon and state.t_s > state.failsafes_read_s + FAILSAFES_FRESH_S):
+    if state.failsafes is None or (is_soon and _failsafes_are_old(state)):
         yield from _read_failsafes(state)
     if hindrance := _hindrance(state, trip):
         state.note = hindrance
@@ -44,6 +44,9 @@ def launch(state: DroneState) -> Steps[None]:
     while state.plan is plan and state.t_s <= trusted_until_s and not _hindrance(state, trip):
         if state.next_trip(starts_airborne=False) is not trip:
             return
+        if _failsafes_are_old(state):
+            yield from _read_failsafes(state)
+            continue
         battery, wait_s = state.seen.battery, due_s(state, trip) - state.t_s
         if battery is None or not charge.covers_launch(state.drone, battery, need_s):
             state.claimed_s = None
@@ -74,8 +77,9 @@ def confirm_start(state: DroneState) -> Steps[None]:
     if seen.airborne:
         state.enter(Phase.FLYING if flies() else Phase.STOPPING)
     elif not seen.armed and seen.complete_at >= settled_at and state.mission.trip.id not in state.entry.trips_flown:
+        called_off = must_stay_down(state)
         state.enter(Phase.STARTING, mission=None)
-        if not state.note and not must_stay_down(state):
+        if not state.note and not called_off:
             raise AutopilotError(f"the drone did not take off{station.reason}")
 
 
@@ -105,6 +109,10 @@ def _hindrance(state: DroneState, trip: Trip) -> str | None:
     if not settings.auto_start and state.go_trip_id != trip.id:
         return "waiting for a go-ahead"
     return None
+
+
+def _failsafes_are_old(state: DroneState) -> bool:
+    return state.t_s > state.failsafes_read_s + FAILSAFES_FRESH_S
 
 
 def _read_failsafes(state: DroneState) -> Steps[None]:

@@ -21,13 +21,14 @@ class Stage(Enum):
     """By the operator."""
 
 
-Move = Literal["plan", "launch", "land", "replan", "end"]
-"""`plan` begins the next operation, with a new identity. `land` is the last landing."""
+Move = Literal["plan", "launch", "call_off", "land", "replan", "end"]
+"""`plan` begins the next operation, with a new identity. `call_off` ends a first launch on the ground, and `land` is
+the last landing."""
 
 MOVES: dict[Stage, dict[Move, Stage]] = {
     Stage.WAITING: {"plan": Stage.PLANNED},
     Stage.PLANNED: {"plan": Stage.PLANNED, "launch": Stage.UNDER_WAY, "end": Stage.ENDED},
-    Stage.UNDER_WAY: {"land": Stage.FINISHED, "end": Stage.ENDED},
+    Stage.UNDER_WAY: {"call_off": Stage.PLANNED, "land": Stage.FINISHED, "end": Stage.ENDED},
     Stage.FINISHED: {"plan": Stage.PLANNED, "replan": Stage.UNDER_WAY, "end": Stage.ENDED},
     Stage.ENDED: {"plan": Stage.PLANNED},
 }

@@ -40,6 +40,9 @@ def ground(kind):
 class Exercise:
     """Call `do` with the name of any method below and its arguments. `script` replays it."""
 
+    goes_on_after_errors = False
+    """If so, an exception counts as a broken rule."""
+
     def __init__(self, folder, kind="town", auto_start=True, seed=0):
         self.script, self.world, self.planner, self.is_full = [(kind, auto_start, seed)], None, None, False
         self.area, self.scenario_fleet = ground(kind)
@@ -55,8 +58,13 @@ class Exercise:
 
     def do(self, name, *arguments):
         self.script.append((name, *arguments))
-        with full_disk(self.is_full):
-            return getattr(self, name)(*arguments)
+        try:
+            with full_disk(self.is_full):
+                return getattr(self, name)(*arguments)
+        except Exception as error:
+            if not self.goes_on_after_errors:
+                raise
+            self.judge.blame(f"{name} raised {error!r}")
 
     def close(self):
         self.world.close()
@@ -68,7 +76,9 @@ class Exercise:
             statuses = self.world.step()
             self.judge.watch()
             for status in statuses:
-                self.judge.faults += [alert for alert in status.alerts if "fault in its bridge" in alert]
+                for alert in status.alerts:
+                    if "fault in its bridge" in alert:
+                        self.judge.blame(f"{status.drone} {alert}")
                 if self.planner:
                     self.planner.hear(status)
                     if self.planner.operation.lacks_revision_of(status):
@@ -198,6 +208,18 @@ class Exercise:
         else:
             self.world.revive(name, planner_lives=bool(self.planner))
             self.judge.bridge_revived(name)
+
+    def restart_bridge(self, name):
+        if name in self.world.bridges:
+            self.kill_or_revive_bridge(name)
+            self.wait(1)
+        self.kill_or_revive_bridge(name)
+
+    def restart_planner(self):
+        if self.planner:
+            self.kill_or_revive_planner()
+            self.wait(1)
+        self.kill_or_revive_planner()
 
     def kill_or_revive_planner(self):
         if self.planner:

@@ -97,7 +97,7 @@ class MotionJudge:
         made = counts_of([scan for scan in self.world.scans if scan.t_s >= self._operation_from_s], len(scans))
         self.counts["scans credited"] = max(self.counts["scans credited"], int(scans.sum()))
         if (scans > made).any():
-            self._blame(f"cells {np.flatnonzero(scans > made).tolist()} are credited with scans that were not made")
+            self.blame(f"cells {np.flatnonzero(scans > made).tolist()} are credited with scans that were not made")
 
     def is_steered(self, name, for_s=0.0):
         return self._unsteered_s[name] < self.world.t_s - for_s
@@ -132,12 +132,12 @@ class MotionJudge:
             for reason, since_s in (self._bans[None] | self._bans[name]).items():
                 could_be_stopped = since_s <= t_s - 1 - SPOOL_DOWN_S and self._unsteered_s[name] < since_s
                 if since_s < armed_s or could_be_stopped:
-                    self._blame(f"{name} launched against {reason}")
+                    self.blame(f"{name} launched against {reason}")
             if not self._auto_start and not armed_s - self._go_s.pop(name, -math.inf) <= 121:
-                self._blame(f"{name} launched without a go-ahead")
+                self.blame(f"{name} launched without a go-ahead")
         if vehicle.ran_flat and not vehicle.stuck and name not in self._flat:
             self._flat.add(name)
-            self._blame(f"{name} ran flat")
+            self.blame(f"{name} ran flat")
 
     def _watch_zones(self, name, spot):
         area, t_s = self._area, self.world.t_s
@@ -147,9 +147,9 @@ class MotionJudge:
         is_leaving = any(zone.distance(spot) < STOPPING_M for zone in self._zones)
         if is_on_path and not is_leaving:
             if area.no_fly_local and area.no_fly_local.distance(spot) < nearest_m:
-                self._blame(f"{name} entered a zone of the scenario")
+                self.blame(f"{name} entered a zone of the scenario")
             if area.keep_in_local and not area.keep_in_local.contains(spot):
-                self._blame(f"{name} left the keep-in area")
+                self.blame(f"{name} left the keep-in area")
         exposure, plan = (
             self._exposure.setdefault(name, {}),
             name in self.world.bridges and self.world.bridges[name].plan,
@@ -163,7 +163,7 @@ class MotionJudge:
                 if t_s <= exposure.get(index, -math.inf):
                     self.counts["seconds in a new zone, unavoidable"] += 1
                 else:
-                    self._blame(f"{name} was in a new zone that it could have kept out of")
+                    self.blame(f"{name} was in a new zone that it could have kept out of")
             exposure.setdefault(index, -math.inf)
 
     def _watch_separation(self, pair, one, other):
@@ -179,9 +179,9 @@ class MotionJudge:
             ):
                 self.counts["close passes, unavoidable"] += 1
             else:
-                self._blame(f"{' and '.join(pair)} were not separated")
+                self.blame(f"{' and '.join(pair)} were not separated")
 
-    def _blame(self, fault):
+    def blame(self, fault):
         if not any(known.startswith(fault) for known in self.faults):
             self.faults.append(f"{fault} at {self.world.t_s:.0f} s")
 

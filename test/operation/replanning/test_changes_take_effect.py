@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from support.searches import area_of, fleet_of, lattice, place, planned
 
-from pdrp_planner import Changes, InputError, Search, check_plan, load_plan, replan, save_plan
+from pdrp_planner import Changes, Search, check_plan, load_plan, replan, save_plan
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
 from pdrp_planner.operation.replanning.requests import Requests
@@ -67,13 +67,16 @@ def test_a_new_heatmap_wind_and_horizon_take_effect(plan):
     assert max(w.speed_mps for trip in revised.trips for w in trip.waypoints) > 12
 
 
-def test_a_zone_over_a_pad_grounds_its_drone_and_is_refused_while_that_is_in_the_air(plan):
+def test_a_zone_over_a_pad_grounds_its_drone_and_holds_too_while_that_is_in_the_air(plan):
     zone = {"outline": [place(x, y) for x, y in ((-60, -60), (40, -60), (40, 40), (-60, 40))]}
     grounded = after_first_trips(plan, no_fly=[zone])
     assert grounded.trips == ()
     assert "its pad lies in a no-fly zone" in grounded.notes[0]
-    with pytest.raises(InputError, match="is in the air, and its pad"):
-        replan(plan, Changes(no_fly=[zone]), at_s=100, as_planned=True, search=SEARCH)
+    aloft = replan(plan, Changes(no_fly=[zone]), at_s=100, as_planned=True, search=SEARCH)
+    assert aloft.trips == ()
+    assert aloft.area.no_fly is not None
+    for name in plan.pads:
+        assert any(note.startswith(f"NOT MADE SAFE: {name} cannot reach its pad") for note in aloft.notes)
 
 
 def test_a_drone_in_the_air_goes_on_with_the_charge_that_it_has(plan):

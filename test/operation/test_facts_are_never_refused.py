@@ -1,0 +1,71 @@
+"""A new zone or wind holds at once, whether or not a plan exists for it."""
+
+from contextlib import closing
+
+import pytest
+import shapely
+from support.judge import flights_of, judged
+from support.rehearsal import Rehearsal
+from support.searches import HOME, corridor, town, zone_of
+
+from pdrp_planner.bridge.orders import Order
+from pdrp_planner.operation.changes import Changes
+from pdrp_planner.simulation.vehicle.faults import Faults
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return town()
+
+
+def position(flown, name):
+    return shapely.Point(HOME.east_north(*flown.world.vehicles[name].lat_lon_alt()[:2]))
+
+
+def test_recalled_drones_whose_pads_a_zone_closes_land_apart_beside_it(plan, tmp_path):
+    zone = shapely.box(-30, -30, 30, 30)
+    with closing(Rehearsal(plan, tmp_path).run(until_s=100)) as flown:
+        assert all(flown.world.bridges[name].order(Order.RECALL)[0] for name in ("uav1", "uav3"))
+        flown.run(until_s=101).replan(Changes(no_fly=[zone_of(zone)]))
+        notes = flown.coordinator.plan.notes
+        flown.run({110: lambda r: r.world.kill("uav3"), 112: lambda r: r.world.revive("uav3")}, until_s=260)
+        assert flown.faults() == []
+        for name in ("uav1", "uav3"):
+            assert not flown.world.vehicles[name].armed
+            assert 7 < zone.distance(position(flown, name)) < 40
+            assert any(note.startswith(f"NOT MADE SAFE: {name} cannot reach its pad") for note in notes)
+        assert position(flown, "uav1").distance(position(flown, "uav3")) > 10
+
+
+def test_a_zone_round_a_drone_holds_though_a_silent_one_bars_its_lane(tmp_path):
+    plan = corridor(horizon_s=600.0)
+    with closing(Rehearsal(plan, tmp_path, {"uav1": Faults(lost_at_s=100)}).run(until_s=130)) as flown:
+        zone = position(flown, "uav2").buffer(40, cap_style="square")
+        flown.replan(Changes(no_fly=[zone_of(zone)]))
+        revised = flown.coordinator.plan
+        assert revised.area.no_fly_local.area == pytest.approx(80 * 80, rel=0.01)
+        assert all(name in " ".join(revised.notes) for name in plan.pads)
+        flown.run(until_s=200)
+        assert zone.distance(position(flown, "uav2")) > 7
+        assert judged(revised.area, [row for row in flown.world.tracks if row.t_s > 170], []) == []
+
+
+def test_nothing_launches_in_a_gale_and_the_search_goes_on_once_it_has_dropped(plan, tmp_path):
+    with closing(Rehearsal(plan, tmp_path).run(until_s=150)) as flown:
+        flown.replan(Changes(wind={"speed_mps": 14}))
+        gale = flown.coordinator.plan
+        assert (gale.area.wind.speed_mps, gale.trips) == (14, ())
+        assert all(f"NOT MADE SAFE: {name} " in " ".join(gale.notes) for name in plan.pads)
+        flown.run({510: lambda r: r.replan(Changes(wind={"speed_mps": 0}))}, until_s=560)
+        assert flown.faults() == []
+        for (_, landed_s), (again_s, _) in flights_of(flown.world.tracks).values():
+            assert landed_s < 300
+            assert again_s > 510
+
+
+def test_the_reply_says_which_drone_cannot_be_told_of_a_zone_in_its_way(plan, tmp_path):
+    ahead = next(w for w in plan.trips_of("uav1")[0].waypoints if w.t_s > 150)
+    zone = shapely.Point(HOME.east_north(ahead.lat, ahead.lon)).buffer(10, cap_style="square")
+    with closing(Rehearsal(plan, tmp_path, {"uav1": Faults(link_out=((40, 999),))}).run(until_s=70)) as flown:
+        flown.replan(Changes(no_fly=[zone_of(zone)]))
+        assert flown.coordinator.plan.notes[0] == "NOT MADE SAFE: uav1 cannot be told, and may enter the zone."
