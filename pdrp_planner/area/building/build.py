@@ -12,8 +12,8 @@ from pdrp_planner.area.building.coverage import cell_centres, cell_keys
 from pdrp_planner.area.building.detection_maps import cell_chances
 from pdrp_planner.area.building.grid import grid_targets
 from pdrp_planner.area.building.heatmap import read_spreads
+from pdrp_planner.area.building.heights.terrain_file import read_terrain
 from pdrp_planner.area.building.targets import Points, Region, Spread
-from pdrp_planner.area.building.terrain_file import read_terrain
 from pdrp_planner.area.building.zones import Operation, in_lon_lat, local_zones
 from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.frame import Frame

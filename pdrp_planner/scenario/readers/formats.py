@@ -6,13 +6,14 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import fences, geozones, limits
+from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.archive import MAX_DEPTH, Archive
 from pdrp_planner.scenario.readers.features import Layer
-from pdrp_planner.scenario.readers.gdal import gdal_layers
-from pdrp_planner.scenario.readers.geojson import DAMAGE, geojson_layers
-from pdrp_planner.scenario.readers.kml import kml_layers
-from pdrp_planner.scenario.readers.table import NoPositionsError, csv_layers, excel_layers
+from pdrp_planner.scenario.readers.shape_formats import fences, geozones
+from pdrp_planner.scenario.readers.shape_formats.gdal import gdal_layers
+from pdrp_planner.scenario.readers.shape_formats.geojson import DAMAGE, geojson_layers
+from pdrp_planner.scenario.readers.shape_formats.kml import kml_layers
+from pdrp_planner.scenario.readers.shape_formats.table import NoPositionsError, csv_layers, excel_layers
 from pdrp_planner.scenario.readers.text import decoded, parse_json, parse_xml
 
 _SIGNATURES = {

@@ -6,7 +6,7 @@ import shapely
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.readers.features import Airspace, Layer, gathered, polygon
-from pdrp_planner.scenario.readers.geojson import DAMAGE
+from pdrp_planner.scenario.readers.shape_formats.geojson import DAMAGE
 
 # MAV_CMD_NAV_FENCE_*, and whether each is an inclusion.
 _VERTEX_COMMANDS = {5001: True, 5002: False}

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import geozones
 from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer, gathered, line, polygon
+from pdrp_planner.scenario.readers.shape_formats import geozones
 
 DAMAGE = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError, shapely.errors.ShapelyError)
 """What taking apart JSON of the wrong shape raises."""

@@ -1,0 +1,1 @@
+"""From terrain files to ground heights that can be trusted."""
