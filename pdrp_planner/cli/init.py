@@ -18,8 +18,8 @@ def command(
     exclude: Annotated[Files, typer.Option(help="Not searched, but may be flown over.")] = None,
     no_fly: Annotated[Files, typer.Option(help="Never entered.")] = None,
     keep_in: Annotated[Files, typer.Option(help="Never left.")] = None,
-    terrain: Annotated[Files, typer.Option(help="A GeoTIFF of heights.")] = None,
-    base: Annotated[list[str] | None, typer.Option(metavar="LAT,LON", help="A launch site.")] = None,
+    terrain: Annotated[Files, typer.Option(help="A GeoTIFF of heights, or each of its tiles.")] = None,
+    base: Annotated[list[str] | None, typer.Option(metavar="LAT,LON|MGRS", help="A launch site.")] = None,
     drones: Annotated[int, typer.Option(min=1, max=500, help="How many drones.")] = 2,
 ) -> None:
     """Write a commented scenario from the files that you have, and its JSON Schema beside it."""
@@ -42,10 +42,11 @@ def command(
     }
     sources = [inspect_file(path, role) for role, paths in stated.items() for path in paths or ()]
     sources += [inspect_file(path) for path in files or ()]
-    places = [dict(zip(("lat", "lon"), text.split(",", 1), strict=False)) for text in base or ()]
-    bases = [validated(Position, place, "--base") for place in places]
+    bases = [validated(Position, place, "--base") for place in base or ()]
     write_whole(output, draft(sources, output.parent, [(place.lat, place.lon) for place in bases], drones))
     write_whole(output.with_name(SCHEMA_NAME), schema_text())
     for source in sources:
         print(f"{source.role:>8}: {source.path}" + (" (a guess)" if source.guessed else ""))
+        if source.remark:
+            print(f"{'':>10}{source.remark.strip()}")
     print(f"Wrote {output}. Check the lines marked CHECK, then run: pdrp plan {output} -o out")

@@ -6,6 +6,7 @@ import sys
 import typer
 
 from pdrp_planner import __version__
+from pdrp_planner.cli.terminal import replace_what_cannot_be_shown, tidy_help
 from pdrp_planner.errors import InputError
 
 COMMANDS = (
@@ -44,8 +45,11 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Import only the command asked for, so that each starts quickly.
     names = tuple(name for name in arguments[:1] if name in COMMANDS) or COMMANDS
+    replace_what_cannot_be_shown()
     try:
-        build_app(names)(arguments, prog_name="pdrp")
+        command = typer.main.get_command(build_app(names))
+        tidy_help(command)
+        command(arguments, prog_name="pdrp")
     except InputError as error:
         print(f"pdrp: {error}", file=sys.stderr)
         sys.exit(2)

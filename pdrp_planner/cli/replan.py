@@ -31,16 +31,16 @@ def command(
     horizon: Annotated[str | None, typer.Option(help="From the start of the operation.")] = None,
     heatmap: Annotated[Path | None, typer.Option(help="A new map of where people were at the start.")] = None,
     field: Annotated[str | None, typer.Option(help="The column of that map that holds the count.")] = None,
-    tip: Annotated[Texts, typer.Option(metavar="LAT,LON,TARGETS[,RADIUS]", help="People seen near a point.")] = None,
-    cleared: Annotated[Texts, typer.Option(metavar="CELL|LAT,LON", help="A cell with nobody left in it.")] = None,
-    report: Annotated[Texts, typer.Option(metavar="CELL|LAT,LON=FOUND", help="What a cell's scans found.")] = None,
+    tip: Annotated[Texts, typer.Option(metavar="PLACE,TARGETS[,RADIUS]", help="People seen near a point.")] = None,
+    cleared: Annotated[Texts, typer.Option(metavar="CELL|PLACE", help="A cell with nobody left in it.")] = None,
+    report: Annotated[Texts, typer.Option(metavar="CELL|PLACE=FOUND", help="What a cell's scans found.")] = None,
     changes: Annotated[Path | None, typer.Option(help="A YAML or JSON file of changes, such as added drones.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds of search.", show_default="2")] = None,
     iterations: Iterations = None,
     seed: Seed = 0,
     workers: Workers = 1,
 ) -> None:
-    """Plan the rest of a search from the trips flown and what has changed."""
+    """Plan the rest of a search from the trips flown and what has changed. A PLACE is LAT,LON, MGRS or USNG."""
     from pdrp_planner.cli.results import print_summary, refuse_unwritable, write_results
     from pdrp_planner.operation.replanning.from_pilots import replan
     from pdrp_planner.plans.plan_file import load_plan
@@ -59,7 +59,7 @@ def command(
         "down": down,
         "horizon_s": horizon,
         "wind": wind and _named("wind", wind, "speed_mps", "from_deg"),
-        "tips": [_named("tip", text, "lat", "lon", "targets", "radius_m") for text in tip or ()],
+        "tips": [_point("tip", text, "targets", "radius_m") for text in tip or ()],
         "cleared": [_place("cleared", text) for text in cleared or ()],
         "reports": [_place("report", t.partition("=")[0]) | {"found": t.partition("=")[2]} for t in report or ()],
         "no_fly": no_fly and _zones(loaded, no_fly),
@@ -100,19 +100,32 @@ def _named(option: str, text: str, *names: str) -> dict[str, str]:
 
 
 def _place(option: str, text: str) -> dict[str, str]:
-    return _named(option, text, "lat", "lon") if "," in text else {"cell": text}
+    is_point = "," in text or any(map(str.isalpha, text))
+    return _point(option, text) if is_point else {"cell": text}
+
+
+def _point(option: str, text: str, *further: str) -> dict[str, str]:
+    from pdrp_planner.scenario.places import place_keys
+
+    try:
+        return place_keys(text, *further)
+    except ValueError as error:
+        raise InputError(f"--{option}: {error}.") from None
 
 
 def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
     import shapely
 
-    from pdrp_planner.area.building.zones import Operation, read_zones
+    from pdrp_planner.area.building.zone_limits import Operation, highest_ground_m
+    from pdrp_planner.area.building.zones import read_zones
     from pdrp_planner.area.fleet_reach import trip_reach_m
     from pdrp_planner.cli.results import warn
 
     warnings: list[str] = []
     reach_m = float(abs(plan.area.cells_east_north).max()) + trip_reach_m(plan.fleet)
-    zones = read_zones(files, plan.area.frame, "no_fly", warnings, Operation(reach_m, start_time=plan.start_time))
+    ground_m = highest_ground_m(plan.fleet, plan.area.terrain)
+    operation = Operation(reach_m, plan.area.safety.max_height_m, plan.start_time, highest_ground_m=ground_m)
+    zones = read_zones(files, plan.area.frame, "no_fly", warnings, operation)
     for warning in warnings:
         warn(warning)
     polygons = [

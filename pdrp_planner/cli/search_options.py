@@ -28,6 +28,11 @@ def closeness(found: float, bound: float) -> str:
     return f"within {math.ceil(max(gap, 0) * 10 - 1e-6) / 10:.1f} % of the best possible"
 
 
+def rounded(targets: float) -> str:
+    """To three figures, or to whole targets."""
+    return f"{targets:,.0f}" if targets >= 100 else f"{round(targets, 6):.3g}"
+
+
 @contextmanager
 def watched(search: Search) -> Iterator[Search]:
     """Show `search` on standard error. The first Ctrl-C ends it with its best result, and the second quits."""
@@ -50,7 +55,7 @@ def watched(search: Search) -> Iterator[Search]:
                 search,
                 cancelled=interrupted.is_set,
                 on_progress=lambda now: bar.update(
-                    task, completed=now.fraction, description=f"{now.expected_found:,.6g} found"
+                    task, completed=now.fraction, description=f"{rounded(now.expected_found)} found"
                 ),
             )
     finally:

@@ -24,7 +24,8 @@ def command(
     drones: Annotated[str, typer.Option(help="Fleet sizes, such as 1-8 or 2,4,8.")] = "",
     bases: Annotated[str, typer.Option(help="How many bases: the first so many, or any so many of the sites.")] = "",
     site: Annotated[
-        list[str] | None, typer.Option(help="A candidate: NAME=LAT,LON (X,Y for an instance), or a base's NAME.")
+        list[str] | None,
+        typer.Option(help="A candidate: NAME=LAT,LON or MGRS (X,Y for an instance), or a base's NAME."),
     ] = None,
     horizon: Annotated[str, typer.Option(help="Such as 3600,2h.")] = "",
     range: Annotated[str, typer.Option(help="For a scenario, the time in the air above the reserve.")] = "",
@@ -113,6 +114,13 @@ def _whole_numbers(option: str, text: str) -> list[int]:
 
 
 def _place(name: str, text: str) -> tuple[float, float]:
+    from pdrp_planner.scenario.fleet import Position
+    from pdrp_planner.scenario.places import looks_like_reference
+    from pdrp_planner.scenario.validation import validated
+
+    if name and looks_like_reference(text):
+        place = validated(Position, text, f"--site {name}")
+        return place.lat, place.lon
     numbers = _values("site", text, float)
     if len(numbers) != 2 or not all(map(math.isfinite, numbers)) or not name:
         raise InputError(f"--site: '{name}={text}' is not a place. Write NAME=LAT,LON.")

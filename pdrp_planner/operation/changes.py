@@ -2,7 +2,7 @@
 
 from pydantic import Field, model_validator
 
-from pdrp_planner.scenario.fleet import Base, Drone, Position
+from pdrp_planner.scenario.fleet import Base, Drone, Placed, Position
 from pdrp_planner.scenario.settings import Settings, Wind
 
 MAX_TARGETS = 1e12
@@ -21,18 +21,22 @@ class Zone(Settings):
 
 
 class Spot(Position):
+    coarsest_m = 1000
+
     targets: float = Field(ge=0, le=MAX_TARGETS)
 
 
 class Tip(Position):
     """Targets that are there now, and still to be found."""
 
+    coarsest_m = 1000
+
     targets: float = Field(gt=0, le=MAX_TARGETS)
     radius_m: float = Field(default=0, ge=0)
     """They are spread evenly over the cells whose centres are this near, and the cell that holds the point."""
 
 
-class Place(Settings):
+class Place(Placed):
     """A cell, by its id or by a point in it."""
 
     cell: int | None = Field(default=None, ge=0)

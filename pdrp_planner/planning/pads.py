@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from pdrp_planner.area.base_elevations import NOTABLE_M, elevation_doubts, level_m
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.pad_columns import column_radius_m
@@ -38,8 +39,17 @@ def lay_out_pads(airspace: Airspace, fleet: Fleet, kept: Mapping[str, Pad]) -> d
     for drone in fleet.drones:
         if drone.name not in pads:
             lat, lon = (drone.pad.lat, drone.pad.lon) if drone.pad else area.frame.lat_lon(taken[drone.name]).round(8)
-            pads[drone.name] = Pad(float(lat), float(lon), _elevation_m(area, fleet.base_of(drone), taken[drone.name]))
+            base = fleet.base_of(drone)
+            alt_m = _elevation_m(area, base, taken[drone.name]) if area.terrain else _level_m(area, fleet, base, kept)
+            pads[drone.name] = Pad(float(lat), float(lon), alt_m)
     return {drone.name: pads[drone.name] for drone in fleet.drones}
+
+
+def pad_notes(area: SearchArea, fleet: Fleet, kept: Mapping[str, Pad]) -> list[str]:
+    """Doubts about the bases that get their first pads, where reading the scenario has not raised them already."""
+    settled = {drone.base for drone in fleet.drones if drone.name in kept}
+    doubts = elevation_doubts(area, fleet, [base for base in fleet.bases if base.name not in settled])
+    return [doubt for doubt in doubts if doubt not in area.warnings]
 
 
 def why_closed(area: SearchArea, xy: Floats) -> str:
@@ -107,15 +117,30 @@ def _spots(airspace: Airspace, base: Base, count: int, taken: list[Floats], cell
     )
 
 
+def _level_m(area: SearchArea, fleet: Fleet, base: Base, kept: Mapping[str, Pad]) -> float:
+    """Without terrain. A search that has begun with its pads at a nominal 0 cannot take a true elevation later."""
+    settled = {fleet.base_of(drone): kept[drone.name].alt_m for drone in fleet.drones if drone.name in kept}
+    if base.elevation_m is None and base in settled:
+        return settled[base]
+    if settled and all(other.elevation_m is None and not alt_m for other, alt_m in settled.items()):
+        if abs(base.elevation_m or 0) > NOTABLE_M:
+            raise InputError(
+                f"Base '{base.name}' has elevation_m {base.elevation_m:g}, but this search counts heights from its "
+                "first pads, which have none. Leave elevation_m out, or plan anew with one for every base."
+            )
+        return base.elevation_m or 0.0
+    return level_m(area, fleet, base)
+
+
 def _elevation_m(area: SearchArea, base: Base, spot: Floats) -> float:
     """With terrain, a stated elevation lifts all the base's pads alike, as on a roof."""
-    if area.terrain is None:
-        return base.elevation_m or 0.0
+    assert area.terrain is not None
     at_base_m, at_pad_m = ground_m(area, np.array([area.frame.east_north(base.lat, base.lon), spot])).tolist()
     lift_m = 0.0 if base.elevation_m is None else base.elevation_m - at_base_m
     if abs(lift_m) > min(ELEVATION_DOUBT_M, area.camera.height_m / 2):
         raise InputError(
             f"Base '{base.name}' has elevation_m {base.elevation_m:g}, but {area.terrain.source} gives "
-            f"{at_base_m:.0f} m there. Both must be metres above sea level. Correct one, or leave elevation_m out."
+            f"{at_base_m:.0f} m there. Both must be metres above sea level: is one in feet? "
+            "Correct it, or leave elevation_m out."
         )
     return round(at_pad_m + lift_m, 2)

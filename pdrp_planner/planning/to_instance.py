@@ -9,7 +9,7 @@ import numpy as np
 from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.planning.pads import lay_out_pads, why_closed
+from pdrp_planner.planning.pads import lay_out_pads, pad_notes, why_closed
 from pdrp_planner.planning.pathfinder import Pathfinder
 from pdrp_planner.planning.start_state import Airborne, CarriedOver, Committed, NoSafeTripError, OnPad, StartState
 from pdrp_planner.planning.unreachable import refuse_if_hopeless, unreachable_cells
@@ -129,6 +129,7 @@ def build_routing(
         ground_m(area, area.cells_east_north[instance.targets > 0])
     lowest = replace(instance, vehicles=tuple(_vehicle(replace(active, layer=0), layers) for active in active_drones))
     instance = replace(instance, vehicles=tuple(_vehicle(active, layers) for active in active_drones))
+    notes += pad_notes(area, fleet, start_state.previous.pads if start_state else {})
     return Routing(instance, lowest, active_drones, pads, layers, unreachable, notes)
 
 

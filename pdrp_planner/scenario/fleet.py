@@ -2,14 +2,28 @@
 
 import re
 from collections import Counter
+from typing import Any, ClassVar
 
 from pydantic import Field, field_validator, model_validator
 
 from pdrp_planner.problem.instance import MAX_DRONES
+from pdrp_planner.scenario.places import with_lat_lon
 from pdrp_planner.scenario.settings import Settings
 
 
-class Position(Settings):
+class Placed(Settings):
+    """In place of `lat` and `lon` it takes a grid reference, as `mgrs` or `usng`."""
+
+    coarsest_m: ClassVar[int] = 100
+    """The largest square that a reference may name."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_grid_reference(cls, place: Any) -> Any:
+        return with_lat_lon(place, cls.coarsest_m)
+
+
+class Position(Placed):
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=180)
 
@@ -17,7 +31,7 @@ class Position(Settings):
 class Base(Position):
     name: str = Field(min_length=1)
     elevation_m: float | None = None
-    """Above mean sea level. By default the terrain's, else 0."""
+    """Above mean sea level. By default the terrain's, else that of the nearest base that has one, else 0."""
 
 
 class Power(Settings):
@@ -53,6 +67,11 @@ class Drone(Settings):
     def usable_s(self) -> float:
         """The energy of one trip, in seconds of endurance."""
         return self.endurance_s * (1 - self.reserve)
+
+    @field_validator("pad", mode="before")
+    @classmethod
+    def _pad_is_exact(cls, pad: Any) -> Any:
+        return with_lat_lon(pad, coarsest_m=10)
 
     @field_validator("name")
     @classmethod

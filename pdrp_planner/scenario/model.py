@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Discriminator,
     Field,
@@ -15,9 +16,10 @@ from pydantic import (
     model_validator,
 )
 
-from pdrp_planner.scenario import quantities
+from pdrp_planner.scenario import quantities, units
 from pdrp_planner.scenario.fleet import Fleet, Position
-from pdrp_planner.scenario.settings import Camera, Safety, Settings, Wind
+from pdrp_planner.scenario.settings import Safety, Settings, Wind
+from pdrp_planner.scenario.stated_camera import StatedCamera
 
 VERSION = 1
 
@@ -30,6 +32,21 @@ def _number(value: Any) -> Any:
     return quantities.measure(value, "share") if isinstance(value, str) else value
 
 
+def _is_a_length(unit: str) -> str:
+    if units.length_m(unit) is None:
+        raise ValueError(f"{unit[:40]!r} is not a unit of length; write such as m, ft, us-ft, cm, km or NM")
+    return unit
+
+
+def _is_an_area(unit: str) -> str:
+    if unit not in COUNTED_PER and not units.area_named_m2(f"per {unit}"):
+        raise ValueError(f"{unit[:40]!r} is not a unit of area; write km2, ha, m2, mi2 or acre, or pixel or feature")
+    return unit
+
+
+COUNTED_PER = ("pixel", "feature")
+LengthUnit = Annotated[str, AfterValidator(_is_a_length)]
+Fills = Annotated[tuple[Annotated[float, BeforeValidator(_number)], ...], BeforeValidator(_listed)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 Count = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_number)]
 Chance = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
@@ -67,13 +84,24 @@ class LayerFile(DataFile):
 class ZoneFile(LayerFile):
     width_m: float = Field(default=10, gt=0, le=100_000)
     """In `no_fly` and `exclude`: the width of the strip round a line, and of the disc round a point."""
+    radius_unit: LengthUnit | None = None
+    """Of radii and widths in the file that state none. By default metres, with a warning."""
+    heights_above: Literal["ground", "sea"] | None = None
+    """For floors and ceilings in the file that do not say."""
 
 
 class TerrainFile(DataFile):
-    """A GeoTIFF of metres above sea level."""
+    """A GeoTIFF of heights above sea level, or a zip of tiles."""
+
+    unit: LengthUnit | None = None
+    """Of the heights, such as m or ft, where the file leaves it in doubt."""
+    no_data: Fills | None = None
+    """Values that stand for gaps. By default they are told by the cliffs round them; [] says that there are none."""
 
 
 class LastKnown(Position):
+    coarsest_m = 1000
+
     median_m: float = Field(gt=0, le=100_000)
     """Half of the targets lie within this distance."""
 
@@ -89,6 +117,10 @@ class Heatmap(LayerFile):
     """Targets for each category."""
     targets_per_feature: float = Field(default=1, gt=0, le=1e12)
     """A factor on every count."""
+    per: Annotated[str, AfterValidator(_is_an_area)] | None = None
+    """What a value counts the targets of: km2, ha, m2, mi2 or acre for a density, else pixel or feature."""
+    no_data: Fills | None = None
+    """Values that stand for no count, such as 9999. [] says that there are none."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for counts such as 1,250 that leave it open."""
     last_known: LastKnown | None = None
@@ -104,7 +136,8 @@ class Heatmap(LayerFile):
             return self
         if not (self.last_known or self.targets):
             raise ValueError("needs a file, a last_known position, or a number of targets to spread over the area")
-        if self.layer or self.where or self.field or self.weights or self.crs or self.targets_per_feature != 1:
+        options = (self.layer, self.where, self.field, self.weights, self.crs, self.per, self.no_data)
+        if any(options) or self.targets_per_feature != 1:
             raise ValueError("without a file, only targets and last_known apply; add file or remove the other keys")
         return self
 
@@ -139,6 +172,10 @@ class Detection(Settings):
 
 
 ZoneFiles = Annotated[tuple[ZoneFile, ...], BeforeValidator(_listed)]
+TerrainFiles = Annotated[
+    Annotated[TerrainFile, Tag("<one>")] | Annotated[tuple[TerrainFile, ...], Tag("<tiles>")],
+    Discriminator(lambda value: "<tiles>" if isinstance(value, list | tuple) else "<one>"),
+]
 Heatmaps = Annotated[tuple[Heatmap, ...], Field(min_length=1), BeforeValidator(_listed)]
 
 
@@ -161,11 +198,11 @@ class Scenario(Fleet):
     """Never entered."""
     keep_in: ZoneFiles = ()
     """Never left."""
-    terrain: TerrainFile | None = None
-    """By default the ground is level with each drone's pad."""
+    terrain: TerrainFiles | None = None
+    """One file, or a list of tiles. By default the ground is level with each drone's pad."""
     heatmap: Heatmaps
     """Where the targets are. Several heatmaps add up."""
-    camera: Camera
+    camera: StatedCamera
     detection: Detection = Detection()
     wind: Wind = Wind()
     safety: Safety = Safety()
@@ -176,6 +213,10 @@ class Scenario(Fleet):
     def source(self) -> str:
         """What messages call this scenario: its file, if it has one."""
         return self._source
+
+    @property
+    def terrain_tiles(self) -> tuple[TerrainFile, ...]:
+        return tuple(_listed(self.terrain))
 
     @property
     def fleet(self) -> Fleet:

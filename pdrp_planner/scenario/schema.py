@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from pdrp_planner.scenario.model import Scenario
+from pdrp_planner.scenario.places import GRID_KEYS
 
 _FILES = ("ZoneFile", "TerrainFile", "Heatmap", "ChanceMap")
 _LISTS_OR_ONE = ("area", "exclude", "no_fly", "keep_in", "heatmap", "layer")
@@ -17,12 +18,31 @@ def schema_text() -> str:
             _allow_text_for_numbers(entry)
             if key in _LISTS_OR_ONE:
                 _allow_one(entry)
+            elif key == "no_data":
+                entry["anyOf"].append({"type": "number"})
             elif key == "where":
                 _allow_one(entry["additionalProperties"])
+        if "lat" in part["properties"]:
+            _allow_grid_references(part)
+    camera = schema["$defs"]["StatedCamera"]
+    _require_either(camera, ["field_of_view_deg"], ["diagonal_deg", "pixels"])
     for name in _FILES:
         schema["$defs"][name] = {"anyOf": [{"type": "string", "description": "A file."}, schema["$defs"][name]]}
+    place = {"type": "string", "description": "LAT,LON, or an MGRS or USNG reference."}
+    schema["$defs"]["Position"] = {"anyOf": [place, schema["$defs"]["Position"]]}
     schema["properties"]["$schema"] = {"type": "string"}
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema, indent=1) + "\n"
+
+
+def _allow_grid_references(place: dict[str, Any]) -> None:
+    for key in GRID_KEYS:
+        place["properties"][key] = {"type": "string", "description": "A grid reference, in place of lat and lon."}
+    _require_either(place, ["lat", "lon"], *([key] for key in GRID_KEYS))
+
+
+def _require_either(part: dict[str, Any], usual: list[str], *others: list[str]) -> None:
+    part["required"] = [key for key in part["required"] if key not in usual]
+    part["anyOf"] = [{"required": keys} for keys in (usual, *others)]
 
 
 def _allow_one(entry: dict[str, Any]) -> None:

@@ -37,7 +37,7 @@ class Camera(Settings):
     height_m: float = Field(gt=0)
     """Scans are taken from at least this height above the ground."""
     field_of_view_deg: float = Field(gt=0, lt=180)
-    """The full angle of the camera's narrower side."""
+    """The full angle of the picture's narrower side, such as 57. Not the diagonal, which data sheets give."""
     cell_size_m: float | None = Field(default=None, gt=0)
     """The side of a cell, if smaller than the camera allows."""
 

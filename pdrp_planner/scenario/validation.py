@@ -7,6 +7,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.places import GRID_KEYS
 from pdrp_planner.scenario.quantities import folded
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -141,7 +142,7 @@ def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
     for step in place:
         if step in model.model_fields:
             model = next(_models_in(model.model_fields[str(step)].annotation), model)
-    return list(model.model_fields)
+    return [*model.model_fields, *(GRID_KEYS if "lat" in model.model_fields else ())]
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

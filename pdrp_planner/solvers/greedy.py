@@ -203,8 +203,6 @@ def _best_scan(
             continue
         if holder[cell] != drone and (holder[cell] != FREE or free_at[cell] > flight["start"]):
             continue
-        if flight["visits"] >= flight["max_visits"] and cell != here:
-            continue
         least = least_out + pace * math.sqrt((xy[cell, 0] - xy[base, 0]) ** 2 + (xy[cell, 1] - xy[base, 1]) ** 2)
         if least + scan_time > time_left or least * motion.cruise_power + flight["scan_energy"] > energy_left:
             continue
@@ -214,4 +212,6 @@ def _best_scan(
             home_time, home_energy = leg(network, motion, cell, base)
             if time + home_time <= time_left and energy + home_energy <= energy_left:
                 best, best_ratio, best_time, best_energy = cell, gain / time, time, energy
+    if flight["visits"] >= flight["max_visits"] and best != here:
+        return -1, 0.0, 0.0  # The better cell is left for the next trip.
     return best, best_time, best_energy

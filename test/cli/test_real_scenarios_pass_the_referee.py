@@ -15,6 +15,12 @@ CASES = (
     "two-villages",
     "u-shape",
 )
+CASES_BEYOND_THE_REFEREE = (
+    "buildings-geojson-lines", "camera-data-sheet", "count-column-unnoticed", "init-country-raster", "mission-item-cap",
+    "mission-planner-poly", "population-per-area", "table-hxl-row", "table-mgrs", "terrain-state-plane",
+    "terrain-two-tiles", "terrain-zero-fill", "two-bases-one-height", "zone-floor-in-properties",
+    "zone-point-with-radius", "zone-rings-json", "zone-tak-package",
+)  # fmt: skip
 
 
 @pytest.mark.parametrize("name", TOTALS)
@@ -28,7 +34,7 @@ def test_each_scenario_passes_the_referee(name, shared, tmp_path, pdrp):
     assert name != "beirut" or plan["expected_found"] >= 0.79 * total
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", CASES + CASES_BEYOND_THE_REFEREE)
 def test_each_case_gives_its_expected_result(name, shared, tmp_path, pdrp):
     folder = shared / "cases" / name
     expected = json.loads((folder / "expected.json").read_text())
@@ -38,6 +44,9 @@ def test_each_case_gives_its_expected_result(name, shared, tmp_path, pdrp):
         assert all(re.search(pattern, error, re.IGNORECASE) for pattern in expected["refusal"])
         return
     plan = json.loads((tmp_path / "plan.json").read_text())
-    assert sum(cell["targets"] for cell in plan["cells"]) == pytest.approx(expected["total_targets"])
+    tolerance = 0.01 if "why" in expected else 1e-6
+    assert sum(cell["targets"] for cell in plan["cells"]) == pytest.approx(expected["total_targets"], rel=tolerance)
+    assert all(re.search(pattern, error, re.IGNORECASE) for pattern in expected.get("warning", ()))
     assert expected["found"][0] <= plan["expected_found"] <= expected["found"][1]
-    assert referee_verdict(shared, folder / "scenario.yaml", tmp_path / "plan.json").startswith("valid")
+    if "why" not in expected:
+        assert referee_verdict(shared, folder / "scenario.yaml", tmp_path / "plan.json").startswith("valid")

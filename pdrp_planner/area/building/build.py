@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from pdrp_planner.area.base_elevations import elevation_doubts
 from pdrp_planner.area.building.base_positions import check_bases
 from pdrp_planner.area.building.coverage import cell_centres, cell_keys
 from pdrp_planner.area.building.detection_maps import cell_chances
@@ -14,7 +15,8 @@ from pdrp_planner.area.building.grid import grid_targets
 from pdrp_planner.area.building.heatmap import read_spreads
 from pdrp_planner.area.building.heights.terrain_file import read_terrain
 from pdrp_planner.area.building.targets import Points, Region, Spread
-from pdrp_planner.area.building.zones import Operation, in_lon_lat, local_zones
+from pdrp_planner.area.building.zone_limits import Operation, highest_ground_m
+from pdrp_planner.area.building.zones import in_lon_lat, local_zones
 from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
@@ -26,11 +28,11 @@ from pdrp_planner.scenario.model import Heatmap, Scenario
 def build_area(scenario: Scenario) -> SearchArea:
     """Read the scenario's files and cut the map into cells. Only cells that hold targets are kept."""
     frame = Frame(scenario.bases[0].lat, scenario.bases[0].lon)
-    warnings: list[str] = []
+    warnings = [f"{scenario.source}: {doubt}"] if (doubt := scenario.camera.doubt) else []
     sites = launch_sites(scenario, frame)
     operation = Operation(
         reach_m=float(np.hypot(*sites.T).max()) + trip_reach_m(scenario),
-        ceiling_agl_m=scenario.safety.max_height_m + scenario.safety.vertical_m,
+        ceiling_agl_m=scenario.safety.max_height_m,
         start_time=scenario.start_time,
         other_fences=tuple(file.file for file in scenario.keep_in),
     )
@@ -45,18 +47,19 @@ def build_area(scenario: Scenario) -> SearchArea:
     lat_lon = frame.lat_lon(east_north)
     p = cell_chances(scenario.detection.probability, "probability", east_north, lat_lon, frame, warnings)
     alpha = cell_chances(scenario.detection.alpha, "alpha", east_north, lat_lon, frame, warnings)
-    no_fly = local_zones(scenario.no_fly, frame, "no_fly", warnings, operation)
-    keep_in = local_zones(scenario.keep_in, frame, "keep_in", warnings, operation)
     terrain = None
     if scenario.terrain:
-        places = _places_flown(sites, east_north, no_fly, keep_in, trip_reach_m(scenario))
-        terrain = read_terrain(scenario.terrain, frame, places, warnings)
-    return SearchArea(
+        # The zones say how much terrain is needed, and the terrain then says which of them lie above the drones.
+        places = _places_flown(sites, east_north, *_fences(scenario, frame, [], operation), trip_reach_m(scenario))
+        terrain = read_terrain(scenario.terrain_tiles, frame, places, warnings)
+    operation = replace(operation, highest_ground_m=highest_ground_m(scenario, terrain))
+    no_fly, keep_in = _fences(scenario, frame, warnings, operation)
+    built = SearchArea(
         name=scenario.name,
         frame=frame,
         cells=Cells(lat_lon[:, 0].copy(), lat_lon[:, 1].copy(), targets, p, alpha),
         horizon_s=scenario.horizon_s,
-        camera=scenario.camera,
+        camera=scenario.camera.plain,
         scan_time_s=scenario.detection.scan_time_s,
         wind=scenario.wind,
         safety=scenario.safety,
@@ -68,6 +71,7 @@ def build_area(scenario: Scenario) -> SearchArea:
         searched=in_lon_lat(region.area, frame),
         excluded=in_lon_lat(region.exclude, frame),
     )
+    return replace(built, warnings=(*built.warnings, *elevation_doubts(built, scenario, scenario.bases)))
 
 
 def regrid(area: SearchArea, heatmap: Heatmap | Path | str | Floats) -> SearchArea:
@@ -104,6 +108,15 @@ def regrid(area: SearchArea, heatmap: Heatmap | Path | str | Floats) -> SearchAr
         np.r_[old.alpha, old.alpha[nearest]],
     )
     return replace(area, cells=cells, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _fences(
+    scenario: Scenario, frame: Frame, warnings: list[str], operation: Operation
+) -> tuple[shapely.Geometry | None, shapely.Geometry | None]:
+    return (
+        local_zones(scenario.no_fly, frame, "no_fly", warnings, operation),
+        local_zones(scenario.keep_in, frame, "keep_in", warnings, operation),
+    )
 
 
 def _places_flown(

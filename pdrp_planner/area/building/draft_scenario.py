@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from pdrp_planner.area.building.heatmap import COUNT_COLUMNS
+from pdrp_planner.area.building.counts.of_features import COUNT_COLUMNS, possible_counts
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.model import DataFile, LayerFile
+from pdrp_planner.scenario.model import LayerFile
 from pdrp_planner.scenario.quantities import folded
 from pdrp_planner.scenario.readers.features import Features
 from pdrp_planner.scenario.readers.formats import list_layers
-from pdrp_planner.scenario.readers.raster import is_raster, read_raster
+from pdrp_planner.scenario.readers.raster import is_raster, raster_outline
+from pdrp_planner.scenario.readers.reading import NoCrsError, Reading
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.validation import listing
 
@@ -28,7 +29,7 @@ ROLES = {
     "exclude": "not searched, but may be flown over",
     "no_fly": "never entered",
     "keep_in": "never left",
-    "terrain": "metres above sea level",
+    "terrain": "heights above sea level",
 }
 _NAME_HINTS = {
     "no_fly": r"no ?fly|nfz|restrict|forbid|prohib|geo ?zone|power ?line|ed ?269|ed ?318",
@@ -45,48 +46,88 @@ class Source:
     path: Path
     role: str
     guessed: bool
-    options: dict[str, str] = field(default_factory=dict)
+    options: dict[str, str | list[str]] = field(default_factory=dict)
     remark: str = ""
     lat_lon: tuple[float, float] | None = None
     """Near its middle."""
 
 
 def inspect_file(path: Path, role: str | None = None) -> Source:
-    """With no `role`, it is guessed from the file's name and content."""
+    """With no `role`, it is guessed from the file's name and content. No pixel of a raster is read."""
     words = re.sub(r"[\W_]+", " ", path.stem.lower())
-    if is_raster(path):
-        guess = "terrain" if re.search(r"\b(dem|dtm|dsm|srtm)|terrain|elev|height", words) else "heatmap"
-        source = Source(path, role or guess, role is None)
-        if source.role == "heatmap":
-            raster = read_raster(DataFile(file=path))
-            lat, lon = raster.lat_lon(*(np.array(raster.values.shape) / 2))
-            source.lat_lon = float(lat), float(lon)
-        return source
-    with ExitStack() as cleanup:
-        names = [layer.name for layer in list_layers(path, str(path), [], cleanup) if not layer.is_folder]
-    layers = [read_features(LayerFile(file=path, layer=(name,)), []) for name in names] if len(names) > 1 else []
-    chosen = max(range(len(layers)), key=lambda k: sum(map(len, layers[k])), default=None)
-    features = read_features(LayerFile(file=path), []) if chosen is None else layers[chosen]
+    raster = is_raster(path)
+    terrain = re.search(r"\b(dem|dtm|dsm|srtm)|terrain|elev|height|\b[ns]\d\d ?[ew]\d{3}", words)
+    source = Source(path, role or ("terrain" if raster and terrain else _hinted_role(words, raster)), role is None)
+    try:
+        if raster:
+            source.lat_lon, bands = raster_outline(path)
+            if len(bands) > 1 and source.role == "heatmap":
+                source.options["field"], source.remark = bands[0], f"This is its first band. It has {listing(bands)}."
+        else:
+            _inspect_shapes(source, words)
+    except NoCrsError:
+        source.remark = 'It does not state its CRS. Add such as crs: "EPSG:32636".'
+    return source
+
+
+def _inspect_shapes(source: Source, words: str) -> None:
+    layers = _readable_layers(source.path)
+    features = max(layers.values(), key=lambda own: sum(map(len, own)))
     if not features:
-        raise InputError(f"{path}: holds no shapes. Leave it out.")
-    source = Source(path, role or _guessed_role(words, features), role is None)
-    if chosen is not None:
-        source.options["layer"] = names[chosen]
-        source.remark = f"This is its largest layer. It has {listing(names)}."
+        if source.role not in ("no_fly", "exclude"):
+            raise InputError(f"{source.path}: holds no shapes. Leave it out.")
+        return
+    if source.guessed:
+        source.role = _guessed_role(words, features)
+    if len(layers) > 1 or "" not in layers:
+        chosen, source.remark = _chosen_layers(layers, source.role)
+        source.options["layer"] = chosen if len(chosen) > 1 else chosen[0]
+        features = [own for name in chosen for own in layers[name]]
     if source.role == "heatmap" and (column := _count_column(features)):
         source.options["field"] = column
+    elif source.role == "heatmap" and (numeric := possible_counts(features)):
+        source.remark += f" Each feature counts as one. To count by a column, add field, from {listing(numeric, 8)}."
     points = shapely.get_coordinates(np.concatenate([layer.shapes for layer in features]))
     lon, lat = points[np.argmin(np.hypot(*(points - np.median(points, axis=0)).T))]
     source.lat_lon = float(lat), float(lon)
-    return source
+
+
+def _readable_layers(path: Path) -> dict[str, list[Features]]:
+    """By name. A file that needs no choice is one layer, with no name."""
+    with ExitStack() as cleanup:
+        listed = list_layers(path, str(path), Reading([], cleanup, whole=False))
+    if len(listed) < 2 or all(layer.is_folder for layer in listed):
+        return {"": read_features(LayerFile(file=path), [])}
+    layers, faults = {}, []
+    for name in dict.fromkeys(layer.name for layer in listed):
+        try:
+            layers[name] = read_features(LayerFile(file=path, layer=(name,)), [])
+        except InputError as error:
+            layers[name] = []
+            faults.append(error)
+    if faults and not any(layers.values()):
+        raise faults[0]
+    return layers
+
+
+def _chosen_layers(layers: Mapping[str, list[Features]], role: str) -> tuple[list[str], str]:
+    """The names, and a remark. No zone is left out, but a heatmap's layers may be views of the same people."""
+    if role in ("no_fly", "exclude"):
+        chosen = [name for name in layers if name != "waypoints" or "fence" not in layers]
+        return chosen, f"Remove the layers that are not meant. It has {listing(layers)}."
+    least = 0 if role == "heatmap" else 2
+    sizes = {
+        name: (any(shapely.get_dimensions(one.shapes).max() >= least for one in own), sum(map(len, own)))
+        for name, own in layers.items()
+    }
+    name = "fence" if role == "keep_in" and "fence" in layers else max(sizes, key=lambda name: sizes[name])
+    return [name], f"The layer is a guess. It has {listing(layers)}."
 
 
 def draft(sources: Sequence[Source], folder: Path, bases: Sequence[tuple[float, float]], drones: int) -> str:
     """The text of a scenario that will lie in `folder`."""
     by_role = {role: [source for source in sources if source.role == role] for role in ROLES}
-    if len(by_role["terrain"]) > 1:
-        raise InputError(f"{listing(s.path for s in by_role['terrain'])}: only one can be the terrain. Merge them.")
-    middles = [source.lat_lon for source in by_role["heatmap"] + by_role["area"] if source.lat_lon]
+    middles = [source.lat_lon for source in by_role["area"] + by_role["heatmap"] if source.lat_lon]
     if not middles and not bases:
         raise InputError("Nothing says where to search. Give a file of people or of the area, or --base LAT,LON.")
     lines = [
@@ -101,7 +142,9 @@ def draft(sources: Sequence[Source], folder: Path, bases: Sequence[tuple[float, 
         lines += _entries(role, meaning, by_role[role], folder) or _without_file(role, meaning, by_role, bases)
     lines += [
         "",
-        "camera: {height_m: 60, field_of_view_deg: 83}   # CHECK: the scan height, and the camera's narrower angle",
+        "# CHECK: the scan height, and the angle of the picture's narrower side. Data sheets give the diagonal: with",
+        "# one, write such as {height_m: 60, diagonal_deg: 84, pixels: [4000, 3000]}. Thermal cameras are narrower.",
+        "camera: {height_m: 60, field_of_view_deg: 55}",
         "detection: {probability: 0.5, alpha: 0.9, scan_time_s: 2}   # each further scan has alpha times the chance",
         "wind: {speed_mps: 0, from_deg: 0}   # CHECK",
         "# safety: {horizontal_m: 10, vertical_m: 5, time_margin_s: 20, zone_margin_m: 10,",
@@ -128,7 +171,7 @@ def _entries(role: str, meaning: str, sources: Sequence[Source], folder: Path) -
         entry = ", ".join(f"{key}: {_quoted(value)}" for key, value in options.items())
         remark = " ".join(filter(None, ["Its role is a guess." * source.guessed, source.remark]))
         comment = f"   # CHECK: {' '.join(remark.split())}" if remark else ""
-        lines.append(f"  {'' if role == 'terrain' else '- '}{{{entry}}}{comment}")
+        lines.append(f"  {'' if role == 'terrain' and len(sources) == 1 else '- '}{{{entry}}}{comment}")
     return lines
 
 
@@ -143,11 +186,15 @@ def _without_file(
     return [f"heatmap: {{last_known: {{lat: {lat}, lon: {lon}, median_m: 500}}}}   # CHECK: one person, near the base"]
 
 
+def _hinted_role(words: str, raster: bool) -> str:
+    return next((role for role, pattern in _NAME_HINTS.items() if not raster and re.search(pattern, words)), "heatmap")
+
+
 def _guessed_role(words: str, features: list[Features]) -> str:
     airspaces = [airspace for layer in features for airspace in layer.airspaces or () if airspace]
-    if airspaces:
+    if any(airspace.inclusion is not None or airspace.conditional or airspace.floor for airspace in airspaces):
         return "keep_in" if any(airspace.inclusion for airspace in airspaces) else "no_fly"
-    dimension = max(int(shapely.get_dimensions(layer.shapes).max()) for layer in features)
+    dimension = 2 if airspaces else max(int(shapely.get_dimensions(layer.shapes).max()) for layer in features)
     for role, pattern in _NAME_HINTS.items():
         if re.search(pattern, words) and (dimension or role == "no_fly"):
             return role
@@ -156,9 +203,9 @@ def _guessed_role(words: str, features: list[Features]) -> str:
 
 
 def _count_column(features: list[Features]) -> str | None:
-    return next((name for layer in features for name in layer.columns if folded(name) in COUNT_COLUMNS), None)
+    return next((name for name in possible_counts(features) if folded(name) in COUNT_COLUMNS), None)
 
 
-def _quoted(text: str) -> str:
+def _quoted(text: str | list[str]) -> str:
     """A JSON string is YAML too."""
     return json.dumps(text, ensure_ascii=False)

@@ -29,6 +29,18 @@ def local_parts(features: Features, frame: Frame, warnings: list[str]) -> tuple[
     return parts, owners
 
 
+def box_lat_lon(bounds_m: Floats, frame: Frame) -> Floats:
+    """Points all over a box of the local map: its image in another CRS has bent sides, and may hold a pole."""
+    west, south, east, north = bounds_m
+    lattice = np.stack(np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65)), -1).reshape(-1, 2)
+    lat_lon = frame.lat_lon(lattice)
+    for pole in (-90, 90):
+        x, y = frame.east_north(pole, 0)
+        if west <= x <= east and south <= y <= north:
+            lat_lon = np.r_[lat_lon, np.column_stack([np.full(361, pole), np.arange(-180, 181)])]
+    return lat_lon
+
+
 def swapped_distance_m(lon_lat: Floats, frame: Frame) -> float:
     """From the origin to the nearest of these points, had their latitude and longitude been swapped."""
     possible = lon_lat[np.abs(lon_lat[:, 0]) <= 90]

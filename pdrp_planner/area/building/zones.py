@@ -11,31 +11,20 @@ import numpy as np
 import shapely
 
 from pdrp_planner.area.building.projecting import FAR_M, in_words, local_parts, swapped_distance_m
+from pdrp_planner.area.building.zone_limits import Operation
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.model import ZoneFile
 from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.features import Airspace, Features, Shapes, single_parts
+from pdrp_planner.scenario.readers.features import Airspace, Features, Height, Shapes, single_parts
 from pdrp_planner.scenario.readers.shapes import read_features
+from pdrp_planner.scenario.readers.zone_columns import with_stated_airspaces
 
 Role = Literal["area", "exclude", "no_fly", "keep_in"]
 
 CIRCLE_ERROR_M = 1.0
 CRACK_M = 0.02
 """Narrower gaps between neighbouring polygons are rounding, and are closed."""
-
-
-@dataclass(frozen=True)
-class Operation:
-    """Decides which zones matter."""
-
-    reach_m: float = 0.0
-    """From the frame's origin."""
-    ceiling_agl_m: float = math.inf
-    start_time: datetime | None = None
-    """None is now."""
-    other_fences: tuple[Path, ...] = ()
-    """Files that are read as both `no_fly` and `keep_in`."""
 
 
 def read_zones(
@@ -86,9 +75,8 @@ class _Reader:
         return self.role in ("no_fly", "exclude")
 
     def polygons(self, file: ZoneFile) -> list[shapely.Polygon]:
-        layers = read_features(file, self.warnings, least_dimension=0 if self.keeps_out else 2)
-        vertices = sum(int(shapely.get_num_coordinates(layer.shapes).sum()) for layer in layers)
-        limits.check_count(vertices, limits.MAX_ZONE_VERTICES, "vertices", str(file.file))
+        least_dimension = 0 if self.keeps_out else 2
+        layers = read_features(file, self.warnings, least_dimension, limits.MAX_ZONE_VERTICES, self.keeps_out)
         if not layers and self.keeps_out:
             self.warnings.append(f"{file.file}: holds no shapes, so it adds nothing to {self.role}.")
             return []
@@ -103,14 +91,22 @@ class _Reader:
         return list(self._nearby(polygons, layers, file))
 
     def _of_layer(self, features: Features, file: ZoneFile) -> Shapes:
+        features = with_stated_airspaces(features, file, self.warnings)
         if self.role == "no_fly":
-            features = self._in_force(features)
+            features = self._in_force(features, file)
+        elif self.role == "keep_in":
+            self._check_room(features, file)
         parts, owners = local_parts(features, self.frame, self.warnings)
         airspaces = [(features.airspaces and features.airspaces[owner]) or Airspace() for owner in owners]
         for index, airspace in enumerate(airspaces):
-            if airspace.radius_m:
+            is_ring = isinstance(parts[index], shapely.LineString) and parts[index].is_closed
+            if airspace.radius_m and (self.keeps_out or not is_ring):
                 outwards = self.keeps_out or airspace.inclusion is False
-                parts[index] = _widened(parts[index], airspace.radius_m, outwards)
+                least_m = file.width_m / 2 if self.keeps_out and "width_m" in file.model_fields_set else 0
+                core = (
+                    shapely.Polygon(parts[index].coords) if is_ring and len(parts[index].coords) > 3 else parts[index]
+                )
+                parts[index] = _widened(core, max(airspace.radius_m, least_m), outwards)
         if any(airspace.inclusion is not None for airspace in airspaces):
             return self._of_fence(parts, np.array([bool(airspace.inclusion) for airspace in airspaces]), file)
         dimensions = shapely.get_dimensions(parts)
@@ -150,21 +146,45 @@ class _Reader:
         remaining, _ = single_parts(np.array([allowed.difference(shapely.union_all(parts[~inclusion]))]))
         return remaining[shapely.area(remaining) > 0]
 
-    def _in_force(self, features: Features) -> Features:
+    def _in_force(self, features: Features, file: ZoneFile) -> Features:
         """Leave out a drone zone only where it cannot apply, whenever and however high the drones fly."""
         start = self.operation.start_time or datetime.now(timezone.utc)
         zones = {index: zone for index, zone in enumerate(features.airspaces or ()) if zone}
+        floors = {index: _referred(zone.floor, file) for index, zone in zones.items() if zone.floor}
         in_force = np.ones(len(features), bool)
         for reason, lifted in (
             ("unrestricted", [i for i, zone in zones.items() if zone.unrestricted]),
             ("over before the start", [i for i, zone in zones.items() if zone.ends and zone.ends < start]),
-            ("above max_height_m", [i for i, z in zones.items() if z.floor_agl_m > self.operation.ceiling_agl_m]),
+            ("above max_height_m", [i for i, floor in floors.items() if self.operation.stays_under(floor)]),
         ):
             self._tell(features, lifted, f"left out {{}} as {reason}")
             in_force[lifted] = False
         closed = [index for index, zone in zones.items() if zone.conditional and in_force[index]]
         self._tell(features, closed, "treated {} as closed at every height and time, with no exemption")
+        unclear = [i for i, floor in floors.items() if in_force[i] and floor.value > 0 and floor.above is None]
+        self._tell(
+            features, unclear, "the floor of {} may be above the ground or the sea. Say which with heights_above"
+        )
         return features.only(in_force)
+
+    def _check_room(self, features: Features, file: ZoneFile) -> None:
+        """Drones must stay under the ceiling of a keep-in area too."""
+        unclear = []
+        for index, zone in enumerate(features.airspaces or ()):
+            if not zone or not zone.ceiling or zone.inclusion is False:
+                continue
+            ceiling = _referred(zone.ceiling, file)
+            room_m = self.operation.room_under_m(ceiling)
+            if room_m is not None and room_m < self.operation.ceiling_agl_m:
+                raise InputError(
+                    f"{features.source}, {features.label(index)}: its ceiling is {room_m:.0f} m above the ground. "
+                    f"Set safety.max_height_m to {math.floor(room_m)} or less, or leave that part out with where."
+                )
+            if room_m is None and not self.operation.stays_under(ceiling):
+                unclear.append(index)
+        self._tell(features, unclear, "cannot tell if drones stay under the ceiling of {}. Check safety.max_height_m")
+        raised = [i for i, zone in enumerate(features.airspaces or ()) if zone and zone.floor and zone.floor.value > 0]
+        self._tell(features, raised, "ignored the floor of {}: drones take off and may fly below it")
 
     def _nearby(self, polygons: Shapes, layers: list[Features], file: ZoneFile) -> Shapes:
         if not len(polygons):
@@ -190,6 +210,10 @@ class _Reader:
     def _tell(self, features: Features, indices: Iterable[int], message: str) -> None:
         if labels := features.labels(indices):
             self.warnings.append(f"{features.source}: {message.format(labels)}.")
+
+
+def _referred(limit: Height, file: ZoneFile) -> Height:
+    return limit._replace(above=limit.above or file.heights_above)
 
 
 def _widened(shape: shapely.Geometry, radius_m: float, outwards: bool) -> shapely.Polygon:

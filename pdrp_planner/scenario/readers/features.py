@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any, SupportsIndex
+from typing import Any, Literal, NamedTuple, SupportsIndex
 
 import numpy as np
 import shapely
@@ -17,6 +17,16 @@ Shapes = NDArray[np.object_]
 LON_LAT = "EPSG:4326"
 
 
+class Height(NamedTuple):
+    """A zone's floor or ceiling."""
+
+    value: float
+    unit_m: float | None = None
+    """None if the file does not say."""
+    above: Literal["ground", "sea", "uncertain sea"] | None = None
+    """The last is for flight levels and the ellipsoid. None if the file does not say."""
+
+
 @dataclass(frozen=True)
 class Airspace:
     """What a fence or a drone zone says beyond its outline."""
@@ -25,7 +35,8 @@ class Airspace:
     """Makes a point a circle."""
     inclusion: bool | None = None
     """Whether drones must stay inside (True) or outside (False)."""
-    floor_agl_m: float = 0.0
+    floor: Height | None = None
+    ceiling: Height | None = None
     ends: datetime | None = None
     unrestricted: bool = False
     conditional: bool = False
@@ -49,6 +60,8 @@ class Features:
     airspaces: Sequence[Airspace | None] | None = None
     decimal: str | None = None
     """The decimal mark, where the file shows it."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    """Other names of columns, folded: their HXL tags."""
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -66,8 +79,12 @@ class Features:
         more = f" and {len(unique) - 3:,} more" if len(unique) > 3 else ""
         return ", ".join(self.label(index) for index in unique[:3]) + more
 
+    def has_column(self, name: str) -> bool:
+        return folded(name) in map(folded, self.columns) or folded(name).replace(" ", "") in self.aliases
+
     def column(self, name: str) -> Sequence[Any]:
         """By its exact name, else in any case."""
+        name = self.aliases.get(folded(name).replace(" ", ""), name)
         matches = [name] if name in self.columns else [key for key in self.columns if folded(key) == folded(name)]
         if len(matches) == 1:
             return self.columns[matches[0]]
@@ -101,6 +118,8 @@ class Layer:
     """0 for points, 1 for lines and 2 for polygons, if the file says that it holds only those."""
     is_folder: bool = False
     """Folders are parts of one drawing, and all count unless some are named. Other layers are alternatives."""
+    is_copy: bool = False
+    """Another layer of an archive has the same name, in a better format."""
 
 
 def gathered(source: str, shapes: Sequence[Any], records: Sequence[dict[str, Any]], **details: Any) -> Features:

@@ -1,27 +1,27 @@
 """One band of a GeoTIFF, or the part of it that a search needs."""
 
 import warnings as python_warnings
-from collections.abc import Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pyproj import CRS, Transformer
+from pyproj import CRS, Geod, Transformer
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.model import DataFile
 from pdrp_planner.scenario.quantities import folded
 from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.archive import Archive
+from pdrp_planner.scenario.readers.archive import DATA_SUFFIXES, Archive
 from pdrp_planner.scenario.readers.columns import by_category
 from pdrp_planner.scenario.readers.features import LON_LAT
-from pdrp_planner.scenario.readers.formats import binary_format
 from pdrp_planner.scenario.readers.shapes import chosen_crs
+from pdrp_planner.scenario.readers.signatures import binary_format, decompressed
 from pdrp_planner.scenario.readers.staging import staged
 from pdrp_planner.scenario.validation import listing
 
@@ -37,6 +37,13 @@ class Raster:
     transform: tuple[float, float, float, float, float, float]
     """(a, b, c, d, e, f) with x = a·column + b·row + c and y = d·column + e·row + f, from the pixel's corner."""
     unit: str = ""
+    description: str = ""
+    tags: dict[str, str] = field(default_factory=dict)
+    """Of the file and the band."""
+    is_bytes: bool = False
+    """Stored as plain numbers from 0 to 255, as pictures are."""
+    is_colour: bool = False
+    """It has a palette, or is one colour of a picture."""
 
     @cached_property
     def _to_lon_lat(self) -> Transformer:
@@ -58,6 +65,21 @@ class Raster:
         with np.errstate(invalid="ignore"):
             return np.array([a * (y - f) - d * (x - c), e * (x - c) - b * (y - f)]) / (a * e - b * d)
 
+    def pixel_area_m2(self, rows: ArrayLike, columns: ArrayLike) -> Floats:
+        """On the ground, at these pixel positions."""
+        rows, columns = np.asarray(rows, float), np.asarray(columns, float)
+        lat, lon = self.lat_lon(rows, columns)
+        (down_deg, _, height_m), (right_deg, _, width_m) = (
+            Geod(ellps="WGS84").inv(lon, lat, *self.lat_lon(rows + down / 100, columns + right / 100)[::-1])
+            for down, right in ((1, 0), (0, 1))
+        )
+        return 1e4 * height_m * width_m * np.abs(np.sin(np.radians(down_deg - right_deg)))
+
+    @cached_property
+    def pixel_m(self) -> float:
+        """The side of a square as large as the middle pixel."""
+        return float(np.sqrt(self.pixel_area_m2(*(np.array(self.values.shape) / 2))))
+
     def categorised(self, table: Mapping[str, float], key: str, warnings: list[str]) -> NDArray[np.float32]:
         """Each pixel's entry in `table`, which messages call `key`, or NaN."""
         classes = np.unique(self.values)
@@ -67,48 +89,84 @@ class Raster:
 
 
 def is_raster(path: Path) -> bool:
-    """Whether this is a GeoTIFF, or a zip of nothing else."""
+    """Whether this is a GeoTIFF, or a zip of no other data."""
     with ExitStack() as cleanup:
         suffix = binary_format(path, str(path))
-        members = Archive(path, str(path), cleanup).data_members() if suffix == ".zip" else []
-        return suffix == ".tif" or (bool(members) and all(".tif" in member.suffix.lower() for member in members))
+        members = _archive(path, cleanup).members() if suffix == ".zip" else []
+        data = [member.suffix for member in members if member.suffix in DATA_SUFFIXES]
+        return suffix == ".tif" or (bool(data) and all(".tif" in ending for ending in data))
 
 
 def read_raster(wanted: DataFile, band: str | None = None, needed_lat_lon: Floats | None = None) -> Raster:
     """Cropped to the box round `needed_lat_lon`, (points, 2). The crop may be empty."""
+    with ExitStack() as cleanup:
+        files = _files(wanted.file, cleanup)
+        if len(files) > 1:
+            raise InputError(f"{wanted.file}: holds several rasters. Unpack it, and name those that are wanted.")
+        with _opened(*files[0]) as dataset:
+            return _crop(dataset, _band_index(dataset, band, files[0][1]), files[0][1], wanted.crs, needed_lat_lon)
+
+
+def read_tiles(wanted: DataFile, needed_lat_lon: Floats) -> Iterator[Raster]:
+    """As `read_raster`, for each raster of a zip."""
+    with ExitStack() as cleanup:
+        for file, source in _files(wanted.file, cleanup):
+            with _opened(file, source) as dataset:
+                yield _crop(dataset, _band_index(dataset, None, source), source, wanted.crs, needed_lat_lon)
+
+
+def raster_outline(path: Path) -> tuple[tuple[float, float], list[str]]:
+    """The latitude and longitude of the middle, and the names of the bands. No pixel is read."""
+    with ExitStack() as cleanup:
+        file, source = _files(path, cleanup)[0]
+        with _opened(file, source) as dataset:
+            lat, lon = _whole(dataset, source, None).lat_lon(*(np.array(dataset.shape) / 2))
+            return (float(lat), float(lon)), list(_band_names(dataset).values())
+
+
+def _archive(path: Path, cleanup: ExitStack) -> Archive:
+    return Archive(decompressed(path, str(path), cleanup), str(path), cleanup)
+
+
+def _files(path: Path, cleanup: ExitStack) -> list[tuple[Path, str]]:
+    """Each GeoTIFF, and what messages call it."""
+    if not is_raster(path):
+        raise InputError(f"{path}: is not a GeoTIFF. Convert it, for example with gdal_translate.")
+    if binary_format(path, str(path)) != ".zip":
+        return [(decompressed(path, str(path), cleanup), str(path))]
+    archive = _archive(path, cleanup)
+    return [
+        (archive.unpack(member), f"{path}, {member.name}") for member in archive.members() if ".tif" in member.suffix
+    ]
+
+
+@contextmanager
+def _opened(path: Path, source: str) -> Iterator[Any]:
     import rasterio
 
-    source = str(wanted.file)
-    if not is_raster(wanted.file):
-        raise InputError(f"{source}: is not a GeoTIFF. Convert it, for example with gdal_translate.")
-    with ExitStack() as cleanup:
-        file = cleanup.enter_context(staged(_unpacked(wanted.file, cleanup), ".tif", (".tfw", ".tif.aux.xml")))
-        cleanup.enter_context(python_warnings.catch_warnings())
+    with (
+        staged(path, ".tif", (".tfw", ".tif.aux.xml")) as file,
+        python_warnings.catch_warnings(),
+        rasterio.Env(GDAL_CACHEMAX=64_000_000, GTIFF_REPORT_COMPD_CS="YES"),
+    ):
         python_warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        cleanup.enter_context(rasterio.Env(GDAL_CACHEMAX=64_000_000))
         try:
             with rasterio.open(file, driver="GTiff") as dataset:
-                return _crop(dataset, _band_index(dataset, band, source), wanted, needed_lat_lon)
+                yield dataset
         except (rasterio.errors.RasterioError, rasterio.errors.CRSError) as error:
-            reason = str(error.__cause__ or error).replace(str(file), wanted.file.name)
+            reason = str(error.__cause__ or error).replace(str(file), path.name)
             raise InputError(f"{source}: cannot be read ({reason}). Get or export it again.") from None
 
 
-def _unpacked(path: Path, cleanup: ExitStack) -> Path:
-    if binary_format(path, str(path)) != ".zip":
-        return path
-    archive = Archive(path, str(path), cleanup)
-    members = archive.data_members()
-    if len(members) > 1:
-        raise InputError(f"{path}: holds several rasters: {listing(members)}. Unpack it and name one.")
-    return archive.unpack(members[0])
+def _band_names(dataset: Any) -> dict[int, str]:
+    bands = [index for index, use in enumerate(dataset.colorinterp, 1) if use.name != "alpha"]
+    return {index: dataset.descriptions[index - 1] or str(index) for index in bands}
 
 
 def _band_index(dataset: Any, band: str | None, source: str) -> int:
-    bands = [index for index, use in enumerate(dataset.colorinterp, 1) if use.name != "alpha"]
-    if band is None and len(bands) == 1:
-        return bands[0]
-    names = {index: dataset.descriptions[index - 1] or str(index) for index in bands}
+    names = _band_names(dataset)
+    if band is None and len(names) == 1:
+        return next(iter(names))
     for index, name in names.items():
         if folded(band) in (str(index), folded(name)):
             return index
@@ -117,15 +175,19 @@ def _band_index(dataset: Any, band: str | None, source: str) -> int:
     raise InputError(f"{source}: has the bands {listing(names.values())}. Choose one with field, or export it alone.")
 
 
-def _crop(dataset: Any, band: int, wanted: DataFile, needed_lat_lon: Floats | None) -> Raster:
-    source = str(wanted.file)
+def _whole(dataset: Any, source: str, given_crs: str | None) -> Raster:
+    """Where the raster lies, without its values."""
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise InputError(f"{source}: is a plain picture with no CRS or position. Export it as a GeoTIFF.")
-    crs = chosen_crs(dataset.crs.to_wkt() if dataset.crs else None, wanted.crs, source)
-    a, b, c, d, e, f = dataset.transform[:6]
+    crs = chosen_crs(dataset.crs.to_wkt() if dataset.crs else None, given_crs, source)
+    return Raster(source, np.broadcast_to(np.float32(0), dataset.shape), crs, dataset.transform[:6])
+
+
+def _crop(dataset: Any, band: int, source: str, given_crs: str | None, needed_lat_lon: Floats | None) -> Raster:
+    whole = _whole(dataset, source, given_crs)
+    a, b, c, d, e, f = whole.transform
     low, high = np.zeros(2, int), np.array(dataset.shape)
     if needed_lat_lon is not None:
-        whole = Raster(source, np.broadcast_to(np.float32(0), dataset.shape), crs, (a, b, c, d, e, f))
         pixels = whole.pixels(*needed_lat_lon.T)
         pixels = pixels[:, np.isfinite(pixels).all(axis=0)]
         low = np.clip(pixels.min(axis=1, initial=np.inf) - BORDER_PIXELS, 0, high).astype(int)
@@ -141,4 +203,15 @@ def _crop(dataset: Any, band: int, wanted: DataFile, needed_lat_lon: Floats | No
         values *= dataset.scales[band - 1]
         values += dataset.offsets[band - 1]
     transform = (a, b, c + a * left + b * top, d, e, f + d * left + e * top)
-    return Raster(source, values, crs, transform, dataset.units[band - 1] or "")
+    return Raster(
+        source,
+        values,
+        whole.crs,
+        transform,
+        unit=dataset.units[band - 1] or "",
+        description=dataset.descriptions[band - 1] or "",
+        tags=dataset.tags() | dataset.tags(band),
+        is_bytes=dataset.dtypes[band - 1] == "uint8"
+        and (dataset.scales[band - 1], dataset.offsets[band - 1]) == (1, 0),
+        is_colour=dataset.colorinterp[band - 1].name in ("palette", "red", "green", "blue"),
+    )

@@ -16,22 +16,37 @@ from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.columns import category
 from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer
 from pdrp_planner.scenario.readers.formats import list_layers
+from pdrp_planner.scenario.readers.reading import NoCrsError, Reading
 from pdrp_planner.scenario.validation import listing, nearest
 
 
-def read_features(wanted: LayerFile, warnings: list[str], least_dimension: int = 0) -> list[Features]:
-    """One entry for each layer read. Layers of less than `least_dimension` do not count as a choice."""
+def read_features(
+    wanted: LayerFile,
+    warnings: list[str],
+    least_dimension: int = 0,
+    most_vertices: int = limits.MAX_VERTICES,
+    with_copies: bool = False,
+) -> list[Features]:
+    """One entry for each layer read. Layers of less than `least_dimension` do not count as a choice.
+
+    `most_vertices` holds for what is chosen. `with_copies` suits a use in which a shape may count twice.
+    """
     source = str(wanted.file)
     with ExitStack() as cleanup:
-        layers = list_layers(wanted.file, source, warnings, cleanup)
+        most_read = limits.MAX_VERTICES if wanted.layer or wanted.where else most_vertices
+        reading = Reading(warnings, cleanup, most_read, not wanted.layer, with_copies)
+        layers = list_layers(wanted.file, source, reading)
         chosen = _named(layers, wanted, source) if wanted.layer else _implied(layers, least_dimension, source, warnings)
-        read = [layer.read() for layer in chosen]
-    limits.check_count(sum(map(len, read)), limits.MAX_FEATURES, "features", source)
-    vertices = sum(int(shapely.get_num_coordinates(features.shapes).sum()) for features in read)
-    limits.check_count(vertices, limits.MAX_VERTICES, "vertices", source)
-    read = [features for features in read if len(features)]
+        warnings += [] if wanted.layer else reading.left_out
+        read, count, vertices = [], 0, 0
+        for layer in chosen:
+            if len(features := layer.read()):
+                read.append(features)
+                count, vertices = count + len(features), vertices + _vertices(features)
+                reading.check_size(count, vertices, source)
     for name, values in wanted.where.items():
-        read = _matching(read, name, values, source)
+        read = _matching(read, name, values, source, warnings)
+    limits.check_count(sum(map(_vertices, read)), most_vertices, "vertices", source)
     placed = [_in_lon_lat(_with_shapes(features, warnings), wanted.crs) for features in read]
     return [features for features in placed if len(features)]
 
@@ -49,14 +64,18 @@ def parse_crs(text: str, source: str) -> CRS:
 def chosen_crs(stated: str | None, given: str | None, source: str) -> CRS:
     """From what the file states and what the scenario gives."""
     if not (stated or given):
-        raise InputError(
+        raise NoCrsError(
             f"{source}: has no CRS, so its coordinates could be anywhere. Add its .prj file, or name the CRS in "
             "the scenario: {file: ..., crs: EPSG:4326} for longitude and latitude."
         )
     crs = parse_crs(stated or given or "", source)
-    if stated and given and not crs.equals(parse_crs(given, source), ignore_axis_order=True):
+    if stated and given and not crs.to_2d().equals(parse_crs(given, source).to_2d(), ignore_axis_order=True):
         raise InputError(f"{source}: states its CRS as {crs.name!r}, but the scenario says {given}. Remove crs there.")
     return crs
+
+
+def _vertices(features: Features) -> int:
+    return int(shapely.get_num_coordinates(features.shapes).sum())
 
 
 def _named(layers: list[Layer], wanted: LayerFile, source: str) -> list[Layer]:
@@ -76,8 +95,9 @@ def _named(layers: list[Layer], wanted: LayerFile, source: str) -> list[Layer]:
 
 
 def _implied(layers: list[Layer], least_dimension: int, source: str, warnings: list[str]) -> list[Layer]:
+    copies, layers = [layer for layer in layers if layer.is_copy], [layer for layer in layers if not layer.is_copy]
     if all(layer.is_folder for layer in layers):
-        return layers
+        return layers + copies
     fitting = [layer for layer in layers if layer.dimension is None or layer.dimension >= least_dimension] or layers
     if len(fitting) > 1:
         raise InputError(
@@ -86,11 +106,18 @@ def _implied(layers: list[Layer], least_dimension: int, source: str, warnings: l
         )
     if others := [layer.name for layer in layers if layer not in fitting]:
         warnings.append(f"{source}: read the layer '{fitting[0].name}' and left out {listing(others)}.")
-    return fitting
+    return fitting + copies
 
 
-def _matching(read: list[Features], name: str, values: tuple[str, ...], source: str) -> list[Features]:
-    having = [features for features in read if folded(name) in map(folded, features.columns)] or read
+def _matching(
+    read: list[Features], name: str, values: tuple[str, ...], source: str, warnings: list[str]
+) -> list[Features]:
+    having = [features for features in read if features.has_column(name)] or read
+    for features in read:
+        if features not in having:
+            warnings.append(
+                f"{features.source}: left out for having no '{name}': {features.labels(range(len(features)))}."
+            )
     wanted = {category(value) for value in values}
     held = [[category(value) for value in features.column(name)] for features in having]
     kept = [
@@ -127,16 +154,17 @@ def _in_lon_lat(features: Features, given: str | None) -> Features:
             ) from None
     wrong = ~(np.abs(lon_lat) <= (360, 90)).all(axis=1)
     if wrong.any():
-        x, y = original[wrong][0]
+        (x, y), fault = original[wrong][0], InputError
         if not np.isfinite([x, y]).all() or not crs.is_geographic:
             mend = f"is not a position in {crs.name}. Mend it or remove it."
         elif abs(x) <= 90 and abs(y) <= 180:
             mend = "has a latitude beyond 90. Are latitude and longitude swapped?"
         else:
+            fault = InputError if stated else NoCrsError
             mend = (
                 "is not a longitude and latitude. If the file is in another CRS, name it: {file: ..., crs: EPSG:32636}."
             )
-        raise InputError(f"{features.source}, {features.label(owners[wrong][0])}: ({x:.10g}, {y:.10g}) {mend}")
+        raise fault(f"{features.source}, {features.label(owners[wrong][0])}: ({x:.10g}, {y:.10g}) {mend}")
     if lon_lat is not original:
         shapes = shapely.set_coordinates(shapes.copy(), lon_lat)
     return replace(features, shapes=shapes, crs=LON_LAT)

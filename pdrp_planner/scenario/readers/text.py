@@ -11,6 +11,7 @@ import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.readers.reading import NoShapesError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,17 +46,19 @@ def decoded(raw: bytes, source: str, warnings: list[str]) -> str:
         warnings.append(f"{source}: is not UTF-8, so it was read as Windows-1252. If names look wrong, save as UTF-8.")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{source}: is not text, nor in a format that can be read. Export it again.")
+        raise NoShapesError(f"{source}: is not text, nor in a format that can be read. Export it again.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def parse_json(text: str, source: str) -> Any:
+def parse_json(text: str, source: str, several: bool = False) -> Any:
+    """With `several`, values that follow each other, as with one on each line, come as a list."""
     brackets = re.sub(rb'"[^"]*"', b"", re.sub(rb"\\.", b"", text.encode()).translate(None, _NOT_STRUCTURE))
     steps = np.frombuffer(brackets.translate(bytes.maketrans(b'[{]}"', b"\x01\x01\xff\xff\x00")), np.int8)
     limits.check_nesting(int(steps.cumsum(dtype=np.int32).max(initial=0)), source)
     limits.check_count(brackets.count(b"[]"), limits.MAX_VERTICES, "vertices", source)
+    limits.check_count(brackets.count(b"{"), limits.MAX_VERTICES, "objects", source)
     try:
-        return json.loads(text, strict=False)
+        return _json_values(text) if several else json.loads(text, strict=False)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
@@ -65,6 +68,15 @@ def parse_json(text: str, source: str) -> Any:
         raise InputError(f"{source}: holds a number with thousands of digits. Export it again.") from None
 
 
+def _json_values(text: str) -> Any:
+    decoder, values, position = json.JSONDecoder(strict=False), [], 0
+    while start := _VALUE_START.search(text, position):
+        value, position = decoder.raw_decode(text, start.start())
+        values.append(value)
+    return values[0] if len(values) == 1 else values
+
+
+_VALUE_START = re.compile(r"[^\s,\x1e]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 

@@ -1,13 +1,15 @@
 """The trips that the fleet has time for."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from pdrp_planner.problem.instance import Instance, Vehicle
 from pdrp_planner.problem.rules import FlownTrip
 
 MOST_SLOTS = 20_000
+STRETCH = 1.2
+"""A shortened trip has the energy to take this much of its time. Any larger battery then gives the same slots."""
 
 
 class Slot(NamedTuple):
@@ -21,16 +23,20 @@ class Slot(NamedTuple):
     energy_budget: float
 
 
-def fleet_slots(instance: Instance, cell_count: int, earlier: Iterable[FlownTrip] = ()) -> list[Slot]:
+def fleet_slots(
+    instance: Instance, cell_count: int, earlier: Iterable[FlownTrip] = (), longest: Mapping[int, float] | None = None
+) -> list[Slot]:
     """By drone, then by start: full trips from the first moment on, and a last one with the time that is left.
 
     A drone's first slots are as long as its `earlier` trips instead, so that their routes fit.
+    `longest` gives some drones a time from take-off to landing that is shorter than their batteries allow.
     """
     most = max(1, min(MOST_SLOTS // len(instance.vehicles), 8 * cell_count + 8))
     durations: list[list[float]] = [[] for _ in instance.vehicles]
     for trip in earlier:
         durations[trip.tour.drone].append(trip.travel_time + trip.scanning_time)
-    return [slot for drone, own in enumerate(durations) for slot in _slots(instance, drone, own, most)]
+    limits = [(longest or {}).get(drone, math.inf) for drone in range(len(durations))]
+    return [slot for drone, own in enumerate(durations) for slot in _slots(instance, drone, own, limits[drone], most)]
 
 
 def overhead(vehicle: Vehicle, first: bool) -> tuple[float, float]:
@@ -40,7 +46,11 @@ def overhead(vehicle: Vehicle, first: bool) -> tuple[float, float]:
     return vehicle.takeoff_time + vehicle.landing_time, vehicle.takeoff_energy + vehicle.landing_energy
 
 
-def _slots(instance: Instance, drone: int, durations: list[float], most: int) -> list[Slot]:
+def _most_power(instance: Instance, vehicle: Vehicle) -> float:
+    return max(vehicle.motion.cruise_power, vehicle.scan_energy / instance.scan_time if instance.scan_time else 0)
+
+
+def _slots(instance: Instance, drone: int, durations: list[float], longest: float, most: int) -> list[Slot]:
     slots: list[Slot] = []
     vehicle = instance.vehicles[drone]
     start = vehicle.ready_time
@@ -55,6 +65,9 @@ def _slots(instance: Instance, drone: int, durations: list[float], most: int) ->
         time = min(time_left, energy / vehicle.motion.cruise_power)
         if len(slots) + 1 < len(durations):
             time = min(time, durations[len(slots)] - fixed_time)
+        elif not airborne and longest - fixed_time < time + 1e-6:
+            time = min(time, longest - fixed_time)
+            energy = min(energy, STRETCH * time * _most_power(instance, vehicle))
         origin = vehicle.start if first and vehicle.start is not None else vehicle.base
         slots.append(Slot(drone, first, origin, start, time, energy))
         start += time + fixed_time + vehicle.recharge_time

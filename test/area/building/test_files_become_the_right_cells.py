@@ -7,69 +7,15 @@ import zipfile
 
 import numpy as np
 import openpyxl
-import pyogrio.raw
 import pytest
-import rasterio
 import shapely
-import yaml
-from pyproj import Transformer
 from shapely import box
+from support.files import USUAL, save, save_raster
 from support.searches import HOME, place
 
 from pdrp_planner import InputError, load_scenario
-from pdrp_planner.area.building.build import build_area
 
-USUAL = {
-    "name": "test",
-    "horizon_s": 1200,
-    "camera": {"height_m": 40, "field_of_view_deg": 83, "cell_size_m": 50},
-    "bases": [{"name": "home", "lat": 46.0, "lon": 7.0}],
-    "drones": [{"name": "uav1", "base": "home", "endurance_s": 900, "recharge_s": 60}],
-}
 RING = box(20, 30, 420, 330).difference(box(120, 130, 220, 230))
-
-
-@pytest.fixture
-def built(tmp_path):
-    def build(**keys):
-        (tmp_path / "scenario.yaml").write_text(
-            yaml.safe_dump(USUAL | {"heatmap": {"last_known": place(0, 0) | {"median_m": 90}}} | keys)
-        )
-        return build_area(load_scenario(tmp_path / "scenario.yaml"))
-
-    return build
-
-
-def save(path, shapes, crs="EPSG:4326", driver=None, layer=None, **columns):
-    """`shapes` are in metres from the base."""
-    move = Transformer.from_crs(4326, crs or 4326, always_xy=True).transform
-    placed = [shapely.transform(HOME.to_lon_lat(shape), move, interleaved=False) for shape in shapes]
-    values, kind = (
-        [np.array(column) for column in columns.values()],
-        placed[0].geom_type if len({s.geom_type for s in placed}) == 1 else "Unknown",
-    )
-    pyogrio.raw.write(
-        path,
-        shapely.to_wkb(placed),
-        values,
-        list(columns),
-        crs=crs,
-        geometry_type=kind,
-        driver=driver,
-        layer=layer,
-        append=bool(layer) and path.exists(),
-    )
-    return path.name
-
-
-def save_raster(path, values, corner_m, pixel_m, crs="EPSG:32632", nodata=None):
-    x, y = Transformer.from_crs(4326, crs, always_xy=True).transform(*reversed(place(*corner_m).values()))
-    size = {"height": len(values), "width": len(values[0]), "count": 1, "dtype": "float32"}
-    with rasterio.open(
-        path, "w", "GTiff", **size, crs=crs, nodata=nodata, transform=rasterio.Affine(pixel_m, 0, x, 0, -pixel_m, y)
-    ) as file:
-        file.write(np.array(values, np.float32), 1)
-    return path.name
 
 
 def test_the_same_area_in_five_formats_and_three_crss_gives_the_same_grid(built, tmp_path):

@@ -10,27 +10,32 @@ from pathlib import Path
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.features import Features, Layer
+from pdrp_planner.scenario.readers.reading import Reading
 from pdrp_planner.scenario.readers.staging import staged
+from pdrp_planner.scenario.validation import listing
 
 SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
+BYTES_AT_ONCE = 50_000_000
 
 
-def gdal_layers(path: Path, suffix: str, source: str, warnings: list[str]) -> list[Layer]:
+def gdal_layers(path: Path, suffix: str, source: str, reading: Reading) -> list[Layer]:
     """`suffix` is that of the format which the file's first bytes show, whatever its name says."""
     import pyogrio
 
     with _opened(path, suffix, source, []) as file:
-        listed = [(str(name), kind) for name, kind in pyogrio.list_layers(file) if kind]
+        every = pyogrio.list_layers(file)
+    listed = [(str(name), kind) for name, kind in every if kind]
+    if tables := [name for name, kind in every if not kind and name not in ("layer_styles", "qgis_projects")]:
+        reading.left_out.append(f"{source}: left out {listing(tables)}, where there are no shapes.")
     if suffix == ".gpx":  # the other two layers repeat the corners of routes and tracks
         listed = [(name, kind) for name, kind in listed if not name.endswith("_points")]
     return [
         Layer(
             path.stem if suffix in (".shp", ".fgb") else name,
             partial(
-                read_layer, path, suffix, name, source if len(listed) == 1 else f"{source}, layer '{name}'", warnings
+                read_layer, path, suffix, name, source if len(listed) == 1 else f"{source}, layer '{name}'", reading
             ),
             _DIMENSIONS.get(kind.removeprefix("Multi").split()[0]),
             is_folder=suffix == ".gpx",
@@ -39,21 +44,32 @@ def gdal_layers(path: Path, suffix: str, source: str, warnings: list[str]) -> li
     ]
 
 
-def read_layer(path: Path, suffix: str, name: str, source: str, warnings: list[str]) -> Features:
+def read_layer(path: Path, suffix: str, name: str, source: str, reading: Reading) -> Features:
     import pyogrio.raw
 
-    with _opened(path, suffix, source, warnings) as file:
+    with _opened(path, suffix, source, reading.warnings) as file:
         count = pyogrio.read_info(file, layer=name)["features"]
-        limits.check_count(count, limits.MAX_FEATURES, "features", source)
+        reading.check_size(count, 0, source)
+        if count > 0 and (size := path.stat().st_size) > BYTES_AT_ONCE:
+            _check_vertices(file, name, count, max(1, count * BYTES_AT_ONCE // size), source, reading)
         details, _, blobs, values = pyogrio.raw.read(file, layer=name, force_2d=True, datetime_as_string=True)
-        limits.check_count(
-            sum(len(blob) for blob in blobs if blob) // 18, limits.MAX_VERTICES, "vertices or more", source
-        )
         shapes = shapely.from_wkb(blobs, on_invalid="fix")
     crs = details["crs"]
     if crs and re.match(r'\w+\["Undefined', crs):
         crs = None
     return Features(source, shapes, dict(zip(details["fields"], values, strict=True)), crs, crs is not None)
+
+
+def _check_vertices(file: str, name: str, count: int, at_once: int, source: str, reading: Reading) -> None:
+    """Count a large layer's vertices in parts, so that one past the limit never fills the memory."""
+    import pyogrio.raw
+
+    vertices = 0
+    for first in range(0, count, at_once):
+        part = {"skip_features": first, "max_features": at_once}
+        blobs = pyogrio.raw.read(file, layer=name, columns=[], force_2d=True, **part)[2]
+        vertices += sum(max(len(blob) // 17, 1) for blob in blobs if blob)  # 16 bytes each, and some for headers
+        reading.check_size(count, vertices, source)
 
 
 @contextmanager

@@ -10,14 +10,19 @@ import shapely
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer, gathered, line, polygon
+from pdrp_planner.scenario.readers.reading import NoShapesError
 from pdrp_planner.scenario.readers.shape_formats import geozones
 
 DAMAGE = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError, shapely.errors.ShapelyError)
 """What taking apart JSON of the wrong shape raises."""
+_OF_A_FEATURE = ("type", "geometry", "properties", "bbox")
 
 
 def geojson_layers(document: Any, source: str) -> list[Layer]:
-    features = _features(document, source)
+    try:
+        features = _features(document, source)
+    except InputError as error:
+        raise (error if _mentions_shapes(document) else NoShapesError(str(error))) from None
     folders = {
         str(feature.get("id")): str(feature["properties"].get("title"))
         for feature in features
@@ -33,7 +38,8 @@ def geojson_layers(document: Any, source: str) -> list[Layer]:
             for part in geozones.ed318_parts(geometry) if is_zone else [geometry]:
                 shapes.append(shape(part) if part else None)
                 airspaces.append(geozones.ed318_airspace(part, record) if is_zone else None)
-                records.append(geozones.record(record) if is_zone else record)
+                radius = {key: part[key] for key in ("radius", "radius_units") if key in part}
+                records.append(geozones.record(record) if is_zone else record | radius if radius else record)
                 numbers.append(number)
         except DAMAGE as error:
             raise InputError(
@@ -52,9 +58,11 @@ def shape(geometry: dict[str, Any]) -> shapely.Geometry:
     if kind == "geometrycollection":
         return shapely.GeometryCollection([shape(part) for part in geometry["geometries"] if part])
     coordinates = geometry["coordinates"]
+    if kind == "multipoint":
+        return shapely.multipoints(np.array(_vertices([point for point in coordinates if point])).reshape(-1, 2))
     if kind.startswith("multi"):
         return shapely.GeometryCollection([shape({"type": kind[5:], "coordinates": part}) for part in coordinates])
-    if kind == "point":
+    if kind == "point" or (kind == "circle" and geometry["radius"]):
         return line(_vertices([coordinates] if coordinates else []))
     if kind == "linestring":
         return line(_vertices(coordinates))
@@ -80,16 +88,30 @@ def _features(node: Any, source: str) -> list[dict[str, Any]]:
         if isinstance(node.get("features"), list):
             return _features(node["features"], source)
         if "geometry" in node or node.get("type") == "Feature":
-            return [node if isinstance(node.get("properties"), dict) else node | {"properties": {}}]
+            if isinstance(node.get("properties"), dict):
+                return [node]
+            return [node | {"properties": {key: node[key] for key in node if key not in _OF_A_FEATURE}}]
         if "coordinates" in node or "geometries" in node:
             return [{"geometry": node, "properties": {}}]
     raise InputError(
-        f"{source}: this JSON is not GeoJSON, a QGroundControl plan or a list of drone zones. Export it as GeoJSON."
+        f"{source}: this JSON is not GeoJSON, Esri JSON, a QGroundControl plan or a list of drone zones. "
+        "Export it as GeoJSON."
     )
 
 
+def _mentions_shapes(node: Any) -> bool:
+    if isinstance(node, dict):
+        return "geometry" in node or "coordinates" in node or any(map(_mentions_shapes, node.values()))
+    return isinstance(node, list) and any(map(_mentions_shapes, node))
+
+
 def _crs(document: Any, source: str) -> str | None:
-    crs = document.get("crs") if isinstance(document, dict) else None
+    if isinstance(document, list):
+        stated = {_crs(entry, source) for entry in document}
+        if len(stated) > 1:
+            raise InputError(f"{source}: its parts are in different CRSs. Export them all in WGS 84.")
+        return next(iter(stated), None)
+    crs = document.get("crs")
     if crs is None or isinstance(crs, str):
         return crs
     details = crs.get("properties") if isinstance(crs, dict) else None

@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import AwareDatetime, TypeAdapter, ValidationError
 
 from pdrp_planner.scenario.readers.features import Airspace
+from pdrp_planner.scenario.readers.shape_formats.zone_heights import height
 
-_METRES = {"m": 1.0, "ft": 0.3048}
 _TIME: TypeAdapter[datetime] = TypeAdapter(AwareDatetime)
 
 
@@ -33,6 +33,7 @@ def ed269_as_ed318(zone: dict[str, Any]) -> dict[str, Any]:
             "lower": volume.get("lowerLimit"),
             "lowerReference": volume.get("lowerVerticalReference"),
             "upper": volume.get("upperLimit"),
+            "upperReference": volume.get("upperVerticalReference"),
             "uom": volume.get("uomDimensions"),
         }
         parts.append(part | {"layer": layer})
@@ -62,16 +63,17 @@ def ed318_airspace(geometry: dict[str, Any], zone: dict[str, Any]) -> Airspace:
     radius_m = float(geometry["extent"]["radius"]) if isinstance(geometry.get("extent"), dict) else 0.0
     if not 0 <= radius_m < math.inf:
         raise ValueError(f"a radius of {radius_m}")
-    # A floor in an unknown unit, or above sea level, is taken to be the ground.
-    unit_m = _METRES.get(str(layer.get("uom") or "m").lower(), 0.0) * (layer.get("lowerReference") == "AGL")
+    floor, ceiling = (
+        height(layer.get(end), layer.get("uom") or "m", layer.get(f"{end}Reference")) for end in ("lower", "upper")
+    )
     periods = zone.get("limitedApplicability") or []
     return Airspace(
         radius_m=radius_m,
-        floor_agl_m=float(layer.get("lower") or 0) * unit_m,
+        floor=floor,
+        ceiling=ceiling,
         ends=_last_end(periods),
         unrestricted=zone.get("type") == "NO_RESTRICTION",
-        conditional=bool(periods or float(layer.get("lower") or 0) or layer.get("upper"))
-        or zone.get("type") != "PROHIBITED",
+        conditional=bool(periods or (floor and floor.value) or ceiling) or zone.get("type") != "PROHIBITED",
     )
 
 

@@ -13,13 +13,10 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.features import Features, Layer, gathered, line, polygon
 
 
 def kml_layers(root: Element, source: str, warnings: list[str]) -> list[Layer]:
-    vertices = sum((element.text or "").count(",") for element in root.iter("coordinates")) // 2
-    limits.check_count(vertices, limits.MAX_VERTICES, "vertices", source)
     for tag, what in (("NetworkLink", "links to other files, which are not followed"), ("GroundOverlay", "pictures")):
         if count := sum(1 for _ in root.iter(tag)):
             warnings.append(f"{source}: left out {count} {tag} ({what}). Add what they show as files of shapes.")
@@ -67,7 +64,7 @@ def _shapes(parent: Element) -> Iterator[shapely.Geometry]:
             yield polygon([_vertices(element)])
         elif element.tag == "Polygon":
             holes = [_vertices(ring) for ring in element.findall("innerBoundaryIs/LinearRing")]
-            for outline in element.findall("outerBoundaryIs") or [element]:
+            for outline in element.findall("outerBoundaryIs/LinearRing") or [element]:
                 yield polygon([_vertices(outline), *holes])
         elif element.tag == "Track":
             yield line([_position((coord.text or "").split()) for coord in element.iter("coord") if coord.text])

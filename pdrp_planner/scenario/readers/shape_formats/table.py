@@ -1,12 +1,11 @@
 """Tables of positions: CSV as spreadsheets save it, and Excel."""
 
 import csv
-import io
 import re
 import warnings as python_warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -15,44 +14,56 @@ import shapely
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario import quantities
-from pdrp_planner.scenario.quantities import AXIS_NAMES, Axis, folded
+from pdrp_planner.scenario.places import grid_square
+from pdrp_planner.scenario.quantities import Axis, folded
 from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer, Shapes
+from pdrp_planner.scenario.readers.reading import NoShapesError, Reading
+from pdrp_planner.scenario.readers.shape_formats.table_header import Cells, filled, is_hxl, position_columns
+from pdrp_planner.scenario.validation import listing
 
 HEADER_WITHIN_ROWS = 50
 MAX_COLUMNS = 500
-_GRID_NAMES: dict[str, Axis] = {"x": "lon", "easting": "lon", "y": "lat", "northing": "lat"}
-_SHAPE_NAMES = ("wkt", "geometry", "geom", "the_geom")
-_NO_HEADER = "no row names the position columns. Add a header row with lat and lon (or x and y, or wkt)."
+LEAST_SQUARE_M = 100
+"""A grid reference that names a square this large stands for the square, and a finer one for a point."""
+_NO_HEADER = "no row names the position columns. Add a header row with lat and lon (or x and y, wkt, or mgrs)."
 
-Row = tuple[int, Sequence[Any]]
-
-
-def csv_layers(text: str, source: str) -> list[Layer]:
-    limits.check_count(text.count("\n") - HEADER_WITHIN_ROWS, limits.MAX_FEATURES, "rows", source)
-    head = text[:200_000].split("\n")[:HEADER_WITHIN_ROWS]
-    for number, row in enumerate(head):
-        for delimiter in "\t;,| ":
-            cells = next(
-                csv.reader([row[:100_000].strip(" ")], delimiter=delimiter, skipinitialspace=delimiter != "\t"), []
-            )
-            if _position_columns(cells) and (delimiter != " " or _is_data(head[number + 1 :], len(cells))):
-                body = text.split("\n", number)[-1]
-                return [Layer("", lambda: _features(_csv_rows(body, delimiter, number, source), source))]  # noqa: B023
-    raise NoPositionsError(f"{source}: is not in a known format of shapes, and as a table {_NO_HEADER}")
+Row = tuple[int, Cells]
 
 
-class NoPositionsError(InputError):
-    """A table without positions."""
+def csv_layers(text: str, source: str, reading: Reading) -> list[Layer]:
+    head = text[:200_000].split("\n")[: 2 * HEADER_WITHIN_ROWS]
+    tables = {delimiter: [_cells(row, delimiter) for row in head] for delimiter in "\t;,| "}
+    for number in range(min(len(head), HEADER_WITHIN_ROWS)):
+        for delimiter, rows in tables.items():
+            if position_columns(rows[number], rows[number + 1 :]) and (
+                delimiter != " " or _is_data(head[number + 1 :], len(rows[number]))
+            ):
+                skipped = max(number - is_hxl(rows[number]), 0)
+                body = text.split("\n", skipped)[-1]
+                return [Layer("", lambda: _features(_csv_rows(body, delimiter, skipped, source), source, reading))]  # noqa: B023
+    raise NoShapesError(f"{source}: is not in a known format of shapes, and as a table {_NO_HEADER}")
 
 
-def excel_layers(path: Path, source: str) -> list[Layer]:
+def excel_layers(path: Path, source: str, reading: Reading) -> list[Layer]:
     """One layer for each sheet that has positions. A formula gives the value that was last saved."""
-    sheets = {name: list(rows) for name, rows in _sheets(path, source, HEADER_WITHIN_ROWS)}
-    names = [name for name, rows in sheets.items() if any(_position_columns(cells) for _, cells in rows)]
+    sheets = dict(_sheets(path, source, 2 * HEADER_WITHIN_ROWS))
+    names = [name for name, rows in sheets.items() if _header_index(rows) is not None]
     if not names:
-        raise NoPositionsError(f"{source}: {_NO_HEADER}")
-    return [Layer(name, partial(_sheet_features, path, source, name)) for name in names]
+        raise NoShapesError(f"{source}: {_NO_HEADER}")
+    others = [name for name, rows in sheets.items() if name not in names and any(any(row) for _, row in rows)]
+    if others:
+        reading.left_out.append(f"{source}: left out the sheets {listing(others)}, where no row names positions.")
+    return [Layer(name, partial(_sheet_features, path, source, name, reading)) for name in names]
+
+
+def _cells(row: str, delimiter: str) -> list[str]:
+    return next(csv.reader([row[:100_000].strip(" ")], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
+
+
+def _header_index(rows: Sequence[Row]) -> int | None:
+    cells = [row for _, row in rows]
+    return next((k for k, row in enumerate(cells[:HEADER_WITHIN_ROWS]) if position_columns(row, cells[k + 1 :])), None)
 
 
 def _is_data(rows: list[str], width: int) -> bool:
@@ -61,9 +72,13 @@ def _is_data(rows: list[str], width: int) -> bool:
     return len(cells) == width and sum(bool(quantities.readings(cell)) for cell in cells) >= 2
 
 
+def _lines(text: str) -> Iterator[str]:
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
+
+
 def _csv_rows(text: str, delimiter: str, skipped: int, source: str) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_TEXT_BYTES))
-    lines = (row.strip(" \n") + "\n" for row in io.StringIO(text))
+    lines = (row.strip(" \n") + "\n" for row in _lines(text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     number = skipped + 1
     for cells in reader:
@@ -93,36 +108,29 @@ def _sheets(path: Path, source: str, most_rows: int, only: str | None = None) ->
         raise InputError(f"{source}: the workbook cannot be read ({error}). Save it again, or as CSV.") from None
 
 
-def _sheet_features(path: Path, source: str, name: str) -> Features:
+def _sheet_features(path: Path, source: str, name: str, reading: Reading) -> Features:
     ((_, rows),) = _sheets(path, source, limits.MAX_FEATURES + 1, name)
     limits.check_count(len(rows), limits.MAX_FEATURES, "rows", source)
-    return _features(rows, f"{source}, sheet '{name}'")
+    return _features(rows, f"{source}, sheet '{name}'", reading)
 
 
-def _position_columns(header: Sequence[Any]) -> dict[str, list[int]]:
-    """The columns of `lat` and `lon`, or of `wkt`; nothing if `header` does not name them."""
-    names = [folded(name) for name in header]
-    if shape_columns := [index for index, name in enumerate(names) if name in _SHAPE_NAMES]:
-        return {"wkt": shape_columns}
-    words = [re.findall(r"[^\W_]+", name) if len(name) < 40 else [] for name in names]
-    camel = [re.findall(r"[^\W_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)))) for name in header]
-    whole = [[name] for name in names]
-    for known, candidates in ((AXIS_NAMES, whole), (AXIS_NAMES, words), (AXIS_NAMES, camel), (_GRID_NAMES, words)):
-        axes = [
-            {known[word] for word in candidate if word in known} if len(candidate) < 6 else set()
-            for candidate in candidates
-        ]
-        found = {axis: [index for index, named in enumerate(axes) if named == {axis}] for axis in ("lat", "lon")}
-        if all(found.values()):
-            return found | ({"grid": []} if known is _GRID_NAMES else {})
-    return {}
+def _names_and_tags(head: Sequence[Row], at: int) -> tuple[list[str], list[str]]:
+    """HXL tags lie under the names, and either row may be the one that tells the positions."""
+    texts = [["" if name is None else quantities.tidy(str(name)) for name in row] for _, row in head[: at + 4]]
+    if not is_hxl(texts[at]):
+        return texts[at], next(filter(is_hxl, texts[at + 1 :]), [])
+    above = texts[at - 1] if at and len(texts[at - 1]) == len(texts[at]) else texts[at]
+    return [name or tag for name, tag in zip(above, texts[at], strict=True)], texts[at]
 
 
-def _features(rows: Iterable[Row], source: str) -> Features:
+def _features(rows: Iterable[Row], source: str, reading: Reading) -> Features:
     rows = iter(rows)
-    header_number, header = next((number, cells) for number, cells in rows if _position_columns(cells))
-    names = ["" if name is None else quantities.tidy(str(name)) for name in header]
-    places = _position_columns(names)
+    head = list(islice(rows, 2 * HEADER_WITHIN_ROWS))
+    if (at := _header_index(head)) is None:
+        raise NoShapesError(f"{source}: {_NO_HEADER}")
+    (header_number, header), (names, tags) = head[at], _names_and_tags(head, at)
+    places = position_columns(["" if name is None else name for name in header], [row for _, row in head[at + 1 :]])
+    rows = chain(head[at + 1 :], rows)
     for axis, indices in places.items():
         if len(indices) > 1:
             raise InputError(
@@ -134,20 +142,27 @@ def _features(rows: Iterable[Row], source: str) -> Features:
     width = len(names)
     for number, cells in rows:
         if len(cells) != width:
-            if any(map(_filled, cells[width:])) and isinstance(cells, list) and not cells[0].startswith("#"):
+            if any(map(filled, cells[width:])) and isinstance(cells, list) and not cells[0].startswith("#"):
                 raise InputError(
                     f"{source}, row {number}: has {len(cells)} values under {width} column names. "
                     "If decimals have commas, separate the columns with semicolons."
                 )
             cells = [*cells, *[None] * width][:width]
-        if any(map(_filled, cells)) and cells != header and not str(cells[0]).startswith("# "):
+        if any(map(filled, cells)) and cells != header and not str(cells[0]).startswith("# "):
+            if tags and str(cells[position_indices[0]]).lstrip().startswith("#") and is_hxl(cells):
+                continue
             numbers.append(number)
             body.append(cells)
     columns = list(zip(*body, strict=True)) or [()] * width
     if "wkt" in places:
-        shapes = _wkt_shapes(columns[position_indices[0]], numbers, source)
-    else:
+        shapes = _wkt_shapes(columns[position_indices[0]], numbers, source, reading)
+    elif "lat" in places:
         shapes = _points(columns[places["lat"][0]], columns[places["lon"][0]], numbers, source, "grid" in places)
+    else:
+        shapes = np.full(len(numbers), None)
+    if "mgrs" in places:
+        for index in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+            shapes[index] = _referenced(columns[places["mgrs"][0]][index], f"{source}, row {numbers[index]}")
     sample = " ".join(str(cell) for index in position_indices for cell in columns[index][:100] if isinstance(cell, str))
     marks = [mark for mark in ".," if re.search(rf"\d[{mark}]\d", sample) and "wkt" not in places]
     named: dict[str, Sequence[Any]] = {}
@@ -156,15 +171,26 @@ def _features(rows: Iterable[Row], source: str) -> Features:
         if name:
             named[f"{name} (column {index + 1})" if twin else name] = columns[index]
     decimal = marks[0] if len(marks) == 1 else None
-    return Features(source, shapes, named, LON_LAT, False, numbers, "row", decimal=decimal)
+    tagged = [(folded(tag).replace(" ", ""), name) for tag, name in zip(tags, names, strict=False) if tag]
+    aliases = {tag: name for tag, name in tagged if sum(tag == other for other, _ in tagged) == 1}
+    return Features(source, shapes, named, LON_LAT, "mgrs" in places, numbers, "row", decimal=decimal, aliases=aliases)
 
 
-def _filled(cell: Any) -> bool:
-    return cell is not None and (not isinstance(cell, str) or bool(cell.strip()))
+def _referenced(cell: Any, place: str) -> shapely.Geometry | None:
+    if folded(cell) in quantities.BLANKS:
+        return None
+    try:
+        square = grid_square(str(cell))
+    except ValueError as error:
+        raise InputError(f"{place}: {error}.") from None
+    if square.side_m < LEAST_SQUARE_M:
+        return shapely.Point(square.lat_lon()[::-1])
+    return shapely.Polygon([square.lat_lon(*corner)[::-1] for corner in ((0, 0), (1, 0), (1, 1), (0, 1))])
 
 
-def _wkt_shapes(cells: Sequence[Any], numbers: list[int], source: str) -> Shapes:
-    texts = np.array([str(cell) if _filled(cell) else None for cell in cells], object)
+def _wkt_shapes(cells: Sequence[Any], numbers: list[int], source: str, reading: Reading) -> Shapes:
+    texts = np.array([str(cell) if filled(cell) else None for cell in cells], object)
+    reading.check_size(len(texts), sum(text.count(",") + 1 for text in texts if text), source)
     for text in texts:
         limits.check_nesting((text or "").upper().count("COLLECTION"), source)
     shapes: Shapes = shapely.from_wkt(texts, on_invalid="ignore")

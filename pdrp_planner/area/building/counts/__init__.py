@@ -1,0 +1,1 @@
+"""How many targets a feature or a pixel stands for."""

@@ -1,0 +1,30 @@
+"""Count features and vertices in a text without parsing it, so that a file past the limits is refused at once."""
+
+import re
+
+_POSITION = re.compile(r"\[\s*-?\d[\d.eE+-]*\s*,\s*-?\d")
+_KML_COORDINATES = re.compile(r"coordinates>\s*([^<\s,]+(?:\s*,\s*[^<\s,]+)+)([^<]*)")
+_FILLED_LINE = re.compile(r"^[ \t,;|]*[^\s,;|#].*", re.MULTILINE)
+SMALL_CHARACTERS = 2_000_000
+"""A shorter text cannot be past any limit."""
+
+
+def rough_size(text: str) -> tuple[int, int]:
+    """About how many features and vertices there are. The exact check follows the reading."""
+    if len(text) < SMALL_CHARACTERS:
+        return 0, 0
+    start = text[:10_000].lstrip()[:1]
+    if start in "{[\x1e":
+        features = text.count('"geometry"') or text.count('"coordinates"')
+        return features, max(_count(_POSITION, text) - text.count('"bbox"'), text.count('"x"'))
+    if start == "<":
+        features = sum(map(text.count, ("<Placemark", "<kml:Placemark", "<wpt ", "<event ")))
+        vertices = sum(map(text.count, ("<wpt ", "<trkpt ", "<rtept ", "<nd ", "<gx:coord>", "<event ")))
+        blocks = _KML_COORDINATES.finditer(text)
+        return features, vertices + sum(1 + block[2].count(",") // block[1].count(",") for block in blocks)
+    rows = _count(_FILLED_LINE, text) - 1
+    return rows, rows
+
+
+def _count(pattern: re.Pattern[str], text: str) -> int:
+    return sum(1 for _ in pattern.finditer(text))

@@ -1,0 +1,75 @@
+"""The camera as a scenario states it, which may be in the figures of its data sheet."""
+
+import math
+import re
+from typing import Any
+
+from pydantic import Field, PositiveInt, model_validator
+
+from pdrp_planner.scenario import quantities
+from pdrp_planner.scenario.settings import Camera
+
+WIDEST_USUAL_DEG = 65.0
+"""The narrower side of a search drone's camera is under 60°. Its wider side is about 70°, and its diagonal over 80°."""
+THERMAL_DIAGONALS_DEG = (40.6, 41.4, 45.2, 61.0)
+"""From the data sheets of common thermal cameras, whose pictures are 5:4."""
+
+
+class StatedCamera(Camera):
+    """Give `field_of_view_deg`, or else `diagonal_deg` and `pixels`."""
+
+    diagonal_deg: float | None = Field(default=None, gt=0, lt=180)
+    """The angle across the picture's corners, which is the one that data sheets give."""
+    pixels: tuple[PositiveInt, PositiveInt] | None = None
+    """The picture's width and height, such as [4000, 3000]."""
+
+    @property
+    def plain(self) -> Camera:
+        return Camera(**self.model_dump(include=set(Camera.model_fields)))
+
+    @property
+    def doubt(self) -> str | None:
+        """Why `field_of_view_deg` may be the wrong angle, if cells would then be larger than pictures."""
+        angle_deg, thermal = self.field_of_view_deg, self.field_of_view_deg in THERMAL_DIAGONALS_DEG
+        if self.diagonal_deg is not None or not (thermal or angle_deg > WIDEST_USUAL_DEG):
+            return None
+        width, height = (640, 512) if thermal else (4000, 3000)
+        meant = Camera(height_m=self.height_m, field_of_view_deg=_narrower_deg(angle_deg, (width, height)))
+        if self.cell_side_m <= meant.largest_cell_m:
+            return None
+        return (
+            f"camera.field_of_view_deg means the picture's narrower side, but {angle_deg:g}° looks like a data sheet's "
+            f"diagonal. The narrower side would then be {meant.field_of_view_deg:.1f}°, and the corners of each cell "
+            f"unseen. If so, write diagonal_deg: {angle_deg:g}, pixels: [{width}, {height}] in its place. "
+            "If the angle is right, add the camera's diagonal_deg beside it."
+        )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_diagonal(cls, keys: Any) -> Any:
+        keys = keys.model_dump() if isinstance(keys, Camera) else keys
+        if not isinstance(keys, dict) or keys.get("diagonal_deg") is None or "field_of_view_deg" in keys:
+            return keys
+        try:
+            width, height = map(int, re.split("[x×]", pixels) if isinstance(pixels := keys["pixels"], str) else pixels)
+            angle_deg = _narrower_deg(quantities.measure(str(keys["diagonal_deg"]), "deg"), (width, height))
+        except (KeyError, TypeError, ValueError, ArithmeticError):
+            raise ValueError("give diagonal_deg as an angle, with the picture's pixels, such as [4000, 3000]") from None
+        if not 0 < angle_deg < 180:
+            raise ValueError("diagonal_deg must lie between 0 and 180, and pixels above 0")
+        return keys | {"field_of_view_deg": angle_deg, "pixels": (width, height)}
+
+    @model_validator(mode="after")
+    def _angles_agree(self) -> "StatedCamera":
+        if self.diagonal_deg is not None:
+            most_deg = _narrower_deg(self.diagonal_deg, self.pixels or (1, 1))
+            if self.field_of_view_deg > most_deg + 0.5:
+                raise ValueError(
+                    f"with that diagonal_deg the narrower side is at most {most_deg:.1f}°; "
+                    "remove field_of_view_deg and give pixels"
+                )
+        return self
+
+
+def _narrower_deg(diagonal_deg: float, pixels: tuple[int, int]) -> float:
+    return 2 * math.degrees(math.atan(math.tan(math.radians(diagonal_deg) / 2) * min(pixels) / math.hypot(*pixels)))
