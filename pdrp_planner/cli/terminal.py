@@ -19,7 +19,7 @@ def replace_what_cannot_be_shown() -> None:
 
 def tidy_help(command: Any) -> None:
     """Typer shows Python's types beside options: `<bool>` for a flag that takes no value, and `<list[Path]>`."""
-    for parameter in command.params:
+    for parameter in command.get_params(command.context_class(command)):
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""
         elif parameter.metavar is None and getattr(parameter, "multiple", False):

@@ -15,7 +15,7 @@ from support.searches import HOME, place
 USUAL = {
     "name": "test",
     "horizon_s": 1200,
-    "camera": {"height_m": 40, "field_of_view_deg": 83, "cell_size_m": 50},
+    "camera": {"height_m": 40, "field_of_view_deg": 83, "diagonal_deg": 112, "cell_size_m": 50},
     "bases": [{"name": "home", "lat": 46.0, "lon": 7.0}],
     "drones": [{"name": "uav1", "base": "home", "endurance_s": 900, "recharge_s": 60}],
 }

@@ -16,7 +16,7 @@ from pdrp_planner.area.building.heatmap import read_spreads
 from pdrp_planner.area.building.heights.terrain_file import read_terrain
 from pdrp_planner.area.building.targets import Points, Region, Spread
 from pdrp_planner.area.building.zone_limits import Operation, highest_ground_m
-from pdrp_planner.area.building.zones import in_lon_lat, local_zones
+from pdrp_planner.area.building.zones import in_lon_lat, local_keep_in, local_zones
 from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
@@ -33,6 +33,7 @@ def build_area(scenario: Scenario) -> SearchArea:
     operation = Operation(
         reach_m=float(np.hypot(*sites.T).max()) + trip_reach_m(scenario),
         ceiling_agl_m=scenario.safety.max_height_m,
+        needed_agl_m=max(scenario.camera.height_m, scenario.safety.min_height_m),
         start_time=scenario.start_time,
         other_fences=tuple(file.file for file in scenario.keep_in),
     )
@@ -50,10 +51,11 @@ def build_area(scenario: Scenario) -> SearchArea:
     terrain = None
     if scenario.terrain:
         # The zones say how much terrain is needed, and the terrain then says which of them lie above the drones.
-        places = _places_flown(sites, east_north, *_fences(scenario, frame, [], operation), trip_reach_m(scenario))
+        no_fly, keep_in, _ = _fences(scenario, frame, [], operation)
+        places = _places_flown(sites, east_north, no_fly, keep_in, trip_reach_m(scenario))
         terrain = read_terrain(scenario.terrain_tiles, frame, places, warnings)
     operation = replace(operation, highest_ground_m=highest_ground_m(scenario, terrain))
-    no_fly, keep_in = _fences(scenario, frame, warnings, operation)
+    no_fly, keep_in, max_height_m = _fences(scenario, frame, warnings, operation)
     built = SearchArea(
         name=scenario.name,
         frame=frame,
@@ -62,7 +64,7 @@ def build_area(scenario: Scenario) -> SearchArea:
         camera=scenario.camera.plain,
         scan_time_s=scenario.detection.scan_time_s,
         wind=scenario.wind,
-        safety=scenario.safety,
+        safety=scenario.safety.model_copy(update={"max_height_m": max_height_m}),
         no_fly=in_lon_lat(no_fly, frame),
         keep_in=in_lon_lat(keep_in, frame),
         terrain=terrain,
@@ -112,10 +114,11 @@ def regrid(area: SearchArea, heatmap: Heatmap | Path | str | Floats) -> SearchAr
 
 def _fences(
     scenario: Scenario, frame: Frame, warnings: list[str], operation: Operation
-) -> tuple[shapely.Geometry | None, shapely.Geometry | None]:
+) -> tuple[shapely.Geometry | None, shapely.Geometry | None, float]:
+    """The no-fly zones, the keep-in area and the greatest height allowed."""
     return (
         local_zones(scenario.no_fly, frame, "no_fly", warnings, operation),
-        local_zones(scenario.keep_in, frame, "keep_in", warnings, operation),
+        *local_keep_in(scenario.keep_in, frame, warnings, operation),
     )
 
 

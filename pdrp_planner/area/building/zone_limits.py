@@ -23,6 +23,8 @@ class Operation:
     reach_m: float = 0.0
     """From the frame's origin."""
     ceiling_agl_m: float = math.inf
+    needed_agl_m: float = 0.0
+    """No search is possible under a lower ceiling."""
     start_time: datetime | None = None
     """None is now."""
     other_fences: tuple[Path, ...] = ()
@@ -32,6 +34,8 @@ class Operation:
 
     def stays_under(self, limit: Height) -> bool:
         """Whether every drone is surely lower. What the file does not say is taken the way that is lowest."""
+        if limit.unit_m is None and limit.above is None:  # a bare number may be no height at all
+            return False
         limit_m = limit.value * (limit.unit_m or FOOT_M)
         if limit.above != "ground":
             limit_m -= max(self.highest_ground_m + SEA_LEVEL_DOUBT_M[limit.above or "sea"], 0)

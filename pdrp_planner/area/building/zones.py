@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Literal
@@ -50,17 +50,15 @@ def local_zones(
     operation: Operation | None = None,
 ) -> shapely.Geometry | None:
     """As `read_zones`, in metres. No-fly polygons may overlap; the others are united."""
-    reader = _Reader(frame, role, warnings, operation or Operation())
-    wanted = [file if isinstance(file, ZoneFile) else ZoneFile(file=Path(file)) for file in files]
-    polygons = [polygon for file in wanted for polygon in reader.polygons(file)]
-    if not polygons:
-        return None
-    if role == "no_fly":
-        return shapely.MultiPolygon(polygons)
-    united = shapely.union_all(polygons)
-    if role == "keep_in" and len(polygons) > 1:
-        united = united.buffer(CRACK_M / 2, join_style="mitre").buffer(-CRACK_M / 2, join_style="mitre")
-    return united
+    return _Reader(frame, role, warnings, operation or Operation()).zones(files)
+
+
+def local_keep_in(
+    files: Iterable[ZoneFile], frame: Frame, warnings: list[str], operation: Operation
+) -> tuple[shapely.Geometry | None, float]:
+    """As `local_zones`, with the greatest height above the ground that both its ceilings and the scenario allow."""
+    reader = _Reader(frame, "keep_in", warnings, operation)
+    return reader.zones(files), min(reader.ceilings_m, default=operation.ceiling_agl_m)
 
 
 @dataclass(frozen=True)
@@ -69,12 +67,26 @@ class _Reader:
     role: Role
     warnings: list[str]
     operation: Operation
+    ceilings_m: list[float] = field(default_factory=list)
+    """Above the ground: those read so far that are lower than the operation's."""
 
     @property
     def keeps_out(self) -> bool:
         return self.role in ("no_fly", "exclude")
 
-    def polygons(self, file: ZoneFile) -> list[shapely.Polygon]:
+    def zones(self, files: Iterable[ZoneFile | str | Path]) -> shapely.Geometry | None:
+        wanted = [file if isinstance(file, ZoneFile) else ZoneFile(file=Path(file)) for file in files]
+        polygons = [polygon for file in wanted for polygon in self._polygons(file)]
+        if not polygons:
+            return None
+        if self.role == "no_fly":
+            return shapely.MultiPolygon(polygons)
+        united = shapely.union_all(polygons)
+        if self.role == "keep_in" and len(polygons) > 1:
+            united = united.buffer(CRACK_M / 2, join_style="mitre").buffer(-CRACK_M / 2, join_style="mitre")
+        return united
+
+    def _polygons(self, file: ZoneFile) -> list[shapely.Polygon]:
         least_dimension = 0 if self.keeps_out else 2
         layers = read_features(file, self.warnings, least_dimension, limits.MAX_ZONE_VERTICES, self.keeps_out)
         if not layers and self.keeps_out:
@@ -169,19 +181,25 @@ class _Reader:
 
     def _check_room(self, features: Features, file: ZoneFile) -> None:
         """Drones must stay under the ceiling of a keep-in area too."""
-        unclear = []
+        unclear, low_m = [], {}
         for index, zone in enumerate(features.airspaces or ()):
             if not zone or not zone.ceiling or zone.inclusion is False:
                 continue
             ceiling = _referred(zone.ceiling, file)
             room_m = self.operation.room_under_m(ceiling)
-            if room_m is not None and room_m < self.operation.ceiling_agl_m:
+            if room_m is not None and room_m < self.operation.needed_agl_m:
                 raise InputError(
-                    f"{features.source}, {features.label(index)}: its ceiling is {room_m:.0f} m above the ground. "
-                    f"Set safety.max_height_m to {math.floor(room_m)} or less, or leave that part out with where."
+                    f"{features.source}, {features.label(index)}: its ceiling is {room_m:.0f} m above the ground, and "
+                    f"the search needs {self.operation.needed_agl_m:g} m. Lower camera.height_m and "
+                    "safety.min_height_m, or leave that part out with where."
                 )
+            if room_m is not None and room_m < self.operation.ceiling_agl_m:
+                low_m[index] = room_m
             if room_m is None and not self.operation.stays_under(ceiling):
                 unclear.append(index)
+        if low_m:
+            self.ceilings_m.append(min(low_m.values()))
+            self._tell(features, low_m, f"lowered max_height_m to {self.ceilings_m[-1]:.4g} for the ceiling of {{}}")
         self._tell(features, unclear, "cannot tell if drones stay under the ceiling of {}. Check safety.max_height_m")
         raised = [i for i, zone in enumerate(features.airspaces or ()) if zone and zone.floor and zone.floor.value > 0]
         self._tell(features, raised, "ignored the floor of {}: drones take off and may fly below it")

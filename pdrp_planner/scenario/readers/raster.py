@@ -131,6 +131,8 @@ def _archive(path: Path, cleanup: ExitStack) -> Archive:
 def _files(path: Path, cleanup: ExitStack) -> list[tuple[Path, str]]:
     """Each GeoTIFF, and what messages call it."""
     if not is_raster(path):
+        if binary_format(path, str(path)) == ".zip":
+            raise InputError(f"{path}: is not a zip of GeoTIFFs alone. Unpack it, and name those that are wanted.")
         raise InputError(f"{path}: is not a GeoTIFF. Convert it, for example with gdal_translate.")
     if binary_format(path, str(path)) != ".zip":
         return [(decompressed(path, str(path), cleanup), str(path))]

@@ -160,7 +160,7 @@ def _in_lon_lat(features: Features, given: str | None) -> Features:
         elif abs(x) <= 90 and abs(y) <= 180:
             mend = "has a latitude beyond 90. Are latitude and longitude swapped?"
         else:
-            fault = InputError if stated else NoCrsError
+            fault = InputError if features.crs_is_stated else NoCrsError
             mend = (
                 "is not a longitude and latitude. If the file is in another CRS, name it: {file: ..., crs: EPSG:32636}."
             )

@@ -18,13 +18,21 @@ from pdrp_planner.scenario.readers.shape_formats.zone_heights import height
 
 _LEVEL = r"(alt|altitude|height|elev|elevation|level|agl|amsl|msl|z)"
 _SUBJECTS = {
-    "radius": r"radi(us|o)|\b(rayon|raggio|raio|rad|buffer|buff dist)\b",
+    "radius": r"radius|\b(radio|rayon|raggio|raio|rad|buffer|buff dist)\b",
     "diameter": r"diameter|durchmesser|\bwidth\b",
     "floor": rf"\b(lower|floor\b|bottom|untergrenze|plancher|(min|minimum) ?{_LEVEL}\b|{_LEVEL} ?min\b)",
     "ceiling": rf"\b(upper|ceiling|top\b|obergrenze|plafond|(max|maximum) ?{_LEVEL}\b|{_LEVEL} ?max\b)",
     "fence": r"^(type|kind|fence|fence type|zone type)$",
 }
 _STYLE = re.compile(r"\b(stroke|marker|icon|line|border|corner|outline|font|label|style|px|pixels?|colou?r)\b")
+_OTHER_QUANTITY = re.compile(
+    r"\b(area|space|sq|m2|ft2|count|number|id|voltage|speed|temp\w*|freq\w*|[mk]hz|lat|lon|x|y|date|time|source|name)\b"
+)
+"""As in `floor_area`, `lower_voltage` and `radio_mhz`."""
+_SURELY_A_LENGTH = re.compile(r"radius|diameter|durchmesser")
+"""The other names also mean other things, as `radio: GSM` and `width: narrow` do."""
+_BOX = {"left", "top", "right", "bottom"}
+"""The sides of a grid's cell, as QGIS names them."""
 _UNIT = re.compile(r"\b(units?|uom|uom dimensions)$|^uom\b")
 _REFERENCE = re.compile(r"\b(ref|reference|datum|code)$")
 _INCLUSION = {
@@ -48,6 +56,8 @@ Record = list[tuple[str, Any]]
 def with_stated_airspaces(features: Features, file: ZoneFile, warnings: list[str]) -> Features:
     """`features` with what their columns say in `airspaces`. What the format itself says comes first."""
     columns = {name: values for name, values in features.columns.items() if _may_matter(name, values)}
+    if _BOX.issubset(map(_in_words, features.columns)):
+        columns = {name: values for name, values in columns.items() if _in_words(name) not in _BOX}
     if not columns:
         return features
     airspaces, fences, unitless = [], [], []
@@ -89,9 +99,9 @@ _in_words = lru_cache(4096)(units.words)
 
 @lru_cache(4096)
 def _subject(name: str) -> str | None:
-    return (
-        None if _STYLE.search(name) else next((key for key, form in _SUBJECTS.items() if re.search(form, name)), None)
-    )
+    if _STYLE.search(name) or _OTHER_QUANTITY.search(name):
+        return None
+    return next((key for key, form in _SUBJECTS.items() if re.search(form, name)), None)
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -134,11 +144,14 @@ def _radius_m(record: Record, given_unit_m: float | None) -> tuple[float, bool]:
             unit = unit or ("" if named else _beside(record, subject, _UNIT, r"^(units?|uom)$"))
             unit_m = units.length_m(unit) if unit else max(named, default=given_unit_m)
             if not quantities.readings(figures) or (unit and not unit_m):
+                if not _SURELY_A_LENGTH.search(name):
+                    continue
                 raise ValueError(f"its {name} is {f'{figures} {unit}'.strip()[:40]!r}. Write a length, such as 150 m")
             radius_m = share * quantities.number(figures) * (unit_m or 1)
-            if not 0 <= radius_m <= MOST_RADIUS_M:
+            if 0 <= radius_m <= MOST_RADIUS_M:
+                radii.append((radius_m, unit_m is not None or not radius_m))
+            elif _SURELY_A_LENGTH.search(name):
                 raise ValueError(f"its {name} of {value} cannot be right. Mend it, or leave it blank")
-            radii.append((radius_m, unit_m is not None or not radius_m))
     return max(radii)
 
 

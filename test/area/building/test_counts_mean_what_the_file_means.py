@@ -32,6 +32,8 @@ def total(area):
         (500, {"unit": "persons km-2"}),
         (500, {"description": "Population per square kilometre"}),
         (5, {"tags": {"units": "inhabitants per hectare"}}),
+        (500, {"tags": {"TIFFTAG_IMAGEDESCRIPTION": "Census of 2021, in persons per sq km."}}),
+        (5, {"tags": {"Description": "People per grid cell, on a 1 km2 grid"}}),
         (5e-4, {"unit": "1/m2"}),
         (1295, {"description": "pop_per_sq_mi"}),
         (5, {"unit": "people per pixel", "description": "population density"}),
@@ -62,6 +64,8 @@ def test_a_columns_density_is_multiplied_by_each_polygons_area(built, tmp_path):
     assert total(built(heatmap={"file": blocks, "field": "dens", "per": "ha"})) == pytest.approx(11, rel=1e-4)
     with pytest.raises(InputError, match="is a density"):
         built(heatmap={"file": blocks, "field": "dens"})
+    named = save(tmp_path / "u.gpkg", [box(0, 0, 200, 100)], value=[500], unit=["people/km2"])
+    assert total(built(heatmap={"file": named, "field": "value"})) == pytest.approx(10, rel=1e-4)
     with pytest.raises(InputError, match="has a density but no area"):
         built(heatmap={"file": save(tmp_path / "p.gpkg", [Point(9, 9)], pop_km2=[7]), "field": "pop_km2"})
 
@@ -87,6 +91,13 @@ def test_a_fill_value_in_a_table_is_refused_and_a_large_count_is_not(built, tmp_
     assert total(built(heatmap=keys)) == 17999
 
 
+def test_a_fill_among_larger_counts_is_told_by_its_repeats(built, raster):
+    with pytest.raises(InputError, match="holds 9999, which looks like a mark"):
+        built(heatmap=raster([[9999, 9999, 9999], [4100, 23000, 9100]]))
+    assert "took 255 for a count" in built(heatmap=raster([[255, 3], [4, 255]], dtype="int16")).warnings[0]
+    assert built(heatmap=raster([[255, 99, 999], [240, 101, 730]])).warnings == ()
+
+
 def test_a_picture_of_a_map_is_refused_as_counts(built, raster, tmp_path):
     palette = raster([[1, 2]], "p.tif", dtype="uint8", palette={1: (255, 0, 0, 255), 2: (0, 0, 255, 255)})
     (tmp_path / "map.png").write_bytes(b"\x89PNG\r\n\x1a\n")
@@ -101,6 +112,7 @@ def test_a_numeric_column_that_is_ignored_is_named(built, tmp_path):
     assert "numbers in 'Einwohner', 'roof_area' are ignored" in built(heatmap=name).warnings[0]
     assert "numbers in 'Einwohner' are ignored" in built(heatmap={"file": name, "targets_per_feature": 4}).warnings[0]
     assert built(heatmap={"file": name, "field": "Einwohner"}).warnings == ()
+    assert built(heatmap={"file": name, "per": "feature"}).warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,8 @@ def kml(shape):
 
 def event(kind, detail, at=(200, 200)):
     lon, lat = lon_lat(*at)
-    return f'<?xml version="1.0"?><event uid="z" type="{kind}"><point lat="{lat}" lon="{lon}"/><detail>{detail}</detail></event>'
+    content = f'<point lat="{lat}" lon="{lon}"/><detail>{detail}</detail>'
+    return f'<?xml version="1.0"?><event uid="z" type="{kind}">{content}</event>'
 
 
 def links(corners):
@@ -166,6 +167,7 @@ def test_radii_count_in_tables_and_layers_and_doubtful_ones_are_told(built, tmp_
         ({"floor_m": 150}, False),
         ({"floor_agl": 150}, False),
         ({"ceiling_m": 20}, False),
+        ({"bottom": 9000}, False),
     ],
     ids=str,
 )
@@ -189,6 +191,29 @@ def test_the_ceiling_and_the_exclusions_of_a_keep_in_area_count(built, tmp_path)
     field = box(-500, -500, 500, 500)
     fences = collection(feature(field, ceiling="200 ft AGL", Type="Inclusive"), feature(SQUARE, Type="Exclusive"))
     name = save_text(tmp_path / "k.geojson", fences)
-    with pytest.raises(InputError, match=r"ceiling is 61 m above the ground. Set safety.max_height_m to 60"):
-        built(keep_in=name)
+    with pytest.raises(InputError, match="ceiling is 61 m above the ground, and the search needs 70 m"):
+        built(keep_in=name, camera={"height_m": 70, "field_of_view_deg": 55})
+    area = built(keep_in=name)
+    assert area.safety.max_height_m == pytest.approx(60.96)
+    assert "lowered max_height_m to 60.96 for the ceiling of feature 1" in area.warnings[0]
     assert_covers(built(keep_in=name, safety={"max_height_m": 60}).keep_in_local, field - SQUARE)
+
+
+@pytest.mark.parametrize(
+    "properties",
+    [
+        {"floor_area_sq_m": 5000},
+        {"lower_voltage": 11000},
+        {"left": 345000, "top": 5096100, "right": 345100, "bottom": 5096000},
+        {"radio": "GSM", "radio_mhz": 121.5, "radioactive": 1},
+        {"width": "narrow", "buffer": True, "rad": -1},
+    ],
+    ids=str,
+)
+def test_a_column_that_only_sounds_like_a_size_or_a_floor_changes_nothing(properties, built, tmp_path):
+    name = save_text(tmp_path / "z.geojson", collection(feature(Point(300, 0), **properties)))
+    area = built(no_fly={"file": name, "width_m": 200}, bases=[USUAL["bases"][0] | {"elevation_m": 400}])
+    assert_covers(area.no_fly_local, Point(300, 0).buffer(99.99))
+    assert [warning.split(": ")[-1] for warning in area.warnings] == [
+        "made the lines and points of feature 1 200 m wide (width_m)."
+    ]

@@ -50,6 +50,8 @@ def test_each_spelling_of_a_unit_gives_the_same_heights(size_m, keys, built, ter
         {"unit": "m", "tags": {"UNITS": "ft"}},
         {"crs": IN_FEET},
         {"name": "county_dem_ft.tif"},
+        {"name": "dem_2019_feet.tif"},
+        {"tags": {"TIFFTAG_IMAGEDESCRIPTION": "Bare earth, elevations in feet above NAVD88"}},
     ],
 )
 def test_a_doubtful_unit_is_refused_until_the_scenario_states_it(keys, built, terrain):
@@ -65,6 +67,12 @@ def test_the_scenario_cannot_gainsay_a_clear_unit_and_a_pixel_size_is_no_unit(bu
     with pytest.raises(InputError, match="would reach 46,"):
         built(terrain=terrain(HILLS_M * 100))
     assert built(terrain=terrain(HILLS_M, "lidar_50cm.tif", description="30m DEM")).warnings == ()
+
+
+@pytest.mark.parametrize("name", ["ft_collins", "rail_yard", "dem_3_ft", "north_slope_dem", "dem_orthometric"])
+def test_a_name_that_only_sounds_like_a_unit_or_another_map_is_no_doubt(name, built, terrain):
+    area = built(terrain=terrain(HILLS_M, f"{name}.tif"))
+    assert (area.terrain.heights_amsl_m, area.warnings) == (pytest.approx(HILLS_M), ())
 
 
 @pytest.mark.parametrize("fill", [0, -1, -99, 255, 999, -9999])
@@ -128,10 +136,18 @@ def test_tiles_in_different_crss_and_units_join_into_one_ground(built, tmp_path)
         built(terrain=[west, slope_tile(tmp_path / "e.tif", (-50, 900), "EPSG:4326", 0.0003, 0.3048)])
 
 
+def test_a_mask_beside_the_heights_is_not_taken_for_a_tile(built, terrain, tmp_path):
+    names = terrain(4 + COLUMNS // 20, "a_num.tif"), terrain(HILLS_M, "b.tif")
+    packed = save_zip(tmp_path / "all.zip", {name: (tmp_path / name).read_bytes() for name in names})
+    with pytest.raises(InputError, match=r"a_num.tif and .*b.tif: their heights differ by \d+ m where they overlap"):
+        built(terrain=packed)
+
+
 def test_tiles_of_one_grid_keep_their_heights_exactly(built, terrain, tmp_path):
     with rasterio.open(tmp_path / terrain(HILLS_M)) as whole:
         for name, left in (("a.tif", 0), ("b.tif", 30)):
-            moved = {"width": 30, "transform": whole.transform * rasterio.Affine.translation(left, 0)}
+            a, b, c, d, e, f = whole.transform[:6]
+            moved = {"width": 30, "transform": rasterio.Affine(a, b, c + a * left, d, e, f)}
             with rasterio.open(tmp_path / name, "w", **whole.profile | moved) as tile:
                 tile.write(whole.read()[:, :, left : left + 30])
     heights_m = built(terrain=["a.tif", "b.tif"]).terrain.heights_amsl_m

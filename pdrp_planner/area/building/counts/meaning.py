@@ -1,6 +1,7 @@
 """Whether a number is a count, a density, or a mark for no data."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,9 +10,11 @@ from pdrp_planner.scenario import units
 from pdrp_planner.scenario.model import Heatmap
 
 MOST_TARGETS = 1e15
-FILLS = (999, 9999, 99999, 999999, 9999999, 99999999, 2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1, 1e9, 1e10)
-FILL_GAP = 5
-"""One of FILLS is taken for a mark if it is this many times the next value."""
+FILLS = (*(10**digits - 1 for digits in range(3, 11)), *(2**bits - 1 for bits in (15, 16, 31, 32)), 2**15, 1e9, 1e10)
+SMALL_FILLS = (99, 255)
+"""These are true counts too often to be refused."""
+FILL_GAP, FILL_REPEATS = 5, 3
+"""A usual mark is taken for one if it is this many times the next value, or if it comes this often and stands out."""
 DENSITY = re.compile(r"dens(it|id|\b)|dichte")
 _PER_PLACE = re.compile(r"\bper (pixel|px|cell|grid|feature)|\b(pixel|px|cell)$|\bppp\b|\bcounts?\b")
 
@@ -35,13 +38,26 @@ def counted_per_m2(heatmap: Heatmap, descriptions: list[str], source: str) -> fl
     return None
 
 
-def likely_fill(values: np.ndarray) -> float | None:
-    """The greatest value, if it is a usual mark for no data and far above all others."""
-    greatest = values.max(initial=0)
-    if greatest not in np.array(FILLS, values.dtype):
-        return None
-    rest = values.max(initial=0, where=values < greatest)
-    return float(greatest) if greatest > FILL_GAP * rest and (rest or greatest > 9999) else None
+def likely_fill(values: np.ndarray, marks: Sequence[float] = FILLS) -> float | None:
+    """One of `marks` that is far above all other values, or more frequent than all within a tenth of it together."""
+    large = values[values > 0.9 * min(marks)]
+    for mark in np.array(marks, values.dtype):
+        if not (repeats := np.count_nonzero(large == mark)):
+            continue
+        rest = values.max(initial=0, where=values != mark)
+        near = np.count_nonzero((large > 0.9 * mark) & (large < 1.1 * mark)) - repeats
+        if (rest or mark >= 9999) and (mark > FILL_GAP * rest or repeats >= max(FILL_REPEATS, 2 * near)):
+            return float(mark)
+    return None
+
+
+def small_fill_doubts(values: np.ndarray, source: str) -> list[str]:
+    if (fill := likely_fill(values, SMALL_FILLS)) is None:
+        return []
+    return [
+        f"{source}: took {fill:g} for a count, though it stands out as a mark for no data would. "
+        f"State which in the heatmap: no_data: {fill:g}, or no_data: []."
+    ]
 
 
 def fill_error(place: str, value: float) -> InputError:

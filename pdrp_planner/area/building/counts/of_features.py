@@ -10,7 +10,13 @@ import numpy as np
 import shapely
 from pyproj import Transformer
 
-from pdrp_planner.area.building.counts.meaning import MOST_TARGETS, counted_per_m2, fill_error, likely_fill
+from pdrp_planner.area.building.counts.meaning import (
+    MOST_TARGETS,
+    counted_per_m2,
+    fill_error,
+    likely_fill,
+    small_fill_doubts,
+)
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.model import Heatmap
@@ -38,7 +44,7 @@ def feature_counts(layers: list[Features], heatmap: Heatmap, warnings: list[str]
         counts = [np.ones(len(layer)) for layer in layers]
     else:
         counts = _of_field(layers, heatmap.field, heatmap, warnings)
-    if area_m2 := counted_per_m2(heatmap, [heatmap.field or ""], str(heatmap.file)):
+    if area_m2 := counted_per_m2(heatmap, _descriptions(layers, heatmap.field), str(heatmap.file)):
         counts = [own * _areas_m2(layer) / area_m2 for layer, own in zip(layers, counts, strict=True)]
         if heatmap.per is None:
             warnings.append(
@@ -59,6 +65,13 @@ def possible_counts(layers: list[Features]) -> list[str]:
     return sorted(names, key=lambda name: folded(name) not in COUNT_COLUMNS)
 
 
+def _descriptions(layers: list[Features], field: str | None) -> list[str]:
+    """The column's name, and what a column of units beside it says."""
+    columns = (layer.column(name) for layer in layers for name in layer.columns if folded(name) in ("unit", "units"))
+    stated = dict.fromkeys(value for column in columns for value in column[:_SAMPLE] if isinstance(value, str))
+    return [field, *stated] if field else []
+
+
 def _is_numeric(values: Sequence[Any]) -> bool:
     sample = list(islice((value for value in values if folded(value) not in BLANKS), _SAMPLE))
     numbers = [
@@ -74,13 +87,13 @@ def _tell_of_unused_columns(layers: list[Features], heatmap: Heatmap, warnings: 
     if heatmap.weights:
         columns = dict.fromkeys(name for layer in layers for name in layer.columns)
         raise InputError(f"{heatmap.file}: heatmap.weights needs a field. Choose from {listing(columns)}.")
-    unused = possible_counts(layers)
+    unused = [] if heatmap.per == "feature" else possible_counts(layers)
     if "targets_per_feature" in heatmap.model_fields_set:
         unused = [name for name in unused if not _MEASURES.search(words(name))]
     if unused:
         warnings.append(
             f"{heatmap.file}: every feature counts the same, and the numbers in {listing(unused, 8)} are ignored. "
-            f"To count by a column, add such as field: {unused[0]}."
+            f"To count by a column, add such as field: {unused[0]}. To count features, add per: feature."
         )
 
 
@@ -97,9 +110,11 @@ def _of_field(layers: list[Features], field: str, heatmap: Heatmap, warnings: li
             for layer in layers
         ]
         counts = [np.where(np.isin(own, heatmap.no_data or ()), np.nan, own) for own in counts]
-    fill = (
-        None if heatmap.weights or heatmap.no_data is not None else likely_fill(np.nan_to_num(np.concatenate(counts)))
-    )
+    fill = None
+    if not heatmap.weights and heatmap.no_data is None:
+        numbers = np.nan_to_num(np.concatenate(counts))
+        fill = likely_fill(numbers)
+        warnings += small_fill_doubts(numbers, str(heatmap.file))
     for layer, targets in zip(layers, counts, strict=True):
         for index in np.flatnonzero((targets < 0) | (targets > MOST_TARGETS)):
             raise InputError(

@@ -6,13 +6,21 @@ from pathlib import PurePath
 
 import numpy as np
 
-from pdrp_planner.area.building.counts.meaning import DENSITY, MOST_TARGETS, counted_per_m2, fill_error, likely_fill
+from pdrp_planner.area.building.counts.meaning import (
+    DENSITY,
+    MOST_TARGETS,
+    counted_per_m2,
+    fill_error,
+    likely_fill,
+    small_fill_doubts,
+)
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario import units
 from pdrp_planner.scenario.model import Heatmap
 from pdrp_planner.scenario.readers.raster import Raster
 
 _DESCRIBING_TAG = re.compile(r"(.* )?(units?|unit type|long name|standard name)")
+_PEOPLE_PER = re.compile(r"(people|persons|population|inhabitants|density) ?(per |/) ?[\w.^]+( [\w^]+)?", re.IGNORECASE)
 _AREA_SAMPLES = 33
 """Along a row. A pixel's area changes slowly."""
 
@@ -34,10 +42,11 @@ def raster_counts(raster: Raster, heatmap: Heatmap, warnings: list[str]) -> Rast
             f"{raster.source}: holds {values.max():g} in a pixel. "
             f"If that stands for no data, declare it in the heatmap: no_data: {values.max():.9g}."
         )
-    if heatmap.no_data is None and not heatmap.weights and (fill := likely_fill(values)):
-        raise fill_error(_pixel(raster, values.argmax()), fill)
-    tags = [text for key, text in raster.tags.items() if _DESCRIBING_TAG.fullmatch(units.words(key))]
-    area_m2 = counted_per_m2(heatmap, [raster.unit, *tags, raster.description], raster.source)
+    if heatmap.no_data is None and not heatmap.weights:
+        if fill := likely_fill(values):
+            raise fill_error(_pixel(raster, (values == fill).argmax()), fill)
+        warnings += small_fill_doubts(values, raster.source)
+    area_m2 = counted_per_m2(heatmap, _descriptions(raster), raster.source)
     if area_m2 and values.size:
         _times_pixel_areas(values, raster, area_m2)
         if heatmap.per is None:
@@ -51,6 +60,13 @@ def raster_counts(raster: Raster, heatmap: Heatmap, warnings: list[str]) -> Rast
         )
     values *= heatmap.targets_per_feature
     return replace(raster, values=values)
+
+
+def _descriptions(raster: Raster) -> list[str]:
+    """What the file calls its values. Of free text, only a phrase such as `people per km2` counts."""
+    tags = [text for key, text in raster.tags.items() if _DESCRIBING_TAG.fullmatch(units.words(key))]
+    phrases = [found[0] for text in raster.tags.values() if (found := _PEOPLE_PER.search(text))]
+    return [raster.unit, *tags, raster.description, *phrases]
 
 
 def _refuse_other_maps(raster: Raster, heatmap: Heatmap) -> None:
@@ -73,7 +89,7 @@ def _refuse_other_maps(raster: Raster, heatmap: Heatmap) -> None:
 def _named_as_density(raster: Raster) -> bool:
     """`pd` is WorldPop's short form."""
     name = units.words(PurePath(raster.source).stem)
-    return bool(DENSITY.search(name) or re.search(r"\bpd\b|\bper (sq|km|ha)", name))
+    return bool(DENSITY.search(name) or re.search(r"\bpd\b|\bper (sq|km|ha)|(?<!\d)(km2|sqkm)\b", name))
 
 
 def _times_pixel_areas(values: np.ndarray, raster: Raster, unit_m2: float) -> None:

@@ -17,8 +17,10 @@ SHEER_M, SHEER_SHARE = 100.0, 0.1
 LEAST_PIXELS = 100
 """With fewer, nothing can be said of a map as a whole."""
 _OTHER_MAPS = (
-    r"\b(hill ?shade\w*|shaded( ?relief)?|slope|aspect|land ?cover|population|canopy|chm|ndsm|ndvi|ortho\w*)\b"
+    r"\b(hill ?shade\w*|shaded( ?relief)?|slope|aspect|land ?cover|population|canopy|chm|ndsm|ndvi"
+    r"|ortho(photo|mosaic|image)\w*)\b(?!.*\b(dem|dtm|dsm|elevation|terrain)\b)"
 )
+"""The last such word in a name counts: `dem_slope` is no terrain, and `north_slope_dem` is."""
 
 Heights = NDArray[np.float32]
 
@@ -42,8 +44,9 @@ def other_kind_of_map(raster: Raster, heights_m: Heights) -> str | None:
     """Why this is plainly not the height of the ground, if so."""
     if raster.is_colour:
         return "it is a colour picture"
-    if named := re.search(_OTHER_MAPS, words(f"{PurePath(raster.source).stem} {raster.description}")):
-        return f"it is called '{named[0]}'"
+    for name in (PurePath(raster.source).stem, raster.description):
+        if named := re.search(_OTHER_MAPS, words(name)):
+            return f"it is called '{named[0]}'"
     stride = max(1, round(10 / raster.pixel_m), min(heights_m.shape) // 1000)
     sample = heights_m[::stride, ::stride]
     known = sample[~np.isnan(sample)]

@@ -12,6 +12,8 @@ from pdrp_planner.scenario.readers.raster import Raster
 
 HIGHEST_M = 9000
 _UNIT_TAG = re.compile(r"((vertical|vert|z|elevation|elev|height|altitude|band|data) ?)?(units?|uom)( type| name)?")
+_NAMED_UNIT = re.compile(r"(?<=[^\W\d] )(us ?)?(ft|feet|foot|ftus|cm|dm|mm)\b|(?<=\d\d\d )(ft|feet)\b")
+"""Not `ft_collins`, and not a pixel's size, as in `dem_3_ft`."""
 _NO_UNIT = ("", "unknown", "none", "unspecified", "undefined", "n a", "1")
 
 
@@ -69,8 +71,9 @@ def _reason_to_doubt_metres(raster: Raster) -> str | None:
     axis = raster.crs.axis_info[0]
     if raster.crs.is_projected and axis.unit_conversion_factor != 1:
         return f"it states none, and its CRS measures in {axis.unit_name}"
-    if units.lengths_named(PurePath(raster.source).stem) - {1.0, 1000.0, 1852.0, 1609.344}:
-        return "it states none, and its name suggests another than metres"
+    for where, text in {"name": PurePath(raster.source).stem, **raster.tags}.items():
+        if named := _NAMED_UNIT.search(units.words(text)):
+            return f"it states none, and its {where[:40]} has '{named[0]}'"
     # A mark for no data is one value. Heights in a smaller unit are many.
     if len(np.unique(raster.values[raster.values > HIGHEST_M][:100_000])) > 10:
         return f"it states none, and as metres they would reach {np.nanmax(raster.values):,.0f}"

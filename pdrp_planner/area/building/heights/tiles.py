@@ -22,6 +22,7 @@ def joined(tiles: list[Raster], needed_lat_lon: Floats) -> Raster:
     heights_m, owners = np.full(grid.values.shape, np.nan, np.float32), np.full(grid.values.shape, -1, np.int16)
     for index, tile in enumerate(tiles):
         own_m = _on_grid(tile, grid)
+        _check_overlap(np.abs(own_m - heights_m), owners, tiles, tile)
         new = np.isnan(heights_m) & ~np.isnan(own_m)
         heights_m[new], owners[new] = own_m[new], index
     _check_seams(heights_m, owners, tiles, grid.pixel_m)
@@ -63,6 +64,21 @@ def _on_grid(tile: Raster, grid: Raster) -> np.ndarray:
     return heights_m
 
 
+def _check_overlap(differences_m: np.ndarray, owners: np.ndarray, tiles: list[Raster], tile: Raster) -> None:
+    """A download may hold masks and counts beside its heights, on the same grid."""
+    shared = ~np.isnan(differences_m)
+    for index in np.unique(owners[shared]):
+        if (usual_m := float(np.median(differences_m[shared & (owners == index)]))) > LEAST_SEAM_M + tile.pixel_m:
+            raise _mismatch(tiles[index], tile, usual_m, "overlap")
+
+
+def _mismatch(one: Raster, other: Raster, difference_m: float, how: str) -> InputError:
+    return InputError(
+        f"{one.source} and {other.source}: their heights differ by {difference_m:,.0f} m where they {how}. "
+        "Give only tiles of heights, and state each one's unit and no_data, or use tiles from one source."
+    )
+
+
 def _check_seams(heights_m: np.ndarray, owners: np.ndarray, tiles: list[Raster], pixel_m: float) -> None:
     """Tiles in different units, or above different levels, meet in a step."""
     seams = []
@@ -75,7 +91,4 @@ def _check_seams(heights_m: np.ndarray, owners: np.ndarray, tiles: list[Raster],
     for pair in np.unique(pairs, axis=0):
         step_m = abs(float(np.median(rises_m[(pairs == pair).all(axis=1)])))
         if step_m > LEAST_SEAM_M + pixel_m:
-            raise InputError(
-                f"{tiles[pair[0]].source} and {tiles[pair[1]].source}: their heights differ by {step_m:,.0f} m where "
-                "they meet. State each one's unit and no_data, or use tiles from one source."
-            )
+            raise _mismatch(tiles[pair[0]], tiles[pair[1]], step_m, "meet")
