@@ -124,7 +124,7 @@ def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
     warnings: list[str] = []
     reach_m = float(abs(plan.area.cells_east_north).max()) + trip_reach_m(plan.fleet)
     ground_m = highest_ground_m(plan.fleet, plan.area.terrain)
-    operation = Operation(reach_m, plan.area.safety.max_height_m, plan.start_time, highest_ground_m=ground_m)
+    operation = Operation(reach_m, plan.area.safety.max_height_m, start_time=plan.start_time, highest_ground_m=ground_m)
     zones = read_zones(files, plan.area.frame, "no_fly", warnings, operation)
     for warning in warnings:
         warn(warning)

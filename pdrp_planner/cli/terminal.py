@@ -22,8 +22,10 @@ def tidy_help(command: Any) -> None:
     for parameter in command.get_params(command.context_class(command)):
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""
-        elif parameter.metavar is None and getattr(parameter, "multiple", False):
+        elif parameter.metavar is None and parameter.multiple:
             parameter.metavar = "<value>"
+        elif parameter.param_type_name == "argument" and parameter.nargs == -1:
+            parameter.display_type_rich = lambda ctx: "<values>"  # a metavar would replace the argument's name
     for subcommand in getattr(command, "commands", {}).values():
         tidy_help(subcommand)
 

@@ -42,10 +42,10 @@ def likely_fill(values: np.ndarray, marks: Sequence[float] = FILLS) -> float | N
     """One of `marks` that is far above all other values, or more frequent than all within a tenth of it together."""
     large = values[values > 0.9 * min(marks)]
     for mark in np.array(marks, values.dtype):
-        if not (repeats := np.count_nonzero(large == mark)):
+        if not (repeats := int(np.count_nonzero(large == mark))):
             continue
         rest = values.max(initial=0, where=values != mark)
-        near = np.count_nonzero((large > 0.9 * mark) & (large < 1.1 * mark)) - repeats
+        near = int(np.count_nonzero((large > 0.9 * mark) & (large < 1.1 * mark))) - repeats
         if (rest or mark >= 9999) and (mark > FILL_GAP * rest or repeats >= max(FILL_REPEATS, 2 * near)):
             return float(mark)
     return None
