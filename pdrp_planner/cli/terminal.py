@@ -26,6 +26,7 @@ def tidy_help(command: Any) -> None:
             parameter.metavar = "<value>"
         elif parameter.param_type_name == "argument" and parameter.nargs == -1:
             parameter.display_type_rich = lambda ctx: "<values>"  # a metavar would replace the argument's name
+            parameter.metavar = parameter.metavar and parameter.metavar.strip("[].")  # or they would show twice
     for subcommand in getattr(command, "commands", {}).values():
         tidy_help(subcommand)
 

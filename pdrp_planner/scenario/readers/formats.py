@@ -81,7 +81,7 @@ def _json_layers(document: Any, source: str) -> list[Layer]:
 def _xml_layers(path: Path, text: str, source: str, reading: Reading) -> list[Layer]:
     root = parse_xml(cot.under_one_root(text), source)
     if root.tag in ("kml", "Document", "Folder", "Placemark"):
-        return kml_layers(root, source, reading.warnings)
+        return kml_layers(root, source, reading)
     if root.tag in ("gpx", "osm"):
         return gdal_layers(path, f".{root.tag}", source, reading)
     if root.find("event") is not None:

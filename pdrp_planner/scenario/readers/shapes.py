@@ -38,6 +38,7 @@ def read_features(
         layers = list_layers(wanted.file, source, reading)
         chosen = _named(layers, wanted, source) if wanted.layer else _implied(layers, least_dimension, source, warnings)
         warnings += [] if wanted.layer else reading.left_out
+        reading.most_vertices = limits.MAX_VERTICES if wanted.where else most_vertices
         read, count, vertices = [], 0, 0
         for layer in chosen:
             if len(features := layer.read()):

@@ -3,7 +3,8 @@
 import re
 
 _POSITION = re.compile(r"\[\s*-?\d[\d.eE+-]*\s*,\s*-?\d")
-_KML_COORDINATES = re.compile(r"coordinates>\s*([^<\s,]+(?:\s*,\s*[^<\s,]+)+)([^<]*)")
+_KML_COORDINATES = re.compile(r"coordinates>([^<]*)")
+_KML_POSITION = re.compile(r"\s*[^\s,]+(?:\s*,\s*[^\s,]+){1,2}")
 _FILLED_LINE = re.compile(r"^[ \t,;|]*[^\s,;|#].*", re.MULTILINE)
 SMALL_CHARACTERS = 2_000_000
 """A shorter text cannot be past any limit."""
@@ -20,10 +21,17 @@ def rough_size(text: str) -> tuple[int, int]:
     if start == "<":
         features = sum(map(text.count, ("<Placemark", "<kml:Placemark", "<wpt ", "<event ")))
         vertices = sum(map(text.count, ("<wpt ", "<trkpt ", "<rtept ", "<nd ", "<gx:coord>", "<event ")))
-        blocks = _KML_COORDINATES.finditer(text)
-        return features, vertices + sum(1 + block[2].count(",") // block[1].count(",") for block in blocks)
+        return features, vertices + sum(kml_vertices(block[1]) for block in _KML_COORDINATES.finditer(text))
     rows = _count(_FILLED_LINE, text) - 1
+    if re.search(r"(POLYGON|LINESTRING|MULTIPOINT)[ ZM]*\(", text[:10_000], re.IGNORECASE):
+        between_columns = max(line.count(",") for line in text[:10_000].split("(")[0].split("\n"))
+        return rows, rows + text.count(",") - (rows + 1) * between_columns
     return rows, rows
+
+
+def kml_vertices(coordinates: str) -> int:
+    first = _KML_POSITION.match(coordinates)
+    return coordinates.count(",") // first[0].count(",") if first else 0
 
 
 def _count(pattern: re.Pattern[str], text: str) -> int:

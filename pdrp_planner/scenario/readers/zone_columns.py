@@ -67,12 +67,13 @@ def with_stated_airspaces(features: Features, file: ZoneFile, warnings: list[str
         airspace = own or Airspace()
         if dimensions[index] < 2 and not airspace.radius_m:
             try:
-                radius_m, has_unit = _radius_m(record, units.length_m(file.radius_unit))
+                radius_m, has_unit = _radius_m(record, units.length_m(file.radius_unit), features.decimal)
             except ValueError as error:
                 raise InputError(f"{features.source}, {features.label(index)}: {error}.") from None
             airspace = replace(airspace, radius_m=radius_m)
             unitless += [] if has_unit else [index]
-        floor, ceiling = airspace.floor or _height(record, "floor"), airspace.ceiling or _height(record, "ceiling")
+        floor = airspace.floor or _height(record, "floor", features.decimal)
+        ceiling = airspace.ceiling or _height(record, "ceiling", features.decimal)
         conditional = airspace.conditional or bool(ceiling or (floor and floor.value))
         airspaces.append(replace(airspace, floor=floor, ceiling=ceiling, conditional=conditional))
         kinds = (_INCLUSION.get(units.words(value)) for name, value in record if _subject(name) == "fence")
@@ -132,7 +133,7 @@ def _beside(record: Record, subject: str, kind: re.Pattern[str], shared: str) ->
     return str(next(iter(own + common), ""))
 
 
-def _radius_m(record: Record, given_unit_m: float | None) -> tuple[float, bool]:
+def _radius_m(record: Record, given_unit_m: float | None, decimal: str | None) -> tuple[float, bool]:
     """The largest radius, or 0, and whether its unit is known."""
     radii = [(0.0, True)]
     for subject, share in (("radius", 1.0), ("diameter", 0.5)):
@@ -147,7 +148,8 @@ def _radius_m(record: Record, given_unit_m: float | None) -> tuple[float, bool]:
                 if not _SURELY_A_LENGTH.search(name):
                     continue
                 raise ValueError(f"its {name} is {f'{figures} {unit}'.strip()[:40]!r}. Write a length, such as 150 m")
-            radius_m = share * quantities.number(figures) * (unit_m or 1)
+            marked = quantities.readings(figures).get(decimal or "") if isinstance(value, str) else None
+            radius_m = share * (marked or quantities.number(figures)) * (unit_m or 1)
             if 0 <= radius_m <= MOST_RADIUS_M:
                 radii.append((radius_m, unit_m is not None or not radius_m))
             elif _SURELY_A_LENGTH.search(name):
@@ -155,9 +157,9 @@ def _radius_m(record: Record, given_unit_m: float | None) -> tuple[float, bool]:
     return max(radii)
 
 
-def _height(record: Record, subject: str) -> Height | None:
+def _height(record: Record, subject: str, decimal: str | None) -> Height | None:
     """Of several, the one that says most about itself."""
     unit = _beside(record, subject, _UNIT, r"^(units?|uom)$|dimensions|vert|alt|height")
     reference = _beside(record, subject, _REFERENCE, r"^(reference|datum)$|vert|alt|height")
-    heights = [found for name, value in _values(record, subject) if (found := height(value, unit, reference, name))]
+    heights = filter(None, (height(value, unit, reference, name, decimal) for name, value in _values(record, subject)))
     return min(heights, key=lambda one: ((one.above is None) + (one.unit_m is None), one.value), default=None)

@@ -98,6 +98,12 @@ def test_a_fill_among_larger_counts_is_told_by_its_repeats(built, raster):
     assert built(heatmap=raster([[255, 99, 999], [240, 101, 730]])).warnings == ()
 
 
+def test_a_row_of_totals_is_no_place(built, tmp_path):
+    name = save_text(tmp_path / "t.csv", f"lat,lon,n\n{ROWS}92.0035,14.0025,4.5\n")
+    area = built(heatmap={"file": name, "field": "n"})
+    assert (total(area), area.warnings[0].endswith("no position: row 4.")) == (4.5, True)
+
+
 def test_a_picture_of_a_map_is_refused_as_counts(built, raster, tmp_path):
     palette = raster([[1, 2]], "p.tif", dtype="uint8", palette={1: (255, 0, 0, 255), 2: (0, 0, 255, 255)})
     (tmp_path / "map.png").write_bytes(b"\x89PNG\r\n\x1a\n")
@@ -116,7 +122,12 @@ def test_a_numeric_column_that_is_ignored_is_named(built, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "head", ["lat,lon,n\n#geo+lat,#geo+lon,#affected+f\n", "عرض,طول,n\n#geo +lat,#geo +lon,#affected +f\n"]
+    "head",
+    [
+        "lat,lon,n\n#geo+lat,#geo+lon,#affected+f\n",
+        "lat,lon,n,note\n#geo+lat,#geo+lon,#affected+f,new\n",
+        "عرض,طول,n\n#geo +lat,#geo +lon,#affected +f\n",
+    ],
 )
 @pytest.mark.parametrize("field", ["n", "#affected +f"])
 def test_hxl_tags_are_no_data_and_name_columns(head, field, built, tmp_path):

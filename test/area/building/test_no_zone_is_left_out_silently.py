@@ -144,6 +144,9 @@ def test_radii_count_in_tables_and_layers_and_doubtful_ones_are_told(built, tmp_
     assert_covers(built(no_fly={"file": table, "radius_unit": "ft"}).no_fly_local, Point(300, 0).buffer(152.4))
     wire = save(tmp_path / "z.gpkg", [shapely.LineString([(300, 0), (300, 500)])], width_m=[60])
     assert_covers(built(no_fly=wire).no_fly_local, box(270, -30, 330, 530))
+    for row in (f"{lat};{lon};1.250".replace(".", ",", 2), f"{lat};{lon};1,250"):
+        grouped = save_text(tmp_path / "z.csv", f"lat;lon;radius_m\n{row}\n")
+        assert_covers(built(no_fly=grouped).no_fly_local, Point(300, 0).buffer(1249.9))
     for radius in ("wide", "3 blocks", "-5"):
         with pytest.raises(InputError, match="row 2: its radius"):
             built(no_fly=save_text(tmp_path / "z.csv", f"lat,lon,radius\n{lat},{lon},{radius}\n"))
@@ -168,6 +171,10 @@ def test_radii_count_in_tables_and_layers_and_doubtful_ones_are_told(built, tmp_
         ({"floor_agl": 150}, False),
         ({"ceiling_m": 20}, False),
         ({"bottom": 9000}, False),
+        ({"floor_m_agl": 30.125}, False),
+        ({"floor": "45.720 m AGL"}, False),
+        ({"floor": "45,720 m AGL"}, False),
+        ({"floor": "100.000 ft AGL"}, False),
     ],
     ids=str,
 )

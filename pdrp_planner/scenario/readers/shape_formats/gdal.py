@@ -2,7 +2,7 @@
 
 import re
 import warnings as python_warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 import shapely
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.features import Features, Layer
 from pdrp_planner.scenario.readers.reading import Reading
 from pdrp_planner.scenario.readers.staging import staged
@@ -18,6 +19,8 @@ from pdrp_planner.scenario.validation import listing
 SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
 BYTES_AT_ONCE = 50_000_000
+SMALL_BYTES = 2_000_000
+"""A smaller file of OpenStreetMap is read at once."""
 
 
 def gdal_layers(path: Path, suffix: str, source: str, reading: Reading) -> list[Layer]:
@@ -52,6 +55,8 @@ def read_layer(path: Path, suffix: str, name: str, source: str, reading: Reading
         reading.check_size(count, 0, source)
         if count > 0 and (size := path.stat().st_size) > BYTES_AT_ONCE:
             _check_vertices(file, name, count, max(1, count * BYTES_AT_ONCE // size), source, reading)
+        elif count < 0 and path.stat().st_size > SMALL_BYTES:
+            _check_uncounted(file, name, source, reading)
         details, _, blobs, values = pyogrio.raw.read(file, layer=name, force_2d=True, datetime_as_string=True)
         shapes = shapely.from_wkb(blobs, on_invalid="fix")
     crs = details["crs"]
@@ -68,8 +73,22 @@ def _check_vertices(file: str, name: str, count: int, at_once: int, source: str,
     for first in range(0, count, at_once):
         part = {"skip_features": first, "max_features": at_once}
         blobs = pyogrio.raw.read(file, layer=name, columns=[], force_2d=True, **part)[2]
-        vertices += sum(max(len(blob) // 17, 1) for blob in blobs if blob)  # 16 bytes each, and some for headers
+        vertices += _vertices(blobs)
         reading.check_size(count, vertices, source)
+
+
+def _check_uncounted(file: str, name: str, source: str, reading: Reading) -> None:
+    """OpenStreetMap does not say how many features it has, so read bare shapes until there are too many."""
+    import pyogrio.raw
+
+    most = min(limits.MAX_FEATURES, reading.most_vertices) + 1
+    blobs = pyogrio.raw.read(file, layer=name, columns=[], force_2d=True, max_features=most)[2]
+    limits.check_count(len(blobs), limits.MAX_FEATURES, "features or more", source)
+    limits.check_count(_vertices(blobs), reading.most_vertices, "vertices or more", source)
+
+
+def _vertices(blobs: Iterable[bytes | None]) -> int:
+    return sum(max(len(blob) // 17, 1) for blob in blobs if blob)  # 16 bytes each, and some for headers
 
 
 @contextmanager

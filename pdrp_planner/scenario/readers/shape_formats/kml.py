@@ -14,16 +14,22 @@ import shapely
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.readers.features import Features, Layer, gathered, line, polygon
+from pdrp_planner.scenario.readers.reading import Reading
+from pdrp_planner.scenario.readers.sizes import kml_vertices
 
 
-def kml_layers(root: Element, source: str, warnings: list[str]) -> list[Layer]:
+def kml_layers(root: Element, source: str, reading: Reading) -> list[Layer]:
     for tag, what in (("NetworkLink", "links to other files, which are not followed"), ("GroundOverlay", "pictures")):
         if count := sum(1 for _ in root.iter(tag)):
-            warnings.append(f"{source}: left out {count} {tag} ({what}). Add what they show as files of shapes.")
+            reading.warnings.append(
+                f"{source}: left out {count} {tag} ({what}). Add what they show as files of shapes."
+            )
     folders = defaultdict(list)
     for number, (folder, placemark) in enumerate(_placemarks(root, ()), 1):
         folders["/".join(folder)].append((number, placemark))
-    return [Layer(name, partial(_features, members, source), is_folder=True) for name, members in folders.items()]
+    return [
+        Layer(name, partial(_features, members, source, reading), is_folder=True) for name, members in folders.items()
+    ]
 
 
 def _placemarks(element: Element, folder: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Element]]:
@@ -36,7 +42,9 @@ def _placemarks(element: Element, folder: tuple[str, ...]) -> Iterator[tuple[tup
         yield from _placemarks(child, folder)
 
 
-def _features(placemarks: list[tuple[int, Element]], source: str) -> Features:
+def _features(placemarks: list[tuple[int, Element]], source: str, reading: Reading) -> Features:
+    blocks = (block.text or "" for _, placemark in placemarks for block in placemark.iter("coordinates"))
+    reading.check_size(len(placemarks), sum(map(kml_vertices, blocks)), source)
     shapes = []
     for number, placemark in placemarks:
         try:

@@ -158,6 +158,8 @@ def _features(rows: Iterable[Row], source: str, reading: Reading) -> Features:
         shapes = _wkt_shapes(columns[position_indices[0]], numbers, source, reading)
     elif "lat" in places:
         shapes = _points(columns[places["lat"][0]], columns[places["lon"][0]], numbers, source, "grid" in places)
+        if _ends_in_sum(shapes):
+            shapes[-1] = None  # so it is left out, and named
     else:
         shapes = np.full(len(numbers), None)
     if "mgrs" in places:
@@ -174,6 +176,15 @@ def _features(rows: Iterable[Row], source: str, reading: Reading) -> Features:
     tagged = [(folded(tag).replace(" ", ""), name) for tag, name in zip(tags, names, strict=False) if tag]
     aliases = {tag: name for tag, name in tagged if sum(tag == other for other, _ in tagged) == 1}
     return Features(source, shapes, named, LON_LAT, "mgrs" in places, numbers, "row", decimal=decimal, aliases=aliases)
+
+
+def _ends_in_sum(points: Shapes) -> bool:
+    """A spreadsheet's row of totals may add up the positions too."""
+    xy = shapely.get_coordinates(points)
+    if len(xy) < 3 or points[-1] is None:
+        return False
+    far = np.abs(xy[-1] - xy[:-1].mean(axis=0)).max() > 2 * np.ptp(xy[:-1], axis=0).max()
+    return bool(far and np.allclose(xy[-1], xy[:-1].sum(axis=0), rtol=1e-3))
 
 
 def _referenced(cell: Any, place: str) -> shapely.Geometry | None:

@@ -42,9 +42,9 @@ def position_columns(header: Cells, below: Sequence[Cells] = ()) -> dict[str, li
 
 
 def is_hxl(row: Cells) -> bool:
-    """Whether the row holds the tags of the Humanitarian Exchange Language, such as `#geo+lat`."""
+    """Whether the row holds the tags of the Humanitarian Exchange Language, such as `#geo+lat`, and little else."""
     cells = [folded(cell) for cell in row if filled(cell)]
-    return bool(cells) and all(map(_HXL_TAG.fullmatch, cells))
+    return sum(bool(_HXL_TAG.fullmatch(cell)) for cell in cells) > len(cells) / 2
 
 
 def filled(cell: Any) -> bool:
