@@ -1,7 +1,6 @@
 """The search as a whole: build, anneal, and share cells where that gains."""
 
 import functools
-import math
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from pdrp_planner.problem.generate import grid_instance
 from pdrp_planner.problem.instance import Instance
-from pdrp_planner.problem.rules import FlownTrip, broken_rules, flown_trips
+from pdrp_planner.problem.rules import broken_rules, flown_trips
 from pdrp_planner.problem.solution import Solution, Tour
 from pdrp_planner.solvers.anneal.chain import Chain
 from pdrp_planner.solvers.anneal.lay_out import Setting, lay_out, useful_cells
@@ -17,8 +16,8 @@ from pdrp_planner.solvers.anneal.pacing import Pace
 from pdrp_planner.solvers.anneal.scans import tours
 from pdrp_planner.solvers.anneal.sharing import may_gain, share_cells
 from pdrp_planner.solvers.anneal.slots import Slot, fleet_slots
+from pdrp_planner.solvers.anneal.visit_limits import suited_to_visit_limits
 from pdrp_planner.solvers.search import Search
-from pdrp_planner.solvers.trip_lengths import Lengths, best_lengths
 
 SLOTS_A_WORKER = 16
 """With fewer, workers follow chains of their own instead of dividing one map."""
@@ -28,8 +27,8 @@ REHEAT = 0.15
 SHARING_SHARE, STEPS_A_SHARED_CELL, MOST_SHARING_STEPS = 0.2, 30, 500
 SHARING_GRACE = 5000
 """Sharing may go this many moves past a limit of iterations, since a tiny map needs them however low that is."""
-LENGTHS_SHARE, STEPS_A_TRIED_STOP, MOST_TRIED_STEPS = 0.3, 10, 4000
-"""Trying lengths of trips ends at this share of a time limit. Its moves do not count as iterations."""
+VISIT_LIMITS_SHARE = 0.3
+"""Of a time limit, for suiting trips to their limits of visits. Those moves do not count as iterations."""
 
 
 def anneal(instance: Instance, search: Search, initial: Solution | None = None) -> Solution:
@@ -51,7 +50,8 @@ def _tours(instance: Instance, pace: Pace, initial: Solution | None = None) -> l
     slots = fleet_slots(instance, len(cells), earlier) if instance.vehicles else []
     if not len(cells) or not slots:
         return list(tours(instance, slots, [[] for _ in slots]))
-    setting = _with_best_lengths(lay_out(instance, cells, slots, pace.search.workers), earlier, pace)
+    setting = lay_out(instance, cells, slots, pace.search.workers)
+    setting = suited_to_visit_limits(setting, earlier, pace.search, lambda: _has_time_for_trials(pace))
     slots = setting.slots
     until = 1 - SHARING_SHARE if may_gain(slots, len(cells)) else 1.0
     best = _cool(setting, pace, _routes(initial, slots) if initial else None, until).best_tours()
@@ -66,47 +66,8 @@ def _tours(instance: Instance, pace: Pace, initial: Solution | None = None) -> l
     return share_cells(instance, best, solve_alone, lambda: pace.goes_on(grace=SHARING_GRACE))
 
 
-def _with_best_lengths(setting: Setting, earlier: list[FlownTrip], pace: Pace) -> Setting:
-    """`setting` itself, unless trips reach `max_visits` and more of them, each shorter, find more."""
-    instance, vehicles = setting.instance, setting.instance.vehicles
-    own = setting.arrays.trips[: len(setting.slots)]
-    caps = np.array([v.max_visits if math.isfinite(v.recharge_time) else math.inf for v in vehicles])[own["drone"]]
-
-    def goes_on() -> bool:
-        in_time = pace.limit_s is None or pace.elapsed_s < LENGTHS_SHARE * pace.limit_s
-        return in_time and not pace.search.cancelled()
-
-    def built(tried: Setting) -> Chain:
-        chain = Chain(tried, np.random.SeedSequence(pace.search.seed))
-        chain.construct()
-        return chain
-
-    def annealed(chain: Chain) -> float:
-        steps = min(STEPS_A_TRIED_STOP * chain.stops, MOST_TRIED_STEPS)
-        for fraction in np.linspace(0.5, 1, 10):
-            if goes_on():
-                chain.advance(steps // 10, fraction)
-        return chain.found
-
-    def shortened(lengths: Lengths) -> Setting:
-        slots = fleet_slots(instance, len(setting.cells), earlier, lengths)
-        return lay_out(instance, setting.cells, slots, pace.search.workers)
-
-    if (own["max_visits"] < caps).all() or not goes_on():
-        return setting
-    whole = built(setting)
-    full = whole.arrays.trips["count"][: len(own)] >= caps
-    if not full.any():
-        return setting
-    shortest = {}
-    for drone in np.unique(own["drone"][full]).tolist():
-        vehicle = vehicles[drone]
-        visit = setting.hop + instance.scan_time
-        shortest[drone] = vehicle.takeoff_time + vehicle.max_visits * visit + vehicle.landing_time
-    lengths = best_lengths(
-        instance, shortest, lambda tried: annealed(built(shortened(tried))), annealed(whole), goes_on
-    )
-    return shortened(lengths) if lengths else setting
+def _has_time_for_trials(pace: Pace) -> bool:
+    return (pace.limit_s is None or pace.elapsed_s < VISIT_LIMITS_SHARE * pace.limit_s) and not pace.search.cancelled()
 
 
 @functools.cache
