@@ -9,7 +9,7 @@ import shapely
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.settings import Camera, Safety, Wind
+from pdrp_planner.scenario.settings import Camera, Safety, Scanning, Wind
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,11 @@ class SearchArea:
     """The scenario's `area`, which has been applied to the cells. For maps, and for heatmaps that come later."""
     excluded: shapely.MultiPolygon | None = None
     """Likewise its `exclude`."""
+    scanning: Scanning = "stopping"
+
+    @property
+    def moving(self) -> bool:
+        return self.scanning == "moving"
 
     @cached_property
     def cells_east_north(self) -> Floats:

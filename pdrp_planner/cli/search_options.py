@@ -19,7 +19,7 @@ TimeLimit = Annotated[float | None, typer.Option("--time-limit", help="Seconds o
 Iterations = Annotated[int | None, typer.Option(help="Stop after this many iterations, for a repeatable result.")]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 Workers = Annotated[int, typer.Option(help="Threads that search.")]
-Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}.")]
+Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}. Moving: anneal or lawnmower.")]
 BoundTime = Annotated[float, typer.Option(min=0, max=86400, help="Seconds to spend on a tighter upper bound.")]
 
 

@@ -23,6 +23,7 @@ def trip_label(trip: Trip) -> Label:
     digest = hashlib.sha256(trip.id.encode(errors="replace"))
     for w in trip.waypoints:
         digest.update(struct.pack("<6d", w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps))
+        digest.update(struct.pack("<d", w.radius_m) if w.pictures else b"")
     return f"{replanned[1] if replanned else 'x'}-{digest.hexdigest()[:6]}"
 
 

@@ -3,40 +3,48 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-
-import numpy as np
+from typing import NamedTuple, Protocol
 
 from pdrp_planner.planning.fit_to_battery import Route
 from pdrp_planner.planning.placed_trips import Fit, PlacedTrips
-from pdrp_planner.planning.start_state import NoSafeTripError
-from pdrp_planner.planning.to_instance import Routing
+from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
+from pdrp_planner.planning.to_instance import ActiveDrone, Routing
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.detection import missed_share
-from pdrp_planner.problem.rules import flown_trips
-from pdrp_planner.problem.solution import Solution, scan_counts
 
 DELAYS_S = (0, 10, 20, 30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 960, 1440, 1920, 2880)
 LONGEST_HOVER_S = 90
-LONGEST_WAIT_S = 120
-"""For a lock that the solver did not reckon with. Past that, the trip leaves the cell out."""
 
 
-@dataclass(frozen=True)
-class _Job:
-    visits: tuple[tuple[int, int], ...]
+class Flyable(Protocol):
+    """A way over the ground that can be flown at any height and time, and shortened to fit."""
+
+    active: ActiveDrone
+    airborne: Airborne | None
+
+    def trip(self, layer: int, height_m: float, start_s: float, end_s: float, wait_s: float = 0.0) -> Trip | None: ...
+
+
+class Job(NamedTuple):
+    route: Flyable
+    ready_s: float
     duration_s: float
-    planned_start_s: float = 0.0
-    """Where locks or a part-charged battery fix the trip's place in the order, else 0."""
+    later_s: float
+    """What the drone's further trips and recharges take."""
+
+
+class Jobs(Protocol):
+    def next_job(self, drone: int, ready_s: float, first: bool) -> Job | None:
+        """The next trip of this active drone, if it has one."""
+
+    def placed(self, trip: Trip) -> Trip | None:
+        """The last job has become this trip. Returns it as it goes into the plan, if it does."""
 
 
 class Deconflicter:
     """Trips are placed in the order of their launches, with drones that are in the air first."""
 
-    def __init__(self, routing: Routing, solution: Solution, placed: PlacedTrips) -> None:
-        self._routing, self._placed, self._area = routing, placed, placed.area
-        self._scans = scan_counts(routing.instance, solution.trips)
-        self._jobs = _jobs(routing, solution)
+    def __init__(self, routing: Routing, jobs: Jobs, placed: PlacedTrips) -> None:
+        self._routing, self._jobs, self._placed, self._area = routing, jobs, placed, placed.area
         self.dropped: Counter[str] = Counter()
         """How many trips of each drone found no place."""
 
@@ -50,42 +58,29 @@ class Deconflicter:
         heapq.heapify(queue)
         while queue:
             _, ready_s, index, first = heapq.heappop(queue)
-            active, jobs = drones[index], self._jobs[index]
-            if not jobs:
+            active = drones[index]
+            job = self._jobs.next_job(index, active.ready_s if first else ready_s, first)
+            if job is None:
                 continue
-            trip = self._place(index, jobs.pop(0), active.ready_s if first else ready_s, first)
+            trip = self._place(job)
             if trip is None:
                 heapq.heappush(queue, (1, ready_s, index, first))
             else:
                 yield trip
                 heapq.heappush(queue, (1, trip.end_s + active.drone.recharge_s, index, False))
 
-    def _place(self, index: int, job: _Job, ready_s: float, first: bool) -> Trip | None:
-        active, instance = self._routing.active_drones[index], self._routing.instance
-        name, airborne = active.drone.name, first and active.airborne is not None
-        for cell, scans in job.visits:
-            self._scans[cell] -= scans
-        locks = self._placed.locked_until(name, ready_s)
-        latest_s = ready_s if airborne else max(ready_s, job.planned_start_s) + LONGEST_WAIT_S
-        cells = [cell for cell, _ in job.visits if locks.get(cell, 0.0) <= latest_s]
-        start_s = max([ready_s, *(locks.get(cell, 0.0) for cell in cells)])
-        left = instance
-        if self._scans[cells].any():
-            missed = missed_share(instance.p, instance.alpha, self._scans)
-            left = replace(instance, targets=instance.targets * missed, p=instance.p * instance.alpha**self._scans)
-        later_s = sum(later.duration_s + active.drone.recharge_s for later in self._jobs[index])
-        route = Route(active, cells, left, first)
-        trip, blocked = self._separated(route, start_s, job.duration_s, instance.horizon - later_s)
-        if airborne and trip is None and cells:
-            trip, _ = self._separated(Route(active, [], left, first), start_s, 0.0, instance.horizon)
-        if airborne and trip is None:
-            raise NoSafeTripError(name, "has no path that is clear of the other drones now", passing=True)
-        self.dropped[name] += trip is None and blocked
-        for cell, waypoint in trip.scan_stops if trip else ():
-            self._scans[cell] += waypoint.scans
-        return trip
+    def _place(self, job: Job) -> Trip | None:
+        active, horizon_s = job.route.active, self._area.horizon_s
+        trip, blocked = self._separated(job.route, job.ready_s, job.duration_s, horizon_s - job.later_s)
+        if job.route.airborne and trip is None:
+            trip, _ = self._separated(Route(active, [], self._routing.instance, True), job.ready_s, 0.0, horizon_s)
+        if job.route.airborne and trip is None:
+            raise NoSafeTripError(active.drone.name, "has no path that is clear of the other drones now", passing=True)
+        kept = trip and self._jobs.placed(trip)
+        self.dropped[active.drone.name] += kept is None and (blocked or trip is not None)
+        return kept
 
-    def _separated(self, route: Route, ready_s: float, duration_s: float, due_s: float) -> tuple[Trip | None, bool]:
+    def _separated(self, route: Flyable, ready_s: float, duration_s: float, due_s: float) -> tuple[Trip | None, bool]:
         """The trip, and whether another drone was in its way.
 
         It takes the nearest layer of the best fit. If none is safe, it waits.
@@ -112,26 +107,3 @@ class Deconflicter:
                 return fits[min(fits)], blocked
             blocked = True
         return None, blocked
-
-
-def _jobs(routing: Routing, solution: Solution) -> list[list[_Job]]:
-    """For each drone its trips. Where their order is free, those that find people fastest come first."""
-    instance = routing.instance
-    visits = np.bincount([cell for tour in solution.trips for cell, _ in tour.visits], minlength=instance.cell_count)
-    found = instance.targets * (1 - missed_share(instance.p, instance.alpha, scan_counts(instance, solution.trips)))
-    fixed: list[list[_Job]] = [[] for _ in routing.active_drones]
-    free: list[list[tuple[float, int, _Job]]] = [[] for _ in routing.active_drones]
-    for k, (active, vehicle) in enumerate(zip(routing.active_drones, instance.vehicles, strict=True)):
-        if active.airborne and vehicle.start is None:
-            fixed[k].append(_Job((), 0.0))
-    for trip in flown_trips(instance, solution):
-        drone, cells = trip.tour.drone, [cell for cell, _ in trip.tour.visits]
-        vehicle, job = instance.vehicles[drone], _Job(trip.tour.visits, trip.end - trip.tour.start, trip.tour.start)
-        special = trip.first and (vehicle.start is not None or vehicle.first_range is not None)
-        if special or (visits[cells] > 1).any() or (instance.free_at[cells] > vehicle.ready_time).any():
-            fixed[drone] += [*(earlier for _, _, earlier in sorted(free[drone])), job]
-            free[drone] = []
-        else:
-            rate = float(found[cells].sum()) / (job.duration_s + vehicle.recharge_time)
-            free[drone].append((-rate, len(free[drone]), replace(job, planned_start_s=0.0)))
-    return [first + [job for _, _, job in sorted(rest)] for first, rest in zip(fixed, free, strict=True)]

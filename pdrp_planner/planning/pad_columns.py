@@ -47,11 +47,11 @@ def dodge(airspace: Airspace, start: Floats, end: Floats, pads: Floats) -> list[
     return way
 
 
-def near_pads(area: SearchArea, xy: Floats, pads: Floats) -> set[int]:
-    """The legs of the line through `xy` that pass through a column."""
+def near_legs(xy: Floats, pads: Floats, within_m: float) -> set[int]:
+    """The legs of the line through `xy` that pass this close to a pad."""
     points = xy @ [1, 1j]
     passing_m = _distances(points[:-1], points[1:], pads @ [1, 1j])
-    return set(np.flatnonzero((passing_m < column_radius_m(area) + 0.1).any(axis=1)).tolist())
+    return set(np.flatnonzero((passing_m < within_m).any(axis=1)).tolist())
 
 
 def _distances(starts: np.ndarray, ends: np.ndarray, centres: np.ndarray) -> Floats:

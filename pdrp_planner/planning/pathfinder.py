@@ -1,23 +1,33 @@
 """From a list of cells to the waypoints that fly it, round zones and pads and over the ground."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from pdrp_planner.planning.pad_columns import dodge, near_pads
+from pdrp_planner.planning.pad_columns import column_radius_m, dodge, near_legs
 from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
 from pdrp_planner.plans.airspace import Airspace, corners_between
 from pdrp_planner.plans.layers import follow_ground, ground_m
 from pdrp_planner.plans.plan import Pad
-from pdrp_planner.plans.timing import VERTICAL_M, timed
+from pdrp_planner.plans.timing import VERTICAL_M, full_speed_mps, motion_of, timed
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem.network import Floats, Network
 from pdrp_planner.scenario.fleet import Drone
 
-Mark = tuple[Floats, int | None]
-"""A point seen from above, and the cell that is scanned there."""
+
+class Mark(NamedTuple):
+    """A point seen from above."""
+
+    xy: Floats
+    cell: int | None = None
+    scans: int = 0
+    """Of that cell, in a hover here."""
+    pace: float = 0.0
+    """The share of full speed at which the leg to here is flown with the camera firing. Zero with the camera off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,50 +46,63 @@ class Pathfinder:
     def ground_track(self, origin: int, cells: Sequence[int]) -> list[Mark]:
         """From node `origin` through the cells to the pad."""
         xy = self.network.xy
-        marks: list[Mark] = [(xy[origin], None)]
+        marks: list[Mark] = [Mark(xy[origin])]
         for (start, end), cell in zip(pairwise([origin, *cells, self.home]), [*cells, None], strict=True):
             corners = corners_between(self.network, start, end)
             if corners is None:
                 raise NoSafeTripError(self.drone.name, "is cut off from its pad by zones")
-            marks += [*((corner, None) for corner in corners), (xy[end], cell)]
-        for leg in sorted(
-            near_pads(self.airspace.area, np.array([p for p, _ in marks]), self.other_pads), reverse=True
-        ):
-            turns = dodge(self.airspace, marks[leg][0], marks[leg + 1][0], self.other_pads)
-            marks[leg + 1 : leg + 1] = [(turn, None) for turn in turns]
+            marks += [*map(Mark, corners), Mark(xy[end], cell, int(cell is not None))]
+        return self.round_pads(marks)
+
+    def round_pads(self, marks: list[Mark]) -> list[Mark]:
+        """With the turns that keep the path out of the air above other drones' pads."""
+        marks, xy = list(marks), np.array([mark.xy for mark in marks])
+        for leg in sorted(near_legs(xy, self.other_pads, column_radius_m(self.airspace.area) + 0.1), reverse=True):
+            turns = dodge(self.airspace, xy[leg], xy[leg + 1], self.other_pads)
+            marks[leg + 1 : leg + 1] = [Mark(turn, pace=marks[leg + 1].pace) for turn in turns]
         return marks
 
     def waypoints(self, marks: list[Mark], height_m: float, origin: Airborne | None = None) -> tuple[Waypoint, ...]:
-        """Timed from zero, with one scan of each cell. A drone in the air first leaves any zone that it is in."""
+        """Timed from zero."""
+        return timed(self.airspace.area, self.drone, self.untimed(marks, height_m, origin), takes_off=origin is None)
+
+    def untimed(self, marks: list[Mark], height_m: float, origin: Airborne | None) -> list[Waypoint]:
+        """A drone in the air first leaves any zone that it is in."""
         area, pad = self.airspace.area, self.pad
         first = Waypoint(0.0, *pad) if origin is None else Waypoint(0.0, origin.lat, origin.lon, origin.alt_m)
         lead_in = [first]
         if origin is not None:
             here = area.frame.east_north(origin.lat, origin.lon)
-            if np.hypot(*(here - marks[0][0])) > 1e-3:
+            if np.hypot(*(here - marks[0].xy)) > 1e-3:
                 # Changing layer would only keep it in the zone for longer.
                 present_m = origin.alt_m - (pad.alt_m if area.terrain is None else ground_m(area, here[None])[0])
                 present_m = min(max(present_m, area.safety.min_height_m), area.safety.max_height_m)
-                lead_in += self._at_height([(here, None), marks[0]], present_m)
+                lead_in += self._at_height([Mark(here), marks[0]], present_m)
         path = [first]
         for waypoint in [*lead_in[1:], *self._at_height(marks, height_m)]:
             if waypoint.scans or not _same_place(waypoint, path[-1]):
                 path.append(waypoint)
-        if origin is not None and len(marks) == 2 and np.hypot(*(here - marks[1][0])) < VERTICAL_M:
+        if origin is not None and len(marks) == 2 and np.hypot(*(here - marks[1].xy)) < VERTICAL_M:
             path = [first]  # It is above its pad already.
-        return timed(area, self.drone, [*path, Waypoint(0.0, *pad)], takes_off=origin is None)
+        return [*path, Waypoint(0.0, *pad)]
 
     def _at_height(self, marks: list[Mark], height_m: float) -> list[Waypoint]:
-        area, xy = self.airspace.area, np.array([point for point, _ in marks])
-        alt_m, cells = np.full(len(xy), self.pad.alt_m + height_m), [cell for _, cell in marks]
+        area, xy = self.airspace.area, np.array([mark.xy for mark in marks])
+        alt_m, motion = np.full(len(xy), self.pad.alt_m + height_m), motion_of(area, self.drone)
         if area.terrain is not None:
             points, places = follow_ground(area, xy, height_m, self.band_m)
-            xy, alt_m, cells = points[:, :2], points[:, 2], [None if k % 1 else cells[int(k)] for k in places]
+            xy, alt_m = points[:, :2], points[:, 2]
+            marks = [Mark(xy[0], pace=marks[int(k) + 1].pace) if k % 1 else marks[int(k)] for k in places]
         rows = np.column_stack([area.frame.lat_lon(xy).round(8), alt_m.round(3)]).tolist()
-        return [
-            Waypoint(0.0, *row) if cell is None else Waypoint(0.0, row[0], row[1], row[2], area.scan_time_s, cell, 1)
-            for row, cell in zip(rows, cells, strict=True)
-        ]
+        waypoints = []
+        for (lat, lon, height), mark, move in zip(
+            rows, marks, np.diff(xy, axis=0, prepend=xy[:1]).tolist(), strict=True
+        ):
+            pictures = mark.pace > 0 and math.hypot(*move) > VERTICAL_M + 0.01
+            speed_mps = round(mark.pace * full_speed_mps(motion, *move), 2) if pictures and mark.pace < 1 else 0.0
+            hold_s = mark.scans * area.scan_time_s
+            waypoints.append(Waypoint(0.0, lat, lon, height, hold_s, mark.cell, mark.scans, 0.0, speed_mps, pictures))
+        return waypoints
 
 
 def _same_place(one: Waypoint, other: Waypoint) -> bool:

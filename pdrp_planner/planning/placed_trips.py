@@ -103,8 +103,11 @@ class PlacedTrips:
 
 
 def _box(track: Floats) -> Floats:
-    return np.array([track.min(axis=0, initial=1e18), track.max(axis=0, initial=-1e18)])
+    widening = track[:, 4].max(initial=0.0) * np.array([0, 1, 1, 0])
+    return np.array(
+        [track[:, :4].min(axis=0, initial=1e18) - widening, track[:, :4].max(axis=0, initial=-1e18) + widening]
+    )
 
 
 def _cells(trip: Trip) -> frozenset[int]:
-    return frozenset(waypoint.cell for waypoint in trip.waypoints if waypoint.cell is not None)
+    return frozenset(trip.locked_cells)

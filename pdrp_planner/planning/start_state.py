@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Pad, Plan
+from pdrp_planner.plans.strips import Covered
 from pdrp_planner.plans.trip import Reservation, Trip
 from pdrp_planner.problem.network import Ints
 
@@ -54,6 +55,8 @@ class StartState:
     """A drone of the fleet that is missing here gets no trips."""
     reservations: tuple[Reservation, ...] = ()
     """Trips of silent drones, and those that airborne drones fly until they have their new ones."""
+    covered: Covered = field(default_factory=Covered)
+    """In a moving search, in place of `scans_done`."""
 
     @property
     def committed(self) -> list[Trip]:

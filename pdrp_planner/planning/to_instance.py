@@ -204,7 +204,7 @@ def _instance(
             (r.trip, r.until_s) for r in start_state.reservations
         ]
         for trip, until_s in held:
-            locked = [w.cell for w in trip.waypoints if w.cell is not None and until_s > start_state.now_s]
+            locked = list(trip.locked_cells) if until_s > start_state.now_s else []
             own = names.index(trip.drone) if trip.drone in names else NOBODY
             holder[locked] = np.where((free_at[locked] == 0) | (holder[locked] == own), own, NOBODY)
             free_at[locked] = np.maximum(free_at[locked], min(until_s, area.horizon_s))

@@ -123,7 +123,7 @@ def _way(
     finder = Pathfinder(airspace, network, drone, end, 1, np.empty((0, 2)), LOOSEST_M / 2)
     height_m = airborne.alt_m - ground_below_m(area, pad, airborne.lat, airborne.lon)
     height_m = min(max(height_m, area.safety.min_height_m), area.safety.max_height_m)
-    marks: list[Mark] = [(here, None), (there, None)] if start is None else finder.ground_track(0, [])
+    marks: list[Mark] = [Mark(here), Mark(there)] if start is None else finder.ground_track(0, [])
     waypoints = finder.waypoints(marks, height_m, airborne)
     return _trip(drone, airborne, tuple(replace(w, t_s=w.t_s + airborne.at_s) for w in waypoints), height_m)
 

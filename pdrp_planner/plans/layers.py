@@ -39,13 +39,19 @@ class Layers:
             )
         step_m, band_m, highest = safety.vertical_m + LAYER_SLACK_M, 0.0, safety.max_height_m
         if hilly:
-            lowest = max(lowest, min(safety.min_height_m + LOOSEST_M, (safety.min_height_m + highest) / 2))
+            floor = floor_m(area)
+            lowest = max(lowest, min(floor + LOOSEST_M, (floor + highest) / 2))
             highest = max(lowest, highest - 2 * LIMIT_MARGIN_M)
             crowd = max(Counter(drone.base for drone in fleet.drones).values())
             band_m = min(max(((highest - lowest) / max(crowd - 1, 1) - step_m) / 2 - 1e-6, 1.0), LOOSEST_M)
         step_m += 2 * band_m
         count = min(1 + math.floor((highest - lowest) / step_m + 1e-9), 64)
         return cls(tuple(lowest + k * step_m for k in range(count)), band_m)
+
+
+def floor_m(area: SearchArea) -> float:
+    """The least height above the ground between waypoints. A moving camera needs its own height all the way."""
+    return max(area.safety.min_height_m, area.camera.height_m if area.moving else 0.0)
 
 
 def ground_m(area: SearchArea, xy: Floats) -> Floats:
@@ -76,7 +82,7 @@ def follow_ground(area: SearchArea, xy: Floats, height_m: float, band_m: float) 
     """
     places, points = samples_along(xy)
     wanted, safety = ground_m(area, points) + height_m, area.safety
-    below = min(max(height_m - safety.min_height_m - LIMIT_MARGIN_M, TIGHTEST_M), band_m)
+    below = min(max(height_m - floor_m(area) - LIMIT_MARGIN_M, TIGHTEST_M), band_m)
     above = min(max(safety.max_height_m - height_m - LIMIT_MARGIN_M, TIGHTEST_M), band_m)
     kept = np.flatnonzero(places % 1 == 0)
     while True:

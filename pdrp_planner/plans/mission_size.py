@@ -12,10 +12,19 @@ SCAN_ITEMS = 2
 
 
 def mission_size(waypoints: Sequence[Waypoint]) -> int:
-    """One item a waypoint, one for each change of ground speed, and the items above."""
+    """One item a waypoint, one for each change of ground speed or of the trigger by distance, and the items above."""
     speeds = [0.0, *(waypoint.speed_mps for waypoint in waypoints if waypoint.speed_mps)]
     changes = sum(before != after for before, after in pairwise(speeds))
-    return FIXED_ITEMS + len(waypoints) + changes + SCAN_ITEMS * sum(waypoint.scans > 0 for waypoint in waypoints)
+    # The distance between pictures follows the speed. That trigger is off during a hover, which has its own.
+    firing = [0.0, *(mps for w in waypoints for mps in (w.speed_mps * w.pictures, 0.0)[: 1 + (w.scans > 0)])]
+    triggers = sum(before != after for before, after in pairwise(firing))
+    stops = sum(waypoint.scans > 0 for waypoint in waypoints)
+    return FIXED_ITEMS + len(waypoints) + changes + triggers + SCAN_ITEMS * stops
+
+
+def most_corners(items: int, windy: bool, hilly: bool) -> int:
+    """About how many points of a moving path fit. Each change of speed takes two items."""
+    return max(4, (items - FIXED_ITEMS - 8) * 2 // (3 + 3 * (windy or hilly) + 3 * hilly))
 
 
 def most_stops(items: int, windy: bool, hilly: bool) -> int:

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_ahead
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
-from pdrp_planner.problem.detection import expected_found
-from pdrp_planner.problem.network import Ints
+from pdrp_planner.problem.coverage import Ground
+from pdrp_planner.problem.detection import missed_share
+from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.scenario.fleet import Fleet
 
 
@@ -37,7 +39,7 @@ class Plan:
     revision: int = 1
     made_at_s: float = 0.0
     upper_bound: float = 0.0
-    """No plan for these cells, pads and drones finds more."""
+    """No plan for these cells, pads and drones that scans in the same way, stopping or moving, finds more."""
     unreachable: Mapping[int, str] = field(default_factory=dict)
     """Why, for each cell that no drone can scan."""
     timed_pairs: tuple[tuple[str, str], ...] = ()
@@ -51,6 +53,10 @@ class Plan:
     """Expected finds that the cells no longer show, because a tip or a clearing has replaced their targets."""
     ledger: Mapping[str, Any] = field(default_factory=dict)
     """What requests have told the operation so far, as JSON."""
+    covered: Covered = field(default_factory=Covered)
+    """In a moving plan, in place of `scans_done`: what the cameras saw before `made_at_s`."""
+    lawnmower_found: float | None = None
+    """In a moving plan, what plain boxes of lanes would find in its place. None if they were not tried."""
 
     def trips_of(self, drone: str) -> list[Trip]:
         return [trip for trip in self.trips if trip.drone == drone]
@@ -65,10 +71,27 @@ class Plan:
         return counts
 
     @cached_property
+    def ground(self) -> Ground:
+        return ground_of(self.area, self.covered.counted_from)
+
+    @cached_property
+    def strips(self) -> Floats:
+        """In a moving plan, those done and then those planned, on the local map."""
+        planned = (strip for trip in self.trips for _, strip in strips_ahead(self.area, trip))
+        return local_strips(self.area.frame, [*self.covered.strips, *planned])
+
+    @cached_property
+    def seen_share(self) -> Floats:
+        """For each cell, the share of its targets that the search finds, done and planned."""
+        if self.area.moving:
+            return self.ground.seen_share(self.ground.looks(self.strips))
+        return 1 - missed_share(self.area.cells.p, self.area.cells.alpha, self.scan_counts)
+
+    @cached_property
     def expected_found(self) -> float:
-        """By the scans done and planned."""
+        """By the search done and planned."""
         cells = self.area.cells
-        return expected_found(cells.targets, cells.p, cells.alpha, self.scan_counts)
+        return float(np.sum(cells.targets * self.seen_share))
 
     @property
     def total_targets(self) -> float:
@@ -79,7 +102,5 @@ class Plan:
         """Each trip holds all its cells from take-off to landing."""
         held = [(trip, trip.end_s) for trip in self.trips] + [(r.trip, r.until_s) for r in self.reservations]
         return tuple(
-            Lock(cell, trip.drone, trip.start_s, until_s)
-            for trip, until_s in held
-            for cell in dict.fromkeys(w.cell for w in trip.waypoints if w.cell is not None)
+            Lock(cell, trip.drone, trip.start_s, until_s) for trip, until_s in held for cell in trip.locked_cells
         )

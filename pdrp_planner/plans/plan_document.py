@@ -7,7 +7,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validato
 
 from pdrp_planner.problem.instance import MAX_CELLS
 from pdrp_planner.scenario.fleet import Fleet
-from pdrp_planner.scenario.settings import Camera, Safety, Wind
+from pdrp_planner.scenario.settings import Camera, Safety, Scanning, Wind
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
@@ -39,6 +39,7 @@ class CellEntry(PlaceEntry):
     p: Share
     alpha: Share
     scans_done: Whole = 0
+    counted_from: Whole = 0
     unreachable: str | None = None
 
 
@@ -49,6 +50,8 @@ class WaypointEntry(PadEntry):
     scans: Whole
     heading_deg: Number = 0.0
     speed_mps: Amount = 0.0
+    pictures: bool = False
+    radius_m: Amount = 0.0
 
 
 class TripEntry(_Part):
@@ -59,6 +62,7 @@ class TripEntry(_Part):
     starts_airborne: bool = False
     waypoints_flown: Whole = 0
     planned_in: Whole = 1
+    cells: list[Whole] | None = None
     waypoints: list[WaypointEntry] = Field(min_length=2)
 
 
@@ -105,6 +109,7 @@ class AreaEntry(_Part):
     terrain: TerrainEntry | None
     start_time: datetime | None
     warnings: list[str]
+    scanning: Scanning = "stopping"
 
 
 class PlanDocument(_Part):
@@ -125,6 +130,8 @@ class PlanDocument(_Part):
     ordered_pairs: list[tuple[str, str]]
     reservations: list[ReservationEntry]
     ledger: dict[str, Any]
+    lawnmower_found: Amount | None = None
+    strips_done: list[tuple[Latitude, Longitude, Latitude, Longitude, Amount]] = []
     cells: list[CellEntry] = Field(min_length=1, max_length=MAX_CELLS)
 
     @model_validator(mode="after")
@@ -135,6 +142,6 @@ class PlanDocument(_Part):
                 "drones and reservations must name the drones of the fleet; use the plan as it was written"
             )
         for trip in [*(trip for drone in self.drones for trip in drone.trips), *(r.trip for r in self.reservations)]:
-            if any((waypoint.cell or 0) >= len(self.cells) for waypoint in trip.waypoints):
+            if max([*(trip.cells or ()), *(waypoint.cell or 0 for waypoint in trip.waypoints)]) >= len(self.cells):
                 raise ValueError(f"trip {trip.id} visits a cell that is not in cells; use the plan as it was written")
         return self

@@ -21,13 +21,16 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.plans.check import Claims
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
+from pdrp_planner.plans.strips import Covered, Strip
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
 from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem import text_file
 from pdrp_planner.scenario.validation import validated
 from pdrp_planner.storage import write_whole
 
-FORMAT, VERSION = "pdrp-plan", 1
+FORMAT, VERSION = "pdrp-plan", 2
+STOPPING_VERSION = 1
+"""A stopping plan needs nothing of version 2, so it is written as every release reads it."""
 _ZONES = ("no_fly", "keep_in", "searched", "excluded")
 _MOST_HEIGHTS = 2**27
 
@@ -70,9 +73,17 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         entries[cell]["scans_done"] = int(plan.scans_done[cell])
     for cell, reason in plan.unreachable.items():
         entries[cell]["unreachable"] = reason
+    for cell, strip in plan.covered.counted_from.items():
+        entries[cell]["counted_from"] = strip
+    moving = {
+        "cell_size_m": plan.area.camera.cell_side_m,
+        "lawnmower_found": plan.lawnmower_found,
+        "strips_done": [list(strip) for strip in plan.covered.strips],
+    }
+    left_out = None if plan.area.moving else {"drones": {"__all__": {"corner_radius_m"}}}
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if plan.area.moving else STOPPING_VERSION,
         "plan_id": plan.plan_id,
         "revision": plan.revision,
         "start_time": _time_text(plan.start_time),
@@ -82,7 +93,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "found_earlier": plan.found_earlier,
         "notes": list(plan.notes),
         "area": _area_entry(plan.area),
-        "fleet": plan.fleet.model_dump(mode="json", include={"bases", "drones"}),
+        "fleet": plan.fleet.model_dump(mode="json", include={"bases", "drones"}, exclude=left_out),
         "drones": [
             {"name": name, "pad": plan.pads[name]._asdict(), "trips": [trip_record(t) for t in plan.trips_of(name)]}
             for name in (drone.name for drone in plan.fleet.drones)
@@ -94,6 +105,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
             {"drone": r.trip.drone, "until_s": r.until_s, "trip": trip_record(r.trip)} for r in plan.reservations
         ],
         "ledger": dict(plan.ledger),
+        **(moving if plan.area.moving else {}),
         "cells": entries,
     }
 
@@ -107,6 +119,7 @@ def _area_entry(area: SearchArea) -> dict[str, Any]:
     entry |= {"horizon_s": area.horizon_s, "scan_time_s": area.scan_time_s, "warnings": list(area.warnings)}
     entry |= {key: getattr(area, key).model_dump() for key in ("camera", "wind", "safety")}
     entry |= {"start_time": area.start_time and _time_text(area.start_time), "terrain": None}
+    entry |= {"scanning": area.scanning} if area.moving else {}
     for key in _ZONES:
         zones = getattr(area, key)
         polygons = [
@@ -139,7 +152,7 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         warnings=tuple(entry.warnings),
         **{
             key: getattr(entry, key)
-            for key in ("name", "horizon_s", "scan_time_s", "camera", "wind", "safety", "start_time")
+            for key in ("name", "horizon_s", "scan_time_s", "camera", "wind", "safety", "start_time", "scanning")
         },
         **zones,
     )
@@ -155,6 +168,11 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         ordered_pairs=tuple(document.ordered_pairs),
         reservations=tuple(Reservation(_trip(r.drone, r.trip), r.until_s) for r in document.reservations),
         notes=tuple(document.notes),
+        covered=Covered(
+            tuple(Strip(*strip) for strip in document.strips_done),
+            {index: cell.counted_from for index, cell in enumerate(document.cells) if cell.counted_from},
+        ),
+        lawnmower_found=document.lawnmower_found,
         **{
             k: getattr(document, k)
             for k in ("plan_id", "revision", "made_at_s", "upper_bound", "found_earlier", "ledger")

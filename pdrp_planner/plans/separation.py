@@ -15,9 +15,9 @@ ROUNDING_M = 0.005
 
 
 def track_of(area: SearchArea, trip: Trip) -> Floats:
-    """The `TimedPath.track` of what is still to be flown."""
+    """The `TimedPath.corridor` of what is still to be flown."""
     ahead = trip.waypoints[max(trip.waypoints_flown - 1, 0) :] if trip.waypoints_flown < len(trip.waypoints) else ()
-    return TimedPath(area.frame, ahead).track
+    return TimedPath(area.frame, ahead).corridor
 
 
 def until(track: Floats, t_s: float) -> Floats:
@@ -38,7 +38,8 @@ def meeting_s(
 ) -> float:
     """When `one` begins its first leg that is not separated from `other`, with clocks up to `margin_s` apart.
 
-    Infinite if there is none. `slack_m` widens the separation sideways, and `height_slack_m` in height.
+    Both are corridors, so cut corners count. Infinite if there is none.
+    `slack_m` widens the separation sideways, and `height_slack_m` in height.
     """
     safety = area.safety
     if not safety.horizontal_m or not safety.vertical_m:
@@ -49,11 +50,11 @@ def meeting_s(
 
 @kernel
 def _meeting_s(a: Floats, b: Floats, level_m: float, height_m: float, margin_s: float) -> float:
-    reach = (margin_s, level_m, level_m, height_m)
     polygon, spare = np.empty((12, 2)), np.empty((12, 2))
     for i in range(len(a) - 1):
         for j in range(len(b) - 1):
-            near = True
+            near, apart_m = True, level_m + a[i, 4] + b[j, 4]
+            reach = (margin_s, apart_m, apart_m, height_m)
             for k in range(4):
                 low, high = min(a[i, k], a[i + 1, k]) - reach[k], max(a[i, k], a[i + 1, k]) + reach[k]
                 if min(b[j, k], b[j + 1, k]) > high or max(b[j, k], b[j + 1, k]) < low:
@@ -75,7 +76,7 @@ def _meeting_s(a: Floats, b: Floats, level_m: float, height_m: float, margin_s: 
                 for k in (1, 2):
                     ours, theirs = a[i, k] + s * (a[i + 1, k] - a[i, k]), b[j, k] + u * (b[j + 1, k] - b[j, k])
                     polygon[corner, k - 1] = ours - theirs
-            if _distance_from_origin(polygon, count) < level_m:
+            if _distance_from_origin(polygon, count) < apart_m:
                 return float(a[i, 0])
     return np.inf
 

@@ -3,8 +3,11 @@
 A place on the path is its progress: 2.25 is a quarter of the way from waypoint 2 to waypoint 3.
 """
 
+import inspect
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,17 +15,28 @@ from numpy.typing import ArrayLike
 
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.plans.trip import Waypoint
+from pdrp_planner.problem import corners
 from pdrp_planner.problem.network import Floats
 
 JUST_LEFT = 1e-6
 """A drone that is bound for the next waypoint has finished its hold at the last, even if it has not moved yet."""
+_stray = inspect.unwrap(corners.stray)
+
+
+class Cut(NamedTuple):
+    """Between two places round a waypoint, the drone may be up to `stray_m` to the side of the path."""
+
+    waypoint: int
+    first: float
+    last: float
+    stray_m: float
 
 
 class TimedPath:
     def __init__(self, frame: Frame, waypoints: Sequence[Waypoint]) -> None:
         self.frame = frame
-        rows = np.array([(w.lat, w.lon, w.alt_m, w.t_s, w.hold_s) for w in waypoints], float).reshape(-1, 5)
-        lat, lon, alt_m, self.arrivals_s, self.holds_s = rows.T
+        rows = np.array([(w.lat, w.lon, w.alt_m, w.t_s, w.hold_s, w.radius_m) for w in waypoints], float)
+        lat, lon, alt_m, self.arrivals_s, self.holds_s, self.radii_m = rows.reshape(-1, 6).T
         self.xyz = np.column_stack([frame.east_north(lat, lon), alt_m])
         """(waypoints, 3): east, north and altitude."""
 
@@ -32,6 +46,35 @@ class TimedPath:
         knots = np.column_stack([self._times_s, np.repeat(self.xyz, 2, axis=0)])
         is_knot = np.column_stack([np.ones(len(self.xyz), bool), self._times_s[1::2] != self.arrivals_s]).ravel()
         return np.ascontiguousarray(knots[is_knot])
+
+    @cached_property
+    def cuts(self) -> list[Cut]:
+        """The corners at which the drone leaves its legs. One at either end has an unknown angle, so the worst."""
+        moves = np.diff(self.xyz[:, :2], axis=0, prepend=self.xyz[:1, :2], append=self.xyz[-1:, :2])
+        lengths_m, cuts = np.hypot(*moves.T), []
+        for index in np.flatnonzero(self.radii_m > corners.TIGHT_M).tolist():
+            radius_m, product = self.radii_m[index], lengths_m[index] * lengths_m[index + 1]
+            stray_m = _stray(radius_m, moves[index] @ moves[index + 1] / product if product else -1.0)
+            first = max(index - radius_m / max(lengths_m[index], radius_m), 0)
+            cuts.append(Cut(index, float(first), float(min(index + 1, len(self.xyz) - 1)), float(stray_m)))
+        return cuts
+
+    @cached_property
+    def corridor(self) -> Floats:
+        """(knots, 5): `track`, and how far sideways the drone may be from it until the next knot."""
+        if not self.cuts:
+            return np.column_stack([self.track, np.zeros(len(self.track))])
+        spans_s = self.planned_s([(cut.first, cut.last) for cut in self.cuts])
+        added = np.column_stack([np.interp(spans_s[:, 0], self.track[:, 0], axis) for axis in self.track.T])
+        knots = np.vstack([self.track, added])
+        knots, strays_m = knots[np.argsort(knots[:, 0], kind="stable")], np.zeros(len(knots))
+        for cut, (first, last) in zip(self.cuts, np.searchsorted(knots[:, 0], spans_s - 1e-6).tolist(), strict=True):
+            strays_m[first:last] = np.maximum(strays_m[first:last], cut.stray_m)
+        return np.column_stack([knots, strays_m])
+
+    def line_of(self, cut: Cut) -> Floats:
+        """(points, 3): the part of the path along which the drone may stray."""
+        return self.at_places([cut.first, *range(int(cut.first) + 1, math.ceil(cut.last)), cut.last])
 
     def at_time(self, t_s: float) -> Floats:
         """East, north and altitude."""

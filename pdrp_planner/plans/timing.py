@@ -9,8 +9,8 @@ import numpy as np
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.trip import Waypoint, changed
-from pdrp_planner.problem import legs
-from pdrp_planner.problem.network import Motion
+from pdrp_planner.problem import corners, legs
+from pdrp_planner.problem.network import Floats, Motion
 from pdrp_planner.scenario.fleet import Drone
 
 SETTLE_S = 2.75
@@ -22,7 +22,10 @@ VERTICAL_M = 0.5
 """A leg that covers less ground than this is straight up or down."""
 
 # The solver's own formulas, uncompiled: a bridge should not wait for numba.
-_ground_speed, _stop_time, _turn_time = (inspect.unwrap(f) for f in (legs.ground_speed, legs.stop_time, legs.turn_time))
+full_speed_mps, _stop_time, _turn_time = (
+    inspect.unwrap(f) for f in (legs.ground_speed, legs.stop_time, legs.turn_time)
+)
+_corner_time, _rest_time = inspect.unwrap(corners.corner_time), inspect.unwrap(corners.stop_time)
 
 
 def motion_of(area: SearchArea, drone: Drone) -> Motion:
@@ -56,6 +59,7 @@ def timed(
     """The waypoints with their arrivals, headings and speeds, from the first one's time on.
 
     The drone stops for holds, scans and vertical legs, and slows for turns. A last leg straight down is a landing.
+    A leg with pictures is flown no faster than the speed that it has, if it has one.
     """
     lat, lon, alt_m = np.array([(w.lat, w.lon, w.alt_m) for w in waypoints]).T
     moves = np.diff(np.column_stack([area.frame.east_north(lat, lon), alt_m]), axis=0).tolist()
@@ -71,10 +75,14 @@ def timed(
                 seconds[k] = landing_s(drone, -rise)
             run_start = k + 1
             continue
-        cruise_s = level[k] / _ground_speed(motion, dx, dy)
+        end = waypoints[k + 1]
+        cruise_s = level[k] / min(full_speed_mps(motion, dx, dy), (end.pictures and end.speed_mps) or math.inf)
         speeds[k] = max(math.ceil(100 * level[k] / max(cruise_s, vertical_s) - 1e-3) / 100, 0.01)
         seconds[k] += max(cruise_s, vertical_s)
-        run_m, run_s, end = run_m + level[k], run_s + cruise_s, waypoints[k + 1]
+        if end.pictures:
+            run_start = k + 1
+            continue
+        run_m, run_s = run_m + level[k], run_s + cruise_s
         if end.hold_s or end.scans or k == len(moves) - 1 or level[k + 1] < VERTICAL_M:
             lost_s, sharers = _stop_time(motion, run_m, run_m / run_s), (run_start, k)
             run_start, run_m, run_s = k + 1, 0.0, 0.0
@@ -82,6 +90,9 @@ def timed(
             lost_s, sharers = _turn_time(motion, dx, dy, *moves[k + 1][:2]), (k, k + 1)
         for leg in sharers:
             seconds[leg] += lost_s / 2
+    if any(waypoint.pictures for waypoint in waypoints):
+        paced = [waypoints[0], *(changed(w, speed_mps=mps) for w, mps in zip(waypoints[1:], speeds, strict=True))]
+        seconds = np.maximum(seconds, picture_legs_s(area, drone, paced, np.array(moves))).tolist()
     courses = np.asarray(area.frame.courses_deg(lat, lon)).tolist()
     result = [waypoints[0]]
     for waypoint, leg_s, speed_mps, course in zip(waypoints[1:], seconds, speeds, courses, strict=True):
@@ -91,3 +102,28 @@ def timed(
             changed(waypoint, t_s=last.t_s + last.hold_s + leg_s, heading_deg=heading_deg, speed_mps=speed_mps)
         )
     return tuple(result)
+
+
+def picture_legs_s(area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint], moves: Floats) -> Floats:
+    """The time of each leg with pictures at the speed set for it, with its share of its corners. Else zero."""
+    motion, rows, seconds = motion_of(area, drone), moves.tolist(), np.zeros(len(moves))
+    speeds = [w.speed_mps * (math.hypot(*row[:2]) >= VERTICAL_M) for w, row in zip(waypoints[1:], rows, strict=True)]
+    for k in (k for k in range(len(rows)) if waypoints[k + 1].pictures and speeds[k]):
+        corners_s = sum(_corner_share_s(motion, waypoints, rows, speeds, k, other) for other in (k - 1, k + 1))
+        seconds[k] = (1 + corners.LAG) * math.hypot(*rows[k][:2]) / speeds[k] + corners_s
+    return seconds
+
+
+def _corner_share_s(
+    motion: Motion, waypoints: Sequence[Waypoint], moves: list[list[float]], speeds: list[float], leg: int, other: int
+) -> float:
+    """What a leg with pictures loses where it meets the other leg."""
+    first, second = sorted((leg, other))
+    corner = waypoints[second]
+    if corner.hold_s or corner.scans or not 0 <= other < len(moves) or not speeds[other]:
+        return _rest_time(motion.acceleration, motion.settle_time, speeds[leg])
+    (ux, uy, rise), (vx, vy, _) = moves[first], moves[second]
+    in_m, out_m = math.hypot(ux, uy), math.hypot(vx, vy)
+    radius_m = max(min(corner.radius_m, corners.HEIGHT_RADIUS_M * in_m / max(abs(rise), 1e-9)), corners.TIGHT_M)
+    cosine = (ux * vx + uy * vy) / (in_m * out_m)
+    return _corner_time(motion.acceleration, radius_m, cosine, in_m, speeds[first], out_m, speeds[second]) / 2

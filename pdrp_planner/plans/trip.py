@@ -18,6 +18,15 @@ class Waypoint:
     """The course on arrival, clockwise from true north."""
     speed_mps: float = 0.0
     """The ground speed to set for the leg that ends here. Zero for the first waypoint and for vertical legs."""
+    pictures: bool = False
+    """The camera fires all along the leg that ends here, once in each `speed_mps` · `scan_time_s` metres."""
+    radius_m: float = 0.0
+    """The drone may turn for the next waypoint from this far away. Zero where the corner is not cut."""
+
+    @property
+    def searches(self) -> bool:
+        """Whether the camera works on the way here, or here."""
+        return self.pictures or self.scans > 0
 
 
 def changed(waypoint: Waypoint, **fields: float) -> Waypoint:
@@ -49,6 +58,8 @@ class Trip:
     """How many waypoints lay behind the drone when the plan was made. Their scans are in `Plan.scans_done`."""
     planned_in: int = 1
     """The revision that last chose the trip's times. If that is an earlier one, the trip was under way."""
+    cells: tuple[int, ...] | None = None
+    """The cells that are mainly this trip's to search. None in a stopping plan, whose trips hold those they visit."""
 
     @property
     def start_s(self) -> float:
@@ -57,6 +68,11 @@ class Trip:
     @property
     def end_s(self) -> float:
         return self.waypoints[-1].t_s
+
+    @property
+    def locked_cells(self) -> tuple[int, ...]:
+        visited = (waypoint.cell for waypoint in self.waypoints if waypoint.cell is not None)
+        return tuple(dict.fromkeys(visited)) if self.cells is None else self.cells
 
     @property
     def scan_stops(self) -> list[tuple[int, Waypoint]]:

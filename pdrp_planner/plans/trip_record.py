@@ -19,7 +19,9 @@ def waypoint_record(waypoint: Waypoint) -> dict[str, Any]:
         "scans": waypoint.scans,
         "heading_deg": waypoint.heading_deg,
         "speed_mps": waypoint.speed_mps,
-    }
+    } | (
+        {"pictures": waypoint.pictures, "radius_m": waypoint.radius_m} if waypoint.pictures or waypoint.radius_m else {}
+    )
 
 
 def read_waypoint(record: Record) -> Waypoint:
@@ -33,6 +35,8 @@ def read_waypoint(record: Record) -> Waypoint:
         scans=record["scans"],
         heading_deg=record["heading_deg"],
         speed_mps=record["speed_mps"],
+        pictures=record.get("pictures", False),
+        radius_m=record.get("radius_m", 0.0),
     )
 
 
@@ -47,7 +51,7 @@ def trip_record(trip: Trip) -> dict[str, Any]:
         "waypoints_flown": trip.waypoints_flown,
         "planned_in": trip.planned_in,
         "waypoints": [waypoint_record(waypoint) for waypoint in trip.waypoints],
-    }
+    } | ({} if trip.cells is None else {"cells": list(trip.cells)})
 
 
 def read_trip(drone: str, record: Record) -> Trip:
@@ -61,4 +65,5 @@ def read_trip(drone: str, record: Record) -> Trip:
         starts_airborne=record["starts_airborne"],
         waypoints_flown=record["waypoints_flown"],
         planned_in=record["planned_in"],
+        cells=None if record.get("cells") is None else tuple(record["cells"]),
     )

@@ -48,6 +48,8 @@ class Drone(Settings):
     power: Power | None = None
     max_mission_items: int = Field(default=500, ge=20)
     """The longest mission that the autopilot stores."""
+    corner_radius_m: float = Field(default=20, ge=2, le=20)
+    """In a moving search, the drone may turn this far before a corner. 2 cuts none, which suits ArduPilot."""
 
     @property
     def usable_s(self) -> float:

@@ -17,7 +17,7 @@ from pydantic import (
 
 from pdrp_planner.scenario import quantities
 from pdrp_planner.scenario.fleet import Fleet, Position
-from pdrp_planner.scenario.settings import Camera, Safety, Settings, Wind
+from pdrp_planner.scenario.settings import Camera, Safety, Scanning, Settings, Wind
 
 VERSION = 1
 
@@ -153,6 +153,8 @@ class Scenario(Fleet):
     """Every drone is home this long after the start."""
     start_time: datetime | None = None
     """With its time zone, such as 2026-12-21T08:00:00Z. By default, now."""
+    scanning: Scanning = "stopping"
+    """Whether drones stop over each cell to scan it, or take pictures all along their paths."""
     area: ZoneFiles = ()
     """Where to search. By default, wherever there are targets."""
     exclude: ZoneFiles = ()

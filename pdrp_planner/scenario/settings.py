@@ -1,11 +1,13 @@
 """The conditions of a search that need no file: camera, wind and safety."""
 
 import math
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from pdrp_planner.scenario import quantities
+
+Scanning = Literal["stopping", "moving"]
 
 
 class Settings(BaseModel):
@@ -42,8 +44,13 @@ class Camera(Settings):
     """The side of a cell, if smaller than the camera allows."""
 
     @property
+    def radius_m(self) -> float:
+        """Of the disc that a picture shows."""
+        return self.height_m * math.tan(math.radians(self.field_of_view_deg) / 2)
+
+    @property
     def largest_cell_m(self) -> float:
-        return self.height_m * math.tan(math.radians(self.field_of_view_deg) / 2) * math.sqrt(2)
+        return self.radius_m * math.sqrt(2)
 
     @property
     def cell_side_m(self) -> float:

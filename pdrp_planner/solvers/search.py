@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pdrp_planner.errors import InputError
 
 ALGORITHMS = ("anneal", "gch", "alns", "e-alns")
+MOVING_ALGORITHMS = ("anneal", "lawnmower")
 DEFAULT_TIME_LIMIT_S = 5.0
 
 
@@ -39,8 +40,11 @@ class Search:
     clock: Callable[[], float] = time.perf_counter
 
     def __post_init__(self) -> None:
-        if self.algorithm not in ALGORITHMS:
-            raise InputError(f"There is no algorithm '{self.algorithm}'. Choose one of {', '.join(ALGORITHMS)}.")
+        if self.algorithm not in ALGORITHMS + MOVING_ALGORITHMS:
+            raise InputError(
+                f"There is no algorithm '{self.algorithm}'. Choose one of {', '.join(ALGORITHMS)}, "
+                "or lawnmower for a moving search."
+            )
         if self.time_limit_s is not None and not 0 <= self.time_limit_s < math.inf:
             raise InputError(f"The time limit is {self.time_limit_s}. Give a number of seconds, 0 or more.")
         if self.iterations is not None and not 0 <= self.iterations < 2**63:

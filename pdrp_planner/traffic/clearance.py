@@ -112,7 +112,7 @@ def _doubt(peers: Peers, peer: DroneStatus, now_s: float) -> str | None:
 
 def _cells(peers: Peers, trip_id: str) -> set[int]:
     trip = peers.trips.get(trip_id)
-    return {w.cell for w in trip.waypoints if w.cell is not None} if trip else set()
+    return set(trip.locked_cells) if trip else set()
 
 
 def _ahead(peers: Peers, ours: Stretch, theirs: Stretch) -> Floats:

@@ -67,6 +67,7 @@ def build_area(scenario: Scenario) -> SearchArea:
         warnings=tuple(dict.fromkeys(warnings)),
         searched=in_lon_lat(region.area, frame),
         excluded=in_lon_lat(region.exclude, frame),
+        scanning=scenario.scanning,
     )
 
 

@@ -71,7 +71,7 @@ def is_landing(flight: Flight) -> bool:
 
 
 def has_scans_ahead(flight: Flight) -> bool:
-    return any(waypoint.scans for waypoint in flight.trip.waypoints[flight.done :])
+    return any(waypoint.searches for waypoint in flight.trip.waypoints[flight.done :])
 
 
 def why_malformed(plan: Plan, trip: Trip) -> str | None:
@@ -80,12 +80,15 @@ def why_malformed(plan: Plan, trip: Trip) -> str | None:
         return f"belongs to {trip.drone}, which is not in the fleet"
     if len(trip.waypoints) < 2:
         return "has fewer than two waypoints"
-    rows = np.array([(w.lat, w.lon, w.alt_m, w.t_s, w.hold_s, w.speed_mps, w.scans) for w in trip.waypoints])
+    rows = np.array(
+        [(w.lat, w.lon, w.alt_m, w.t_s, w.hold_s, w.speed_mps, w.scans, w.radius_m) for w in trip.waypoints]
+    )
     if not np.isfinite([*rows.ravel(), *plan.pads[trip.drone], trip.charge_s or 0.0, plan.made_at_s]).all():
         return "has a number that is not finite"
     if (rows[:, 4:] < 0).any() or trip.waypoints_flown < 0:
-        return "has a negative hold, speed or count"
-    if any(w.cell is not None and not 0 <= w.cell < len(plan.area.cells) for w in trip.waypoints):
+        return "has a negative hold, speed, radius or count"
+    visited = (w.cell for w in trip.waypoints if w.cell is not None)
+    if not all(0 <= cell < len(plan.area.cells) for cell in (*visited, *trip.locked_cells)):
         return "visits a cell that the plan does not have"
     if not (np.hypot(*plan.area.frame.east_north(rows[:, 0], rows[:, 1]).T) < MAP_RADIUS_M).all():
         return "lies too far from the origin of the plan's map"

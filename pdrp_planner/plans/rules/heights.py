@@ -37,6 +37,9 @@ def broken(flight: Flight) -> Iterator[str]:
         yield f"climbs to {highest_m:.0f} m above the ground"
     if (heights_m[knots][[w.scans > 0 for w in flight.trip.waypoints]] < area.camera.height_m - 0.1).any():
         yield "scans from below the camera's height"
+    lowest_m = np.minimum(np.minimum.reduceat(heights_m[:-1], knots[:-1]), heights_m[knots[1:]])
+    if (lowest_m[[w.pictures for w in flight.trip.waypoints[1:]]] < area.camera.height_m - HEIGHT_SLACK_M).any():
+        yield "takes pictures from below the camera's height"
 
 
 def _last_on_the_spot(xyz: Floats) -> int:

@@ -2,32 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight
+from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight, has_scans_ahead
 from pdrp_planner.plans.trip import Lock
 
 
 def broken(plan: Plan, flights: Sequence[Flight], stated: Sequence[Lock] | None) -> Iterator[Finding]:
     """`stated` is a file's list. A cell is held if that says so, and also if the trips and reservations do."""
-    cells = {w.cell for flight in flights for w in flight.trip.waypoints if w.cell is not None}
+    cells = {cell for flight in flights for cell in flight.trip.locked_cells}
     by_trips = [
-        Lock(w.cell, trip.drone, trip.start_s, trip.end_s)
+        Lock(cell, trip.drone, trip.start_s, trip.end_s)
         for trip in plan.trips
-        for w in trip.waypoints
-        if w.cell is not None and w.cell in cells
+        for cell in trip.locked_cells
+        if cell in cells
     ]
     reserved = [
-        Lock(w.cell, held.trip.drone, held.trip.start_s, held.until_s)
+        Lock(cell, held.trip.drone, held.trip.start_s, held.until_s)
         for held in plan.reservations
-        for w in held.trip.waypoints
-        if w.cell is not None
+        for cell in held.trip.locked_cells
     ]
     listed, flown, held = _by_cell(stated or ()), _by_cell(by_trips), _by_cell(reserved)
     for flight in flights:
         trip = flight.trip
         start_s, from_s, end_s = trip.start_s + SLACK, flight.from_s + SLACK, trip.end_s - SLACK
-        for cell in dict.fromkeys(w.cell for w in trip.waypoints[flight.done :] if w.cell is not None):
+        if not plan.area.moving and trip.cells is not None:
+            yield Finding("locks", f"{trip.id}: lists its own cells, which only a moving plan's trips do", (trip,))
+        if has_scans_ahead(flight) and not trip.locked_cells and not trip.starts_airborne:
+            yield Finding("locks", f"{trip.id}: searches, but holds no cell", (trip,))
+        for cell in replace(trip, waypoints=trip.waypoints[flight.done :]).locked_cells:
             own = (lock for lock in listed[cell] if lock.drone == trip.drone)
             if stated is not None and not any(lock.from_s <= start_s and lock.until_s >= end_s for lock in own):
                 yield Finding("locks", f"{trip.id}: cell {cell} is not locked for the whole trip", (trip,))

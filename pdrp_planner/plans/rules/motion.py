@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdrp_planner.plans.rules.flight import SAME_SPOT_M, SLACK, Flight, flown_by, is_landing
-from pdrp_planner.plans.timing import SETTLE_S, landing_s, takeoff_s
+from pdrp_planner.plans.timing import SETTLE_S, landing_s, picture_legs_s, takeoff_s
 
 LEGS_SHOWN = 3
 CLOCK_SLACK_S = 5.0
 """A drone may report a waypoint this long before the planner's clock has it there."""
 SPEED_SLACK_MPS = 0.02
 """Speeds are rounded up to a centimetre a second."""
+MODEL_SLACK = 0.03
 
 
 def broken(flight: Flight) -> Iterator[str]:
@@ -77,6 +78,14 @@ def _legs(flight: Flight) -> Iterator[str]:
     cruise_s = level_m / np.maximum(set_mps, SLACK) + ever_mps / drone.acceleration_mps2 + SETTLE_S
     vertical_s = np.array([takeoff_s(drone, up_m) if up_m > 0 else landing_s(drone, -up_m) for up_m in rise_m])
     too_slow = seconds > np.maximum(np.where(set_mps > 0, cruise_s, 0), vertical_s + ever_mps / drone.acceleration_mps2)
+
+    # Legs with pictures are held to the time model, which knows their corners.
+    pictures = np.array([w.pictures and w.speed_mps > 0 for w in flight.trip.waypoints[1:]]) & sideways
+    if pictures.any():
+        modelled_s = picture_legs_s(flight.plan.area, drone, flight.trip.waypoints, moves)
+        too_slow = np.where(pictures, seconds > modelled_s * (1 + MODEL_SLACK) + SETTLE_S, too_slow)
+        if seconds[pictures].sum() < modelled_s[pictures].sum() * (1 - MODEL_SLACK):
+            yield "leaves less time for its turns than the drone needs"
 
     def named(legs: NDArray[np.bool_], what: str) -> Iterator[str]:
         return (f"the leg that ends at {t_s:.1f} s {what}" for t_s in path.arrivals_s[1:][legs][:LEGS_SHOWN])

@@ -20,8 +20,8 @@ def between_trips(plan: Plan, flights: Sequence[Flight], judged: Collection[str]
     tracks = [_track(flight) for flight in flights]
     drones = np.array([flight.trip.drone for flight in flights])
     wanted = np.array([flight.trip.drone in judged for flight in flights])
-    lows = np.array([track[:, 1:3].min(axis=0) - safety.horizontal_m for track in tracks])
-    highs = np.array([track[:, 1:3].max(axis=0) for track in tracks])
+    lows = np.array([track[:, 1:3].min(axis=0) - track[:, 4].max() - safety.horizontal_m for track in tracks])
+    highs = np.array([track[:, 1:3].max(axis=0) + track[:, 4].max() for track in tracks])
     timed, ordered = {frozenset(pair) for pair in plan.timed_pairs}, set(plan.ordered_pairs)
     for index, (flight, track) in enumerate(zip(flights, tracks, strict=True)):
         near = ((lows <= highs[index]) & (highs >= lows[index])).all(axis=1)
@@ -67,6 +67,6 @@ def timed_pairs(plan: Plan) -> Iterator[Finding]:
 def _track(flight: Flight) -> Floats:
     """From the start of the leg that the drone is on."""
     if not flight.done:
-        return flight.path.track
+        return flight.path.corridor
     ahead = flight.trip.waypoints[flight.done - 1 :]
-    return TimedPath(flight.plan.area.frame, ahead).track
+    return TimedPath(flight.plan.area.frame, ahead).corridor

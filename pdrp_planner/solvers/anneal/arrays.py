@@ -4,25 +4,15 @@ A slot is a trip that a drone may fly, with a window of time and a battery. Site
 the places where slots start and end.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pdrp_planner.compiled import kernel
 from pdrp_planner.problem.network import Floats, Ints, Network
+from pdrp_planner.solvers.kernels import Records, record
 
-Records = NDArray[np.void]
 Indices = NDArray[np.int32]
-
-small_kernel = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
-"""Inlined into its callers. It allocates nothing, and so needs no reference counts."""
-inner_kernel = kernel(_nrt=False, no_cpython_wrapper=True)
-outer_kernel = kernel(_nrt=False)
-whole: Callable[[Any], int] = cast(Any, np.int64)
-truth: Callable[[Any], bool] = cast(Any, np.bool_)
-"""For arguments that are constants or int32, for each of which numba would compile the kernel again."""
 
 NOBODY = -1
 NO_SLOTS = np.empty(0, np.int64)
@@ -32,13 +22,9 @@ TOLERANCE = 1e-9
 STOP, X, Y, SPAN = range(4)
 
 
-def _record(floats: str, integers: str) -> np.dtype[np.void]:
-    return np.dtype([(name, np.float64) for name in floats.split()] + [(name, np.int64) for name in integers.split()])
-
-
-SITE = _record("x y most free_at appeal", "node holder")
+SITE = record("x y most free_at appeal", "node holder")
 """`most` is what endless scans would find, and `appeal` how rich the neighbourhood is."""
-TRIP = _record(
+TRIP = record(
     "time energy most value found spare start time_budget energy_budget scan_time scan_energy pace bonus waived",
     "drone count price max_visits kind follower zone changed airborne",
 )
@@ -46,7 +32,7 @@ TRIP = _record(
 `spare` is what one scan of each cell leaves of the tighter budget. `price` indexes the prices. `follower` is the same
 drone's next slot, and `bonus` rewards a trip without which the drone may fly no others. `waived` is the time that
 it frees by not flying at all, and so how far its time budget may fall below zero."""
-RUN = _record(
+RUN = record(
     "temperature penalty credit unit found best",
     "random zone floor touched logged pooled stamp overlong feasible_steps steps changed backup plain looks",
 )

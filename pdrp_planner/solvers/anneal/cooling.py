@@ -12,10 +12,10 @@ from pdrp_planner.problem.rules import broken_rules, flown_trips
 from pdrp_planner.problem.solution import Solution, Tour
 from pdrp_planner.solvers.anneal.chain import Chain
 from pdrp_planner.solvers.anneal.lay_out import Setting, lay_out, useful_cells
-from pdrp_planner.solvers.anneal.pacing import Pace
 from pdrp_planner.solvers.anneal.scans import tours
 from pdrp_planner.solvers.anneal.sharing import may_gain, share_cells
 from pdrp_planner.solvers.anneal.slots import Slot, fleet_slots
+from pdrp_planner.solvers.pacing import Pace
 from pdrp_planner.solvers.search import Search
 
 SLOTS_A_WORKER = 16

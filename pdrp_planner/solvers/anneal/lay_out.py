@@ -8,10 +8,11 @@ from scipy.spatial import KDTree
 
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.problem.network import Floats, Ints, Motion
-from pdrp_planner.solvers.anneal.arrays import MOST_TOUCHED, NOBODY, RUN, SITE, STOP, TRIP, Arrays, Records
+from pdrp_planner.solvers.anneal.arrays import MOST_TOUCHED, NOBODY, RUN, SITE, STOP, TRIP, Arrays
 from pdrp_planner.solvers.anneal.prices import NEGLIGIBLE, pooled_price, price_ladder, tabulate
 from pdrp_planner.solvers.anneal.slots import Slot
 from pdrp_planner.solvers.anneal.vectors import GAP_MASK, LANES, PRICES
+from pdrp_planner.solvers.kernels import Records
 
 NEIGHBOURS = 24
 SHARE_AT_WORK = 0.85

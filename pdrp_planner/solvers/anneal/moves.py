@@ -4,21 +4,12 @@ import math
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.arrays import (
-    NOBODY,
-    STOP,
-    TOLERANCE,
-    Arrays,
-    inner_kernel,
-    outer_kernel,
-    small_kernel,
-    truth,
-    whole,
-)
+from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, TOLERANCE, Arrays
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, recreate
 from pdrp_planner.solvers.anneal.ruin import cut_strings, exchange_tails, order_pool, shift_time, splice
 from pdrp_planner.solvers.anneal.trips import appraise, chance, copy_trip, is_locked, refresh, remove, revalue, touch
 from pdrp_planner.solvers.anneal.vectors import PRICES
+from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel, truth, whole
 
 SHIFT_SHARE, SWAP_SHARE, SPLICE_SHARE = 0.03, 0.005, 0.08
 FAR_SHARE, SECOND_SITE_SHARE, FORCE_SHARE = 0.3, 0.1, 0.5

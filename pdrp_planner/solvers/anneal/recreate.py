@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, TOLERANCE, Arrays, X, inner_kernel, small_kernel, whole
+from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, TOLERANCE, Arrays, X
 from pdrp_planner.solvers.anneal.trips import appraise, chance, insert, is_locked, leg_cost, touch
 from pdrp_planner.solvers.anneal.vectors import GAP_MASK, least_detour
+from pdrp_planner.solvers.kernels import inner_kernel, small_kernel, whole
 
 BLINK = 0.02
 """The chance of overlooking a trip's best gap."""

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, Arrays, inner_kernel, small_kernel, whole
+from pdrp_planner.solvers.anneal.arrays import NOBODY, STOP, Arrays
 from pdrp_planner.solvers.anneal.recreate import add_to_pool, pool_free_neighbours
 from pdrp_planner.solvers.anneal.trips import chance, hand_over, is_locked, position, refresh, remove, revalue, touch
+from pdrp_planner.solvers.kernels import inner_kernel, small_kernel, whole
 
 LONGEST_STRING = 10
 MOST_STRINGS = 3

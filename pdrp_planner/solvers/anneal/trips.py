@@ -6,20 +6,9 @@ import numpy as np
 
 from pdrp_planner.problem.legs import leg
 from pdrp_planner.problem.network import Motion
-from pdrp_planner.solvers.anneal.arrays import (
-    MOST_TOUCHED,
-    NOBODY,
-    SPAN,
-    STOP,
-    TOLERANCE,
-    Arrays,
-    X,
-    Y,
-    inner_kernel,
-    small_kernel,
-    whole,
-)
+from pdrp_planner.solvers.anneal.arrays import MOST_TOUCHED, NOBODY, SPAN, STOP, TOLERANCE, Arrays, X, Y
 from pdrp_planner.solvers.anneal.vectors import PRICES, add_prizes, move
+from pdrp_planner.solvers.kernels import inner_kernel, small_kernel, whole
 
 
 @small_kernel

@@ -1,0 +1,87 @@
+"""Put a solver's trips together as a plan: separated, named and with notes."""
+
+import secrets
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, timezone
+
+import numpy as np
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.planning.deconflict import Deconflicter, Jobs
+from pdrp_planner.planning.placed_trips import PlacedTrips
+from pdrp_planner.planning.start_state import StartState
+from pdrp_planner.planning.to_instance import Routing
+from pdrp_planner.plans.energy import energy_profile
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Covered
+from pdrp_planner.plans.trip import Trip
+from pdrp_planner.scenario.fleet import Fleet
+
+
+def assemble_plan(
+    area: SearchArea,
+    fleet: Fleet,
+    routing: Routing,
+    jobs: Callable[[PlacedTrips], Jobs],
+    start_state: StartState | None,
+) -> Plan:
+    """Fly the jobs with separation. The plan has no bound yet, and has not been checked."""
+    revision = start_state.previous.revision + 1 if start_state else 1
+    placed, trips = (
+        PlacedTrips(area, start_state.reservations if start_state else ()),
+        list(start_state.committed if start_state else ()),
+    )
+    for trip in trips:
+        placed.add(trip)
+    deconflicter, numbers = Deconflicter(routing, jobs(placed), placed), Counter[str]()
+    waiting = (
+        {_shape(t): t.id for t in start_state.previous.trips if t.start_s > start_state.now_s} if start_state else {}
+    )
+    for trip in deconflicter.trips():
+        numbers[trip.drone] += 1
+        name = f"{trip.drone}-{f'r{revision}-' if start_state else ''}{numbers[trip.drone]}"
+        earlier = waiting.pop(_shape(trip), name)
+        trips.append(replace(trip, id=name if any(t.id == earlier for t in trips) else earlier, planned_in=revision))
+        placed.add(trips[-1])
+    order = {drone.name: index for index, drone in enumerate(fleet.drones)}
+    timed_pairs, ordered_pairs = placed.pairs()
+    now = datetime.now(timezone.utc).replace(microsecond=0)
+    return Plan(
+        area=area,
+        fleet=fleet,
+        pads=routing.pads,
+        start_time=start_state.previous.start_time if start_state else area.start_time or now,
+        trips=tuple(sorted(trips, key=lambda trip: (order[trip.drone], trip.start_s))),
+        scans_done=start_state.scans_done if start_state else np.zeros(len(area.cells), np.int64),
+        plan_id=start_state.previous.plan_id if start_state else secrets.token_hex(6),
+        revision=revision,
+        made_at_s=start_state.now_s if start_state else 0.0,
+        unreachable=routing.unreachable,
+        timed_pairs=timed_pairs,
+        ordered_pairs=ordered_pairs,
+        reservations=start_state.reservations if start_state else (),
+        covered=start_state.covered if start_state else Covered(),
+        notes=tuple(routing.notes + _notes(routing, trips, deconflicter.dropped)),
+    )
+
+
+def _shape(trip: Trip) -> tuple[object, ...]:
+    return trip.drone, tuple(
+        (w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps, w.pictures, w.radius_m) for w in trip.waypoints
+    )
+
+
+def _notes(routing: Routing, trips: list[Trip], dropped: Counter[str]) -> list[str]:
+    notes = []
+    for active in routing.active_drones:
+        name = active.drone.name
+        own = [trip for trip in trips if trip.drone == name]
+        if count := dropped[name]:
+            notes.append(f"The airspace is too full for {count} {'trip' if count == 1 else 'trips'} of {name}.")
+        elif not own:
+            notes.append(f"{name} stays home: no trip of its could add anything in the time.")
+        if active.airborne and (short_s := energy_profile(active.drone, own[0])[-1] - active.airborne.charge_s) > 0.5:
+            notes.append(f"{name} flies straight home, which takes {short_s:.0f} s of its reserve.")
+    return notes

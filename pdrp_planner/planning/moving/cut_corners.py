@@ -1,0 +1,55 @@
+"""Give each corner the widest acceptance radius at which the drone keeps all its margins."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.planning.pad_columns import column_radius_m, near_legs
+from pdrp_planner.plans.rules.corners import keeps_heights, keeps_zones
+from pdrp_planner.plans.timed_path import Cut, TimedPath
+from pdrp_planner.plans.trip import Waypoint, changed
+from pdrp_planner.problem.corners import LEG_SHARE, TIGHT_M, VIEW_SHARE, radius_before, stray
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.fleet import Drone
+
+NARROWING = 0.6
+SPARE_M = 0.2
+"""Beyond what the check demands."""
+
+
+def widest_radius_m(area: SearchArea, drone: Drone) -> float:
+    return max(min(drone.corner_radius_m, VIEW_SHARE * area.camera.radius_m), TIGHT_M)
+
+
+def with_cut_corners(
+    area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint], other_pads: Floats
+) -> list[Waypoint]:
+    """Only corners between two legs with pictures are cut."""
+    xy = TimedPath(area.frame, waypoints).xyz[:, :2]
+    lengths_m = np.pad(np.hypot(*np.diff(xy, axis=0).T), 1) * [*(w.pictures for w in waypoints), False]
+    radii_m = np.minimum(LEG_SHARE * np.minimum(lengths_m[:-1], lengths_m[1:]), widest_radius_m(area, drone))
+    radii_m *= [not w.scans for w in waypoints]
+    moves = np.diff(xy, axis=0, prepend=xy[:1], append=xy[-1:])
+    cosines = ((moves[:-1] * moves[1:]).sum(axis=1) / np.maximum(lengths_m[:-1] * lengths_m[1:], 1e-9)).tolist()
+    near_pads = near_legs(xy, other_pads, column_radius_m(area) + stray(drone.corner_radius_m, -1.0) + SPARE_M)
+
+    def is_safe(path: TimedPath, cut: Cut) -> bool:
+        is_near = near_pads & {cut.waypoint - 1, cut.waypoint}
+        if is_near and near_legs(path.line_of(cut)[:, :2], other_pads, column_radius_m(area) + cut.stray_m + SPARE_M):
+            return False
+        return keeps_zones(area, path, cut, SPARE_M) and keeps_heights(area, path, cut, SPARE_M)
+
+    radii, unproved = radii_m.tolist(), set(range(len(xy)))
+    while True:
+        for k in range(len(xy) - 2, 0, -1):
+            radius_m = min(radii[k], radius_before(radii[k + 1], cosines[k]))
+            radii[k] = math.floor(radius_m * 10 + 1e-6) / 10 if radius_m > TIGHT_M + 0.5 else 0.0
+        result = [changed(w, radius_m=radius_m) for w, radius_m in zip(waypoints, radii, strict=True)]
+        path = TimedPath(area.frame, result)
+        unproved = {cut.waypoint for cut in path.cuts if cut.waypoint in unproved and not is_safe(path, cut)}
+        if not unproved:
+            return result
+        for k in unproved:
+            radii[k] *= NARROWING

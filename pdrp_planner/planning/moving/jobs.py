@@ -1,0 +1,76 @@
+"""The solver's paths as jobs for the deconflicter, each with the cells that it will lock."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pdrp_planner.planning.deconflict import Job
+from pdrp_planner.planning.fit_to_battery import Route
+from pdrp_planner.planning.moving.route import MovingRoute
+from pdrp_planner.planning.moving.to_problem import MovingRouting
+from pdrp_planner.planning.placed_trips import PlacedTrips
+from pdrp_planner.plans.trip import Trip
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.solvers.moving.problem import Path, strips_of
+from pdrp_planner.solvers.moving.solver import MovingSolver
+
+HOME = -1
+"""In place of a slot, for a drone in the air that only flies home."""
+
+
+class MovingJobs:
+    """A cell is locked by the one trip that gives it most looks."""
+
+    def __init__(self, moving: MovingRouting, solver: MovingSolver, paths: Sequence[Path], placed: PlacedTrips) -> None:
+        self._routing, self._problem, self._solver = moving.routing, moving.problem, solver
+        self._paths, self._placed, ground = paths, placed, moving.problem.ground
+        self._holders, most = np.full(len(ground.xy), HOME), np.zeros(len(ground.xy))
+        worth = []
+        for slot in range(len(paths)):
+            looks = self._looks(slot)
+            self._holders[looks > most], most = slot, np.maximum(most, looks)
+            worth.append(ground.targets @ (1 - (1 - ground.p) ** np.minimum(looks, 1 / np.maximum(ground.p, 1e-9))))
+        self._queues: list[list[int]] = []
+        for active, vehicle, slots in zip(
+            self._routing.active_drones, self._routing.instance.vehicles, moving.slots_of, strict=True
+        ):
+            # Of trips that could take each other's place, those that find most come first.
+            alike = [self._problem.slots[slot] for slot in slots]
+            order = sorted(slots, key=lambda slot: (alike.index(self._problem.slots[slot]), -worth[slot]))
+            flown = [slot for slot in order if len(paths[slot]) > 2 or (slot == slots[0] and vehicle.start is not None)]
+            self._queues.append([HOME] * bool(active.airborne and vehicle.start is None) + flown)
+        self._slot = HOME
+
+    def next_job(self, drone: int, ready_s: float, first: bool) -> Job | None:
+        if not self._queues[drone]:
+            return None
+        active, self._slot = self._routing.active_drones[drone], self._queues[drone].pop(0)
+        later_s = sum(self._duration_s(drone, slot) + active.drone.recharge_s for slot in self._queues[drone])
+        if self._slot == HOME:
+            return Job(Route(active, [], self._routing.instance, first), ready_s, 0.0, later_s)
+        if (
+            first and not active.airborne
+        ):  # A drone with too little charge for a trip has its first slot after a recharge.
+            first = active.charge_s is None or self._problem.slots[self._slot].budget < active.charge_s
+            ready_s += active.drone.recharge_s * (not first)
+        route = MovingRoute(active, self._solver, self._slot, self._paths[self._slot], first)
+        return Job(route, ready_s, self._duration_s(drone, self._slot), later_s)
+
+    def placed(self, trip: Trip) -> Trip | None:
+        """With its locks. None for a trip from a pad that can hold no cell."""
+        if not any(waypoint.searches for waypoint in trip.waypoints):
+            return replace(trip, cells=())
+        free = np.ones(len(self._holders), bool)
+        free[list(self._placed.locked_until(trip.drone, trip.start_s))] = False
+        cells = np.flatnonzero(free & (self._holders == self._slot))
+        if not len(cells) and free.any():
+            cells = np.argmax(np.where(free, self._looks(self._slot), -1), keepdims=True)
+        return replace(trip, cells=tuple(cells.tolist())) if len(cells) or trip.starts_airborne else None
+
+    def _looks(self, slot: int) -> Floats:
+        return self._problem.ground.looks(strips_of(self._problem, slot, self._paths[slot]), 2).mean(axis=1)
+
+    def _duration_s(self, drone: int, slot: int) -> float:
+        vehicle, used_s = self._routing.instance.vehicles[drone], self._solver.energy_of(slot, self._paths[slot])
+        return vehicle.takeoff_time + vehicle.landing_time + used_s / self._problem.slots[slot].motion.cruise_power

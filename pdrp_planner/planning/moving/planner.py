@@ -1,0 +1,57 @@
+"""Solve a moving search and fly its paths with separation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.errors import InputError
+from pdrp_planner.planning.assemble import assemble_plan
+from pdrp_planner.planning.moving.earlier_paths import earlier_paths
+from pdrp_planner.planning.moving.jobs import MovingJobs
+from pdrp_planner.planning.moving.to_problem import moving_routing
+from pdrp_planner.planning.start_state import StartState
+from pdrp_planner.planning.to_instance import Routing
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.scenario.fleet import Fleet
+from pdrp_planner.solvers.bound.moving import moving_bound
+from pdrp_planner.solvers.moving.problem import Path, strips_of
+from pdrp_planner.solvers.moving.solver import MovingSolver
+from pdrp_planner.solvers.search import MOVING_ALGORITHMS, Search
+
+UNSEEN = 0.01
+"""A cell that no drone can fly over counts as unreachable if the plan finds less than this share of it from beside."""
+
+
+def moving_plan(
+    area: SearchArea, fleet: Fleet, routing: Routing, search: Search, start_state: StartState | None
+) -> Plan:
+    """With its bound. It has not been checked."""
+    if search.algorithm not in MOVING_ALGORITHMS:
+        raise InputError(
+            f"The algorithm '{search.algorithm}' plans only stopping searches. "
+            f"Choose {' or '.join(MOVING_ALGORITHMS)}, or set `scanning: stopping`."
+        )
+    moving = moving_routing(area, routing, start_state)
+    problem, solver = moving.problem, MovingSolver(moving.problem, search)
+    solver.run(earlier_paths(moving, start_state) if start_state else ())
+
+    def flown(paths: Sequence[Path]) -> Plan:
+        return assemble_plan(
+            area, fleet, routing, lambda placed: MovingJobs(moving, solver, paths, placed), start_state
+        )
+
+    plan, lawnmower = flown(solver.paths()), None
+    if search.algorithm != "lawnmower" and solver.boxes:
+        boxes = (strips_of(problem, slot, path) for slot, path in enumerate(solver.boxes))
+        lawnmower = problem.ground.found(np.vstack([problem.strips_done, *boxes]))
+        if lawnmower > plan.expected_found:  # Separation has not had its toll of the boxes yet.
+            boxed = flown(solver.boxes)
+            plan, lawnmower = max(plan, boxed, key=lambda each: each.expected_found), boxed.expected_found
+    return replace(
+        plan,
+        lawnmower_found=lawnmower,
+        upper_bound=moving_bound(problem, routing.lowest),
+        unreachable={cell: why for cell, why in plan.unreachable.items() if plan.seen_share[cell] < UNSEEN},
+    )

@@ -1,0 +1,89 @@
+"""An area and a fleet as the problem that the solver of moving searches takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.planning.moving.cut_corners import widest_radius_m
+from pdrp_planner.planning.pad_columns import column_radius_m
+from pdrp_planner.planning.start_state import StartState
+from pdrp_planner.planning.to_instance import ActiveDrone, Routing
+from pdrp_planner.plans.energy import loads_of
+from pdrp_planner.plans.mission_size import most_corners
+from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_ahead
+from pdrp_planner.problem.instance import Vehicle
+from pdrp_planner.solvers.moving.problem import MovingProblem, Slot
+
+MOST_TRIPS = 100
+"""For one drone."""
+LEAST_SEARCH_S = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class MovingRouting:
+    routing: Routing
+    problem: MovingProblem
+    slots_of: list[list[int]]
+    """For each active drone, in the order of flight."""
+
+
+def moving_routing(area: SearchArea, routing: Routing, start_state: StartState | None) -> MovingRouting:
+    covered = start_state.covered if start_state else Covered()
+    committed = [
+        strip for trip in (start_state.committed if start_state else ()) for _, strip in strips_ahead(area, trip)
+    ]
+    names, network = list(routing.pads), routing.instance.network
+    launches = sorted(
+        (
+            (start_s, index, slot)
+            for index, (active, vehicle) in enumerate(
+                zip(routing.active_drones, routing.instance.vehicles, strict=True)
+            )
+            for start_s, slot in _slots(area, active, vehicle, names.index(active.drone.name))
+        ),
+        key=lambda launch: launch[:2],
+    )
+    places = np.vstack([area.cells_east_north[area.cells.targets > 0], network.xy[len(area.cells) :]])
+    border_m = max(area.camera.cell_side_m / 2, 3 * column_radius_m(area))
+    problem = MovingProblem(
+        ground=ground_of(area, covered.counted_from),
+        strips_done=local_strips(area.frame, [*covered.strips, *committed]),
+        scan_time=area.scan_time_s,
+        slots=tuple(slot for _, _, slot in launches),
+        pads=network.xy[len(area.cells) : len(area.cells) + len(names)],
+        pad_radius=column_radius_m(area) + 0.2,
+        limits=np.concatenate([places.min(axis=0) - border_m, places.max(axis=0) + border_m]),
+        obstacles=network.obstacles,
+        relief=network.relief,
+    )
+    slots_of: list[list[int]] = [[] for _ in routing.active_drones]
+    for slot, (_, index, _) in enumerate(launches):
+        slots_of[index].append(slot)
+    return MovingRouting(routing, problem, slots_of)
+
+
+def _slots(area: SearchArea, active: ActiveDrone, vehicle: Vehicle, pad: int) -> list[tuple[float, Slot]]:
+    """Launch times and trips: whole batteries, then what the horizon leaves."""
+    drone, loads, xy = active.drone, loads_of(active.drone), active.finder.network.xy
+    slots: list[tuple[float, Slot]] = []
+    start_s, charge_s, origin = vehicle.ready_time, vehicle.first_range, vehicle.start
+    for _ in range(MOST_TRIPS):
+        takes_off = origin is None
+        fixed_s = vehicle.landing_time + takes_off * vehicle.takeoff_time
+        energy_s = drone.usable_s if charge_s is None else charge_s
+        energy_s -= vehicle.landing_energy + takes_off * vehicle.takeoff_energy
+        time_s, motion, hover = area.horizon_s - start_s - fixed_s, vehicle.motion, loads.hover
+        if time_s * loads.cruise < energy_s:  # The clock runs out first, so energy is counted as time.
+            energy_s, motion, hover = time_s, motion._replace(cruise_power=1.0, climb_energy=0.0), 1.0
+        if energy_s >= LEAST_SEARCH_S or not takes_off:
+            x, y = xy[vehicle.base if origin is None else origin]
+            # No search needs corners closer together than a third of the camera's radius.
+            points = int(energy_s * drone.speed_mps * 3 / area.camera.radius_m) + 40
+            points = min(points, most_corners(drone.max_mission_items, area.wind.speed_mps > 0, bool(area.terrain)))
+            slots.append((start_s, Slot((x, y), pad, motion, hover, energy_s, widest_radius_m(area, drone), points)))
+            start_s += fixed_s + energy_s / motion.cruise_power
+        elif charge_s is None:
+            break
+        start_s, charge_s, origin = start_s + drone.recharge_s, None, None
+    return slots

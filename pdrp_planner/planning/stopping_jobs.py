@@ -1,0 +1,77 @@
+"""The trips of a solution to the paper's problem, as jobs for the deconflicter."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pdrp_planner.planning.deconflict import Job
+from pdrp_planner.planning.fit_to_battery import Route
+from pdrp_planner.planning.placed_trips import PlacedTrips
+from pdrp_planner.planning.to_instance import Routing
+from pdrp_planner.plans.trip import Trip
+from pdrp_planner.problem.detection import missed_share
+from pdrp_planner.problem.rules import flown_trips
+from pdrp_planner.problem.solution import Solution, scan_counts
+
+LONGEST_WAIT_S = 120
+"""For a lock that the solver did not reckon with. Past that, the trip leaves the cell out."""
+
+
+@dataclass(frozen=True)
+class _Tour:
+    visits: tuple[tuple[int, int], ...]
+    duration_s: float
+    planned_start_s: float = 0.0
+    """Where locks or a part-charged battery fix the trip's place in the order, else 0."""
+
+
+class StoppingJobs:
+    def __init__(self, routing: Routing, solution: Solution, placed: PlacedTrips) -> None:
+        self._routing, self._placed = routing, placed
+        self._scans = scan_counts(routing.instance, solution.trips)
+        self._tours = _tours(routing, solution)
+
+    def next_job(self, drone: int, ready_s: float, first: bool) -> Job | None:
+        if not self._tours[drone]:
+            return None
+        active, instance, tour = self._routing.active_drones[drone], self._routing.instance, self._tours[drone].pop(0)
+        for cell, scans in tour.visits:
+            self._scans[cell] -= scans
+        locks = self._placed.locked_until(active.drone.name, ready_s)
+        latest_s = ready_s if first and active.airborne else max(ready_s, tour.planned_start_s) + LONGEST_WAIT_S
+        cells = [cell for cell, _ in tour.visits if locks.get(cell, 0.0) <= latest_s]
+        start_s = max([ready_s, *(locks.get(cell, 0.0) for cell in cells)])
+        left = instance
+        if self._scans[cells].any():
+            missed = missed_share(instance.p, instance.alpha, self._scans)
+            left = replace(instance, targets=instance.targets * missed, p=instance.p * instance.alpha**self._scans)
+        later_s = sum(later.duration_s + active.drone.recharge_s for later in self._tours[drone])
+        return Job(Route(active, cells, left, first), start_s, tour.duration_s, later_s)
+
+    def placed(self, trip: Trip) -> Trip:
+        for cell, waypoint in trip.scan_stops:
+            self._scans[cell] += waypoint.scans
+        return trip
+
+
+def _tours(routing: Routing, solution: Solution) -> list[list[_Tour]]:
+    """For each drone its trips. Where their order is free, those that find people fastest come first."""
+    instance = routing.instance
+    visits = np.bincount([cell for tour in solution.trips for cell, _ in tour.visits], minlength=instance.cell_count)
+    found = instance.targets * (1 - missed_share(instance.p, instance.alpha, scan_counts(instance, solution.trips)))
+    fixed: list[list[_Tour]] = [[] for _ in routing.active_drones]
+    free: list[list[tuple[float, int, _Tour]]] = [[] for _ in routing.active_drones]
+    for k, (active, vehicle) in enumerate(zip(routing.active_drones, instance.vehicles, strict=True)):
+        if active.airborne and vehicle.start is None:
+            fixed[k].append(_Tour((), 0.0))
+    for trip in flown_trips(instance, solution):
+        drone, cells = trip.tour.drone, [cell for cell, _ in trip.tour.visits]
+        vehicle, tour = instance.vehicles[drone], _Tour(trip.tour.visits, trip.end - trip.tour.start, trip.tour.start)
+        special = trip.first and (vehicle.start is not None or vehicle.first_range is not None)
+        if special or (visits[cells] > 1).any() or (instance.free_at[cells] > vehicle.ready_time).any():
+            fixed[drone] += [*(earlier for _, _, earlier in sorted(free[drone])), tour]
+            free[drone] = []
+        else:
+            rate = float(found[cells].sum()) / (tour.duration_s + vehicle.recharge_time)
+            free[drone].append((-rate, len(free[drone]), replace(tour, planned_start_s=0.0)))
+    return [first + [tour for _, _, tour in sorted(rest)] for first, rest in zip(fixed, free, strict=True)]

@@ -1,0 +1,121 @@
+"""What a moving camera sees. docs/moving.md has the model.
+
+A strip is a row of five numbers: x and y of its start, x and y of its end, and the pictures that are spread evenly
+between them. A hover is a strip that ends where it starts.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdrp_planner.compiled import kernel
+from pdrp_planner.problem.network import Floats, Ints
+
+NO_STRIPS = np.empty((0, 5))
+SAMPLES_A_RADIUS = 6
+MOST_LOOKS = 400
+"""Further looks at one point count for nothing."""
+
+Looks = NDArray[np.float32]
+"""(cells, split²): the looks at the middles of equal squares of each cell, row by row from the south-west."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Square cells, each with its targets spread evenly over it, and the radius of a picture."""
+
+    xy: Floats
+    side: float
+    targets: Floats
+    p: Floats
+    alpha: Floats
+    radius: float
+    counted_from: Ints
+    """For each cell, the first strip that counts. Those before it were flown before a tip or a clearing."""
+
+    @property
+    def split(self) -> int:
+        """The samples along a cell's side with which plans are scored."""
+        return math.ceil(SAMPLES_A_RADIUS * self.side / self.radius)
+
+    def looks(self, strips: Floats, split: int | None = None) -> Looks:
+        looks = np.zeros((len(self.xy), (split or self.split) ** 2), np.float32)
+        self.add_looks(looks, strips, 0)
+        return looks
+
+    def add_looks(self, looks: Looks, strips: Floats, first: int) -> None:
+        """`first` is the number of the first of these strips."""
+        rows = np.ascontiguousarray(strips, np.float64)
+        _add_looks(looks, rows, self.counted_from - first, self.xy, *self._by_row, float(self.side), float(self.radius))
+
+    def seen_share(self, looks: Looks) -> Floats:
+        """For each cell, the share of its targets that the looks find."""
+        return 1 - missed_after(self.p, self.alpha, looks).mean(axis=1, dtype=np.float64)
+
+    def found(self, strips: Floats) -> float:
+        return float(self.targets @ self.seen_share(self.looks(strips)))
+
+    @cached_property
+    def _by_row(self) -> tuple[Ints, Floats, Floats]:
+        """The cells in rows one side high and from west to east, with the row and the x of each."""
+        rows = np.floor((self.xy[:, 1] - self.xy[0, 1]) / self.side + 0.5)
+        order = np.lexsort((self.xy[:, 0], rows))
+        return order, rows[order], self.xy[order, 0]
+
+
+@kernel
+def missed_after(p: Floats, alpha: Floats, looks: Looks) -> Looks:
+    """The chance that a target survives, for each entry of `looks`. Part of a look is that chance of one more."""
+    missed, whole, chances = np.empty_like(looks), np.ones(MOST_LOOKS + 2), np.zeros(MOST_LOOKS + 2)
+    for cell in range(len(looks)):
+        chances[0], known = p[cell], 0
+        for sample in range(looks.shape[1]):
+            count = min(looks[cell, sample], MOST_LOOKS)
+            while known < int(count):
+                whole[known + 1], chances[known + 1] = whole[known] * (1 - chances[known]), chances[known] * alpha[cell]
+                known += 1
+            missed[cell, sample] = whole[int(count)] * (1 - (count - int(count)) * chances[int(count)])
+    return missed
+
+
+@kernel
+def _add_looks(
+    looks: Looks,
+    strips: Floats,
+    counted_from: Ints,
+    xy: Floats,
+    order: Ints,
+    rows: Floats,
+    xs: Floats,
+    side: float,
+    radius: float,
+) -> None:
+    split = round(math.sqrt(looks.shape[1]))
+    steps, reach = ((np.arange(split) + 0.5) / split - 0.5) * side, radius + side
+    for number in range(len(strips)):
+        ax, ay, bx, by, pictures = strips[number]
+        length = math.hypot(bx - ax, by - ay)
+        ux, uy = ((bx - ax) / length, (by - ay) / length) if length > 0 else (1.0, 0.0)
+        at = np.searchsorted(rows, (min(ay, by) - reach - xy[0, 1]) / side)
+        while at < len(rows) and rows[at] <= (max(ay, by) + reach - xy[0, 1]) / side:
+            end = np.searchsorted(rows, rows[at] + 0.5)
+            for k in range(at + np.searchsorted(xs[at:end], min(ax, bx) - reach), end):
+                cell = order[k]
+                x, y = xy[cell, 0] - ax, xy[cell, 1] - ay
+                if xs[k] > max(ax, bx) + reach:
+                    break
+                if number < counted_from[cell] or abs(y * ux - x * uy) > reach:
+                    continue
+                for row in range(split):
+                    for column in range(split):
+                        east, north = x + steps[column], y + steps[row]
+                        along, spare = east * ux + north * uy, radius**2 - (north * ux - east * uy) ** 2
+                        if length == 0:
+                            looks[cell, row * split + column] += pictures * (along * along <= spare)
+                        elif spare > 0:
+                            in_view = min(along + math.sqrt(spare), length) - max(along - math.sqrt(spare), 0.0)
+                            looks[cell, row * split + column] += pictures * max(in_view, 0.0) / length
+            at = end

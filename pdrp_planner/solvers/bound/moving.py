@@ -1,0 +1,95 @@
+"""No moving search finds more than this. docs/bound.md has the proof."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
+from pdrp_planner.problem.instance import Instance, Vehicle
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.solvers.moving.problem import MovingProblem
+
+CLASSES_AN_OCTAVE = 32
+"""Ground is sorted into classes by rounding its chances up, which can only raise the bound."""
+MOST_EXACT_CLASSES = 64
+
+
+class _Effort(NamedTuple):
+    seconds: float
+    """Of search, between the climbs and the landings."""
+    swept: float
+    """The most ground that can come into view."""
+
+
+def moving_bound(problem: MovingProblem, lowest: Instance) -> float:
+    """On all that is found, with the strips done. `lowest` has every drone on the lowest layer."""
+    ground = problem.ground
+    looks = ground.looks(problem.strips_done)
+    missed = missed_after(ground.p, ground.alpha, looks)
+    done = float(ground.targets @ (1 - missed.mean(axis=1, dtype=np.float64)))
+    efforts = [_effort(vehicle, lowest.horizon, ground.radius) for vehicle in lowest.vehicles]
+    cells = np.flatnonzero(_in_reach(problem, lowest) & (ground.targets * ground.p > 0))
+    if not len(cells) or not efforts:
+        return done
+
+    # What is left of a cell is taken as two parts: the samples that no look has touched, and the others.
+    area, fresh = ground.side**2, looks[cells] == 0
+    densest = np.where(fresh, 0, missed[cells]).max(axis=1)
+    seen_area = area * np.where(fresh, 0, missed[cells]).mean(axis=1) / np.maximum(densest, 1e-30)
+    density = np.concatenate([ground.targets[cells], ground.targets[cells] * densest]) / area
+    parts = np.column_stack([np.tile(ground.p[cells], 2), np.tile(ground.alpha[cells], 2)])
+    rounded = 2 ** (np.ceil(np.log2(np.maximum(parts, 1e-9)) * CLASSES_AN_OCTAVE) / CLASSES_AN_OCTAVE)
+    kinds, kind_of = np.unique(
+        parts if len(np.unique(parts @ [1, 1j])) <= MOST_EXACT_CLASSES else rounded, axis=0, return_inverse=True
+    )
+    counts = np.tile(np.arange(MOST_LOOKS + 1, dtype=np.float32), (len(kinds), 1))
+    found = 1 - missed_after(kinds[:, 0].copy(), kinds[:, 1].copy(), counts).astype(float)
+    areas = np.concatenate([area * fresh.mean(axis=1), seen_area])
+    look_area = sum(effort.seconds for effort in efforts) / problem.scan_time * math.pi * ground.radius**2
+    return done + _most_found(density, areas, found, kind_of.ravel(), look_area, sum(e.swept for e in efforts))
+
+
+def _most_found(
+    density: Floats, areas: Floats, found: Floats, kind_of: np.ndarray, look_area: float, swept: float
+) -> float:
+    """Any price on a look at a square metre gives a bound. At each, the most profitable ground is swept first."""
+    steps = -np.diff(found, axis=1)
+    members = [np.flatnonzero(kind_of == kind) for kind in range(len(found))]
+
+    def bound(log_price: float) -> float:
+        price, profits = math.exp(log_price), np.empty(len(density))
+        for kind, parts in enumerate(members):
+            looks = np.searchsorted(np.maximum.accumulate(steps[kind]), -price / np.maximum(density[parts], 1e-300))
+            profits[parts] = density[parts] * found[kind, looks] - price * looks
+        order = np.argsort(-profits)
+        taken = np.diff(np.minimum(np.cumsum(areas[order]), swept), prepend=0.0)
+        return price * look_area + float(taken @ np.maximum(profits[order], 0))
+
+    top = math.log(max(density.max(), 1e-300))
+    return float(minimize_scalar(bound, bounds=(top - 25, top), method="bounded", options={"xatol": 0.01}).fun)
+
+
+def _effort(vehicle: Vehicle, horizon: float, radius: float) -> _Effort:
+    """With the number of trips that leaves most time. All trips from one pad together are one unbroken line."""
+    motion, left, airborne = vehicle.motion, horizon - vehicle.ready_time, vehicle.start is not None
+    fixed = vehicle.takeoff_time + vehicle.landing_time
+    trips = np.arange(1, max(left, 0) // (fixed + vehicle.recharge_time) + 3)
+    flying = np.minimum(trips * vehicle.range, left - (trips - 1) * vehicle.recharge_time)
+    seconds = max(float((flying - trips * fixed).max()) + airborne * vehicle.takeoff_time, 0.0)
+    speed = motion.speed + airborne * math.hypot(motion.wind_x, motion.wind_y)
+    return _Effort(seconds, 2 * radius * speed * seconds + math.pi * radius**2)
+
+
+def _in_reach(problem: MovingProblem, lowest: Instance) -> np.ndarray:
+    """The cells of which some drone could see a part and still come home."""
+    ground, xy = problem.ground, lowest.network.xy
+    reached, near = np.zeros(len(ground.xy), bool), ground.radius + ground.side
+    for vehicle in lowest.vehicles:
+        home = np.hypot(*(ground.xy - xy[vehicle.base]).T) - near
+        reach = vehicle.motion.speed * min(vehicle.range, lowest.horizon - vehicle.ready_time)
+        reached |= 2 * home <= reach
+        if vehicle.start is not None:
+            reached |= home <= 2 * reach
+    return reached

@@ -1,0 +1,28 @@
+"""What the loops that are written as LLVM vectors share."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+F32, I32 = ir.FloatType(), ir.IntType(32)
+
+
+def address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+
+
+def load(builder: Any, at: Any, element: Any, lanes: int) -> Any:
+    vector = ir.VectorType(element, lanes)
+    return builder.load(builder.bitcast(at, vector.as_pointer()), align=4)
+
+
+def spread(builder: Any, value: Any, lanes: int) -> Any:
+    vector = ir.Constant(ir.VectorType(value.type, lanes), None)
+    first = builder.insert_element(vector, value, I32(0))
+    return builder.shuffle_vector(first, vector, ir.Constant(ir.VectorType(I32, lanes), None))
+
+
+def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)

@@ -1,0 +1,88 @@
+"""One worker's moves at one temperature."""
+
+import math
+from typing import Any
+
+from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.solvers.kernels import outer_kernel, small_kernel
+from pdrp_planner.solvers.moving import moves
+from pdrp_planner.solvers.moving.arrays import Paths, World, below, uniform
+from pdrp_planner.solvers.moving.canvas import Canvas, keep_strips, try_strips
+from pdrp_planner.solvers.moving.edits import is_walled, keep_edits, list_strips, measure
+
+MOVES_A_VISIT = 32
+"""To one path, while it is in the cache."""
+(SHIFT, SLIDE, BEND, ROUND, DROP, MERGE, PACE, HOVER, VISIT, REVERSE, RELOCATE, HAND_OVER, EXCHANGE) = range(13)
+SHARES = (22, 10, 8, 3, 8, 4, 3, 2, 6, 10, 6, 8, 10)
+"""How often each kind of move is tried."""
+HOPELESS = 3.0
+"""A move that only reorders corners is not painted if its energy costs this many times what could make up for it."""
+
+
+@outer_kernel
+def anneal(
+    world: World,
+    paths: Paths,
+    canvas: Canvas,
+    centres: Floats,
+    owners: Ints,
+    slots: Ints,
+    kinds: Ints,
+    steps: int,
+) -> None:
+    """Change the paths of `slots`, all of which have the same entry in `owners`."""
+    run, slot = paths.run[0], 0
+    for step in range(steps):
+        if step % MOVES_A_VISIT == 0:
+            slot = slots[below(paths, len(slots))]
+        kind = kinds[below(paths, len(kinds))]
+        if not _draft(paths, canvas, centres, owners, slot, kind):
+            continue
+        cost = 0.0
+        for number in range(run["edits"]):
+            cost += _energy_cost(run, paths.trips[paths.edits[number]["slot"]], measure(world, paths, number))
+        allowed = -run["temperature"] * math.log(1 - uniform(paths))
+        hope = HOPELESS * paths.trips[slot]["price"] * canvas.radius / paths.trips[slot]["speed"]
+        if not cost < (allowed + hope if kind >= REVERSE else math.inf):
+            continue
+        gain = try_strips(canvas, paths.strips, list_strips(paths))
+        if cost - gain < allowed and not is_walled(world, paths):
+            keep_strips(canvas, slot)
+            keep_edits(paths)
+
+
+@small_kernel
+def _energy_cost(run: Any, trip: Any, change: float) -> float:
+    """The price of energy is `price` at the budget, and grows by a factor of e with each `stiffness` beyond it."""
+    before = math.exp(min((trip["used"] - trip["budget"]) / run["stiffness"], 30.0))
+    after = math.exp(min((trip["used"] + change - trip["budget"]) / run["stiffness"], 30.0))
+    return float(
+        trip["price"] * (run["stiffness"] * (after - before) + (after > 1e13) * change) + run["least_price"] * change
+    )
+
+
+@small_kernel
+def _draft(paths: Paths, canvas: Canvas, centres: Floats, owners: Ints, slot: int, kind: int) -> bool:
+    count = paths.trips[slot]["count"]
+    k = 1 + below(paths, count - 1)
+    if kind == VISIT or count == 2:
+        return moves.visit(paths, canvas, centres, slot, k)
+    if kind == BEND:
+        return moves.bend(paths, canvas, slot, k, 1 + below(paths, 4) // 3)
+    if kind == PACE:
+        return moves.change_pace(paths, slot, k)
+    k = 1 + below(paths, count - 2)
+    if kind <= SLIDE:
+        return moves.shift(paths, canvas, slot, k, 1 + below(paths, 7) // 4 * (1 + below(paths, 5) // 4), kind == SLIDE)
+    if kind == ROUND:
+        return moves.round_off(paths, slot, k)
+    if kind in (DROP, MERGE):
+        return moves.drop(paths, slot, k, 1 + (kind == MERGE) + below(paths, 4) // 3, kind == MERGE)
+    if kind == HOVER:
+        return moves.change_hover(paths, slot, k)
+    if kind == REVERSE:
+        return moves.reverse(paths, canvas, slot, k)
+    other = slot if kind == RELOCATE else moves.neighbour(paths, canvas, owners, slot, k)
+    if other < 0:
+        return False
+    return moves.exchange(paths, canvas, slot, k, other) if kind == EXCHANGE else moves.relocate(paths, slot, k, other)

@@ -1,0 +1,95 @@
+"""The paths and their surroundings, as the kernels work on them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdrp_planner.problem.network import Floats, Motion, Obstacles, Relief
+from pdrp_planner.solvers.kernels import Records, record, small_kernel
+from pdrp_planner.solvers.moving.problem import MovingProblem
+
+POINT = record("x y pace hover room widest length ux uy speed pictures cost turn", "source leg_kept hover_kept")
+"""A corner, and the leg that ends at it. `room` is its distance from walls and other pads, `widest` the radius
+that the leg allows it, `cost` the leg's energy and `turn` the corner's. In a draft, `source` says which point of which
+path it copies, or is `NEW`, or is `DETOUR` for the corner of a zone."""
+TRIP = record(" ".join(Motion._fields) + " hover_power corner_radius budget used price", "pad count most_points")
+"""`price` is what a unit of energy is worth when `used` equals `budget`."""
+EDIT = record("change", "slot first last count")
+"""The `count` points of a draft stand for those from `first` to `last` of a path. Both ends are copies."""
+RUN = record("temperature stiffness least_price gained", "random stamp edits")
+NEW, DETOUR = -10, -20
+PADS_A_GROUP = 8
+
+
+class World(NamedTuple):
+    obstacles: Obstacles
+    relief: Relief
+    pads: Floats
+    """(pads, 3): x, y and index, in groups of neighbours."""
+    pad_boxes: Floats
+    """(groups, 4): round each group, with the pads' radius."""
+    pad_radius: float
+    limits: Floats
+    scan_time: float
+
+
+class Paths(NamedTuple):
+    """Workers share `trips` and `points`, and each changes only its own slots. The rest is one worker's."""
+
+    trips: Records
+    points: Records
+    """(slots, most points)."""
+    edits: Records
+    drafts: Records
+    """(2, most points): a move edits one path or two."""
+    strips: Floats
+    run: Records
+
+
+def world_of(problem: MovingProblem) -> World:
+    pads = np.column_stack([problem.pads, np.arange(len(problem.pads))])
+    pads = pads[np.lexsort((pads[:, 1], pads[:, 0] // 400))]
+    groups = [pads[k : k + PADS_A_GROUP, :2] for k in range(0, len(pads), PADS_A_GROUP)]
+    boxes = np.array([(*(g.min(axis=0) - problem.pad_radius), *(g.max(axis=0) + problem.pad_radius)) for g in groups])
+    radius, limits = float(problem.pad_radius), np.array(problem.limits, float)
+    return World(
+        problem.obstacles, problem.relief, pads, boxes.reshape(-1, 4), radius, limits, float(problem.scan_time)
+    )
+
+
+def empty_paths(problem: MovingProblem, seed: np.random.SeedSequence) -> Paths:
+    """Their ends are in place, but no leg is measured and no path has a point yet."""
+    width = max((slot.most_points for slot in problem.slots), default=2)
+    rows = [(*s.motion, s.hover_power, s.corner_radius, s.budget, 0, 0, s.pad, 0, s.most_points) for s in problem.slots]
+    trips, points = np.array(rows, TRIP), np.zeros((len(rows), width), POINT)
+    for row, slot in zip(points, problem.slots, strict=True):
+        row["x"][:2], row["y"][:2] = np.transpose([slot.start, problem.pads[slot.pad]])
+    return for_worker(Paths(trips, points, trips, points, np.empty(0), trips), seed)
+
+
+def for_worker(paths: Paths, seed: np.random.SeedSequence) -> Paths:
+    width, run = paths.points.shape[1], np.zeros(1, RUN)
+    state: NDArray[np.uint64] = seed.generate_state(2, np.uint64)  # type: ignore[assignment]
+    # Stamps are written to shared points, so each worker counts from a place of its own.
+    run["random"], run["stamp"] = state >> np.uint64(2)
+    drafts = np.zeros((2, 2 * width + 8), POINT)
+    return paths._replace(edits=np.zeros(2, EDIT), drafts=drafts, strips=np.zeros((12 * width + 32, 5)), run=run)
+
+
+@small_kernel
+def uniform(paths: Paths) -> float:
+    run = paths.run[0]
+    run["random"] = run["random"] * 6364136223846793005 + 1442695040888963407
+    return float((run["random"] >> 24) & (2**40 - 1)) / 2**40
+
+
+@small_kernel
+def below(paths: Paths, count: int) -> int:
+    return int(uniform(paths) * count)
+
+
+@small_kernel
+def scatter(paths: Paths) -> float:
+    """Between −1 and 1, and most often near 0."""
+    return uniform(paths) - uniform(paths)

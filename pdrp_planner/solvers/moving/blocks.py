@@ -1,0 +1,109 @@
+"""From cells to the blocks of a canvas."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
+from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.solvers.moving.canvas import BLOCK, TABLE, Canvas, Counts, Singles, recount
+from pdrp_planner.solvers.moving.problem import MovingProblem
+from pdrp_planner.solvers.moving.vectors import FINE_BITS, SAMPLES
+
+PATTERNS = 32
+MOST_KINDS = 64
+NEGLIGIBLE = 1e-4
+"""The table ends where further looks would find less than this share."""
+
+
+class Blocks(NamedTuple):
+    canvas: Canvas
+    """With the strips done, and no path."""
+    centres: Floats
+    """(blocks, 2)."""
+    scale: float
+    """The targets that a gain of 1 stands for."""
+
+
+def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator) -> Blocks:
+    """Blocks are cells, halved or doubled until they are about as large as a picture allows, then `halvings` more."""
+    ground = problem.ground
+    halvings += math.ceil(math.log2(ground.side / (1.5 * ground.radius)))
+    side, split = ground.side / 2**halvings, max(4 * 2**halvings, 1) if halvings >= -2 else 1
+    split = int(split)
+    looks = ground.looks(problem.strips_done, split)
+    steps = ((np.arange(split) + 0.5) / split - 0.5) * ground.side
+    near = np.abs(ground.xy - np.clip(ground.xy, problem.limits[:2], problem.limits[2:])).max(axis=1)
+    cells = np.flatnonzero((ground.targets * ground.p > 0) & (near < ground.radius + ground.side))
+    corner = ground.xy[0] - ground.side / 2
+    corner = corner + side * np.floor((ground.xy[cells].min(axis=0, initial=1e9) - ground.side / 2 - corner) / side)
+    columns = ((ground.xy[cells, :1] + np.tile(steps, split) - corner[0]) * (4 / side)).astype(np.int64).ravel()
+    rows = ((ground.xy[cells, 1:] + np.repeat(steps, split) - corner[1]) * (4 / side)).astype(np.int64).ravel()
+    grid = np.zeros((rows.max(initial=0) // 4 + 1, columns.max(initial=0) // 4 + 1), np.int32)
+    places, numbers = np.unique(rows // 4 * grid.shape[1] + columns // 4, return_inverse=True)
+    grid.ravel()[places] = np.arange(1, len(places) + 1)
+    count, scale = len(places) + 1, float(ground.targets.sum()) or 1.0
+    samples = (numbers + 1) * SAMPLES + rows % 4 * 4 + columns % 4
+
+    # Each sample gets what its part of the ground still holds, and the looks that this has had on average.
+    p, alpha = ground.p[cells], ground.alpha[cells]
+    left = (ground.targets[cells, None] / split**2 / scale * missed_after(p, alpha, looks[cells])).ravel() + 1e-30
+    sums = np.bincount(samples, left, count * SAMPLES).reshape(count, SAMPLES)
+    had = np.bincount(samples, left * looks[cells].ravel(), count * SAMPLES).reshape(sums.shape) / (sums + 1e-300)
+    chances = [
+        np.bincount(numbers + 1, left * np.repeat(v, split**2), count) / (sums.sum(1) + 1e-300) for v in (p, alpha)
+    ]
+    kinds, kind_of = _kinds(np.column_stack(chances))
+    table, unit = _table(kinds)
+    missed = missed_after(kinds[kind_of, 0].copy(), kinds[kind_of, 1].copy(), had.astype(np.float32))
+    targets = np.where(missed > 1e-9, sums / np.maximum(missed, 1e-9), 0).astype(np.float32)
+
+    blocks = np.zeros(count, BLOCK)
+    blocks["table"], blocks["slot"] = kind_of * TABLE, -1
+    counts = (np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32)
+    geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius), unit)
+    canvas = Canvas(grid, *geometry, targets, table, _offsets(side, random), blocks, counts, *_scratch(count))
+    recount(canvas)
+    centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
+    return Blocks(canvas, np.vstack([corner, centres]), scale)
+
+
+def copy_of(canvas: Canvas) -> Canvas:
+    """For another worker."""
+    blocks = canvas.blocks.copy()
+    blocks["row"] = 0
+    trial, touched, trial_left = _scratch(len(blocks))
+    return canvas._replace(
+        blocks=blocks, looks=canvas.looks.copy(), trial=trial, touched=touched, trial_left=trial_left
+    )
+
+
+def _scratch(count: int) -> tuple[Counts, Ints, Singles]:
+    return np.zeros((count + 1, SAMPLES), np.int32), np.zeros(count + 1, np.int64), np.zeros(count + 1, np.float32)
+
+
+def _kinds(chances: Floats) -> tuple[Floats, Ints]:
+    """Rows of p and alpha, rounded until there are few enough, and the row for each block."""
+    chances[0], steps = chances[-1], 2.0**20
+    while len(kinds := np.unique(rounded := np.round(np.sqrt(chances) * steps) @ [1, 1j])) > MOST_KINDS:
+        steps = max(steps / 2, 1) if steps <= 256 else 256
+    kind_of = np.searchsorted(kinds, rounded)
+    return np.column_stack([np.bincount(kind_of, v) / np.bincount(kind_of) for v in chances.T]).clip(0, 1), kind_of
+
+
+def _table(kinds: Floats) -> tuple[Singles, float]:
+    def missed(looks: Floats) -> Singles:
+        return missed_after(kinds[:, 0].copy(), kinds[:, 1].copy(), np.tile(looks.astype(np.float32), (len(kinds), 1)))
+
+    whole = missed(np.arange(MOST_LOOKS + 1.0))
+    most = max(int((whole - whole[:, -1:] > NEGLIGIBLE * (1 - whole[:, -1:])).sum(axis=1).max()), 1)
+    table = missed(np.linspace(0, most, TABLE))
+    return (table - table[:, -1:]).ravel(), (TABLE - 1) * 2**FINE_BITS / most
+
+
+def _offsets(side: float, random: np.random.Generator) -> Singles:
+    """One sample in each sixteenth of the block, and no two in a row or a column, so that no lane can slip between."""
+    within = (random.permuted(np.tile(np.arange(4), (2, PATTERNS, 4, 1)), axis=3) + 0.5) / 4
+    x, y = np.arange(4) + within[0].transpose(0, 2, 1), np.arange(4)[:, None] + within[1]
+    return ((np.stack([x, y], axis=1).reshape(PATTERNS, 2, SAMPLES) / 4 - 0.5) * side).astype(np.float32)

@@ -1,0 +1,127 @@
+"""The looks that each piece of ground has had, and what further strips would find.
+
+The ground is cut into square blocks of 16 samples, and only blocks with targets are kept. Looks are whole numbers,
+so painting a strip with the opposite sign takes it back exactly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel
+from pdrp_planner.solvers.moving.vectors import add_looks, copy_looks, left_in
+
+TABLE = 1024
+HOVER_LENGTH = 0.25
+"""A hover is painted as a strip this long."""
+
+Singles = NDArray[np.float32]
+Counts = NDArray[np.int32]
+
+BLOCK = np.dtype([("left", np.float32), ("table", np.int32), ("row", np.int32), ("slot", np.int32)])
+"""`left` is what can still be found in it, and `table` where its entries of the table begin. `row` is its row of
+`trial`, or 0. `slot` is the trip that last changed it."""
+
+
+class Canvas(NamedTuple):
+    """One worker's. Block 0 stands for all that are empty."""
+
+    grid: Counts
+    """(rows, columns): the number of each block."""
+    x0: float
+    y0: float
+    side: float
+    radius: float
+    unit: float
+    """The count for one look."""
+    targets: Singles
+    """(blocks, 16), as shares of all targets."""
+    table: Singles
+    """For each kind of ground, the share of its targets that can still be found, against its looks."""
+    offsets: Singles
+    """(patterns, 2, 16): x and y of the samples, from the block's centre. Their number is a power of two."""
+    blocks: NDArray[np.void]
+    looks: Counts
+    trial: Counts
+    """The looks of the blocks that the change on trial touches, from row 1."""
+    touched: Ints
+    """How many those are, then their numbers."""
+    trial_left: Singles
+
+
+@inner_kernel
+def try_strips(canvas: Canvas, strips: Floats, count: int) -> float:
+    """What these strips would find. One with a negative number of pictures is taken back."""
+    blocks, touched = canvas.blocks, canvas.touched
+    for row in range(1, touched[0] + 1):
+        blocks[touched[row]]["row"] = 0
+    touched[0] = 0
+    for k in range(count):
+        _paint(canvas, strips[k, 0], strips[k, 1], strips[k, 2], strips[k, 3], strips[k, 4])
+    gain = 0.0
+    for row in range(1, touched[0] + 1):
+        block = blocks[touched[row]]
+        left = left_in(canvas.trial, row, canvas.targets, touched[row], canvas.table, block["table"], TABLE - 1)
+        canvas.trial_left[row] = left
+        gain += block["left"] - left
+    return gain
+
+
+@inner_kernel
+def keep_strips(canvas: Canvas, slot: int) -> None:
+    """Those last tried."""
+    for row in range(1, canvas.touched[0] + 1):
+        block = canvas.touched[row]
+        copy_looks(canvas.looks, block, canvas.trial, row)
+        canvas.blocks[block]["left"], canvas.blocks[block]["slot"] = canvas.trial_left[row], slot
+
+
+@outer_kernel
+def recount(canvas: Canvas) -> float:
+    """After `looks` was changed from outside. Returns all that can still be found."""
+    total = 0.0
+    for number in range(len(canvas.blocks)):
+        block = canvas.blocks[number]
+        block["left"] = left_in(canvas.looks, number, canvas.targets, number, canvas.table, block["table"], TABLE - 1)
+        total += block["left"]
+    return total
+
+
+@small_kernel
+def block_at(canvas: Canvas, x: float, y: float) -> int:
+    column, row = (x - canvas.x0) / canvas.side, (y - canvas.y0) / canvas.side
+    if 0 <= row < canvas.grid.shape[0] and 0 <= column < canvas.grid.shape[1]:
+        return int(canvas.grid[int(row), int(column)])
+    return 0
+
+
+@small_kernel
+def _paint(canvas: Canvas, ax: float, ay: float, bx: float, by: float, pictures: float) -> None:
+    if (by, bx) < (ay, ax):  # So that a leg gives the same counts whichever way it is flown.
+        ax, ay, bx, by = bx, by, ax, ay
+    if ax == bx and ay == by:
+        ax, bx = ax - HOVER_LENGTH / 2, bx + HOVER_LENGTH / 2
+    ax, ay, dx, dy = ax - canvas.x0, ay - canvas.y0, bx - ax, by - ay
+    side, radius, grid, touched = canvas.side, canvas.radius, canvas.grid, canvas.touched
+    length = math.sqrt(dx * dx + dy * dy)
+    ux, uy, density, per_side = dx / length, dy / length, pictures * canvas.unit / length, 1 / side
+    reach = radius + 0.47 * side * (abs(ux) + uy)  # No sample lies further from its block's centre, in either sense.
+    around, per_dy, patterns = radius + 0.47 * side, 1 / max(dy, 1e-9), len(canvas.offsets) - 1
+    for row in range(max(int((ay - radius) * per_side), 0), min(int((ay + dy + radius) * per_side) + 1, len(grid))):
+        y = (row + 0.5) * side - ay
+        one, other = dx * max((y - around) * per_dy, 0.0), dx * min((y + around) * per_dy, 1.0)
+        first, last = (ax + min(one, other) - radius) * per_side, (ax + max(one, other) + radius) * per_side
+        for column in range(max(int(first), 0), min(int(last) + 1, grid.shape[1])):
+            x, number = (column + 0.5) * side - ax, grid[row, column]
+            across = y * ux - x * uy
+            if number and abs(across) < reach:
+                block = canvas.blocks[number]
+                if not block["row"]:
+                    touched[0] += 1
+                    block["row"], touched[touched[0]] = touched[0], number
+                    copy_looks(canvas.trial, touched[0], canvas.looks, number)
+                strip = (x * ux + y * uy, across, ux, uy, length, radius * radius, density)
+                add_looks(canvas.trial, block["row"], canvas.offsets, number & patterns, strip)

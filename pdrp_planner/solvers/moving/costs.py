@@ -1,0 +1,127 @@
+"""The energy of a leg and of a corner. `plans.timing` reckons the same for the finished trip."""
+
+import math
+from typing import Any
+
+from pdrp_planner.problem.corners import HEIGHT_RADIUS_M, LAG, LEG_SHARE, TIGHT_M, corner_time, radius_before, stop_time
+from pdrp_planner.problem.legs import ground_height, ground_speed, stretch
+from pdrp_planner.problem.network import Motion
+from pdrp_planner.solvers.kernels import small_kernel
+from pdrp_planner.solvers.moving.arrays import PADS_A_GROUP, World
+
+DODGE_S = 8.0
+"""Reckoned for going round another drone's pad."""
+SHORTEST_LEG = 5.0
+SLOPE_LENGTH = 100.0
+"""The slope into a corner is taken over this length."""
+SLOWING_S = 8.0
+"""A drone slows down only after a leg has begun, so a slow leg must last this long."""
+
+
+@small_kernel
+def measure_leg(world: World, trip: Any, before: Any, point: Any) -> None:
+    """Fill in the leg that ends at `point`. One that cannot be flown costs infinitely much."""
+    dx, dy = point["x"] - before["x"], point["y"] - before["y"]
+    point["length"] = length = math.sqrt(dx * dx + dy * dy)
+    if length == 0:
+        point["ux"], point["uy"], point["speed"], point["pictures"], point["cost"] = 1.0, 0.0, trip["speed"], 0.0, 0.0
+        return
+    motion = _motion(trip)
+    point["ux"], point["uy"], point["widest"] = dx / length, dy / length, LEG_SHARE * length
+    seconds, gained = length / (point["pace"] * ground_speed(motion, dx, dy)), 0.0
+    if world.relief.heights.size:
+        slope_seconds, gained = stretch(world.relief, motion, before["x"], before["y"], dx, dy)
+        seconds, back = max(seconds, slope_seconds), min(SLOPE_LENGTH, length)
+        rise = ground_height(world.relief, point["x"], point["y"])
+        rise -= ground_height(world.relief, point["x"] - back * point["ux"], point["y"] - back * point["uy"])
+        point["widest"] = min(point["widest"], HEIGHT_RADIUS_M * back / max(abs(rise), 1e-9))
+    point["speed"], point["pictures"] = length / seconds, seconds / world.scan_time
+    seconds += LAG * seconds + DODGE_S * _pads_passed(world, trip["pad"], before, point)
+    point["cost"] = seconds * trip["cruise_power"] + gained * trip["climb_energy"]
+    if point["pace"] < 1 and seconds < SLOWING_S:
+        point["cost"] = math.inf
+
+
+@small_kernel
+def turn_cost(world: World, trip: Any, point: Any, after: Any, is_first: bool, is_last: bool) -> float:
+    """Of the corner at `point`, with its hover. The ends of a path are stops."""
+    acceleration, settle = trip["acceleration"], trip["settle_time"]
+    if is_first or is_last or point["hover"]:
+        seconds = 0.0 if is_first else stop_time(acceleration, settle, point["speed"])
+        seconds += 0.0 if is_last else stop_time(acceleration, settle, after["speed"])
+    else:
+        cosine = point["ux"] * after["ux"] + point["uy"] * after["uy"]
+        radius = min(point["room"], point["widest"], LEG_SHARE * after["length"])
+        radius = max(min(radius, radius_before(0.0 if after["hover"] else after["room"], cosine)), TIGHT_M)
+        seconds = corner_time(
+            acceleration, radius, cosine, point["length"], point["speed"], after["length"], after["speed"]
+        )
+    return float(seconds * trip["cruise_power"] + point["hover"] * world.scan_time * trip["hover_power"])
+
+
+@small_kernel
+def shortest_leg(trip: Any, at_a_stop: float) -> float:
+    """A shorter one would narrow the radii of the corners round it."""
+    return SHORTEST_LEG if at_a_stop else max(SHORTEST_LEG, float(trip["corner_radius"]) / LEG_SHARE)
+
+
+@small_kernel
+def room_at(world: World, trip: Any, x: float, y: float) -> float:
+    """The distance to walls and to other drones' pads, if less than a corner could use. Negative where none may be."""
+    limits, obstacles, pads, room = world.limits, world.obstacles, world.pads, float(trip["corner_radius"])
+    if not (limits[0] <= x <= limits[2] and limits[1] <= y <= limits[3]):
+        return -1.0
+    for run in range(len(obstacles.run_box)):
+        if _meets(obstacles.run_box, run, x - room, y - room, x + room, y + room):
+            for k in range(obstacles.run_start[run], obstacles.run_start[run + 1]):
+                ax, ay, bx, by = (
+                    obstacles.walls[k, 0],
+                    obstacles.walls[k, 1],
+                    obstacles.walls[k, 2],
+                    obstacles.walls[k, 3],
+                )
+                room = min(room, math.sqrt(_squared_distance(x - ax, y - ay, bx - ax, by - ay)))
+    for group in range(len(world.pad_boxes)):
+        if _meets(world.pad_boxes, group, x - room, y - room, x + room, y + room):
+            for k in range(group * PADS_A_GROUP, min((group + 1) * PADS_A_GROUP, len(pads))):
+                if pads[k, 2] != trip["pad"]:
+                    room = min(room, math.sqrt((x - pads[k, 0]) ** 2 + (y - pads[k, 1]) ** 2) - world.pad_radius)
+    return room
+
+
+@small_kernel
+def _pads_passed(world: World, own: int, start: Any, end: Any) -> int:
+    ax, ay, bx, by, pads, passed = start["x"], start["y"], end["x"], end["y"], world.pads, 0
+    for group in range(len(world.pad_boxes)):
+        if _meets(world.pad_boxes, group, min(ax, bx), min(ay, by), max(ax, bx), max(ay, by)):
+            for k in range(group * PADS_A_GROUP, min((group + 1) * PADS_A_GROUP, len(pads))):
+                near = _squared_distance(pads[k, 0] - ax, pads[k, 1] - ay, bx - ax, by - ay) < world.pad_radius**2
+                passed += near and pads[k, 2] != own
+    return passed
+
+
+@small_kernel
+def _meets(boxes: Any, k: int, left: float, low: float, right: float, high: float) -> bool:
+    return bool(boxes[k, 0] <= right and boxes[k, 2] >= left and boxes[k, 1] <= high and boxes[k, 3] >= low)
+
+
+@small_kernel
+def _squared_distance(x: float, y: float, dx: float, dy: float) -> float:
+    """From (x, y) to the line from the origin to (dx, dy)."""
+    share = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
+    return (x - share * dx) ** 2 + (y - share * dy) ** 2
+
+
+@small_kernel
+def _motion(trip: Any) -> Motion:
+    return Motion(
+        trip["speed"],
+        trip["acceleration"],
+        trip["settle_time"],
+        trip["climb_speed"],
+        trip["descent_speed"],
+        trip["cruise_power"],
+        trip["climb_energy"],
+        trip["wind_x"],
+        trip["wind_y"],
+    )

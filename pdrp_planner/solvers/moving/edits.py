@@ -1,0 +1,150 @@
+"""Change a stretch of a path: draft it, measure it, try it on the canvas, and keep it or not."""
+
+import math
+
+from pdrp_planner.problem.detours import crosses_wall
+from pdrp_planner.solvers.kernels import inner_kernel, small_kernel
+from pdrp_planner.solvers.moving.arrays import DETOUR, NEW, Paths, World
+from pdrp_planner.solvers.moving.costs import measure_leg, room_at, shortest_leg, turn_cost
+
+_PLACES = 2**20
+"""A `source` is slot · this + index."""
+
+
+@small_kernel
+def begin(paths: Paths, number: int, slot: int, first: int) -> None:
+    """Start edit 0 or 1 of a move, from a point that stays."""
+    edit = paths.edits[number]
+    edit["slot"], edit["first"], edit["count"], paths.run[0]["edits"] = slot, first, 0, number + 1
+    copy(paths, number, slot, first)
+
+
+@small_kernel
+def copy(paths: Paths, number: int, slot: int, index: int) -> None:
+    edit, old = paths.edits[number], paths.points[slot, index]
+    point = paths.drafts[number, edit["count"]]
+    point["x"], point["y"], point["pace"], point["hover"] = old["x"], old["y"], old["pace"], old["hover"]
+    point["room"], point["source"] = old["room"], slot * _PLACES + index
+    edit["count"] += 1
+
+
+@small_kernel
+def add(paths: Paths, number: int, x: float, y: float, pace: float, hover: float) -> None:
+    edit = paths.edits[number]
+    point = paths.drafts[number, edit["count"]]
+    point["x"], point["y"], point["pace"], point["hover"], point["source"] = x, y, pace, hover, NEW
+    edit["count"] += 1
+
+
+@small_kernel
+def end(paths: Paths, number: int, last: int) -> None:
+    """At a point that stays."""
+    paths.edits[number]["last"] = last
+    copy(paths, number, paths.edits[number]["slot"], last)
+
+
+@inner_kernel
+def measure(world: World, paths: Paths, number: int) -> float:
+    """How much more energy the path would use. Infinite if it cannot be flown. Walls are not looked at."""
+    edit, draft = paths.edits[number], paths.drafts[number]
+    trip, points, first, last, count = (
+        paths.trips[edit["slot"]],
+        paths.points[edit["slot"]],
+        edit["first"],
+        edit["last"],
+        edit["count"],
+    )
+    size, change = trip["count"] + count - (last - first + 1), 0.0
+    if size > trip["most_points"]:
+        return math.inf
+    for k in range(1, count):
+        point, source = draft[k], draft[k]["source"]
+        if k < count - 1 and source != DETOUR and source // _PLACES != edit["slot"]:
+            point["room"] = room_at(world, trip, point["x"], point["y"])
+            if point["room"] < 0:
+                return math.inf
+        if source + 1 == draft[k - 1]["source"]:  # An old leg, flown backwards.
+            point["pace"] = paths.points[source // _PLACES, source % _PLACES + 1]["pace"]
+        measure_leg(world, trip, draft[k - 1], point)
+        is_old = abs(source - draft[k - 1]["source"]) == 1
+        may_be_short = is_old or size == 2 or DETOUR in (source, draft[k - 1]["source"])
+        at_a_stop = point["hover"] or draft[k - 1]["hover"] or first + k == 1 or first + k == size - 1
+        change += point["cost"] if point["length"] >= shortest_leg(trip, at_a_stop) or may_be_short else math.inf
+    flown = size > 2 or draft[1]["length"] > 0
+    draft[0]["turn"] = flown * turn_cost(world, trip, points[first], draft[1], first == 0, False)
+    for k in range(1, count):
+        at_the_pad = k == count - 1 and last == trip["count"] - 1
+        after = draft[k + 1] if k < count - 1 else points[last + 1 - at_the_pad]
+        draft[k]["turn"] = flown * turn_cost(world, trip, draft[k], after, False, at_the_pad)
+        change += draft[k]["turn"]
+    for k in range(first + 1, last + 1):
+        change -= points[k]["cost"] + points[k]["turn"]
+    edit["change"] = change + draft[0]["turn"] - points[first]["turn"]
+    return float(edit["change"])
+
+
+@inner_kernel
+def list_strips(paths: Paths) -> int:
+    """Write the strips that the measured edits add and take back, and return their number. Most old legs stay."""
+    run, count = paths.run[0], 0
+    run["stamp"] += 1
+    for number in range(run["edits"]):
+        draft, size = paths.drafts[number], paths.edits[number]["count"]
+        for k in range(1, size):
+            point, before, source = draft[k], draft[k - 1], draft[k]["source"]
+            is_old = abs(source - before["source"]) == 1
+            if is_old:
+                ending = max(source, before["source"])
+                old = paths.points[ending // _PLACES, ending % _PLACES]
+                is_old = old["pictures"] == point["pictures"]
+                if is_old:
+                    old["leg_kept"] = run["stamp"]
+            if not is_old:
+                count = _listed(paths, count, before["x"], before["y"], point["x"], point["y"], point["pictures"])
+            if source < 0:
+                count = _listed(paths, count, point["x"], point["y"], point["x"], point["y"], point["hover"])
+            else:
+                paths.points[source // _PLACES, source % _PLACES]["hover_kept"] = run["stamp"]
+    for number in range(run["edits"]):
+        edit = paths.edits[number]
+        for k in range(edit["first"] + 1, edit["last"] + 1):
+            point, before = paths.points[edit["slot"], k], paths.points[edit["slot"], k - 1]
+            if point["leg_kept"] != run["stamp"]:
+                count = _listed(paths, count, before["x"], before["y"], point["x"], point["y"], -point["pictures"])
+            if point["hover_kept"] != run["stamp"]:
+                count = _listed(paths, count, point["x"], point["y"], point["x"], point["y"], -point["hover"])
+    return count
+
+
+@inner_kernel
+def is_walled(world: World, paths: Paths) -> bool:
+    """Whether a new leg of the edits meets a wall."""
+    for number in range(paths.run[0]["edits"] if len(world.obstacles.walls) else 0):
+        for k in range(1, paths.edits[number]["count"]):
+            a, b = paths.drafts[number, k - 1], paths.drafts[number, k]
+            if abs(a["source"] - b["source"]) != 1 and crosses_wall(world.obstacles, a["x"], a["y"], b["x"], b["y"]):
+                return True
+    return False
+
+
+@inner_kernel
+def keep_edits(paths: Paths) -> None:
+    for number in range(paths.run[0]["edits"]):
+        edit, draft = paths.edits[number], paths.drafts[number]
+        trip, points = paths.trips[edit["slot"]], paths.points[edit["slot"]]
+        growth = edit["count"] - (edit["last"] - edit["first"] + 1)
+        for step in range(trip["count"] - 1 - edit["last"] if growth else 0):
+            k = trip["count"] - 1 - step if growth > 0 else edit["last"] + 1 + step
+            points[k + growth] = points[k]
+        points[edit["first"]]["turn"] = draft[0]["turn"]
+        for k in range(1, edit["count"]):
+            points[edit["first"] + k] = draft[k]
+        trip["count"] += growth
+        trip["used"] += edit["change"]
+
+
+@small_kernel
+def _listed(paths: Paths, count: int, ax: float, ay: float, bx: float, by: float, pictures: float) -> int:
+    strips = paths.strips
+    strips[count, 0], strips[count, 1], strips[count, 2], strips[count, 3], strips[count, 4] = ax, ay, bx, by, pictures
+    return count + (pictures != 0)

@@ -1,0 +1,140 @@
+"""Boxes of parallel lanes, one for each trip, as a pilot would draw them."""
+
+import math
+
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel
+from pdrp_planner.solvers.moving.arrays import Paths, World, below, scatter, uniform
+from pdrp_planner.solvers.moving.canvas import Canvas, try_strips
+from pdrp_planner.solvers.moving.edits import begin, list_strips
+from pdrp_planner.solvers.moving.whole_paths import add_point, finish, keep_draft
+
+Box = tuple[float, float, float, float, float, float]
+"""x and y of the middle of its first lane, the direction of that lane, the length of lanes, their spacing (negative
+to the right), and the share of the trip's energy that it may use. A box of zeros is none."""
+BOX_SIZE = 6
+NARROWEST, WIDEST = 1.01, 2.2
+"""Spacings, in the camera's radius."""
+LANE_END_S = 6.0
+"""A first guess, for laying a box round its centre."""
+PULLS = 8
+"""The end of a lane that cannot be reached is tried at this many places further in."""
+
+
+@outer_kernel
+def choose_box(
+    world: World, paths: Paths, canvas: Canvas, centres: Floats, boxes: Floats, slot: int, tries: int, fresh: int
+) -> None:
+    """Give the slot the best of its box, `fresh` new ones and `tries` changes to the best so far."""
+    begin(paths, 0, slot, 0)
+    if finish(world, paths, 1.0) == math.inf:
+        return
+    keep_draft(paths, canvas)
+    row, radius = boxes[slot], canvas.radius
+    best, best_value = (row[0], row[1], row[2], row[3], row[4], row[5]), 0.0
+    found = False
+    for number in range(1 + fresh + tries):
+        box = best
+        if 0 < number <= fresh or (number and not found):
+            box = _random_box(paths, canvas, centres, slot)
+        elif number:
+            box = _changed(paths, best, radius)
+        used = _draft(world, paths, slot, box) if box[3] > 0 else math.inf
+        if used < math.inf:
+            value = try_strips(canvas, paths.strips, list_strips(paths)) - paths.run[0]["least_price"] * used
+            if value > best_value:
+                best, best_value, found = box, value, True
+    for k in range(BOX_SIZE):
+        row[k] = best[k] * found
+    if found:
+        _draft(world, paths, slot, best)
+        keep_draft(paths, canvas)
+
+
+@small_kernel
+def _random_box(paths: Paths, canvas: Canvas, centres: Floats, slot: int) -> Box:
+    """Round a block that is rich and near, and as large as the battery allows."""
+    trip, start, radius = paths.trips[slot], paths.points[slot, 0], canvas.radius
+    reach, block, best = trip["budget"] / trip["cruise_power"] * trip["speed"], 0, -math.inf
+    for _ in range(1 << below(paths, 7)):
+        other = 1 + below(paths, len(centres) - 1)
+        spare = reach - 2 * math.sqrt((centres[other, 0] - start["x"]) ** 2 + (centres[other, 1] - start["y"]) ** 2)
+        appeal = spare * (canvas.blocks[other]["left"] if spare > 0 else 1.0)
+        if appeal > best:
+            block, best = other, appeal
+    x, y = centres[block, 0], centres[block, 1]
+    spare = max(reach - 2 * math.hypot(x - start["x"], y - start["y"]), radius)
+    spacing = radius * (NARROWEST + uniform(paths))
+    length = math.sqrt(spare * spacing) * math.exp(0.3 + 1.5 * scatter(paths))
+    lanes = max(spare / (length + spacing + LANE_END_S * trip["speed"]), 1.0)
+    angle, spacing = 2 * math.pi * uniform(paths), spacing if uniform(paths) < 0.5 else -spacing
+    across = (lanes - 1) / 2 * spacing
+    return x + across * math.sin(angle), y - across * math.cos(angle), angle, length, spacing, 1.0
+
+
+@small_kernel
+def _changed(paths: Paths, box: Box, radius: float) -> Box:
+    x, y, angle, length, spacing, share = box
+    size, kind = math.exp(-3 * uniform(paths)), below(paths, 11)
+    if kind < 4:
+        x, y = x + 6 * radius * size * scatter(paths), y + 6 * radius * size * scatter(paths)
+    if kind in (3, 4, 5):
+        angle += 0.8 * size * scatter(paths)
+    if kind in (6, 7):
+        longer = length * (math.exp(size * scatter(paths)) - 1)
+        shift = longer / 2 * (below(paths, 3) - 1)
+        x, y, length = x + shift * math.cos(angle), y + shift * math.sin(angle), length + longer
+    if kind in (7, 8):
+        wider = abs(spacing) * math.exp(0.6 * size * scatter(paths))
+        spacing = math.copysign(min(max(wider, NARROWEST * radius), WIDEST * radius), spacing)
+    if kind == 9:
+        angle, spacing = angle + math.pi, -spacing
+    if kind == 10:
+        share = min(share * math.exp(2 * size * scatter(paths)), 1.0)
+    return x, y, angle, length, spacing, share
+
+
+@inner_kernel
+def _draft(world: World, paths: Paths, slot: int, box: Box) -> float:
+    """Draft as much of the box as the battery allows, and return its energy."""
+    x, y, angle, length, spacing, share = box
+    trip, edit, draft = paths.trips[slot], paths.edits[0], paths.drafts[0]
+    budget, ux, uy = share * trip["budget"], math.cos(angle), math.sin(angle)
+    pad = paths.points[slot, trip["count"] - 1]
+    reach = budget / trip["cruise_power"] * trip["speed"]
+    for attempt in range(6):
+        begin(paths, 0, slot, 0)
+        left, missed, corner = reach, 0, 0
+        while left > 0 and missed < 8:
+            lane, way = corner // 2, (1.0 if corner % 4 in (1, 2) else -1.0)
+            count, reached = edit["count"], False
+            last_x, last_y = draft[count - 1]["x"], draft[count - 1]["y"]
+            for pull in range(PULLS):
+                along = way * length * (0.5 - pull / PULLS)
+                to_x, to_y = x + along * ux - lane * spacing * uy, y + along * uy + lane * spacing * ux
+                part = _part_in_reach(to_x - last_x, to_y - last_y, pad["x"] - last_x, pad["y"] - last_y, left)
+                reached = add_point(
+                    world, paths, last_x + part * (to_x - last_x), last_y + part * (to_y - last_y), 1.0, 0.0
+                )
+                if reached:
+                    break
+            left = left - math.hypot(to_x - last_x, to_y - last_y) * reached if part == 1 else 0.0
+            missed, corner = 0 if reached else missed + 1, corner + 1
+        used = finish(world, paths, 1.0)
+        if used <= budget and (used > 0.995 * budget or missed >= 8 or attempt >= 2):
+            return used if edit["count"] > 2 else math.inf
+        if used == math.inf:
+            reach *= 0.8
+        else:
+            reach = min(reach, reach - max(left, 0.0)) * (budget / max(used, 1e-9)) * (1 - 0.002 * (1 + attempt**2))
+    return math.inf
+
+
+@small_kernel
+def _part_in_reach(dx: float, dy: float, pad_x: float, pad_y: float, left: float) -> float:
+    """How much of the leg (dx, dy) can be flown, with `left` metres for that and the way to the pad."""
+    length = math.sqrt(dx * dx + dy * dy)
+    if length + math.sqrt((dx - pad_x) ** 2 + (dy - pad_y) ** 2) <= left:
+        return 1.0
+    part = (left * left - pad_x * pad_x - pad_y * pad_y) / (2 * (left * length - dx * pad_x - dy * pad_y))
+    return min(max(part, 0.0), 0.999999) if math.isfinite(part) else 0.0

@@ -1,0 +1,238 @@
+"""The changes that annealing tries. Each drafts one edit or two, and returns False if it has none."""
+
+import math
+
+from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.solvers.kernels import small_kernel
+from pdrp_planner.solvers.moving.arrays import NEW, Paths, below, scatter, uniform
+from pdrp_planner.solvers.moving.canvas import Canvas, block_at
+from pdrp_planner.solvers.moving.edits import add, begin, copy, end
+
+PACES = (1.0, 0.7, 0.5)
+"""The shares of full speed at which a leg may be flown. For more looks than the last gives, a drone hovers."""
+
+
+@small_kernel
+def _step(paths: Paths, canvas: Canvas) -> float:
+    """A distance from a tenth of the camera's radius to a few times it."""
+    share = uniform(paths)
+    return canvas.radius * (0.15 + 2.5 * share * share * share)
+
+
+@small_kernel
+def shift(paths: Paths, canvas: Canvas, slot: int, k: int, count: int, along: bool) -> bool:
+    """Move `count` corners from k alike: any way, or along a leg that leads to or from them."""
+    points = paths.points[slot]
+    if k + count >= paths.trips[slot]["count"]:
+        return False
+    step = _step(paths, canvas)
+    dx, dy = step * scatter(paths), step * scatter(paths)
+    if along:
+        leg = points[k + count * below(paths, 2)]
+        dx, dy = 1.5 * dx * leg["ux"], 1.5 * dx * leg["uy"]
+    begin(paths, 0, slot, k - 1)
+    for index in range(k, k + count):
+        add(paths, 0, points[index]["x"] + dx, points[index]["y"] + dy, points[index]["pace"], points[index]["hover"])
+    end(paths, 0, k + count)
+    return True
+
+
+@small_kernel
+def bend(paths: Paths, canvas: Canvas, slot: int, k: int, count: int) -> bool:
+    """Put one or two new corners beside the leg that ends at k."""
+    before, point = paths.points[slot, k - 1], paths.points[slot, k]
+    step, share = _step(paths, canvas), uniform(paths)
+    begin(paths, 0, slot, k - 1)
+    for _ in range(count):
+        x, y = before["x"] + share * (point["x"] - before["x"]), before["y"] + share * (point["y"] - before["y"])
+        add(paths, 0, x + step * scatter(paths), y + step * scatter(paths), point["pace"], 0.0)
+        share += (1 - share) * uniform(paths)
+    end(paths, 0, k)
+    return True
+
+
+@small_kernel
+def round_off(paths: Paths, slot: int, k: int) -> bool:
+    """Take corner k in two steps."""
+    point, after = paths.points[slot, k], paths.points[slot, k + 1]
+    back, on = 0.5 * uniform(paths) * point["length"], 0.5 * uniform(paths) * after["length"]
+    begin(paths, 0, slot, k - 1)
+    add(paths, 0, point["x"] - back * point["ux"], point["y"] - back * point["uy"], point["pace"], 0.0)
+    add(
+        paths,
+        0,
+        point["x"] + on * after["ux"],
+        point["y"] + on * after["uy"],
+        PACES[below(paths, 5) // 2 % 3 * (point["hover"] > 0)],
+        0.0,
+    )
+    end(paths, 0, k + 1)
+    return True
+
+
+@small_kernel
+def drop(paths: Paths, slot: int, k: int, count: int, merged: bool) -> bool:
+    """Leave out `count` corners from k, or put one in their place."""
+    if k + count >= paths.trips[slot]["count"]:
+        return False
+    begin(paths, 0, slot, k - 1)
+    if merged:
+        one, other, share = paths.points[slot, k], paths.points[slot, k + count - 1], uniform(paths)
+        x, y = one["x"] + share * (other["x"] - one["x"]), one["y"] + share * (other["y"] - one["y"])
+        add(paths, 0, x, y, one["pace"], one["hover"] + other["hover"])
+    end(paths, 0, k + count)
+    return True
+
+
+@small_kernel
+def change_pace(paths: Paths, slot: int, k: int) -> bool:
+    pace = PACES[below(paths, len(PACES))]
+    begin(paths, 0, slot, k - 1)
+    end(paths, 0, k)
+    paths.drafts[0, 1]["pace"] = pace
+    return bool(pace != paths.points[slot, k]["pace"])
+
+
+@small_kernel
+def change_hover(paths: Paths, slot: int, k: int) -> bool:
+    point = paths.points[slot, k]
+    hover = max(point["hover"] + math.floor((3 + 0.5 * point["hover"]) * 2 * scatter(paths) + 0.5), 0.0)
+    begin(paths, 0, slot, k - 1)
+    add(paths, 0, point["x"], point["y"], point["pace"], hover)
+    end(paths, 0, k + 1)
+    return bool(hover != point["hover"])
+
+
+@small_kernel
+def visit(paths: Paths, canvas: Canvas, centres: Floats, slot: int, k: int) -> bool:
+    """Go out of the way for a rich block: one near corner k, or one anywhere."""
+    points, count = paths.points[slot], paths.trips[slot]["count"]
+    anywhere, reach, block = count == 2 or uniform(paths) < 0.3, canvas.radius * (3 + 12 * uniform(paths)), 0
+    for _ in range(6):
+        x, y = points[k]["x"] + reach * scatter(paths), points[k]["y"] + reach * scatter(paths)
+        other = 1 + below(paths, len(centres) - 1) if anywhere else block_at(canvas, x, y)
+        block = other if canvas.blocks[other]["left"] > canvas.blocks[block]["left"] else block
+    x, y = (
+        centres[block, 0] + 0.5 * canvas.side * scatter(paths),
+        centres[block, 1] + 0.5 * canvas.side * scatter(paths),
+    )
+    leg = _cheapest_leg(paths, slot, x, y, 0, 0)
+    replaced = leg < count - 1 and uniform(paths) < 0.2
+    begin(paths, 0, slot, leg - 1)
+    add(paths, 0, x, y, 1.0, float(below(paths, 8) if uniform(paths) < 0.2 else 0))
+    end(paths, 0, leg + replaced)
+    return block > 0
+
+
+@small_kernel
+def reverse(paths: Paths, canvas: Canvas, slot: int, k: int) -> bool:
+    """Join corner k to one near it, and fly what lies between backwards."""
+    point, reach = paths.points[slot, k], 4 * canvas.radius
+    other = _nearest(paths, slot, point["x"] + reach * scatter(paths), point["y"] + reach * scatter(paths), k)
+    first = min(k, other) - below(paths, 2)
+    last = first + abs(k - other) + 1
+    if last - first < 3 or first < 0 or last >= paths.trips[slot]["count"]:
+        return False
+    begin(paths, 0, slot, first)
+    for index in range(last - 1, first, -1):
+        copy(paths, 0, slot, index)
+    end(paths, 0, last)
+    return True
+
+
+@small_kernel
+def relocate(paths: Paths, slot: int, k: int, other: int) -> bool:
+    """Move a few corners from k to where they lie best in this path or the other."""
+    count = 1 + below(paths, 2) * below(paths, 4)
+    if k + count >= paths.trips[slot]["count"]:
+        return False
+    backwards, point = uniform(paths) < 0.5, paths.points[slot, k + below(paths, count)]
+    leg = _cheapest_leg(paths, other, point["x"], point["y"], k, (k + count + 1) * (other == slot))
+    if not leg:
+        return False
+    if other != slot:
+        begin(paths, 0, other, leg - 1)
+    else:
+        begin(paths, 0, slot, min(k, leg) - 1)
+    for index in range(k + count, leg if other == slot else 0):
+        copy(paths, 0, slot, index)
+    for step in range(count):
+        copy(paths, 0, slot, k + (count - 1 - step if backwards else step))
+    if other != slot:
+        end(paths, 0, leg)
+        begin(paths, 1, slot, k - 1)
+        end(paths, 1, k + count)
+        return True
+    for index in range(leg, k):
+        copy(paths, 0, slot, index)
+    end(paths, 0, max(leg, k + count))
+    return True
+
+
+@small_kernel
+def exchange(paths: Paths, canvas: Canvas, slot: int, k: int, other: int) -> bool:
+    """Where two paths pass each other, swap stretches that take about as long."""
+    ours, theirs, reach = paths.points[slot], paths.points[other], 2 * canvas.radius
+    our_end, their_end = paths.trips[slot]["count"] - 1, paths.trips[other]["count"] - 1
+    j = _nearest(paths, other, ours[k]["x"] + reach * scatter(paths), ours[k]["y"] + reach * scatter(paths), -1)
+    way = 1 if uniform(paths) < 0.5 else -1
+    if not 0 < j < their_end:
+        return False
+    # Ours from k onwards and theirs from j either way grow in step, to where their ends come closest.
+    last, far, lead, best, best_last, best_far = k, j, 0.0, math.inf, k, j
+    while last < our_end and 0 < far < their_end:
+        gap = math.sqrt((ours[last]["x"] - theirs[far]["x"]) ** 2 + (ours[last]["y"] - theirs[far]["y"]) ** 2)
+        misfit = (gap + 3 * abs(lead) + reach) * (0.5 + uniform(paths))
+        if misfit < best and (last > k or far != j):
+            best, best_last, best_far = misfit, last, far
+        if lead < 0:
+            last += 1
+            lead += ours[last]["cost"] + ours[last]["turn"]
+        else:
+            lead -= theirs[far + (way > 0)]["cost"] + theirs[far]["turn"]
+            far += way
+    begin(paths, 0, slot, k - 1)
+    for index in range(j, best_far + way, way):
+        copy(paths, 0, other, index)
+    end(paths, 0, best_last + 1)
+    begin(paths, 1, other, min(j, best_far) - 1)
+    for step in range(best_last - k + 1):
+        copy(paths, 1, slot, k + step if way > 0 else best_last - step)
+    end(paths, 1, max(j, best_far) + 1)
+    return True
+
+
+@small_kernel
+def neighbour(paths: Paths, canvas: Canvas, owners: Ints, slot: int, k: int) -> int:
+    """Another of this worker's slots that flies near corner k, or `NEW`."""
+    point, reach = paths.points[slot, k], 4 * canvas.radius
+    for _ in range(4):
+        block = block_at(canvas, point["x"] + reach * scatter(paths), point["y"] + reach * scatter(paths))
+        other = canvas.blocks[block]["slot"]
+        if other >= 0 and other != slot and owners[other] == owners[slot]:
+            return int(other)
+    return NEW
+
+
+@small_kernel
+def _nearest(paths: Paths, slot: int, x: float, y: float, but: int) -> int:
+    """The corner nearest to (x, y), other than `but` and those next to it."""
+    points, best, least = paths.points[slot], 0, math.inf
+    for k in range(paths.trips[slot]["count"]):
+        squared = (points[k]["x"] - x) ** 2 + (points[k]["y"] - y) ** 2
+        if squared < least and abs(k - but) > 1:
+            best, least = k, squared
+    return best
+
+
+@small_kernel
+def _cheapest_leg(paths: Paths, slot: int, x: float, y: float, skip_from: int, skip_until: int) -> int:
+    """The leg that a visit to (x, y) lengthens least, or 0."""
+    points, best, least = paths.points[slot], 0, math.inf
+    before = math.sqrt((points[0]["x"] - x) ** 2 + (points[0]["y"] - y) ** 2)
+    for k in range(1, paths.trips[slot]["count"]):
+        here = math.sqrt((points[k]["x"] - x) ** 2 + (points[k]["y"] - y) ** 2)
+        if before + here - points[k]["length"] < least and not skip_from <= k < skip_until:
+            best, least = k, before + here - points[k]["length"]
+        before = here
+    return best

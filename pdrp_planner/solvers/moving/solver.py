@@ -1,0 +1,201 @@
+"""Lay boxes of lanes, then anneal their corners."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from pdrp_planner.problem.network import Ints
+from pdrp_planner.solvers.moving.annealing import SHARES, anneal
+from pdrp_planner.solvers.moving.arrays import empty_paths, for_worker, world_of
+from pdrp_planner.solvers.moving.blocks import blocks_of, copy_of
+from pdrp_planner.solvers.moving.canvas import recount
+from pdrp_planner.solvers.moving.lawnmower import BOX_SIZE, choose_box
+from pdrp_planner.solvers.moving.problem import MovingProblem, Path
+from pdrp_planner.solvers.moving.trimming import trim
+from pdrp_planner.solvers.moving.whole_paths import paint_all, path_of, set_path
+from pdrp_planner.solvers.pacing import Pace
+from pdrp_planner.solvers.search import Search
+
+WORTHWHILE = 2e-7
+"""A second of flight must find this share of all targets."""
+BOX_STEPS = 30
+"""Trying a box counts as this many iterations."""
+BOXES_UNTIL, COARSE_UNTIL = 0.1, 0.8
+"""Shares of the search."""
+HOTTEST, COLDEST = 4.0, 0.1
+"""In the price of the time that it takes to fly the camera's radius, over four."""
+SOFTEST, STIFFEST = 0.1, 0.01
+"""The share of its budget by which a path must overrun it to face e times the price."""
+PRICE_STEP = 0.2
+
+
+class MovingSolver:
+    """Holds the paths after `run`, so that each can still be shortened."""
+
+    def __init__(self, problem: MovingProblem, search: Search) -> None:
+        self.problem, self.search = problem, search
+        seeds = np.random.SeedSequence(search.seed).spawn(search.workers + 1)
+        self._random, self._world = np.random.default_rng(seeds[0]), world_of(problem)
+        self._paths = empty_paths(problem, seeds[0])
+        self._workers = [for_worker(self._paths, seed) for seed in seeds[1:]]
+        for paths in (self._paths, *self._workers):
+            paths.run["least_price"] = WORTHWHILE
+        self._paths.trips["count"] = 2
+        self._lay_canvas(0)
+        self._boxes = np.zeros((len(problem.slots), BOX_SIZE))
+        for slot in range(len(problem.slots)):
+            self._set(slot, np.ones((2, 4)))
+        self.boxes: list[Path] = []
+        """The best lawnmower that was found on the way."""
+
+    @property
+    def found(self) -> float:
+        """What the paths add to the strips done, by the canvas."""
+        return (self._findable - recount(self._canvas)) * self._scale
+
+    def paths(self) -> list[Path]:
+        return [path_of(self._paths, slot) for slot in range(len(self.problem.slots))]
+
+    def run(self, earlier: Sequence[Path | None] = ()) -> None:
+        """`earlier` has, for each slot, a path to start from if that is better than a box."""
+        if len(self._centres) < 2 or not len(self.problem.slots):
+            return
+        self._compile()
+        pace = Pace(self.search)
+        self._lay_boxes(pace, 1.0 if self.search.algorithm == "lawnmower" else BOXES_UNTIL)
+        self.boxes = self.paths()
+        if self.search.algorithm != "lawnmower":
+            self._adopt_if_better(earlier)
+            start = self.paths()
+            with ThreadPoolExecutor(len(self._workers)) as threads:
+                self._anneal(pace, threads.map if len(self._workers) > 1 else map)
+            self._adopt_if_better(start)
+        pace.report(self.found)
+
+    def trimmed(self, slot: int, path: Path, budget: float, most_points: int) -> tuple[Path, float]:
+        """The path, shortened where that loses least beside all the others, and its energy."""
+        own = path_of(self._paths, slot)
+        self._set(slot, path)
+        trim(self._world, self._paths, self._canvas, slot, float(budget), most_points)
+        result = path_of(self._paths, slot), float(self._paths.trips[slot]["used"])
+        self._set(slot, own)
+        return result
+
+    def energy_of(self, slot: int, path: Path) -> float:
+        return self.trimmed(slot, path, math.inf, len(self._paths.points[slot]))[1]
+
+    def _compile(self) -> None:
+        """Before the clock starts."""
+        self._choose_box(0, 0, 0)
+        self._trim_all()
+        self._work(0, np.zeros(len(self._boxes), np.int64), 0)
+
+    def _lay_canvas(self, halvings: int) -> None:
+        self._canvas, self._centres, self._scale = blocks_of(self.problem, halvings, self._random)
+        self._findable = recount(self._canvas)
+        paint_all(self._paths, self._canvas)
+        self._canvases = [self._canvas, *(copy_of(self._canvas) for _ in self._workers[1:])]
+
+    def _set(self, slot: int, path: Path) -> None:
+        set_path(self._world, self._paths, self._canvas, slot, np.ascontiguousarray(path))
+
+    def _choose_box(self, slot: int, tries: int, fresh: int) -> None:
+        choose_box(self._world, self._paths, self._canvas, self._centres, self._boxes, slot, tries, fresh)
+
+    def _lay_boxes(self, pace: Pace, until: float) -> None:
+        """Each trip in turn gets the box that adds most. Further passes choose each again beside all the others."""
+        count, tries = len(self._boxes), 8
+        while True:
+            began = pace.fraction
+            for slot in range(count):
+                self._choose_box(slot, tries, tries)
+                pace.steps += 2 * tries * BOX_STEPS
+                if tries > 8 and not pace.goes_on(until):
+                    return
+            pace.report(self.found)
+            if not pace.goes_on(until):
+                return
+            if tries == 8:
+                # The first pass only showed how long boxes take. The second starts afresh, with the time for them.
+                affordable = 0.5 * tries * (until - pace.fraction) / max(pace.fraction - began, 1e-9)
+                if affordable < 2 * tries:
+                    return
+                tries = int(min(affordable, 1000))
+                for slot in range(count):
+                    self._set(slot, np.ones((2, 4)))
+            else:
+                tries = max(tries // 2, min(tries, 100))
+
+    def _adopt_if_better(self, paths: Sequence[Path | None]) -> None:
+        if all(path is None for path in paths):
+            return
+        own, found = self.paths(), self.found
+        for slot, path in enumerate(paths):
+            self._set(slot, np.ones((2, 4)) if path is None else path)
+        self._trim_all()
+        for slot in (slot for slot, path in enumerate(paths) if path is None):
+            self._choose_box(slot, 50, 50)
+        if self.found < found:
+            for slot, path in enumerate(own):
+                self._set(slot, path)
+
+    def _trim_all(self) -> None:
+        for slot, trip in enumerate(self._paths.trips):
+            trim(self._world, self._paths, self._canvas, slot, float(trip["budget"]), int(trip["most_points"]))
+
+    def _anneal(self, pace: Pace, spread: Callable[..., Iterable[None]]) -> None:
+        trips, began, fine = self._paths.trips, pace.fraction, False
+        left = recount(self._canvas) / max(self._findable, 1e-30)
+        trips["price"] = max(self.found / self._scale * min(left, 0.5) / max(trips["used"].sum(), 1.0), WORTHWHILE)
+        unit_s = self.problem.ground.radius / float(trips["speed"].mean()) / 4
+        while pace.goes_on():
+            share = (pace.fraction - began) / (1 - began)
+            if share > COARSE_UNTIL and not fine:
+                self._lay_canvas(1)
+                fine = True
+            stiffness = max(float(trips["budget"].mean()) * SOFTEST * (STIFFEST / SOFTEST) ** share, 1.0)
+            temperature = float(np.median(trips["price"])) * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share
+            for paths in self._workers:
+                paths.run["temperature"], paths.run["stiffness"] = temperature, stiffness
+            steps, owners = pace.begin_round(), self._owners()
+            count, before = int(owners.max()) + 1, self._canvas.looks.copy()
+            for canvas in self._canvases[1:count]:
+                canvas.looks[:], canvas.blocks[["left", "slot"]] = before, self._canvas.blocks[["left", "slot"]]
+            list(spread(self._work, range(count), [owners] * count, [math.ceil(steps / count)] * count))
+            for canvas in self._canvases[1:count]:
+                self._canvas.looks[:] += canvas.looks - before
+                theirs = owners[canvas.blocks["slot"]] > 0
+                self._canvas.blocks["slot"][theirs] = canvas.blocks["slot"][theirs]
+            overrun = np.clip((trips["used"] - trips["budget"]) / stiffness, -1, 1)
+            trips["price"] = np.maximum(trips["price"] * np.exp(PRICE_STEP * overrun), WORTHWHILE)
+            pace.end_round(steps)
+            pace.report(self.found)
+        self._trim_all()
+
+    def _owners(self) -> Ints:
+        """The worker for each slot. Each gets paths that lie together, so that few of their changes clash."""
+        trips, points = self._paths.trips, self._paths.points
+        middles = points[
+            np.arange(len(trips)), (self._random.uniform(0.2, 0.8, len(trips)) * trips["count"]).astype(int)
+        ]
+        angle = self._random.uniform(0, 2 * math.pi)
+        ranks = np.argsort(np.argsort(middles["x"] * math.cos(angle) + middles["y"] * math.sin(angle)))
+        return ranks * min(len(self._workers), len(trips)) // len(trips)
+
+    def _work(self, worker: int, owners: Ints, steps: int) -> None:
+        kinds, slots = (
+            np.repeat(np.arange(len(SHARES)), SHARES),
+            np.flatnonzero(owners == worker),
+        )
+        anneal(
+            self._world,
+            self._workers[worker],
+            self._canvases[worker],
+            self._centres,
+            owners,
+            slots,
+            kinds,
+            steps,
+        )

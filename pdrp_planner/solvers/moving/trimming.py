@@ -1,0 +1,73 @@
+"""Shorten a path to a budget, at the least loss."""
+
+import math
+
+from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, whole
+from pdrp_planner.solvers.moving.arrays import Paths, World
+from pdrp_planner.solvers.moving.canvas import Canvas, try_strips
+from pdrp_planner.solvers.moving.edits import add, begin, copy, end, is_walled, list_strips, measure
+from pdrp_planner.solvers.moving.whole_paths import finish, keep_draft
+
+DROP_ONE, DROP_TWO, SPEED_UP, HOVER_LESS, PULL_ONE, PULL_TWO = range(6)
+LONGEST_PULL_S = 4.0
+
+
+@outer_kernel
+def trim(world: World, paths: Paths, canvas: Canvas, slot: int, budget: float, most_points: int) -> None:
+    """If nothing else will do, only the way home is left, and that may be over the budget."""
+    trip = paths.trips[slot]
+    while trip["count"] > 2 and (trip["used"] > budget or trip["count"] > most_points):
+        excess, crowded = trip["used"] - budget, trip["count"] > most_points
+        best, best_k, best_kind = math.inf, 0, 0
+        for k in range(1, trip["count"] - 1):
+            for kind in range(SPEED_UP if crowded else PULL_TWO + 1):
+                saved = _draft(world, paths, slot, k, kind, excess)
+                if saved > (-math.inf if crowded else min(0.05, excess)):
+                    loss = -try_strips(canvas, paths.strips, list_strips(paths))
+                    loss /= kind + 1.0 if crowded else min(saved, excess)
+                    if loss < best and not is_walled(world, paths):
+                        best, best_k, best_kind = loss, k, kind
+        if best_k:
+            _draft(world, paths, slot, best_k, best_kind, excess)
+        elif not _turn_back_sooner(world, paths, slot):
+            return
+        keep_draft(paths, canvas)
+
+
+@inner_kernel
+def _draft(world: World, paths: Paths, slot: int, k: int, kind: int, excess: float) -> float:
+    """The energy that this change at corner k saves."""
+    trip, points, point = paths.trips[slot], paths.points[slot], paths.points[slot, k]
+    count = 2 if kind in (DROP_TWO, PULL_TWO) else 1
+    if (
+        k + count >= trip["count"]
+        or (kind == SPEED_UP and point["pace"] == 1)
+        or (kind == HOVER_LESS and not point["hover"])
+    ):
+        return -math.inf
+    begin(paths, 0, slot, k - 1)
+    if kind in (SPEED_UP, HOVER_LESS):
+        hover = math.floor(0.9 * point["hover"]) if kind == HOVER_LESS else point["hover"]
+        add(paths, 0, point["x"], point["y"], 1.0 if kind == SPEED_UP else point["pace"], float(hover))
+    elif kind >= PULL_ONE:
+        # Against the pull of the two legs, the path shortens fastest.
+        dx, dy = points[k + count]["ux"] - point["ux"], points[k + count]["uy"] - point["uy"]
+        step = min(1.1 * excess + 0.1, max(LONGEST_PULL_S, excess / 8)) * trip["speed"] / max(dx * dx + dy * dy, 0.5)
+        for index in range(k, k + count):
+            moved = points[index]
+            add(paths, 0, moved["x"] + step * dx, moved["y"] + step * dy, moved["pace"], moved["hover"])
+    end(paths, 0, k + count)
+    return -measure(world, paths, whole(0))
+
+
+@inner_kernel
+def _turn_back_sooner(world: World, paths: Paths, slot: int) -> bool:
+    """Among zones, no small change may be possible."""
+    trip = paths.trips[slot]
+    for kept in range(trip["count"] - 3, -1, -1):
+        begin(paths, 0, slot, 0)
+        for k in range(1, kept + 1):
+            copy(paths, 0, slot, k)
+        if finish(world, paths, 1.0) < trip["used"] - 0.01:
+            return True
+    return False

@@ -1,0 +1,82 @@
+"""Put a whole path in a slot, or read it."""
+
+import math
+
+import numpy as np
+
+from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, whole
+from pdrp_planner.solvers.moving.arrays import Paths, World
+from pdrp_planner.solvers.moving.canvas import Canvas, keep_strips, try_strips
+from pdrp_planner.solvers.moving.costs import room_at, shortest_leg
+from pdrp_planner.solvers.moving.edits import add, begin, end, keep_edits, list_strips, measure
+from pdrp_planner.solvers.moving.problem import Path
+from pdrp_planner.solvers.moving.ways import add_way_to
+
+
+def path_of(paths: Paths, slot: int) -> Path:
+    points = paths.points[slot, : paths.trips[slot]["count"]]
+    return np.column_stack([points[key] for key in ("x", "y", "pace", "hover")])
+
+
+@outer_kernel
+def set_path(world: World, paths: Paths, canvas: Canvas, slot: int, path: Path) -> float:
+    """Fly through those of the inner points of `path` that can be reached. Returns the gain."""
+    for count in range(len(path) - 1, -1, -1):  # With fewer points, if it cannot be flown.
+        begin(paths, 0, slot, 0)
+        for k in range(1, count):
+            add_point(world, paths, path[k, 0], path[k, 1], path[k, 2], path[k, 3])
+        if finish(world, paths, path[-1, 2] if count == len(path) - 1 else 1.0) < math.inf:
+            return keep_draft(paths, canvas)
+    return 0.0
+
+
+@outer_kernel
+def paint_all(paths: Paths, canvas: Canvas) -> None:
+    """On a canvas that has no path yet."""
+    strips = paths.strips
+    for slot in range(len(paths.trips)):
+        points, count = paths.points[slot], 0
+        for k in range(1, paths.trips[slot]["count"]):
+            for start, pictures in ((k - 1, points[k]["pictures"]), (k, points[k]["hover"])):
+                strips[count, 0], strips[count, 1] = points[start]["x"], points[start]["y"]
+                strips[count, 2], strips[count, 3], strips[count, 4] = points[k]["x"], points[k]["y"], pictures
+                count += pictures != 0
+        try_strips(canvas, strips, count)
+        keep_strips(canvas, slot)
+
+
+@inner_kernel
+def add_point(world: World, paths: Paths, x: float, y: float, pace: float, hover: float) -> bool:
+    """To draft 0, with the way there. False, with the draft unchanged, if it cannot be flown to."""
+    edit = paths.edits[0]
+    trip, count = paths.trips[edit["slot"]], edit["count"]
+    last = paths.drafts[0, count - 1]
+    room = room_at(world, trip, x, y)
+    is_apart = math.hypot(x - last["x"], y - last["y"]) >= shortest_leg(trip, hover or last["hover"] or count == 1)
+    if count + 1 < trip["most_points"] and room >= 0 and is_apart and add_way_to(world, paths, x, y):
+        add(paths, 0, x, y, pace if edit["count"] == count else 1.0, hover)
+        return True
+    edit["count"] = count
+    return False
+
+
+@inner_kernel
+def finish(world: World, paths: Paths, pace: float) -> float:
+    """End draft 0 at the pad, and return the energy that the whole path would use."""
+    edit = paths.edits[0]
+    trip = paths.trips[edit["slot"]]
+    pad = paths.points[edit["slot"], trip["count"] - 1]
+    if not add_way_to(world, paths, pad["x"], pad["y"]):
+        return math.inf
+    end(paths, 0, trip["count"] - 1)
+    last = paths.drafts[0, edit["count"] - 1]
+    last["pace"] = pace
+    return float(trip["used"] + measure(world, paths, whole(0)))
+
+
+@inner_kernel
+def keep_draft(paths: Paths, canvas: Canvas) -> float:
+    gain = try_strips(canvas, paths.strips, list_strips(paths))
+    keep_strips(canvas, paths.edits[0]["slot"])
+    keep_edits(paths)
+    return gain
