@@ -38,13 +38,14 @@ def meeting_s(
 ) -> float:
     """When `one` begins its first leg that is not separated from `other`, with clocks up to `margin_s` apart.
 
-    Both are corridors, so cut corners count. Infinite if there is none.
+    Each is a `TimedPath.corridor`, or a `track` if it cuts no corner. Infinite if there is no such leg.
     `slack_m` widens the separation sideways, and `height_slack_m` in height.
     """
     safety = area.safety
     if not safety.horizontal_m or not safety.vertical_m:
         return math.inf
     level_m, height_m = safety.horizontal_m + slack_m - ROUNDING_M, safety.vertical_m + height_slack_m - ROUNDING_M
+    one, other = (each if each.shape[1] == 5 else np.pad(each, ((0, 0), (0, 1))) for each in (one, other))
     return _meeting_s(one, other, float(level_m), float(height_m), float(min(margin_s, 1e12)))
 
 
