@@ -30,4 +30,4 @@ class AirborneDrones:
             is_empty = silent and now - heard_at > (status.battery or 1.0) * longest_s
             if not is_empty and not (name in down and (silent or status.may_be_down)):
                 names.append(name)
-        return names
+        return sorted(names)

@@ -110,6 +110,8 @@ class Exercise:
             self.judge.taken_out(name, is_down=key == "down")
 
     def add(self, name):
+        if self.is_full and name not in self.world.vehicles:
+            return  # A bridge that cannot create its journal does not start.
         base = self.scenario_fleet.drone(name).base if name in NAMES else "base0"
         if self.planner and self._request(Changes(added=[{"name": name, "base": base, **DRONE}])).success:
             self.judge.put_back(name)

@@ -37,11 +37,11 @@ class Probe:
         topic.subscribe(self.node, messages.append)
         return messages
 
-    def until(self, condition):
+    def until(self, condition, pause_s=0.05):
         deadline = time.monotonic() + PATIENCE_S
         while not (result := condition()):
             assert time.monotonic() < deadline, [log.read_text()[-2000:] for log in self.folder.glob("*.log")]
-            self.executor.spin_once(0.05)
+            self.executor.spin_once(pause_s)
         return result
 
     def result(self, future):

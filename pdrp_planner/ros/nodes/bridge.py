@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -37,6 +38,7 @@ LONGEST_EXCHANGE_S = 0.2
 
 class BridgeNode(Node):
     def __init__(self) -> None:
+        self._opened = ExitStack()  # ROS also destroys a node that refused to start.
         super().__init__("pdrp_bridge")
         given, settings = read_parameters(self, LinkParameters), read_parameters(self, BridgeSettings)
         if not given.drone or not given.link:
@@ -46,6 +48,7 @@ class BridgeNode(Node):
         self._drone = check_drone_name(given.drone)
         self._link = open_link(given.link, given.system_id)
         self._bridge = Bridge(self._drone, self._link, settings, Path(given.journal) if given.journal else None)
+        self._opened.callback(self._bridge.close)
         self._has_plan = False
         self._told_s = -math.inf
         self._diagnostics = Diagnostics(self)
@@ -67,7 +70,7 @@ class BridgeNode(Node):
             self.create_timer(0.1, self._tick)
 
     def destroy_node(self) -> None:
-        self._bridge.close()
+        self._opened.close()
         super().destroy_node()
 
     def _on_document(self, message: msg.PlanDocument) -> None:

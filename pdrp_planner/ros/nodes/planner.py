@@ -3,7 +3,7 @@
 import math
 import traceback
 from concurrent.futures import CancelledError, Future
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from copy import copy
 from dataclasses import replace
 from datetime import datetime, timezone
@@ -49,13 +49,15 @@ SUPERSEDED = "A newer area, fleet or goal took its place."
 
 class PlannerNode(Node):
     def __init__(self) -> None:
+        self._opened = ExitStack()  # ROS also destroys a node that refused to start.
         super().__init__("pdrp_planner")
         self._settings = read_parameters(self, PlannerSettings)
         self._search = self._settings.search()
         self._diagnostics = Diagnostics(self)
-        self._plans = PlanPublisher(self)
+        self._plans = self._opened.enter_context(closing(PlanPublisher(self)))
         self._acknowledger = Acknowledger(self)
         self._life_cycle = LifeCycle(self._settings, lambda: now_s(self), self._on_plan, self._on_replan_failure)
+        self._opened.callback(self._life_cycle.close)
         self._listener = StatusListener(self, self._diagnostics, self._on_status)
         self._drone_markers = topics.DRONE_MARKERS.publisher(self)
         self._operation, self._told = topics.OPERATION.publisher(self), msg.Operation()
@@ -80,7 +82,7 @@ class PlannerNode(Node):
         )
         self.create_service(Trigger, topics.END_SERVICE, self._on_end, callback_group=awaiting)
         OrderRelay(self, topics.ORDER_SERVICE, lambda: plan.pads if (plan := self._life_cycle.plan) else ())
-        self._action = ActionServer(
+        server = ActionServer(
             self,
             action.Plan,
             topics.PLAN_ACTION,
@@ -88,14 +90,13 @@ class PlannerNode(Node):
             callback_group=awaiting,
             cancel_callback=lambda goal: CancelResponse.ACCEPT,
         )
+        self._opened.callback(server.destroy)
         self.create_timer(0.5, self._on_time)
         self.create_timer(0.1, self._acknowledge, clock=WALL_CLOCK)
         self.create_timer(1.0, self._tell_state, clock=WALL_CLOCK)
 
     def destroy_node(self) -> None:
-        self._life_cycle.close()
-        self._plans.close()
-        self._action.destroy()
+        self._opened.close()
         super().destroy_node()
 
     def _on_area(self, message: msg.Area) -> None:
