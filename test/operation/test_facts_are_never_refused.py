@@ -6,8 +6,9 @@ import pytest
 import shapely
 from support.judge import flights_of, judged
 from support.rehearsal import Rehearsal
-from support.searches import HOME, corridor, town, zone_of
+from support.searches import HOME, area_of, corridor, fleet_of, lattice, planned, town, zone_of
 
+from pdrp_planner import Search, replan
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.simulation.vehicle.faults import Faults
@@ -69,3 +70,12 @@ def test_the_reply_says_which_drone_cannot_be_told_of_a_zone_in_its_way(plan, tm
     with closing(Rehearsal(plan, tmp_path, {"uav1": Faults(link_out=((40, 999),))}).run(until_s=70)) as flown:
         flown.replan(Changes(no_fly=[zone_of(zone)]))
         assert flown.coordinator.plan.notes[0] == "NOT MADE SAFE: uav1 cannot be told, and may enter the zone."
+
+
+def test_a_wall_between_drone_and_pad_gives_no_trip_that_would_run_it_flat_and_says_to_land_it():
+    plan = planned(area_of(lattice(8, 8, (300, -175))), fleet_of(1, endurance_s=450))
+    wall = Changes(no_fly=[zone_of(shapely.box(120, -3000, 160, 3000))])
+    revised = replan(plan, wall, at_s=150, as_planned=True, search=Search(iterations=500))
+    assert revised.trips == ()
+    assert revised.notes[0].startswith("NOT MADE SAFE: uav1 cannot reach its pad")
+    assert "have its pilot land it" in revised.notes[0]

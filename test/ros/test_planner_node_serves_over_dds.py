@@ -113,7 +113,7 @@ def test_bad_messages_are_reported_and_the_plan_stands(rig):
             lambda m: setattr(m.drones[0], "name", "1 a/b"),
             "not a valid topic name",
         ),
-        (rig.fleets, rig.fleet.fleet_message(fleet_of(endurance_s=30)), lambda m: m, "battery is too small"),
+        (rig.fleets, rig.fleet.fleet_message(fleet_of(2, endurance_s=30)), lambda m: m, "battery is too small"),
     ]:
         spoil(message)
         publisher.publish(message)

@@ -71,7 +71,7 @@ def test_a_zone_over_a_pad_grounds_its_drone_and_holds_too_while_that_is_in_the_
     zone = {"outline": [place(x, y) for x, y in ((-60, -60), (40, -60), (40, 40), (-60, 40))]}
     grounded = after_first_trips(plan, no_fly=[zone])
     assert grounded.trips == ()
-    assert "its pad lies in a no-fly zone" in grounded.notes[0]
+    assert "its pad lies in a no-fly zone" in " ".join(grounded.notes)
     aloft = replan(plan, Changes(no_fly=[zone]), at_s=100, as_planned=True, search=SEARCH)
     assert aloft.trips == ()
     assert aloft.area.no_fly is not None
