@@ -32,3 +32,7 @@ Zone[] no_fly
 Zone[] keep_in  # none means no limit
 Terrain[<=1] terrain
 string[] warnings  # what was repaired or assumed while reading
+
+string STOPPING="stopping"
+string MOVING="moving"
+string scanning "stopping"

@@ -11,3 +11,4 @@ float64 descent_mps 1.5
 int64 max_mission_items 500
 float64[<=2] pad      # latitude and longitude; without them, pads are laid out round the base
 float64[<=3] power_w  # hovering, cruising and climbing; without them, all the same
+float64 corner_radius_m 20.0

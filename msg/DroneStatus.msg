@@ -61,3 +61,10 @@ uint32[] scan_waypoint
 uint32[] scan_cell
 uint32[] scan_count
 float64[] scan_t_s
+
+# In a moving search, the parts of its trips that it has flown with the camera working, from one progress to another.
+# The newest grows. They are told in turn like the stops; join those that overlap.
+uint32 spans_done
+string[] span_trip_id
+float64[] span_start
+float64[] span_end

@@ -43,6 +43,10 @@ class DroneState:
         """Its autopilot has skipped waypoints, so the leg that it flies was never checked."""
         self.drain = journal.entry.drain
         self.piloted = False
+        self.handed_back = False
+        """A pilot or a failsafe has let the mission go on, with its camera stopped."""
+        self.camera_stops: list[float] = []
+        """When the camera was told to stop, since it last had to work."""
         self.intent: LoadedMission | None = None
         """What the bridge wants to start next."""
         self.claimed_s: float | None = None

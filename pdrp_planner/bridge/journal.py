@@ -20,6 +20,7 @@ from pdrp_planner.bridge.orders import StandingOrders
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
+from pdrp_planner.plans.strips import Span, joined
 from pdrp_planner.storage import UnsavedMark
 from pdrp_planner.traffic.status import Scan
 
@@ -29,6 +30,7 @@ _TABLES = (
     "entries (operation TEXT PRIMARY KEY, entry TEXT NOT NULL)",
     "scans (operation TEXT, trip_id TEXT, waypoint INTEGER, cell INTEGER, scans INTEGER, t_s REAL, "
     "PRIMARY KEY (operation, trip_id, waypoint))",
+    "spans (operation TEXT, trip_id TEXT, start REAL, end REAL NOT NULL, PRIMARY KEY (operation, trip_id, start))",
     # What outlives an operation: orders, fence and plan.
     "facts (drone TEXT, name TEXT, value NOT NULL, PRIMARY KEY (drone, name))",
 )
@@ -47,6 +49,7 @@ class BridgeJournal:
         self._path, self._drone, self._operation = path, drone, ""
         self.entry = Entry()
         self.scans: tuple[Scan, ...] = ()
+        self.spans: tuple[Span, ...] = ()
         self.orders = StandingOrders()
         self.own_fence: tuple[FenceOutline, ...] = ()
         """The shapes that this bridge may have put on board. Any other is the operator's."""
@@ -74,6 +77,8 @@ class BridgeJournal:
         self.entry = read_entry(json.loads(row[0])) if row else Entry()
         query = "SELECT trip_id, waypoint, cell, scans, t_s FROM scans WHERE operation = ? ORDER BY rowid"
         self.scans = tuple(Scan(*row) for row in self._db.execute(query, key))
+        query = "SELECT trip_id, start, end FROM spans WHERE operation = ? ORDER BY rowid"
+        self.spans = joined(Span(*row) for row in self._db.execute(query, key))
 
     def write(self, **changes: Any) -> None:
         self.entry = replace(self.entry, **changes)
@@ -84,6 +89,14 @@ class BridgeJournal:
         if all(known[:2] != scan[:2] for known in self.scans):
             self.scans += (scan,)
             self._put("scans", (self._operation, scan.trip_id, scan.waypoint), scan.cell, scan.scans, scan.t_s)
+
+    def record_span(self, span: Span) -> None:
+        """It is written at each waypoint and with the next other write. What a kill loses is searched again."""
+        self.spans = joined((*self.spans, span))
+        whole = next(own for own in reversed(self.spans) if own.trip_id == span.trip_id and own.start <= span.start)
+        self._unsaved["spans", self._operation, whole.trip_id, whole.start] = (whole.end,)
+        if int(span.start) != int(span.end):
+            self.flush()
 
     def keep_orders(self, orders: StandingOrders) -> None:
         self.orders = orders

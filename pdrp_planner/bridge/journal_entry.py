@@ -40,6 +40,8 @@ class Entry:
     launched_s: float = 0.0
     launch_battery: float = 1.0
     drain: float = 1.0
+    camera_stopped: bool = False
+    """Since the mission began, so the rest of it searches nothing."""
 
 
 def entry_record(entry: Entry) -> dict[str, Any]:
@@ -57,6 +59,7 @@ def entry_record(entry: Entry) -> dict[str, Any]:
         "launched_s": entry.launched_s,
         "launch_battery": entry.launch_battery,
         "drain": entry.drain,
+        "camera_stopped": entry.camera_stopped,
     }
 
 
@@ -75,6 +78,7 @@ def read_entry(record: Record) -> Entry:
         launched_s=record["launched_s"],
         launch_battery=record["launch_battery"],
         drain=record["drain"],
+        camera_stopped=record["camera_stopped"],
     )
 
 
@@ -92,7 +96,7 @@ def from_version_1(record: Record) -> tuple[Entry, StandingOrders]:
     """There a recall belonged to one operation, and the mission was called a sortie."""
     mission = record["sortie"] and record["sortie"] | {"landing": Landing.BY_MISSION.value}
     added = {"mission": mission, "go_trip_id": "", "go_until_s": -math.inf, "done_s": record["launched_s"]}
-    return read_entry({**record, **added}), StandingOrders(recalled=record["recalled"])
+    return read_entry({**record, **added, "camera_stopped": False}), StandingOrders(recalled=record["recalled"])
 
 
 def _mission_record(mission: LoadedMission) -> dict[str, Any]:

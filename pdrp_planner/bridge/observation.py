@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pdrp_planner.bridge import charge
+from pdrp_planner.bridge import camera, charge
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
 from pdrp_planner.bridge.stall import Stall
@@ -27,6 +27,9 @@ def observe(state: DroneState) -> None:
             _follow(state, scanning=not (was_piloted and state.piloted))
         _notice_take_off_and_landing(state, was_piloted)
     _notice_stall(state)
+    if state.plan.area.moving:
+        camera.stop_if_off_its_trip(state)
+        state.handed_back |= was_piloted and not state.piloted and seen.airborne
     if state.piloted:
         state.withdraw_go_ahead()
 
@@ -41,6 +44,8 @@ def _follow(state: DroneState, scanning: bool) -> None:
     for scan in progress.follow(seen.item, state.here, seen.complete_at - state.epoch):
         if scanning:
             state.journal.record(scan)
+    if state.plan.area.moving:
+        camera.note_searched(state, scanning)
     if progress.skipped:
         progress.skipped, state.left_its_path = False, True
         state.alert("skip", True, "was moved past waypoints that it had not reached, so their scans do not count")

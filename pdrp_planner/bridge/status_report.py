@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from pdrp_planner.bridge import charge
 from pdrp_planner.bridge.drone_state import DroneState
@@ -12,9 +12,10 @@ from pdrp_planner.bridge.mission.loaded import LoadedMission
 from pdrp_planner.bridge.orders import StandingOrders
 from pdrp_planner.mavlink.ground_station import GroundStation
 from pdrp_planner.mavlink.habits import Mode
-from pdrp_planner.traffic.status import DroneStatus, Scan, State
+from pdrp_planner.traffic.status import DroneStatus, State
 
 NEWEST_STOPS, OLDER_STOPS = 16, 48
+Told = TypeVar("Told")
 
 
 def status_of(state: DroneState) -> DroneStatus:
@@ -56,7 +57,9 @@ def status_of(state: DroneState) -> DroneStatus:
         stayed_s=stayed_s,
         route=mission.route(state.progress.done) if mission else (),
         trips_flown=entry.trips_flown,
-        scans=scans_to_report(state.journal.scans, state.t_s),
+        scans=in_turn(state.journal.scans, state.t_s),
+        spans=in_turn(state.journal.spans, state.t_s),
+        spans_done=len(state.journal.spans),
         note=state.note,
         stops_done=len(state.journal.scans),
         go_trip_id=state.go_trip_id,
@@ -90,13 +93,13 @@ def status_without_plan(drone: str, station: GroundStation, journal: BridgeJourn
     )
 
 
-def scans_to_report(scans: tuple[Scan, ...], t_s: float) -> tuple[Scan, ...]:
+def in_turn(records: tuple[Told, ...], t_s: float) -> tuple[Told, ...]:
     """The newest, and each second the next of the others, so that a listener gets any that it has missed."""
-    if len(scans) <= NEWEST_STOPS + OLDER_STOPS:
-        return scans
-    older = len(scans) - NEWEST_STOPS
+    if len(records) <= NEWEST_STOPS + OLDER_STOPS:
+        return records
+    older = len(records) - NEWEST_STOPS
     turn = sorted((math.floor(t_s) * OLDER_STOPS + k) % older for k in range(OLDER_STOPS))
-    return (*(scans[index] for index in turn), *scans[older:])
+    return (*(records[index] for index in turn), *records[older:])
 
 
 def claiming(status: DroneStatus, mission: LoadedMission, claimed_s: float) -> DroneStatus:

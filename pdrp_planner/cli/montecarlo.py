@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.problem.network import Floats
 
 BAR = 50
 
@@ -21,10 +21,10 @@ def command(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Also write the figures, as JSON.")] = None,
 ) -> None:
     """Simulate a search many times, and show how many targets it finds."""
-    from pdrp_planner.problem.montecarlo import simulate_finds
+    from pdrp_planner.problem.montecarlo import draw_finds
     from pdrp_planner.storage import write_whole
 
-    outcomes = simulate_finds(*_cells_and_scans(result, instance), runs, seed)
+    outcomes = draw_finds(*_targets_and_chances(result, instance), runs, seed)
     (low, high), histogram = outcomes.interval, outcomes.histogram()
     exact_deviation = math.sqrt(outcomes.exact_variance)
     if output:
@@ -40,7 +40,7 @@ def command(
         print(f"{label:>20} {count:>9,} {'#' * round(BAR * count / tallest)}")
 
 
-def _cells_and_scans(result: Path, instance: Path | None) -> tuple[Floats, Floats, Floats, Ints]:
+def _targets_and_chances(result: Path, instance: Path | None) -> tuple[Floats, Floats]:
     from pdrp_planner.problem import text_file
 
     if instance is None:
@@ -52,8 +52,9 @@ def _cells_and_scans(result: Path, instance: Path | None) -> tuple[Floats, Float
                 f"{result}: is not a plan. For a solution, run: pdrp montecarlo SOLUTION --instance INSTANCE"
             )
         plan = plan_from_dict(data, str(result))
-        return plan.area.cells.targets, plan.area.cells.p, plan.area.cells.alpha, plan.scan_counts
+        return plan.area.cells.targets, plan.seen_share
 
+    from pdrp_planner.problem.detection import missed_share
     from pdrp_planner.problem.instance_file import load_instance
     from pdrp_planner.problem.solution import Solution, scan_counts
     from pdrp_planner.problem.solution_file import load_solution
@@ -66,4 +67,4 @@ def _cells_and_scans(result: Path, instance: Path | None) -> tuple[Floats, Float
         raise InputError(
             f"{result}: claims {solution.expected_found:g}, but finds {found:g} in {instance}. Give its own instance."
         )
-    return problem.targets, problem.p, problem.alpha, scan_counts(problem, solution.trips)
+    return problem.targets, 1 - missed_share(problem.p, problem.alpha, scan_counts(problem, solution.trips))

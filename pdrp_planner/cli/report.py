@@ -73,4 +73,4 @@ def _from_journal(path: Path) -> "tuple[Plan, Flown]":
 
     record = read_flown(path)
     first, last = record.plans
-    return first, Flown(record.tracks, record.scans, last)
+    return first, Flown(record.tracks, record.scans, last, record.strips)

@@ -10,7 +10,7 @@ from pdrp_planner.export.folder import export_plan
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import save_plan
 from pdrp_planner.report import write_report
-from pdrp_planner.report.answer import answer_of
+from pdrp_planner.report.answer import against_lanes, answer_of
 
 DRONES_SHOWN = 24
 
@@ -39,14 +39,17 @@ def print_summary(plan: Plan, folder: Path) -> None:
     found, total = answer.found + earlier, answer.total + earlier
     what = "the chance of a find is" if answer.is_chance else "expected to find"
     print(f"{plan.area.name}: {what} {answer.amount(found)} of {answer.amount(total)} ({found / (total or 1):.1%}),")
-    print(f"{closeness(found, plan.upper_bound)}.")
+    among = " on the move" if plan.area.moving else " with a stop for each scan"
+    print(f"{closeness(found, plan.upper_bound, among)}.")
+    if comparison := against_lanes(plan, answer):
+        print(comparison)
     for reason, cells, targets in answer.reasons:
         print(f"Unreachable: {answer.amount(targets)} in {cells:,} {'cell' if cells == 1 else 'cells'}, {reason}.")
     width = max(len(drone.name) for drone in plan.fleet.drones)
     print(f"\n{'drone':<{max(width, 5)}}  trips  cells  minutes in the air  heights (m)")
     for drone in plan.fleet.drones[:DRONES_SHOWN]:
         trips = plan.trips_of(drone.name)
-        cells, flown_s = sum(len(t.scan_stops) for t in trips), sum(t.end_s - t.start_s for t in trips)
+        cells, flown_s = sum(len(t.cells or t.scan_stops) for t in trips), sum(t.end_s - t.start_s for t in trips)
         heights = ", ".join(f"{height_m:.0f}" for height_m in sorted({trip.height_m for trip in trips}))
         print(f"{drone.name:<{max(width, 5)}}  {len(trips):>5}  {cells:>5}  {flown_s / 60:>18.0f}  {heights}")
     if len(plan.fleet.drones) > DRONES_SHOWN:

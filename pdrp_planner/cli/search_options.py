@@ -23,9 +23,9 @@ Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}. M
 BoundTime = Annotated[float, typer.Option(min=0, max=86400, help="Seconds to spend on a tighter upper bound.")]
 
 
-def closeness(found: float, bound: float) -> str:
+def closeness(found: float, bound: float, among: str = "") -> str:
     gap = 100 * (1 - found / bound) if bound else 0.0
-    return f"within {math.ceil(max(gap, 0) * 10 - 1e-6) / 10:.1f} % of the best possible"
+    return f"within {math.ceil(max(gap, 0) * 10 - 1e-6) / 10:.1f} % of the best possible{among}"
 
 
 @contextmanager

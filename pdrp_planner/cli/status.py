@@ -28,7 +28,7 @@ def command(
         f"({moment:%Y-%m-%d %H:%M:%S} UTC)\n"
         f"Operation {plan.plan_id} is {now.stage.value.replace('_', ' ')}.\n"
         f"Found so far, by expectation: {now.found:,.6g} of {plan.total_targets:,.6g}, "
-        f"from {now.scans:,} scans of {now.cells_scanned:,} cells\n"
+        f"from {now.scans:,} {'pictures' if plan.area.moving else 'scans'} of {now.cells_scanned:,} cells\n"
         f"Expected by the end: {plan.expected_found:,.6g}. Reported from the field: {now.reported:,.6g}",
         soft_wrap=True,
     )

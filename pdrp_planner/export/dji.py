@@ -4,7 +4,7 @@ import io
 import math
 import zipfile
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from pdrp_planner.export.markup import Node, kml_document
@@ -51,6 +51,9 @@ class RoutePoint:
     actions: list[Action]
     speed_mps: float
     """For the leg that starts here, unlike a plan's waypoint."""
+    every_m: float = 0.0
+    """The distance between pictures on that leg, or 0 for none."""
+    radius_m: float = 0.0
 
     @property
     def height_m(self) -> float:
@@ -64,7 +67,7 @@ def dji_kmz(plan: Plan, trip: Trip, vehicle: str) -> bytes:
     made_ms = round(plan.start_time.timestamp() * 1000)
     documents = {
         "wpmz/template.kml": [*_wpml(createTime=made_ms, updateTime=made_ms), config, _template(route, aircraft)],
-        "wpmz/waylines.wpml": [config, _wayline(route, trip.end_s - trip.start_s)],
+        "wpmz/waylines.wpml": [config, _wayline(route, aircraft, trip.end_s - trip.start_s)],
     }
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as kmz:
@@ -89,10 +92,12 @@ def _route(plan: Plan, trip: Trip, aircraft: Aircraft) -> list[RoutePoint]:
             route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [_tilt_camera(-90)], speed_mps))
         elif math.dist(place, route[-1].east_north_up_m) >= SAME_PLACE_M:
             route[-1].speed_mps = speed_mps
-            route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [], speed_mps))
+            if waypoint.pictures:
+                route[-1].every_m = special_values.trigger_m(waypoint.speed_mps * plan.area.scan_time_s)
+            route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [], speed_mps, radius_m=waypoint.radius_m))
         pause_s = waypoint.hold_s / max(waypoint.scans, 1)
         pause: list[Action] = [("hover", _wpml(hoverTime=pause_s))] if pause_s >= 0.001 else []
-        route[-1].actions += [_photo(waypoint.cell, aircraft), *pause] * waypoint.scans or pause
+        route[-1].actions += [_photo(f"cell{waypoint.cell}", aircraft), *pause] * waypoint.scans or pause
     if len(route) == 1:
         # A route needs two points, so a trip that stays over its pad gets one on the way down.
         east_m, north_m, up_m = route[0].east_north_up_m
@@ -131,22 +136,29 @@ def _template(route: list[RoutePoint], aircraft: Aircraft) -> Node:
     )
     own = _wpml(useGlobalHeight=0, useGlobalSpeed=0, useGlobalHeadingParam=0, useGlobalTurnParam=0)
     placemarks = [
-        _placemark(route, index, _wpml(ellipsoidHeight=point.height_m, height=point.height_m), own)
-        for index, point in enumerate(route)
+        _placemark(
+            route, index, _wpml(ellipsoidHeight=route[index].height_m, height=route[index].height_m), own, groups
+        )
+        for index, groups in enumerate(_action_groups(route, aircraft))
     ]
     payload = _wpml(payloadParam=_wpml(payloadPositionIndex=0, imageFormat=aircraft.lenses))
     return "Folder", [*settings, *placemarks, *payload]
 
 
-def _wayline(route: list[RoutePoint], duration_s: float) -> Node:
+def _wayline(route: list[RoutePoint], aircraft: Aircraft, duration_s: float) -> Node:
     distance_m = sum(math.dist(a.east_north_up_m, b.east_north_up_m) for a, b in pairwise(route))
     settings = _wpml(templateId=0, executeHeightMode="relativeToStartPoint", waylineId=0)
     settings += _wpml(distance=distance_m, duration=duration_s, autoFlightSpeed=route[0].speed_mps)
-    placemarks = [_placemark(route, i, _wpml(executeHeight=point.height_m), []) for i, point in enumerate(route)]
+    placemarks = [
+        _placemark(route, index, _wpml(executeHeight=route[index].height_m), [], groups)
+        for index, groups in enumerate(_action_groups(route, aircraft))
+    ]
     return "Folder", [*settings, *placemarks]
 
 
-def _placemark(route: list[RoutePoint], index: int, heights: list[Node], switches: list[Node]) -> Node:
+def _placemark(
+    route: list[RoutePoint], index: int, heights: list[Node], switches: list[Node], groups: list[Node]
+) -> Node:
     point = route[index]
     heading = _heading() + ([] if switches else _wpml(waypointHeadingAngleEnable=0))
     children: list[Node] = [
@@ -157,18 +169,30 @@ def _placemark(route: list[RoutePoint], index: int, heights: list[Node], switche
         *switches,
         *_wpml(useStraightLine=1),
     ]
-    if point.actions:
-        group = _wpml(
-            actionGroupId=sum(bool(earlier.actions) for earlier in route[:index]),
-            actionGroupStartIndex=index,
-            actionGroupEndIndex=index,
-            actionGroupMode="sequence",
-            actionTrigger=_wpml(actionTriggerType="reachPoint"),
-        )
-        for number, (function, params) in enumerate(point.actions):
+    return "Placemark", children + groups
+
+
+def _action_groups(route: list[RoutePoint], aircraft: Aircraft) -> list[list[Node]]:
+    """For each point: what is done there, and the pictures until their distance changes or the aircraft stops."""
+    groups: list[list[Node]] = [[] for _ in route]
+    numbers = count()
+
+    def add(first: int, last: int, trigger: list[Node], actions: list[Action]) -> None:
+        group = _wpml(actionGroupId=next(numbers), actionGroupStartIndex=first, actionGroupEndIndex=last)
+        group += _wpml(actionGroupMode="sequence", actionTrigger=trigger)
+        for number, (function, params) in enumerate(actions):
             group += _wpml(action=_wpml(actionId=number, actionActuatorFunc=function, actionActuatorFuncParam=params))
-        children += _wpml(actionGroup=group)
-    return "Placemark", children
+        groups[first] += _wpml(actionGroup=group)
+
+    last = 0
+    for index, point in enumerate(route):
+        if point.actions:
+            add(index, index, _wpml(actionTriggerType="reachPoint"), point.actions)
+        if point.every_m and index >= last:
+            ends = (k for k in range(index + 1, len(route)) if route[k].actions or route[k].every_m != point.every_m)
+            last, trigger = next(ends), _wpml(actionTriggerType="multipleDistance", actionTriggerParam=point.every_m)
+            add(index, last, trigger, [_photo("leg", aircraft)])
+    return groups
 
 
 def _turn(route: list[RoutePoint], index: int) -> list[Node]:
@@ -177,7 +201,8 @@ def _turn(route: list[RoutePoint], index: int) -> list[Node]:
     if point.actions:
         return _wpml(waypointTurnMode=STOP, waypointTurnDampingDist=0)
     leg_m = min(math.dist(point.east_north_up_m, route[other].east_north_up_m) for other in (index - 1, index + 1))
-    return _wpml(waypointTurnMode=PASS, waypointTurnDampingDist=min(ACCEPTANCE_RADIUS_M, 0.4 * leg_m))
+    radius_m = min(max(point.radius_m, ACCEPTANCE_RADIUS_M), 0.4 * leg_m)
+    return _wpml(waypointTurnMode=PASS, waypointTurnDampingDist=radius_m)
 
 
 def _heading() -> list[Node]:
@@ -190,9 +215,9 @@ def _heading() -> list[Node]:
     )
 
 
-def _photo(cell: int | None, aircraft: Aircraft) -> Action:
+def _photo(suffix: str, aircraft: Aircraft) -> Action:
     return "takePhoto", _wpml(
-        fileSuffix=f"cell{cell}", payloadPositionIndex=0, useGlobalPayloadLensIndex=0, payloadLensIndex=aircraft.lenses
+        fileSuffix=suffix, payloadPositionIndex=0, useGlobalPayloadLensIndex=0, payloadLensIndex=aircraft.lenses
     )
 
 

@@ -24,8 +24,10 @@ def geojson_trip(plan: Plan, trip: Trip) -> str:
     lines = _cut_at_the_180th_meridian([_position(waypoint) for waypoint in trip.waypoints])
     shape, coordinates = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
     times = {"time_utc": utc_text(plan, trip.start_s), "until_utc": utc_text(plan, trip.end_s)}
+    seen = {"swath_m": round(2 * plan.area.camera.radius_m, 1)} if plan.area.moving else {}
+    flight = {"search": plan.area.name, "layer": trip.layer, "height_m": trip.height_m}
     features = [
-        feature("path", shape, coordinates, search=plan.area.name, layer=trip.layer, height_m=trip.height_m, **times),
+        feature("path", shape, coordinates, **flight, **times, **seen),
         feature("pad", "Point", _position(trip.waypoints[-1]), base=plan.fleet.drone(trip.drone).base),
         *(
             feature("scan", "Point", _position(w), cell=cell, scans=w.scans, time_utc=utc_text(plan, w.t_s))

@@ -75,6 +75,11 @@ def send_mode(station: GroundStation, mode: Mode) -> None:
     station.send_command(mav.MAV_CMD_DO_SET_MODE, *_mode_arguments(station, mode))
 
 
+def send_camera_stop(station: GroundStation) -> None:
+    """Once, with no wait for the answer. ArduPilot would fire by distance on any way home, and in a pilot's hands."""
+    station.send_command(mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, 0)
+
+
 def disarm(station: GroundStation) -> Steps[None]:
     """Never forced, so an autopilot that has left the ground refuses."""
     yield from station.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 0)

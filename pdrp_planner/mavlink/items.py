@@ -2,6 +2,7 @@
 
 PX4 and ArduPilot both start a camera command only when the waypoint before it is done, hold included, and fly on at
 once. So a scan stop is three items: arrive, trigger, and stay on the same spot while the pictures are taken.
+On a leg with pictures the camera fires by distance, and that trigger is off during a stop and before the landing.
 """
 
 import math
@@ -13,7 +14,7 @@ from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.trip import Trip, Waypoint
 
 ACCEPTANCE_RADIUS_M = 2.0
-"""Set on every waypoint, because PX4's default is 10 m from v1.18 on, which would cut corners into zones."""
+"""Set where no corner is cut, because PX4's default is 10 m from v1.18 on, which would cut corners into zones."""
 SETTLE_S = 1.0
 """The longest wait between arriving over a cell and its first picture."""
 SAME_PLACE_DEG = 1e-7
@@ -31,6 +32,7 @@ class Command(IntEnum):
     TAKEOFF = 22
     CHANGE_SPEED = 178
     MOUNT_CONTROL = 205
+    TRIGGER_DISTANCE = 206
     GIMBAL_PITCH_YAW = 1000
     GIMBAL_CONFIGURE = 1001
     IMAGE_START_CAPTURE = 2000
@@ -98,19 +100,34 @@ def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = Fa
         # −2 gives the gimbal to the sender, which is the autopilot; −1 leaves the second controller as it is.
         items.append(Item(Command.GIMBAL_CONFIGURE, MavFrame.NO_POSITION, (-2.0, -2.0, -1.0, -1.0), waypoint=onward))
     items.append(_tilt_camera(-90.0, onward, ardupilot))
-    speed_mps = 0.0
+    speed_mps = every_m = 0.0
     for index in range(onward, last):
         waypoint = waypoints[index]
         if waypoint.speed_mps and waypoint.speed_mps != speed_mps:
             speed_mps = waypoint.speed_mps
             params = (GROUND_SPEED, special_values.speed_mps(speed_mps), 0.0, 0.0)
             items.append(Item(Command.CHANGE_SPEED, MavFrame.NO_POSITION, params, waypoint=index))
-        items += _visit(index, waypoint, pad, scan_time_s, ardupilot)
+        wanted_m = special_values.trigger_m(waypoint.speed_mps * scan_time_s) if _fires(waypoint) else 0.0
+        if wanted_m != every_m:
+            items.append(_trigger_by_distance(wanted_m, index, at_once=not every_m))
+        arrival, *stop = _visit(index, waypoint, pad, scan_time_s, ardupilot)
+        every_m = 0.0 if stop else wanted_m
+        items += [arrival, *[_trigger_by_distance(0.0, index)] * (every_m != wanted_m), *stop]
+    items += [_trigger_by_distance(0.0, last)] * bool(every_m)
     # Level again, so that the lens does not meet the ground.
     items.append(_tilt_camera(0.0, last, ardupilot))
     lat, lon = special_values.position(waypoints[last].lat, waypoints[last].lon)
     items.append(Item(Command.LAND, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), lat, lon, 0.0, last, True))
     return items
+
+
+def _fires(waypoint: Waypoint) -> bool:
+    return waypoint.pictures and waypoint.speed_mps > 0
+
+
+def _trigger_by_distance(every_m: float, index: int, at_once: bool = False) -> Item:
+    """0 stops it."""
+    return Item(Command.TRIGGER_DISTANCE, MavFrame.NO_POSITION, (every_m, 0.0, float(at_once), 0.0), waypoint=index)
 
 
 def _take_off(ground: Waypoint, top: Waypoint, pad: Pad) -> Item:
@@ -135,7 +152,7 @@ def _visit(index: int, waypoint: Waypoint, pad: Pad, scan_time_s: float, whole_s
         return Item(
             Command.WAYPOINT,
             MavFrame.ABOVE_HOME,
-            (special_values.hold_s(hold_s), ACCEPTANCE_RADIUS_M, 0.0, ANY_YAW),
+            (special_values.hold_s(hold_s), max(waypoint.radius_m, ACCEPTANCE_RADIUS_M), 0.0, ANY_YAW),
             *special_values.position(waypoint.lat, waypoint.lon),
             special_values.height_m(waypoint.alt_m - pad.alt_m),
             waypoint=index,

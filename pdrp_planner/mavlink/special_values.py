@@ -23,6 +23,8 @@ MOST_PICTURES = 32_767
 """ArduPilot's count has 16 bits with a sign, and a series with a count of 0 or less does not end."""
 LEAST_INTERVAL_S = 0.002
 """ArduPilot cuts it to whole milliseconds, and an interval of 0 means a single picture in MAVLink."""
+LEAST_TRIGGER_M = 0.5
+"""A distance of 0 stops the camera, and one near it fires on the noise of the position."""
 
 
 def height_m(above_pad_m: float) -> float:
@@ -44,6 +46,12 @@ def position(lat: float, lon: float) -> tuple[float, float]:
 def speed_mps(wanted_mps: float) -> float:
     _refuse_outside("a speed", wanted_mps, 0, 1000)
     return max(wanted_mps, LEAST_SPEED_MPS)
+
+
+def trigger_m(wanted_m: float) -> float:
+    """Rounded up to the millimetre that files hold, so that the camera is never asked for more than it can do."""
+    _refuse_outside("a distance between pictures", wanted_m, 0, 1e6)
+    return max(math.ceil(wanted_m * 1000 - 1e-6) / 1000, LEAST_TRIGGER_M)
 
 
 def hold_s(wanted_s: float) -> float:

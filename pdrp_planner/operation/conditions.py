@@ -9,10 +9,12 @@ import shapely
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.ledger import Ledger
+from pdrp_planner.operation.belief.ledger import Ledger, ledger_of
 from pdrp_planner.operation.belief.target_map import believed, noted
 from pdrp_planner.operation.changes import Changes, Zone
+from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Covered
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.scenario.fleet import Fleet, Position
 from pdrp_planner.scenario.validation import validated
@@ -25,10 +27,12 @@ class Conditions:
     """Lost drones stay in it, and so keep their pads."""
     ledger: Ledger
     found_earlier: float
+    covered: Covered
 
     @classmethod
-    def of(cls, plan: Plan) -> "Conditions":
-        return cls(plan.area, plan.fleet, ledger_of(plan), plan.found_earlier)
+    def of(cls, plan: Plan, state: FleetState) -> "Conditions":
+        covered = plan.covered.with_spans(plan.area, state.trips, state.all_spans)
+        return cls(plan.area, plan.fleet, ledger_of(plan), plan.found_earlier, covered)
 
     def after(self, changes: Sequence[Changes], scans: Ints) -> "Conditions":
         """Taken in order. `scans` are all that were made in the operation so far, for each cell."""
@@ -36,7 +40,7 @@ class Conditions:
 
     def _changed(self, changes: Changes, scans: Ints) -> "Conditions":
         fleet, ledger = _changed_fleet(self.fleet, self.ledger, changes)
-        area, found_earlier = self.area, self.found_earlier
+        area, found_earlier, covered = self.area, self.found_earlier, self.covered
         if changes.wind is not None:
             area = replace(area, wind=changes.wind)
         if changes.horizon_s is not None:
@@ -50,9 +54,9 @@ class Conditions:
                 _refuse_if_far(area, fleet, f"tips[{index}]", _points(area, (tip,)))
             if changes.heatmap:
                 _refuse_if_far(area, fleet, "heatmap", _points(area, changes.heatmap))
-            area, ledger = noted(area, ledger, scans, changes)
+            area, ledger, covered = noted(area, ledger, scans, covered, changes)
             area, found_earlier = believed(area, ledger)
-        return Conditions(area, fleet, ledger, found_earlier)
+        return Conditions(area, fleet, ledger, found_earlier, covered)
 
 
 def zones_beyond(zones: shapely.Geometry | None, known: shapely.Geometry | None) -> list[shapely.Polygon]:
@@ -65,17 +69,6 @@ def as_zone(polygon: shapely.Polygon) -> Zone:
     rings = (polygon.exterior, *polygon.interiors)
     outline, *holes = (tuple(Position(lat=lat, lon=lon) for lon, lat in ring.coords[:-1]) for ring in rings)
     return Zone(outline=outline, holes=tuple(holes))
-
-
-def ledger_of(plan: Plan) -> Ledger:
-    ledger = validated(Ledger, dict(plan.ledger), "the plan's ledger")
-    cells = [*ledger.counts, *ledger.scans_set_aside]
-    count = len(plan.area.cells)
-    if (cells or ledger.prior is not None) and (
-        len(ledger.prior or ()) != count or not all(0 <= cell < count for cell in cells)
-    ):
-        raise InputError("The plan's ledger does not fit its cells. Use the plan as it was written.")
-    return ledger
 
 
 def _changed_fleet(fleet: Fleet, ledger: Ledger, changes: Changes) -> tuple[Fleet, Ledger]:

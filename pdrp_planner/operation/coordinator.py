@@ -17,6 +17,7 @@ from pdrp_planner.operation.replanning.revise import revise, without_trips
 from pdrp_planner.operation.replanning.triggers import Thresholds, troubles
 from pdrp_planner.operation.stages import Stage, stage_of
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Covered
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import DroneStatus
@@ -85,6 +86,12 @@ class Coordinator:
         """For each cell, the scans reported since the start."""
         with self._state_lock:
             return self._state.scans.copy()
+
+    @property
+    def covered(self) -> Covered:
+        """What a moving search has seen."""
+        with self._state_lock:
+            return Conditions.of(self.plan, self._state).covered
 
     @property
     def statuses(self) -> list[DroneStatus]:
@@ -166,7 +173,7 @@ class Coordinator:
         """The last revision with any meaning for the drones. It has no trips."""
 
         def last(state: FleetState) -> Plan:
-            conditions = Conditions.of(self.plan)
+            conditions = Conditions.of(self.plan, state)
             conditions = replace(conditions, ledger=conditions.ledger.model_copy(update={"ended": True}))
             assigner = RoleAssigner(self.plan, conditions, state, now_s, now_s, self._thresholds)
             return without_trips(assigner, "The operation has ended.")

@@ -11,8 +11,9 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
+from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.changes import Changes
-from pdrp_planner.operation.conditions import as_zone, ledger_of, zones_beyond
+from pdrp_planner.operation.conditions import as_zone, zones_beyond
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.settings import Wind
@@ -39,6 +40,7 @@ class AreaMark(NamedTuple):
         ]
         numbers += [safety.horizontal_m, safety.vertical_m, safety.time_margin_s, safety.zone_margin_m]
         numbers += [safety.min_height_m, safety.max_height_m, area.start_time.timestamp() if area.start_time else -1]
+        numbers += [camera.radius_m] * area.moving
         columns = [getattr(area.cells, field.name) for field in fields(area.cells)]
         parts = [np.array(values, "<f8").tobytes() for values in (numbers, *columns)]
         parts.append(area.keep_in.wkb if area.keep_in else b"")

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.cell_grid import padded
+from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
-from pdrp_planner.operation.conditions import ledger_of
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Span, beyond, joined
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.traffic.status import DroneStatus, Scan, State
@@ -20,6 +22,11 @@ PACE_PRIOR_S = 120.0
 PACE_NOISE_S = 5.0
 """One leg of a healthy drone can be this late."""
 MAX_SCANS_A_STOP = 2**31
+
+
+class News(NamedTuple):
+    scans: list[Scan]
+    spans: list[Span]
 
 
 @dataclass
@@ -34,6 +41,8 @@ class FleetState:
     """Of all revisions, each with its latest times."""
     begun: set[str] = field(default_factory=set)
     """Ids of the trips that were started."""
+    spans: dict[str, tuple[Span, ...]] = field(default_factory=dict)
+    """In a moving search, what has been searched of each trip."""
     _flown_and_lost_s: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
@@ -42,6 +51,7 @@ class FleetState:
         state = cls(plan.plan_id, plan.scans_done + scans_set_aside(ledger_of(plan), len(plan.area.cells)))
         state.learn(plan)
         state.counted = {(trip.id, index) for trip in state.trips.values() for index in range(trip.waypoints_flown)}
+        state.cover(plan.covered.spans)
         return state
 
     def learn(self, plan: Plan) -> None:
@@ -50,8 +60,8 @@ class FleetState:
             self.trips.setdefault(reservation.trip.id, reservation.trip)
         self.trips.update((trip.id, trip) for trip in plan.trips)
 
-    def hear(self, status: DroneStatus, now_s: float | None = None) -> list[Scan] | None:
-        """The scans that are news, or None if the status is older than the last.
+    def hear(self, status: DroneStatus, now_s: float | None = None) -> News | None:
+        """What it has searched that was not known, or None if the status is older than the last.
 
         Times are compared only within this operation. A status of another is taken to be of `now_s`.
         """
@@ -65,7 +75,7 @@ class FleetState:
             earlier = None
         elif earlier and status.t_s < earlier.t_s:
             return None
-        news = self.count(status.scans)
+        news = News(self.count(status.scans), self.cover(status.spans))
         if earlier:
             self._time(earlier, status)
             if status.heard_s is None:
@@ -86,9 +96,25 @@ class FleetState:
         self.counted.update(news)
         return list(news.values())
 
+    def cover(self, spans: Iterable[Span]) -> list[Span]:
+        """The parts that are news."""
+        news = []
+        for span in spans:
+            known = self.spans.get(span.trip_id, ())
+            if parts := beyond(span, known):
+                news += parts
+                self.spans[span.trip_id] = joined((*known, span))
+        return news
+
+    @property
+    def all_spans(self) -> list[Span]:
+        return [span for spans in self.spans.values() for span in spans]
+
     def has_all_scans(self, status: DroneStatus) -> bool:
-        """False while some of the drone's stops are still to be told, as after a restart."""
-        return sum(trip_id in status.trips_flown for trip_id, _ in self.counted) >= status.stops_done
+        """False while some of the drone's stops or spans are still to be told, as after a restart."""
+        stops = sum(trip_id in status.trips_flown for trip_id, _ in self.counted)
+        spans = sum(len(self.spans.get(trip_id, ())) for trip_id in status.trips_flown)
+        return stops >= status.stops_done and spans >= status.spans_done
 
     def strain(self, drone: str) -> float:
         """The energy that a trip really takes, over what its plan says: by a weak battery, and by flying slowly."""
@@ -106,6 +132,7 @@ class FleetState:
             dict(self.statuses),
             dict(self.trips),
             set(self.begun),
+            dict(self.spans),
             dict(self._flown_and_lost_s),
         )
 
@@ -122,11 +149,14 @@ def _of_another_operation(status: DroneStatus, now_s: float) -> DroneStatus:
     heard_s = None if status.heard_s is None else now_s - (status.t_s - status.heard_s)
     route = tuple(point._replace(t_s=point.t_s - status.t_s + now_s) for point in status.route)
     status = replace(status, t_s=now_s, heard_s=heard_s, route=route, ready_s=0.0, late_s=0.0, revision=0)
-    return replace(status, trip_id="", next_trip_id="", go_trip_id="", trips_flown=(), scans=(), stops_done=0)
+    status = replace(status, scans=(), stops_done=0, spans=(), spans_done=0)
+    return replace(status, trip_id="", next_trip_id="", go_trip_id="", trips_flown=())
 
 
 def _refuse_if_unsound(status: DroneStatus) -> None:
     numbers = [status.t_s, status.heard_s or 0, status.lat, status.lon, status.alt_m, status.battery, status.charge_s]
     numbers += [status.drain, status.ready_s, status.progress, status.late_s, status.stayed_s, *np.ravel(status.route)]
-    if not all(map(math.isfinite, numbers)) or abs(status.lat) > 90 or status.waypoints_flown < 0:
+    in_range = abs(status.lat) <= 90 and status.waypoints_flown >= 0
+    in_range &= all(0 <= span.start <= span.end < math.inf for span in status.spans)
+    if not all(map(math.isfinite, numbers)) or not in_range:
         raise InputError(f"The status of {status.drone} holds a number that is not finite or out of range.")

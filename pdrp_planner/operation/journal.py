@@ -12,10 +12,11 @@ import numpy as np
 from pydantic_core import to_json
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.fleet_state import FleetState, News
 from pdrp_planner.operation.status_record import read_status, status_record
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
+from pdrp_planner.plans.strips import Span, TimedStrip, strips_along
 from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.traffic.status import DroneStatus, Scan
@@ -44,6 +45,9 @@ COMMIT;
 VERSION_2 = """
 BEGIN;
 CREATE TABLE descriptions (plan_id TEXT, name TEXT, json TEXT NOT NULL, PRIMARY KEY (plan_id, name));
+CREATE TABLE spans (
+    plan_id TEXT, trip_id TEXT, start REAL, end REAL NOT NULL, t_s REAL NOT NULL,
+    PRIMARY KEY (plan_id, trip_id, start)) WITHOUT ROWID;
 PRAGMA user_version = 2;
 COMMIT;
 """
@@ -75,6 +79,7 @@ class Flown(NamedTuple):
     """t_s, drone, cell, scans."""
     plans: tuple[Plan, Plan]
     """The first revision and the last."""
+    strips: list[TimedStrip]
 
 
 class Journal:
@@ -119,13 +124,15 @@ class Journal:
                 self._database.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?)", row)
                 self._database.executemany("INSERT OR REPLACE INTO trips VALUES (?, ?, ?)", trips)
 
-    def add_status(self, plan_id: str, status: DroneStatus, new_scans: list[Scan]) -> None:
+    def add_status(self, plan_id: str, status: DroneStatus, news: News) -> None:
         drone = status.drone
         with self._explained():
             self._database.execute("PRAGMA synchronous = NORMAL")
             with self._database as database:
-                scans = [(plan_id, s.trip_id, s.waypoint, s.cell, s.scans, s.t_s, drone) for s in new_scans]
+                scans = [(plan_id, s.trip_id, s.waypoint, s.cell, s.scans, s.t_s, drone) for s in news.scans]
                 database.executemany("INSERT OR IGNORE INTO scans VALUES (?, ?, ?, ?, ?, ?, ?)", scans)
+                spans = [(plan_id, s.trip_id, s.start, s.end, status.t_s) for s in news.spans]
+                database.executemany("INSERT OR IGNORE INTO spans VALUES (?, ?, ?, ?, ?)", spans)
                 text = to_json(status_record(status)).decode()
                 database.execute("INSERT OR REPLACE INTO statuses VALUES (?, ?, ?)", (plan_id, drone, text))
                 if status.heard_s is not None:
@@ -160,6 +167,7 @@ class Journal:
             state.learn(plan)
             scans = self._rows("SELECT trip_id, waypoint, cell, scans, t_s FROM scans WHERE plan_id = ?", plan_id)
             state.count(Scan(*row) for row in scans)
+            state.cover(span for span, _ in self._spans(plan_id))
             for (text,) in self._rows("SELECT status_json FROM statuses WHERE plan_id = ?", plan_id):
                 state.hear(read_status(json.loads(text)))
             return Record(first, plan, state, [Revision(*row) for row in rows])
@@ -170,8 +178,16 @@ class Journal:
         with self._explained():
             tracks = {name: self._rows(track, plan_id, name) for name in record.state.statuses}
             scans = self._rows("SELECT t_s, drone, cell, scans FROM scans WHERE plan_id = ? ORDER BY 1, 2", plan_id)
+            spans = self._spans(plan_id)
+        trips = record.state.trips
+        strips = [
+            TimedStrip(t_s, trips[span.trip_id].drone, strip)
+            for span, t_s in spans
+            if span.trip_id in trips
+            for strip in strips_along(record.plan.area, trips[span.trip_id], span.start, span.end)
+        ]
         arrays = {name: np.array(rows, float) for name, rows in tracks.items() if rows}
-        return Flown(arrays, scans, (record.first_plan, record.plan))
+        return Flown(arrays, scans, (record.first_plan, record.plan), strips)
 
     def close(self) -> None:
         self._database.close()
@@ -190,6 +206,11 @@ class Journal:
                 "Upgrade pdrp_planner."
             )
         return version
+
+    def _spans(self, plan_id: str) -> list[tuple[Span, float]]:
+        """Each with the time when it was told."""
+        query = "SELECT trip_id, start, end, t_s FROM spans WHERE plan_id = ? ORDER BY t_s"
+        return [(Span(*row), t_s) for *row, t_s in (self._rows(query, plan_id) if self._version > 1 else ())]
 
     def _plan(self, plan_id: str, revision: int) -> Plan:
         query = "SELECT plan_json_zlib FROM revisions WHERE plan_id = ? AND revision = ?"

@@ -6,8 +6,8 @@ from datetime import datetime
 import shapely
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.operation.belief.ledger import Ledger
-from pdrp_planner.operation.conditions import ledger_of, zones_beyond
+from pdrp_planner.operation.belief.ledger import Ledger, ledger_of
+from pdrp_planner.operation.conditions import zones_beyond
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import CarriedOver
 from pdrp_planner.plans.plan import Plan

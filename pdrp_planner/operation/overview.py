@@ -1,14 +1,15 @@
 """An operation at a glance: who is where, what is found, and what comes next."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
+from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
-from pdrp_planner.operation.conditions import ledger_of
+from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.journal import Record
 from pdrp_planner.operation.replanning.triggers import Thresholds, is_silent
 from pdrp_planner.operation.stages import Stage, stage_of
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.traffic.status import DroneStatus
 
 
@@ -50,13 +51,14 @@ def overview(record: Record) -> Overview:
         orders += ["down"] if name in ledger.down else ["lost"] if name in ledger.lost else []
         waiting = next((trip for trip in plan.trips_of(name) if trip.id not in state.begun), None)
         drones.append(DroneOverview(name, word, status, waiting, orders))
-    counted = state.scans - scans_set_aside(ledger, len(cells))
+    counted, covered = state.scans - scans_set_aside(ledger, len(cells)), Conditions.of(plan, state).covered
+    done = replace(plan, trips=(), scans_done=counted, covered=covered)
     return Overview(
         now_s,
         stage_of(plan, state, now_s, Thresholds()),
-        plan.found_earlier + expected_found(cells.targets, cells.p, cells.alpha, counted),
+        plan.found_earlier + done.expected_found,
         sum(count.found for count in ledger.counts.values()),
-        int(state.scans.sum()),
-        int((state.scans > 0).sum()),
+        round(sum(strip.pictures for strip in covered.strips)) if plan.area.moving else int(state.scans.sum()),
+        int(((done.seen_share if plan.area.moving else state.scans) > 0).sum()),
         drones,
     )

@@ -4,10 +4,11 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from pdrp_planner.operation.fleet_state import News
 from pdrp_planner.operation.journal import Journal, JournalError
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.storage import UnsavedMark
-from pdrp_planner.traffic.status import DroneStatus, Scan
+from pdrp_planner.traffic.status import DroneStatus
 
 
 class Recorder:
@@ -23,9 +24,9 @@ class Recorder:
     def add_revision(self, plan: Plan, reason: str) -> None:
         self._write(lambda journal: journal.add_revision(plan, reason))
 
-    def add_status(self, plan_id: str, status: DroneStatus, new_scans: list[Scan]) -> None:
-        """Only one with new scans is worth keeping for later."""
-        self._write(lambda journal: journal.add_status(plan_id, status, new_scans), keep=bool(new_scans))
+    def add_status(self, plan_id: str, status: DroneStatus, news: News) -> None:
+        """Only one with news is worth keeping for later."""
+        self._write(lambda journal: journal.add_status(plan_id, status, news), keep=any(news))
 
     def add_description(self, plan_id: str, name: str, description: Any) -> None:
         self._write(lambda journal: journal.add_description(plan_id, name, description))

@@ -1,4 +1,4 @@
-"""A drone's status as the planner's journal stores it. The keys are part of that format. Scans have a table."""
+"""A drone's status as the planner's journal stores it. The keys are part of that format. Scans have tables."""
 
 from typing import Any
 
@@ -32,6 +32,7 @@ def status_record(status: DroneStatus) -> dict[str, Any]:
         "recalled": status.recalled,
         "note": status.note,
         "stops_done": status.stops_done,
+        "spans_done": status.spans_done,
         "stopped": status.stopped,
         "held": status.held,
         "landing": status.landing,
@@ -71,6 +72,7 @@ def read_status(record: Record) -> DroneStatus:
         note=record["note"],
         # Version 1 has none of these.
         stops_done=record.get("stops_done", 0),
+        spans_done=record.get("spans_done", 0),
         stopped=record.get("stopped", False),
         held=record.get("held", False),
         landing=record.get("landing", False),

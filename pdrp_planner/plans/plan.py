@@ -1,7 +1,7 @@
 """A whole search, ready to fly. It holds all that is needed to check it and to plan again."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_ahead
+from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_along
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
 from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.detection import missed_share
@@ -77,7 +77,7 @@ class Plan:
     @cached_property
     def strips(self) -> Floats:
         """In a moving plan, those done and then those planned, on the local map."""
-        planned = (strip for trip in self.trips for _, strip in strips_ahead(self.area, trip))
+        planned = (s for trip in self.trips for s in strips_along(self.area, trip, self.covered.first_ahead(trip)))
         return local_strips(self.area.frame, [*self.covered.strips, *planned])
 
     @cached_property
@@ -86,6 +86,11 @@ class Plan:
         if self.area.moving:
             return self.ground.seen_share(self.ground.looks(self.strips))
         return 1 - missed_share(self.area.cells.p, self.area.cells.alpha, self.scan_counts)
+
+    @cached_property
+    def seen_before(self) -> Floats:
+        """The same, by what was done before `made_at_s`."""
+        return replace(self, trips=()).seen_share
 
     @cached_property
     def expected_found(self) -> float:

@@ -132,6 +132,7 @@ class PlanDocument(_Part):
     ledger: dict[str, Any]
     lawnmower_found: Amount | None = None
     strips_done: list[tuple[Latitude, Longitude, Latitude, Longitude, Amount]] = []
+    spans_done: list[tuple[str, Amount, Amount]] = []
     cells: list[CellEntry] = Field(min_length=1, max_length=MAX_CELLS)
 
     @model_validator(mode="after")

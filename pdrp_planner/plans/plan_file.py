@@ -21,7 +21,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.plans.check import Claims
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
-from pdrp_planner.plans.strips import Covered, Strip
+from pdrp_planner.plans.strips import Covered, Span, Strip
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
 from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem import text_file
@@ -79,6 +79,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "cell_size_m": plan.area.camera.cell_side_m,
         "lawnmower_found": plan.lawnmower_found,
         "strips_done": [list(strip) for strip in plan.covered.strips],
+        "spans_done": [[span.trip_id, span.start, span.end] for span in plan.covered.spans],
     }
     left_out = None if plan.area.moving else {"drones": {"__all__": {"corner_radius_m"}}}
     return {
@@ -171,6 +172,7 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         covered=Covered(
             tuple(Strip(*strip) for strip in document.strips_done),
             {index: cell.counted_from for index, cell in enumerate(document.cells) if cell.counted_from},
+            tuple(Span(*span) for span in document.spans_done),
         ),
         lawnmower_found=document.lawnmower_found,
         **{

@@ -72,6 +72,13 @@ class TimedPath:
             strays_m[first:last] = np.maximum(strays_m[first:last], cut.stray_m)
         return np.column_stack([knots, strays_m])
 
+    def strays_m(self, places: Floats) -> Floats:
+        """How far to the side the drone may be at each of these places."""
+        strays_m = np.zeros(len(places))
+        for cut in self.cuts:
+            np.maximum(strays_m, cut.stray_m * ((cut.first < places) & (places < cut.last)), out=strays_m)
+        return strays_m
+
     def line_of(self, cut: Cut) -> Floats:
         """(points, 3): the part of the path along which the drone may stray."""
         return self.at_places([cut.first, *range(int(cut.first) + 1, math.ceil(cut.last)), cut.last])

@@ -48,11 +48,16 @@ class Outcomes:
 
 
 def simulate_finds(targets: Floats, p: Floats, alpha: Floats, scans: Ints, runs: int, seed: int = 0) -> Outcomes:
+    return draw_finds(targets, 1 - missed_share(p, alpha, scans), runs, seed)
+
+
+def draw_finds(targets: Floats, seen: Floats, runs: int, seed: int = 0) -> Outcomes:
+    """`seen` is the chance that a target of each cell is found, wherever in the cell it lies."""
     runs = whole_number(runs, "The number of runs", 2, MOST_RUNS)
     random = np.random.default_rng(whole_number(seed, "The seed", 0, 2**63))
     if targets.sum() >= 2**62:
         raise InputError("There are too many targets to draw one by one. Scale the counts down.")
-    seen, whole = 1 - missed_share(p, alpha, scans), np.floor(targets + 1e-9)
+    whole = np.floor(targets + 1e-9)
     fractions = np.maximum(targets - whole, 0)
     pooled = float(fractions.sum())
     pooled_seen = min(float(fractions @ seen) / pooled, 1.0) if pooled else 0.0

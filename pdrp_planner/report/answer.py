@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.report.progress import unfound
 
 REASONS_SHOWN = 6
 
@@ -25,7 +24,7 @@ class Answer:
     total: float
     found: float
     missed: float
-    """In cells that are scanned."""
+    """On ground that is scanned."""
     unscanned: float
     """In cells that a drone could reach."""
     out_of_reach: float
@@ -50,19 +49,33 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}\N{NO-BREAK SPACE}%"
 
 
+def against_lanes(plan: Plan, answer: Answer) -> str:
+    """A sentence on the other way to search, or none."""
+    if not plan.area.moving:
+        return "A search on the move may find more: set `scanning: moving`."
+    if plan.lawnmower_found is None:
+        return ""
+    lanes, found = plan.lawnmower_found + plan.found_earlier, plan.expected_found + plan.found_earlier
+    gain = f"{100 * (found / lanes - 1):.1f} % more" if 0 < lanes < found * 0.9995 else "no less"
+    return f"The best plain lanes would find {answer.amount(lanes)}, and this plan finds {gain}."
+
+
 def answer_of(plan: Plan) -> Answer:
-    left = unfound(plan, plan.scan_counts)
-    scanned = plan.scan_counts > 0
+    targets = plan.area.cells.targets
+    left, scanned = targets * (1 - plan.seen_share), (plan.scan_counts > 0).astype(float)
+    if plan.area.moving:
+        scanned = (plan.ground.looks(plan.strips) > 0).mean(axis=1)
+    unseen = np.minimum(targets * (1 - scanned), left)
     beyond = np.zeros(len(left), bool)
     beyond[list(plan.unreachable)] = True
     return Answer(
         total=plan.total_targets,
         found=plan.expected_found,
-        missed=float(left[scanned & ~beyond].sum()),
-        unscanned=float(left[~scanned & ~beyond].sum()),
+        missed=float((left - unseen)[~beyond].sum()),
+        unscanned=float(unseen[~beyond].sum()),
         out_of_reach=float(left[beyond].sum()),
         reasons=_by_reason(plan, left.tolist()),
-        cells_scanned=int(scanned.sum()),
+        cells_scanned=int((scanned >= 0.5).sum()),
     )
 
 

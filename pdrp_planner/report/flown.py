@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import TimedStrip
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.report.progress import Progress, Stop
@@ -19,6 +20,8 @@ class Flown:
     scans: Sequence[Stop]
     last_plan: Plan | None = None
     """The last revision, where it is known."""
+    strips: Sequence[TimedStrip] = ()
+    """What a moving search has seen."""
 
 
 class Flight(NamedTuple):
@@ -72,11 +75,12 @@ def compare(
 
 def _tally(drone: str, paths: Sequence[Profile | Flight], progress: Progress) -> Tally:
     own = progress.drones == drone
+    pictures = sum(timed.strip.pictures for timed in progress.strips if timed.drone == drone)
     return Tally(
         trips=len(paths),
         airborne_s=sum(float(path.t_s[-1] - path.t_s[0]) for path in paths),
         distance_m=sum(float(np.linalg.norm(np.diff(path.east_north, axis=0), axis=1).sum()) for path in paths),
-        scans=int(progress.scans[own].sum()),
+        scans=round(pictures if progress.strips else progress.scans[own].sum()),
         found=float(progress.gains[own].sum()),
         end_s=max((float(path.t_s[-1]) for path in paths), default=None),
     )

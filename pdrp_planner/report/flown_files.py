@@ -1,4 +1,4 @@
-"""Read the tracks.csv and scans.csv that a simulation writes, also after a spreadsheet has saved them."""
+"""Read the tracks.csv, scans.csv and strips.csv that a simulation writes, also after a spreadsheet has saved them."""
 
 import csv
 import io
@@ -12,12 +12,14 @@ import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Strip, TimedStrip
 from pdrp_planner.report.flown import Flown
 from pdrp_planner.scenario.quantities import folded, tidy
 from pdrp_planner.scenario.readers.text import decoded
 
 TRACKS = "tracks.csv"
 SCANS = "scans.csv"
+STRIPS = "strips.csv"
 MAX_BYTES = 500_000_000
 HEADER_WITHIN_ROWS = 20
 LONGEST_S = 1e8
@@ -37,7 +39,11 @@ def load_flown(folder: Path | str, plan: Plan) -> Flown:
         tracks[name].append(sample)
     counts = {"cell": _whole(len(plan.area.cells) - 1), "scans": _whole(MAX_SCANS)}
     scans = [tuple(row) for row in _rows(Path(folder, SCANS), {"t_s": time_s, "drone": drone, **counts})]
-    return Flown({name: np.array(samples) for name, samples in tracks.items()}, scans)
+    ends = {f"{end}_{key}": place[key] for end in ("from", "to") for key in ("lat", "lon")}
+    columns = {"t_s": time_s, "drone": drone, **ends, "pictures": _number(0, MAX_SCANS)}
+    rows = _rows(Path(folder, STRIPS), columns) if plan.area.moving else ()
+    strips = [TimedStrip(t_s, name, Strip(*strip)) for t_s, name, *strip in rows]
+    return Flown({name: np.array(samples) for name, samples in tracks.items()}, scans, strips=strips)
 
 
 def _rows(path: Path, columns: Mapping[str, Reader]) -> Iterator[list[Any]]:

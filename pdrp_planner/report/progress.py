@@ -1,29 +1,37 @@
-"""What the scans of a search are expected to find, one stop after another."""
+"""What the scans or pictures of a search are expected to find, in order of time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import STRIP_S, TimedStrip, local_strips, timed_strips
+from pdrp_planner.problem.coverage import missed_after
 from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.network import Floats, Ints
 
 Stop = tuple[float, str, int, int]
 """When its scans were done, the drone, the cell and the number of scans."""
+MOST_STEPS = 4000
+"""A moving search is followed in at most about this many steps, each of one drone."""
 
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """The arrays have one entry a stop, in order of time."""
+    """The arrays have one entry a stop, or in a moving search one for each cell that a short step sees."""
 
     t_s: Floats
     drones: np.ndarray
     cells: Ints
-    scans: Ints
+    scans: Floats
+    """In a moving search, the looks that a point of the cell gets in the mean."""
     gains: Floats
     found_before: float
     """By the scans made before the plan."""
+    strips: Sequence[TimedStrip] = ()
 
     @property
     def found(self) -> float:
@@ -36,6 +44,9 @@ class Progress:
 
 
 def planned_progress(plan: Plan) -> Progress:
+    if plan.area.moving:
+        ahead = (timed_strips(plan.area, trip, plan.covered.first_ahead(trip)) for trip in plan.trips)
+        return moving_progress(plan, [strip for strips in ahead for strip in strips])
     stops = [(w.t_s + w.hold_s, trip.drone, cell, w.scans) for trip in plan.trips for cell, w in trip.scan_stops]
     return progress_of(plan, stops)
 
@@ -54,13 +65,37 @@ def progress_of(plan: Plan, stops: Iterable[Stop]) -> Progress:
     cells = plan.area.cells
     p, alpha = cells.p[ids], cells.alpha[ids]
     gains = cells.targets[ids] * (missed_share(p, alpha, before) - missed_share(p, alpha, before + added))
-    to_come = float((unfound(plan, plan.scans_done) - unfound(plan, plan.scan_counts)).sum())
     times_s = np.array([stop[0] for stop in ordered], float)
     drones = np.array([stop[1] for stop in ordered], object)
-    return Progress(times_s, drones, ids, added, gains, max(plan.expected_found - to_come, 0.0))
+    return Progress(times_s, drones, ids, added.astype(float), gains, float(cells.targets @ plan.seen_before))
 
 
-def unfound(plan: Plan, scans: Ints) -> Floats:
-    """For each cell, the people expected to be left after these scans."""
-    cells = plan.area.cells
-    return cells.targets * missed_share(cells.p, cells.alpha, scans)
+def moving_progress(plan: Plan, strips: Iterable[TimedStrip]) -> Progress:
+    ground, frame, ordered = plan.ground, plan.area.frame, sorted(strips)
+    lasts_s = ordered[-1].t_s - ordered[0].t_s if ordered else 0.0
+    step_s = max(STRIP_S, lasts_s * len(plan.fleet.drones) / MOST_STEPS)
+    steps = [(timed.t_s // step_s, timed.drone) for timed in ordered]
+    rows, tree = local_strips(frame, (timed.strip for timed in ordered)), KDTree(ground.xy)
+    middles, reach_m = (rows[:, :2] + rows[:, 2:4]) / 2, np.hypot(*(rows[:, :2] - rows[:, 2:4]).T) / 2
+    near = tree.query_ball_point(middles, reach_m + ground.radius + ground.side)
+    looks, seen, entries = ground.looks(local_strips(frame, plan.covered.strips)), plan.seen_before.copy(), []
+    for (_, drone), group in groupby(sorted(range(len(steps)), key=steps.__getitem__), steps.__getitem__):
+        own = list(group)
+        cells = np.unique(np.concatenate(near[own])).astype(np.int64)
+        before = looks[cells].mean(axis=1)
+        ground.add_looks(looks, rows[own], len(plan.covered.strips))
+        share = 1 - missed_after(ground.p[cells], ground.alpha[cells], looks[cells]).mean(axis=1, dtype=float)
+        added, gains = looks[cells].mean(axis=1) - before, ground.targets[cells] * (share - seen[cells])
+        seen[cells] = share
+        entries.append((ordered[own[-1]].t_s, drone, cells[added > 0], added[added > 0], gains[added > 0]))
+    entries.sort(key=lambda entry: entry[0])
+    counts = [len(entry[2]) for entry in entries]
+    return Progress(
+        np.repeat(np.array([entry[0] for entry in entries], float), counts),
+        np.repeat(np.array([entry[1] for entry in entries], object), counts),
+        np.concatenate([np.empty(0, np.int64), *(entry[2] for entry in entries)]),
+        np.concatenate([[], *(entry[3] for entry in entries)]),
+        np.concatenate([[], *(entry[4] for entry in entries)]),
+        float(ground.targets @ plan.seen_before),
+        ordered,
+    )

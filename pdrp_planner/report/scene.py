@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from pdrp_planner.export.names import trip_label
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import local_strips
 from pdrp_planner.report.flown import Flight
 from pdrp_planner.report.profiles import Profile
-from pdrp_planner.report.progress import Progress, unfound
+from pdrp_planner.report.progress import Progress
 
 OUTLINE_ERROR_M = 0.25
 
@@ -33,7 +34,7 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
             "sideM": area.camera.cell_side_m,
             "xy": packed(area.cells_east_north),
             "targets": packed(area.cells.targets),
-            "unfound": packed(unfound(plan, plan.scans_done)),
+            "unfound": packed(area.cells.targets * (1 - plan.seen_before)),
             "reason": packed(reason_numbers),
         },
         "reasons": ["", *reasons],
@@ -56,7 +57,9 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
             for trip, profile in zip(plan.trips, profiles, strict=True)
         ],
         "locks": _locks(plan),
-        "progress": _progress(progress),
+        "viewM": area.camera.radius_m if area.moving else None,
+        "stripsDone": packed(local_strips(frame, plan.covered.strips)),
+        "progress": _progress(plan, progress),
     }
 
 
@@ -66,7 +69,7 @@ def flown_scene(plan: Plan, flights: Sequence[Flight], progress: Progress, last_
         closed = closed.difference(plan.area.no_fly_local.buffer(OUTLINE_ERROR_M))
     return {
         "flights": [_path(flight.drone, flight) | {"landed": flight.landed} for flight in flights],
-        "progress": _progress(progress),
+        "progress": _progress(plan, progress),
         "closedLater": outlines(closed),
     }
 
@@ -97,6 +100,8 @@ def _locks(plan: Plan) -> list[dict[str, Any]]:
     ]
 
 
-def _progress(progress: Progress) -> dict[str, Any]:
+def _progress(plan: Plan, progress: Progress) -> dict[str, Any]:
     arrays = {"t": progress.t_s, "cell": progress.cells, "scans": progress.scans, "gain": progress.gains}
+    arrays["stripT"] = np.array([timed.t_s for timed in progress.strips])
+    arrays["strips"] = local_strips(plan.area.frame, (timed.strip for timed in progress.strips))
     return {"before": progress.found_before} | {name: packed(values) for name, values in arrays.items()}

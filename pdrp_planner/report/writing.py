@@ -15,10 +15,10 @@ from pdrp_planner import __version__
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.report.answer import answer_of, percent
+from pdrp_planner.report.answer import against_lanes, answer_of, percent
 from pdrp_planner.report.flown import Flown, compare, flights_of
 from pdrp_planner.report.profiles import profile_of
-from pdrp_planner.report.progress import planned_progress, progress_of
+from pdrp_planner.report.progress import moving_progress, planned_progress, progress_of
 from pdrp_planner.report.scene import flown_scene, planned_scene
 from pdrp_planner.report.sheets import pilot_sheets
 from pdrp_planner.storage import write_whole
@@ -46,7 +46,7 @@ def write_report(
         flights = flights_of(plan, flown)
         # Cells that a replan added have no place on this plan's map.
         known = [stop for stop in flown.scans if stop[2] < len(plan.area.cells)]
-        achieved = progress_of(plan, known)
+        achieved = moving_progress(plan, flown.strips) if plan.area.moving else progress_of(plan, known)
         scene["flown"] = flown_scene(plan, flights, achieved, flown.last_plan)
         drones = compare(plan, profiles, progress, flights, achieved)
         names = [row.drone for row in drones]
@@ -56,6 +56,7 @@ def write_report(
     page = _template().render(
         plan=plan,
         answer=answer,
+        against_lanes=against_lanes(plan, answer).replace("`", ""),
         progress=progress,
         outcome=outcome,
         faults=faults,

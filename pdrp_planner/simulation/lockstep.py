@@ -11,9 +11,11 @@ from pdrp_planner.bridge.bridge import Bridge
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.mavlink.link import DirectLink, Link, open_link
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Strip, TimedStrip
 from pdrp_planner.simulation.vehicle.autopilot import NO_FAULTS, Vehicle
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.simulation.vehicle.fleet import SimulatedFleet
+from pdrp_planner.simulation.vehicle.navigator import Capture
 from pdrp_planner.traffic.status import DroneStatus
 
 AUTO_START = BridgeSettings(auto_start=True)
@@ -92,15 +94,28 @@ class Lockstep:
 
     @property
     def scans(self) -> list[TrueScan]:
-        """What the cameras truly took, looking down over the centre of a cell."""
+        """What the cameras truly took, looking down in a hover. In a stopping search, over a cell's centre."""
         area, scans = self.plan.area, []
         for name, vehicle in self.vehicles.items():
             for capture in vehicle.navigator.captures:
                 spot = area.frame.east_north(*vehicle.lat_lon_alt(capture.position)[:2])
                 off_m = np.hypot(*(area.cells_east_north - spot).T)
-                if capture.looking_down and off_m.min(initial=math.inf) <= OVER_CELL_M:
+                if capture.looking_down and off_m.min() <= (math.inf if area.moving else OVER_CELL_M):
                     scans.append(TrueScan(capture.t_s, name, int(off_m.argmin()), capture.pictures))
         return sorted(scans)
+
+    @property
+    def pictures(self) -> list[TimedStrip]:
+        """Each that was truly taken looking down, by distance or in a hover."""
+        pictures = []
+        for name, vehicle in self.vehicles.items():
+            singles = [Capture(*shot[:2], 1, shot.looking_down) for shot in vehicle.navigator.trigger.pictures]
+            for capture in (*singles, *vehicle.navigator.captures):
+                lat, lon, _ = vehicle.lat_lon_alt(capture.position)
+                pictures += [
+                    TimedStrip(capture.t_s, name, Strip(lat, lon, lat, lon, capture.pictures))
+                ] * capture.looking_down
+        return sorted(pictures)
 
     def set_plan(self, plan: Plan) -> None:
         """A drone that the plan adds gets a vehicle and a bridge."""

@@ -72,7 +72,9 @@ def px4_command(setup: Setup, drone: Drone, wind_mps: float) -> tuple[list[str],
     if os.geteuid() == 0 and shutil.which("setpriv"):  # As root it would take real-time priority and starve the rest.
         command = ["setpriv", "--bounding-set=-sys_nice", *command]
     path = os.pathsep.join([str(folder / "scripts"), os.environ.get("PATH", os.defpath)])
-    return command, {"PATH": path, "PX4_SIM_SPEED_FACTOR": f"{setup.speed:g}"}
+    # The trigger starts only at boot. It fires by distance on command, and tells each picture over MAVLink.
+    camera = {"PX4_PARAM_TRIG_MODE": "4", "PX4_PARAM_TRIG_INTERFACE": "3"}
+    return command, camera | {"PATH": path, "PX4_SIM_SPEED_FACTOR": f"{setup.speed:g}"}
 
 
 def sih_environment(pad: Pad) -> dict[str, str]:

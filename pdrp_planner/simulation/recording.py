@@ -7,8 +7,9 @@ import numpy as np
 from rich.table import Table
 
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Span, Strip, TimedStrip, beyond, joined, local_strips, strips_along
 from pdrp_planner.problem.detection import expected_found
-from pdrp_planner.report.flown_files import SCANS, TRACKS
+from pdrp_planner.report.flown_files import SCANS, STRIPS, TRACKS
 from pdrp_planner.storage import write_whole
 from pdrp_planner.traffic.status import DroneStatus, Scan, State
 
@@ -20,10 +21,17 @@ STALE_S = 600.0
 class Recording:
     def __init__(self, plan: Plan) -> None:
         self.first = self.plan = plan
+        self._trips = {trip.id: trip for trip in plan.trips}
+        self._spans: tuple[Span, ...] = ()
+        self._strips: list[TimedStrip] = []
         self.statuses: dict[str, DroneStatus] = {}
         self._tracks: list[tuple[float, str, float, float, float, int]] = []
         self._scans: dict[tuple[str, int], tuple[str, Scan]] = {}
         self._busy_s = -math.inf
+
+    def set_plan(self, plan: Plan) -> None:
+        self._trips |= {trip.id: trip for trip in plan.trips}
+        self.plan = plan
 
     def hear(self, status: DroneStatus) -> None:
         earlier, self.statuses[status.drone] = self.statuses.get(status.drone), status
@@ -32,11 +40,18 @@ class Recording:
                 (status.heard_s, status.drone, status.lat, status.lon, status.alt_m, int(status.airborne))
             )
         self._scans.update((scan[:2], (status.drone, scan)) for scan in status.scans)
+        news = [part for span in status.spans if span.trip_id in self._trips for part in beyond(span, self._spans)]
+        for trip_id, start, end in news:
+            strips = strips_along(self.plan.area, self._trips[trip_id], start, end)
+            self._strips += [TimedStrip(status.t_s, status.drone, strip) for strip in strips]
+        self._spans = joined((*self._spans, *news))
 
     @property
     def found(self) -> float:
         """Expected, by the scans made on the first plan's map."""
         cells = self.first.area.cells
+        if self.first.area.moving:
+            return self.first.ground.found(local_strips(self.first.area.frame, [s.strip for s in list(self._strips)]))
         counts = np.zeros(len(self.plan.area.cells), np.int64)
         for _, scan in list(self._scans.values()):
             counts[scan.cell] += scan.scans
@@ -71,7 +86,7 @@ class Recording:
             figures = (
                 f"{height_m:.0f} m",
                 f"{status.battery:.0%}",
-                str(sum(scan.scans for drone, scan in list(self._scans.values()) if drone == name)),
+                f"{self._pictures(name):.0f}",
             )
             table.add_row(
                 name,
@@ -90,3 +105,11 @@ class Recording:
         ordered = sorted(self._scans.values(), key=lambda entry: (entry[1].t_s, entry[0]))
         scans = [f"{scan.t_s:.2f},{name},{scan.cell},{scan.scans}" for name, scan in ordered]
         write_whole(folder / SCANS, "\n".join(["t_s,drone,cell,scans", *scans, ""]))
+        if self.first.area.moving:
+            rows = [f"{t:.2f},{name}," + ",".join(f"{n:.7f}" for n in strip) for t, name, strip in sorted(self._strips)]
+            write_whole(folder / STRIPS, "\n".join([",".join(["t_s,drone", *Strip._fields]), *rows, ""]))
+
+    def _pictures(self, name: str) -> float:
+        if self.first.area.moving:
+            return sum(timed.strip.pictures for timed in list(self._strips) if timed.drone == name)
+        return sum(scan.scans for drone, scan in list(self._scans.values()) if drone == name)

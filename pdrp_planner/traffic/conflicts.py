@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.plans.rules.corners import keeps_zones
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem.network import Floats
@@ -17,6 +18,14 @@ from pdrp_planner.scenario.fleet import Drone
 SAMPLE_M = 2.0
 ROUNDING_M = 0.1
 """Paths that the planner set exactly the safe distance apart do not meet."""
+TRACKING_M = 2.0
+"""A drone that follows a path at the edge of a zone's margin may be this far inside it."""
+
+
+def is_in_margin(area: SearchArea, shape: shapely.Geometry) -> bool:
+    """Of a no-fly zone, by more than tracking explains."""
+    nearest_m = max(area.safety.zone_margin_m - TRACKING_M, area.safety.zone_margin_m / 2)
+    return area.no_fly_local is not None and area.no_fly_local.distance(shape) <= nearest_m
 
 
 class TrafficPath(TimedPath):
@@ -43,32 +52,40 @@ class TrafficPath(TimedPath):
         level_m, height_m = safety.horizontal_m - ROUNDING_M, safety.vertical_m - ROUNDING_M
         if level_m <= 0 or height_m <= 0:
             return np.empty((2, 0))
-        ours, theirs = other._legs.query(self._legs.geometries, "dwithin", level_m)
+        reach_m = level_m + self._most_stray_m + other._most_stray_m
+        ours, theirs = other._legs.query(self._legs.geometries, "dwithin", reach_m)
         (our_low, our_high), (their_low, their_high) = self._heights_m[:, ours], other._heights_m[:, theirs]
         close = (our_low < their_high + height_m) & (their_low < our_high + height_m)
         if not close.any():
             return np.empty((2, 0))
         (here, our_xyz), (there, their_xyz) = self._samples(ours[close]), other._samples(theirs[close])
-        scale = np.array([level_m, level_m, height_m])
+        scale = np.array([reach_m, reach_m, height_m])
         near = KDTree(our_xyz / scale).sparse_distance_matrix(
             KDTree(their_xyz / scale), 1, p=np.inf, output_type="ndarray"
         )
-        near = near[np.hypot(*(our_xyz[near["i"], :2] - their_xyz[near["j"], :2]).T) < level_m]
+        strays_m = self.strays_m(here)[near["i"]] + other.strays_m(there)[near["j"]]
+        near = near[np.hypot(*(our_xyz[near["i"], :2] - their_xyz[near["j"], :2]).T) < level_m + strays_m]
         return np.array([here[near["i"]], there[near["j"]]])
 
     def places_near(self, lat: float, lon: float, radius_m: float) -> Floats:
         """Where the path passes this spot, at whatever height."""
         spot = self.area.frame.projection(lon, lat)
-        places, xyz = self._samples(self._legs.query(shapely.Point(spot), "dwithin", radius_m))
-        return places[np.hypot(*(xyz[:, :2] - spot).T) < radius_m]
+        places, xyz = self._samples(self._legs.query(shapely.Point(spot), "dwithin", radius_m + self._most_stray_m))
+        return places[np.hypot(*(xyz[:, :2] - spot).T) < radius_m + self.strays_m(places)]
 
     def enters_zone(self, progress: float = 0.0) -> bool:
-        """Whether the rest of the path comes within half the margin of a no-fly zone, or leaves the keep-in area."""
+        """Whether the rest of the path enters the margin of a no-fly zone, or leaves the keep-in area."""
         area = self.area
         rest = shapely.LineString([self.position(progress)[:2], *self.xyz[int(progress + 1 - 1e-9) :, :2]])
-        if area.no_fly_local is not None and rest.distance(area.no_fly_local) <= area.safety.zone_margin_m / 2:
+        if is_in_margin(area, rest):
+            return True
+        if any(cut.last > progress and not keeps_zones(area, self, cut) for cut in self.cuts):
             return True
         return area.keep_in_local is not None and rest.difference(area.keep_in_local).length > SAMPLE_M
+
+    @cached_property
+    def _most_stray_m(self) -> float:
+        return max((cut.stray_m for cut in self.cuts), default=0.0)
 
     @cached_property
     def _soonest_s(self) -> Floats:

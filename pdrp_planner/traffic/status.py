@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
+from pdrp_planner.plans.strips import Span
+
 
 class State(Enum):
     ON_PAD = "on_pad"
@@ -106,6 +108,9 @@ class DroneStatus:
     """Its motors run, and it gets nowhere."""
     alerts: tuple[str, ...] = ()
     """What the operator must know. Each goes on from the drone's name."""
+    spans: tuple[Span, ...] = ()
+    """In a moving search, what it has searched of its trips. They are told like `scans`."""
+    spans_done: int = 0
 
     @property
     def orders(self) -> list[str]:

@@ -28,6 +28,18 @@ def test_each_scenario_passes_the_referee(name, shared, tmp_path, pdrp):
     assert name != "beirut" or plan["expected_found"] >= 0.79 * total
 
 
+@pytest.mark.parametrize("name", ["beirut_first_battery", "lost_person_first_battery", "derna_first_battery"])
+def test_moving_scenarios_pass_both_referees_and_beat_their_lanes(name, shared, tmp_path, pdrp):
+    scenario = shared / f"scenarios/moving/{name}.yaml"
+    status, out, _ = pdrp("plan", scenario, "-o", tmp_path, "--iterations", 200_000, "--workers", 2)
+    assert (status, "The best plain lanes would find" in out) == (0, True)
+    assert referee_verdict(shared, scenario, tmp_path / "plan.json").startswith("valid")
+    scored = referee_verdict(shared, scenario, tmp_path / "plan.json", "score_pictures")
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert float(scored.split()[3]) == pytest.approx(plan["expected_found"], rel=1e-3)
+    assert 1.05 * plan["lawnmower_found"] < plan["expected_found"] < plan["upper_bound"]
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_each_case_gives_its_expected_result(name, shared, tmp_path, pdrp):
     folder = shared / "cases" / name

@@ -6,10 +6,16 @@ from dataclasses import replace
 
 import pytest
 from playwright.sync_api import sync_playwright
+from support.searches import moving_town
 
 from pdrp_planner import write_report
 
 HOSTILE = '</script><img src=x onerror="window.broken=1">&amp;'
+GREEN_PIXELS = """new Promise(done => requestAnimationFrame(() => {
+  const canvas = document.querySelector("#map canvas");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  done(data.filter((red, i) => i % 4 === 0 && data[i + 1] > red + 10 && data[i + 1] > data[i + 2] + 10).length);
+}))"""
 
 
 @pytest.fixture(scope="module")
@@ -21,9 +27,8 @@ def browser():
         yield playwright.chromium.launch(executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
 
 
-@pytest.mark.parametrize("width", [1400, 380])
-def test_the_page_plays_the_search_with_no_error_and_no_request(width, browser, example_plan, tmp_path):
-    plan = replace(example_plan, area=replace(example_plan.area, name=HOSTILE, warnings=(HOSTILE,)))
+def opened(plan, browser, tmp_path, width=1400):
+    """The page, its errors and its requests."""
     write_report(plan, tmp_path / "report.html")
     page, errors, requests = browser.new_page(offline=True, viewport={"width": width, "height": 900}), [], []
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
@@ -31,6 +36,32 @@ def test_the_page_plays_the_search_with_no_error_and_no_request(width, browser, 
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "report.html").as_uri())
     page.wait_for_selector("#found svg")
+    return page, errors, requests
+
+
+def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_the_gain_over_lanes(browser, tmp_path):
+    plan = moving_town()
+    page, errors, _ = opened(plan, browser, tmp_path)
+    page.get_by_text("Ground seen").click()
+    page.get_by_text("Routes").click()
+    greens = []
+    for t_s in (0, 100, 420):
+        page.locator("#slider").fill(str(t_s))
+        greens.append(page.evaluate(GREEN_PIXELS))
+    assert 10 * greens[0] < greens[1] < greens[2] / 2
+    assert f"{100 * (plan.expected_found / plan.lawnmower_found - 1):.1f} % more" in page.inner_text("#against-lanes")
+    assert "No plan in which these drones search on the move" in page.inner_text("#answer")
+    page.locator("#slider").fill(page.locator("#slider").get_attribute("max"))
+    assert f"{plan.expected_found:,.0f} found" in page.inner_text("#now")
+    assert errors == []
+
+
+@pytest.mark.parametrize("width", [1400, 380])
+def test_the_page_plays_the_search_with_no_error_and_no_request(width, browser, example_plan, tmp_path):
+    plan = replace(example_plan, area=replace(example_plan.area, name=HOSTILE, warnings=(HOSTILE,)))
+    page, errors, requests = opened(plan, browser, tmp_path, width)
+    assert "No plan in which these drones stop for each scan" in page.inner_text("#answer")
+    assert "on the move may find more" in page.inner_text("#against-lanes")
 
     def map_picture():
         return page.evaluate(

@@ -2,6 +2,7 @@
 
 import math
 import secrets
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -56,6 +57,20 @@ def planning(rig, **parameters):
 def test_messages_carry_an_area_and_a_fleet_whole(rig):
     assert AreaMark.of(rig.area.read_area(rig.area.area_message(AREA))) == AreaMark.of(AREA)
     assert rig.fleet.read_fleet(rig.fleet.fleet_message(FLEET)) == FLEET
+
+
+def test_a_moving_search_comes_and_goes_through_the_messages(rig):
+    area, fleet = replace(AREA, scanning="moving"), fleet_of(2, corner_radius_m=7)
+    rig.probe.start("node", "pdrp_planner", iterations=2000)
+    rig.areas.publish(rig.area.area_message(area))
+    rig.fleets.publish(rig.fleet.fleet_message(fleet))
+    (mission,) = rig.probe.until(rig.probe.listen(rig.topics.MISSION.of("uav1")).copy)
+    received = [(w.pictures, w.radius_m, w.speed_mps) for trip in mission.trips for w in trip.waypoints]
+    trips = planned(area, fleet).trips_of("uav1")
+    assert received == [(w.pictures, w.radius_m, w.speed_mps) for trip in trips for w in trip.waypoints]
+    assert max(radius_m for pictures, radius_m, _ in received if pictures) == 7
+    assert AreaMark.of(area) != AreaMark.of(AREA)
+    assert (type(rig.area.area_message(area))().scanning, rig.fleet.msg.Drone().corner_radius_m) == ("stopping", 20)
 
 
 def test_the_node_publishes_the_librarys_plan_to_late_subscribers_and_empties_a_dropped_drone(rig):

@@ -61,7 +61,7 @@ def running(command, folder, environment=None):
 
 def recall_is_answered():
     command = [sys.executable, "-m", "pdrp_planner", "recall", "uav1", "--wait", "60"]
-    return "uav1 has no plan" in subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    return "uav1 is not heard" in subprocess.run(command, capture_output=True, text=True, check=False).stderr
 
 
 def bound_addresses(pid):

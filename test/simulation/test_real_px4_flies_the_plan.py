@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support.judge import counts_of, flights_of
 from support.searches import HOME
-from support.simulations import recorded, simulating, small_scenario, wait_until_flown
+from support.simulations import MOVING, found_under_tracks, recorded, simulating, small_scenario, wait_until_flown
 
 from pdrp_planner.operation.journal import read_record
 
@@ -32,6 +32,19 @@ def test_two_px4s_fly_two_trips_each_within_five_per_cent_of_the_plan(tmp_path):
         print(name, "planned", np.round(planned_s), "flown", flown_s)
         assert len(flown_s) == 2
         assert flown_s == pytest.approx(planned_s, rel=0.05)
+
+
+def test_two_px4s_search_on_the_move_and_find_what_was_promised(tmp_path):
+    scenario = small_scenario(tmp_path, 2, **MOVING | {"wind": {}})
+    with simulating(scenario, tmp_path / "out", "--px4", BUILD, "--speed", 8, "--iterations", 100_000) as child:
+        assert child.wait() == 0, child.stderr.read()
+    plan, tracks, _, broken = recorded(tmp_path / "out")
+    flown_s = [down - up + 2 for name in plan.pads for up, down in flights_of(tracks)[name]]
+    planned_s, share = [t.end_s - t.start_s for t in plan.trips], found_under_tracks(plan, tracks) / plan.expected_found
+    print("planned", np.round(planned_s), "flown", flown_s, f"found {share:.1%} of the promise")
+    assert broken == []
+    assert share >= 0.97
+    assert flown_s == pytest.approx(planned_s, rel=0.05)
 
 
 def test_a_replan_in_mid_air_resumes_at_the_right_item_with_speed_and_camera_set_again(tmp_path, monkeypatch):

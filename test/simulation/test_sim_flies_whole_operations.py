@@ -6,9 +6,11 @@ import numpy as np
 import psutil
 import pytest
 from support.judge import counts_of, flights_of
-from support.simulations import recorded, simulating, small_scenario, wait_until_flown
+from support.simulations import MOVING, found_under_tracks, recorded, simulating, small_scenario, wait_until_flown
 
 from pdrp_planner.operation.journal import read_record
+from pdrp_planner.report import load_flown
+from pdrp_planner.report.progress import moving_progress
 
 pytestmark = [pytest.mark.usefixtures("ros"), pytest.mark.timeout(400)]
 
@@ -27,6 +29,22 @@ def test_three_drones_fly_two_trips_each_and_make_every_scan(faults, tmp_path, p
     assert (flights["uav2"][0][0] > 60) == bool(faults)
     assert np.median(np.diff([row[0] for row in tracks if row[1] == "uav1"])) == pytest.approx(1, abs=0.1)
     assert "with flown against planned" in pdrp("report", tmp_path / "out")[1]
+
+
+def test_a_moving_search_finds_what_it_promised_in_the_time_that_it_planned(tmp_path, pdrp):
+    with simulating(small_scenario(tmp_path, 2, **MOVING), tmp_path / "out", "--speed", 200) as child:
+        assert child.wait() == 0, child.stderr.read()
+    plan, tracks, _, broken = recorded(tmp_path / "out")
+    assert broken == []
+    assert found_under_tracks(plan, tracks) == pytest.approx(plan.expected_found, rel=0.03)
+    for name, flights in flights_of(tracks).items():
+        planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]
+        assert [down - up + 6 for up, down in flights] == pytest.approx(planned_s, rel=0.05)  # 6 s to spool up
+    told = moving_progress(plan, load_flown(tmp_path / "out", plan).strips)
+    assert told.found == pytest.approx(plan.expected_found, rel=1e-3)
+    assert f"by expectation: {plan.expected_found:.2f}"[:-1] in pdrp("status", tmp_path / "out")[1]
+    assert pdrp("report", tmp_path / "out/journal.sqlite", "-o", tmp_path)[0] == 0
+    assert "which is 100.0" in (tmp_path / "report.html").read_text()
 
 
 def test_an_operation_survives_a_lost_drone_and_real_kills_of_the_node_and_a_bridge(tmp_path):

@@ -41,6 +41,18 @@ def flying(plan, corners=ROUND, drone="uav1", start_s=0.0, alt_m=40.0, origin=No
     return replace(plan, trips=(*plan.trips, trip))
 
 
+def searching(plan, corners, drone="uav1", start_s=0.0, alt_m=40.0, radius_m=10.0, cells=(0,)):
+    """The plan, as a moving one, with a further trip that takes pictures all the way. A corner may have scans."""
+    area, pad = replace(plan.area, scanning="moving"), Waypoint(start_s, *plan.pads[drone])
+    top, path = replace(pad, alt_m=alt_m), []
+    for east, north, *scans in corners:
+        own = {"cell": 0, "scans": scans[0], "hold_s": scans[0]} if scans else {"radius_m": radius_m}
+        path.append(Waypoint(0.0, **place(east, north), alt_m=alt_m, pictures=True, **own))
+    waypoints = timed(area, plan.fleet.drone(drone), [pad, top, *path, replace(top, pictures=True), pad], True)
+    trip = Trip(f"{drone}-{len(plan.trips_of(drone)) + 1}", drone, waypoints, cells=cells)
+    return replace(plan, area=area, trips=(*plan.trips, trip))
+
+
 def revised(plan, at_s=0.0):
     """The next revision, in which every trip has kept to its times."""
     trips = [replace(t, waypoints_flown=sum(w.t_s + w.hold_s < at_s for w in t.waypoints)) for t in plan.trips]

@@ -24,13 +24,15 @@ NAMES = ("uav1", "uav2", "uav3")
 
 
 def ground(kind):
-    """A `town` has three layers, a zone and two bases. A `corridor` has one lane and one layer."""
+    """A `town` has three layers, a zone and two bases. A `corridor` has one lane and one layer. `moving` is a town."""
     low = {"camera": Camera(height_m=25, field_of_view_deg=110, cell_size_m=50), "horizon_s": 560.0}
     targets = np.random.default_rng(0).integers(1, 20, 64)
-    if kind == "town":
+    if kind != "corridor":
         safety, zone = Safety(min_height_m=20, max_height_m=45), shapely.box(140, -60, 160, 60)
         area = area_of(lattice(8, 8, (-75, -175)), targets, p=0.3, no_fly=zone, safety=safety, **low)
-        return replace(area, start_time=None), fleet_of(3, ((0, 0), (300, 50)), **DRONE)
+        scanning = "moving" if kind == "moving" else "stopping"
+        area = replace(area, cells=replace(area.cells, p=area.cells.p / 10)) if kind == "moving" else area
+        return replace(area, start_time=None, scanning=scanning), fleet_of(3, ((0, 0), (300, 50)), **DRONE)
     lane = [shapely.box(-60, -60, 60, 60), shapely.box(0, -6, 150, 6), shapely.box(150, -200, 600, 200)]
     safety = Safety(min_height_m=20, max_height_m=27)
     area = area_of(lattice(8, 8, (175, -175)), targets, p=0.3, keep_in=shapely.union_all(lane), safety=safety, **low)
@@ -48,7 +50,10 @@ class Exercise:
         self.area, self.scenario_fleet = ground(kind)
         self.fleet, self.published, self.failures, self.operations = self.scenario_fleet, [], [], 1
         self._settings = PlannerSettings(
-            journal=str(folder / "journal.sqlite"), iterations=300, seed=seed, start_delay_s=10
+            journal=str(folder / "journal.sqlite"),
+            iterations=3000 if kind == "moving" else 300,
+            seed=seed,
+            start_delay_s=10,
         )
         self._start_planner()
         first = self.planner.planning.result()
@@ -245,7 +250,7 @@ class Exercise:
         def now():
             return self.world.now if self.world else START.timestamp() - 10
 
-        repeatable = Search(iterations=200, clock=lambda: 0.0)
+        repeatable = Search(iterations=2000 if self.area.moving else 200, clock=lambda: 0.0)
         self.planner = LifeCycle(self._settings, now, self.published.append, self.failures.append, repeatable)
         self.planner.start((self.area, self.scenario_fleet))
 
@@ -280,6 +285,8 @@ class Exercise:
     def _audit_scans(self):
         if self.planner:
             self.judge.credited(self.planner.operation.scans)
+            if self.area.moving:
+                self.judge.credited_ground(self.planner.operation.covered.strips)
 
 
 def replayed(script, folder):

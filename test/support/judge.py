@@ -6,12 +6,24 @@ from itertools import combinations
 import numpy as np
 import shapely
 
+from pdrp_planner.plans.strips import local_strips
+
 TRACKING_M = 3.0
 """How far into a zone's margin a drone may stray, as when it cuts a corner."""
+NEAR_PICTURE_M = 22.0
+"""A second at full speed, and the cut of a corner."""
 
 
 def counts_of(scans, cell_count):
     return np.bincount([int(s[2]) for s in scans], [s[3] for s in scans], cell_count).astype(int)
+
+
+def unseen_credit(area, strips, pictures):
+    """How many metres of the credited `strips` have no true picture near them."""
+    rows, taken = local_strips(area.frame, strips), local_strips(area.frame, (timed.strip for timed in pictures))
+    lines = shapely.linestrings(rows[:, :4].reshape(-1, 2, 2) + np.array([(0, 0), (1e-3, 0)]))
+    seen = shapely.union_all(shapely.buffer(shapely.points(taken[:, :2]), NEAR_PICTURE_M, quad_segs=3))
+    return float(shapely.length(shapely.difference(lines, seen)).sum())
 
 
 def flights_of(tracks):
@@ -45,7 +57,7 @@ def judged(area, tracks, scans):
         if close.any():
             faults.append(f"{one} and {other} were not separated at {both[close][0] / 4} s")
     holders = defaultdict(set)
-    for t_s, name, cell, _ in scans:
+    for t_s, name, cell, _ in () if area.moving else scans:
         holders[cell] |= {(name, up, down, t_s) for up, down in flights[name] if up <= t_s <= down}
     for cell, held in holders.items():
         for (one, up, down, at_s), (other, their_up, their_down, their_s) in combinations(held, 2):

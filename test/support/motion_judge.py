@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from support.judge import TRACKING_M, counts_of
+from support.judge import TRACKING_M, counts_of, unseen_credit
 from support.searches import HOME
 
 SPOOL_DOWN_S = 2
@@ -98,6 +98,12 @@ class MotionJudge:
         self.counts["scans credited"] = max(self.counts["scans credited"], int(scans.sum()))
         if (scans > made).any():
             self.blame(f"cells {np.flatnonzero(scans > made).tolist()} are credited with scans that were not made")
+
+    def credited_ground(self, strips):
+        pictures = [picture for picture in self.world.pictures if picture.t_s >= self._operation_from_s]
+        self.counts["strips credited"] = max(self.counts["strips credited"], len(strips))
+        if unseen_m := unseen_credit(self._area, strips, pictures):
+            self.blame(f"{unseen_m:.0f} m are credited with pictures that were not taken")
 
     def is_steered(self, name, for_s=0.0):
         return self._unsteered_s[name] < self.world.t_s - for_s

@@ -6,11 +6,12 @@ import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.plans.strips import local_strips
 from pdrp_planner.scenario.settings import Wind
 from pdrp_planner.simulation.lockstep import Lockstep
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.solvers import Search
-from support.judge import counts_of, judged
+from support.judge import counts_of, judged, unseen_credit
 from support.searches import town
 
 
@@ -57,6 +58,12 @@ class Rehearsal:
     def scan_counts(self):
         return counts_of(self.world.scans, len(self.world.plan.area.cells))
 
+    @property
+    def truly_found(self):
+        """By the pictures of a moving search, on the first map."""
+        first = self.coordinator.first_plan
+        return first.ground.found(local_strips(first.area.frame, (timed.strip for timed in self.world.pictures)))
+
     def faults(self, area=None):
         """Besides the judge's: drones that ran flat, and trips or scans that the records have twice."""
         world = self.world
@@ -67,6 +74,8 @@ class Rehearsal:
                 faults.append(f"{name} flew a trip twice")
         if (self.coordinator.scans > self.scan_counts).any():
             faults.append("scans are recorded that were not made")
+        if world.plan.area.moving and unseen_credit(world.plan.area, self.coordinator.covered.strips, world.pictures):
+            faults.append("ground is recorded that was not seen")
         return faults
 
 

@@ -75,20 +75,25 @@ def scanned(plan):
     return set(np.flatnonzero(plan.scan_counts).tolist())
 
 
-def referee_verdict(shared, scenario, plan_file):
+def referee_verdict(shared, scenario, plan_file, referee="check_plan"):
     """What the independent referee prints. It starts with 'valid' if the plan is."""
-    command = [sys.executable, shared / "referee/check_plan.py", scenario, plan_file]
+    command = [sys.executable, shared / f"referee/{referee}.py", scenario, plan_file]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     return result.stdout + result.stderr
 
 
-def town(drones=3, horizon_s=900.0, **more):
+def town(drones=3, horizon_s=900.0, iterations=2000, **more):
     """Two trips a drone, round a no-fly zone, from two bases."""
     targets = np.random.default_rng(0).integers(1, 20, 100)
     area = area_of(
         lattice(10, 10, (-125, -225)), targets, no_fly=shapely.box(140, -60, 210, 110), horizon_s=horizon_s, **more
     )
-    return planned(area, fleet_of(drones, ((0, 0), (300, 50)), endurance_s=450, recharge_s=120))
+    return planned(area, fleet_of(drones, ((0, 0), (300, 50)), endurance_s=450, recharge_s=120), iterations)
+
+
+def moving_town(drones=2, horizon_s=900.0, **more):
+    """The same on the move. It is so hard to see there that no trip is short of work."""
+    return town(drones, horizon_s, 20_000, **{"scanning": "moving", "p": 0.05} | more)
 
 
 def corridor(drones=3, horizon_s=520.0, seed=0, **more):

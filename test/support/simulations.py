@@ -1,22 +1,29 @@
 """Run `pdrp sim` as a user would, and read what it recorded."""
 
 import csv
+import math
 import sqlite3
 import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager, suppress
+from itertools import pairwise
 
+import numpy as np
 import psutil
 import shapely
 import yaml
 
 from pdrp_planner import load_plan
-from support.judge import judged
-from support.searches import HOME, lattice, place
+from pdrp_planner.plans.strips import local_strips, strips_along
+from support.judge import flights_of, judged
+from support.searches import HOME, lattice, place, points_of
+
+MOVING = {"scanning": "moving", "detection": {"probability": 0.08}, "wind": {"speed_mps": 2, "from_deg": 60}}
+"""So hard to see that every metre of the small scenario's trips counts."""
 
 
-def small_scenario(folder, drones):
+def small_scenario(folder, drones, **more):
     """Two trips a drone, round a no-fly zone."""
     rows = ["{lat},{lon}".format(**place(*point)) for point in lattice(8, 6, (-75, -125))]
     (folder / "people.csv").write_text("\n".join(["lat,lon", *rows]))
@@ -32,7 +39,7 @@ def small_scenario(folder, drones):
             {"name": f"uav{k + 1}", "base": "home", "endurance_s": 350, "recharge_s": 70} for k in range(drones)
         ],
     }
-    (folder / "scenario.yaml").write_text(yaml.safe_dump(scenario))
+    (folder / "scenario.yaml").write_text(yaml.safe_dump(scenario | more))
     return folder / "scenario.yaml"
 
 
@@ -59,6 +66,23 @@ def wait_until_flown(child, output, t_s):
                 return
         time.sleep(0.05)
     raise AssertionError(child.stderr.read())
+
+
+def found_under_tracks(plan, tracks):
+    """What a moving plan's pictures find when they are taken along the true tracks, as its missions space them."""
+    strips = [s for trip in plan.trips for s in strips_along(plan.area, trip) if s[:2] == s[2:4]]
+    rows = [local_strips(HOME, strips)]
+    for name, flights in flights_of(tracks).items():
+        for trip, (up_s, down_s) in zip(plan.trips_of(name), flights, strict=True):
+            flown = np.array([HOME.east_north(*r[2:4]) for r in tracks if r[1] == name and up_s <= r[0] <= down_s])
+            corners, leg = points_of(plan, trip)[:, :2], 1
+            for start, end in pairwise(flown):
+                while leg < len(corners) - 2 and math.dist(start, corners[leg]) < trip.waypoints[leg].radius_m + 9:
+                    leg += 1
+                every_m = trip.waypoints[leg].speed_mps * plan.area.scan_time_s
+                if trip.waypoints[leg].pictures and math.dist(start, end) > 1:
+                    rows.append([[*start, *end, math.dist(start, end) / every_m]])
+    return plan.ground.found(np.vstack(rows))
 
 
 def recorded(output):

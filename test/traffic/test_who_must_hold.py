@@ -149,11 +149,11 @@ def test_no_drone_is_anywhere_sooner_than_its_top_speeds_allow():
     assert np.diff(downwind.soonest_s([1, 2, 2.5])) == pytest.approx([10, 1 + 5], abs=0.01)
 
 
-def test_the_rest_of_a_path_enters_a_zone_within_half_the_margin_or_outside_the_keep_in_area():
+def test_the_rest_of_a_path_enters_a_zone_within_its_margin_or_outside_the_keep_in_area():
     def enters(progress=0.0, **zones):
         return path((0, 0, 40), (100, 0, 40), (100, 100, 40), plan=with_area(OURS, **zones)).enters_zone(progress)
 
-    assert [enters(no_fly=shapely.box(40, north_m, 50, 20)) for north_m in (4.9, 5.1)] == [True, False]
+    assert [enters(no_fly=shapely.box(40, north_m, 50, 20)) for north_m in (7.9, 8.1)] == [True, False]
     assert [enters(progress, no_fly=shapely.box(40, -9, 50, 9)) for progress in (0.5, 0.6, 1, 2)] == [1, 0, 0, 0]
     assert enters(0.6, no_fly=shapely.box(98, -9, 109, 2))
     assert [enters(keep_in=shapely.box(-9, -9, 200, north_m)) for north_m in (97, 99)] == [True, False]

@@ -95,6 +95,7 @@ def draft(sources: Sequence[Source], folder: Path, bases: Sequence[tuple[float, 
         "version: 1",
         f"name: {_quoted(folder.absolute().name or 'Search')}",
         "horizon_s: 2 h   # every drone is home by then",
+        "scanning: moving   # the camera fires all the way. With stopping, drones hover over each cell, and find fewer",
         "",
     ]
     for role, meaning in ROLES.items():

@@ -17,6 +17,7 @@ from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.timing import landing_s
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.traffic import clearance
+from pdrp_planner.traffic.conflicts import is_in_margin
 
 CHANGE_OVER_S = 45.0
 """A new trip that cannot be joined within this time is declined."""
@@ -110,8 +111,7 @@ class FlightRules:
 
     def is_in_zone(self) -> bool:
         state, area = self.state, self.state.plan.area
-        spot = shapely.Point(area.frame.projection(state.seen.lon, state.seen.lat))
-        return area.no_fly_local is not None and area.no_fly_local.distance(spot) <= area.safety.zone_margin_m / 2
+        return is_in_margin(area, shapely.Point(area.frame.projection(state.seen.lon, state.seen.lat)))
 
     def ways_home(self) -> list[LoadedMission]:
         """The quickest, and then the others that the battery covers."""

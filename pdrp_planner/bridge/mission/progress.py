@@ -1,5 +1,6 @@
 """How far a drone has got with the mission on board, and what the rest of it takes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,8 @@ from pdrp_planner.bridge.mission.loaded import LoadedMission
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.plans.energy import energy_profile
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.timed_path import TimedPath
+from pdrp_planner.plans.strips import Span
+from pdrp_planner.plans.timed_path import JUST_LEFT, TimedPath
 from pdrp_planner.plans.timing import timed
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem.network import Floats
@@ -16,6 +18,8 @@ from pdrp_planner.traffic.status import Scan
 
 REACHED_M = 3.0
 """An autopilot counts a waypoint as reached from this far, with the noise of its position."""
+ON_LEG_M = 5.0
+"""A drone that is further than this from its leg, beyond the cut of a corner, does not search it."""
 SPEED_DOUBT, SKEW_S = 1.2, 1.5
 """A drone may fly this much faster than it is told to, and its position and its item may be reported this far apart."""
 
@@ -40,6 +44,12 @@ class MissionProgress:
         self._last_xy = self._path.xyz[self._bound_for, :2]
         self.skipped = False
         """The autopilot was moved on past waypoints that the drone never reached."""
+        self._trip_path = TimedPath(plan.area.frame, trip.waypoints)
+        self._searched_to: float | None = self._last_done_place
+        """Its place on the trip. None while it is off its legs."""
+        if mission.lead_in and done <= len(mission.lead_in):
+            joint = mission.lead_in[-1]
+            self._searched_to = self._trip_path.locate(mission.in_trip(done), joint.lat, joint.lon, joint.alt_m)
 
     def follow(self, item: int, here: Waypoint, heard_s: float) -> list[Scan]:
         """The stops that are newly done: those before the current item, if the drone has had the time to make them."""
@@ -58,10 +68,27 @@ class MissionProgress:
         self.done_s, self._last_xy = heard_s, xy
         return scans
 
+    def searched(self, here: Waypoint | None) -> Span | None:
+        """What it has newly flown of its trip. Call after `follow`. Without `here`, only whole legs count."""
+        start, end, path = None if self.skipped else self._searched_to, self._last_done_place, self._trip_path
+        is_on_leg = here is None and start is not None
+        if here:
+            place = path.locate(self.mission.in_trip(self.done), here.lat, here.lon, here.alt_m)
+            off_m = math.dist(path.position(place)[:2], path.frame.projection(here.lon, here.lat))
+            is_on_leg = off_m <= ON_LEG_M + path.radii_m[int(place) : int(place) + 2].max()
+            end = place if is_on_leg else end
+        self._searched_to = max(end, start or 0.0) if is_on_leg else None
+        return Span(self.mission.trip.id, start, end) if start is not None and end > start else None
+
+    @property
+    def _last_done_place(self) -> float:
+        return max(self.mission.in_trip(self.done) - 1 + JUST_LEFT, 0.0)
+
     def _least_s(self, bound_for: int, xy: Floats) -> float:
         """From where the drone was last seen, through each waypoint before `bound_for` with its hold, to `xy`."""
         points = np.vstack([self._last_xy, self._path.xyz[self.done : bound_for, :2], xy])
-        legs_m = np.maximum(np.hypot(*np.diff(points, axis=0).T) - 2 * REACHED_M, 0.0)
+        reached_m = REACHED_M + np.pad(self._path.radii_m[self.done : bound_for], 1)
+        legs_m = np.maximum(np.hypot(*np.diff(points, axis=0).T) - reached_m[:-1] - reached_m[1:], 0.0)
         # The hold that it was at may have been all but over.
         holds_s = self._path.holds_s[self.done + (legs_m[0] == 0) : bound_for]
         return float(legs_m.sum() / self._top_mps + np.floor(holds_s).sum())

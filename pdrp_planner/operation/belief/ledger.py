@@ -4,7 +4,10 @@ from typing import Any
 
 from pydantic import Field
 
+from pdrp_planner.errors import InputError
+from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.settings import Settings
+from pdrp_planner.scenario.validation import validated
 
 
 class Count(Settings):
@@ -12,6 +15,8 @@ class Count(Settings):
 
     scans: int = Field(ge=0)
     found: float = Field(ge=0)
+    seen: float | None = Field(default=None, ge=0, le=1)
+    """In a moving search, in place of `scans`: the share of its targets that the pictures had shown."""
 
 
 class Restart(Settings):
@@ -22,6 +27,8 @@ class Restart(Settings):
     """Since the start of the operation."""
     added: float | None = Field(ge=0)
     """None for a clearing."""
+    seen: float | None = Field(default=None, ge=0, le=1)
+    """In a moving search, in place of `scans`: the share that the pictures had shown since its last restart."""
 
 
 class Ledger(Settings):
@@ -43,10 +50,25 @@ class Ledger(Settings):
 
     @property
     def stored(self) -> dict[str, Any]:
-        """As a plan holds it. `ended` is there only once it is true, so that earlier releases read all other plans."""
-        return self.model_dump(mode="json", exclude=None if self.ended else {"ended"})
+        """As a plan holds it. `ended` and `seen` are there only where they are set, for earlier releases."""
+        stored = self.model_dump(mode="json", exclude=None if self.ended else {"ended"})
+        for entry in (*stored["counts"].values(), *stored["restarts"]):
+            if entry["seen"] is None:
+                del entry["seen"]
+        return stored
 
     @property
     def scans_set_aside(self) -> dict[int, int]:
         """For each restarted cell, the scans that `Plan.scans_done` leaves out."""
         return {restart.cell: restart.scans for restart in self.restarts}
+
+
+def ledger_of(plan: Plan) -> Ledger:
+    ledger = validated(Ledger, dict(plan.ledger), "the plan's ledger")
+    cells = [*ledger.counts, *ledger.scans_set_aside]
+    count = len(plan.area.cells)
+    if (cells or ledger.prior is not None) and (
+        len(ledger.prior or ()) != count or not all(0 <= cell < count for cell in cells)
+    ):
+        raise InputError("The plan's ledger does not fit its cells. Use the plan as it was written.")
+    return ledger

@@ -10,11 +10,14 @@ from pdrp_planner.operation.belief.bayes import blocks_of, map_factors
 from pdrp_planner.operation.belief.cell_grid import cells_at, padded, points_within, squares_of, with_cells_at
 from pdrp_planner.operation.belief.ledger import Count, Ledger, Restart
 from pdrp_planner.operation.changes import Changes, Place
+from pdrp_planner.plans.strips import Covered, seen_share
 from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.network import Floats, Ints
 
 
-def noted(area: SearchArea, ledger: Ledger, scans: Ints, changes: Changes) -> tuple[SearchArea, Ledger]:
+def noted(
+    area: SearchArea, ledger: Ledger, scans: Ints, covered: Covered, changes: Changes
+) -> tuple[SearchArea, Ledger, Covered]:
     """Enter the changes to the map in the ledger, and add the cells that they need. `scans` are all made so far."""
     prior = area.cells.targets if ledger.prior is None else np.array(ledger.prior)
     if changes.heatmap is not None:
@@ -24,15 +27,17 @@ def noted(area: SearchArea, ledger: Ledger, scans: Ints, changes: Changes) -> tu
         area, cells = with_cells_at(area, area.frame.east_north(spots[:, 0], spots[:, 1]))
         prior = np.bincount(cells, spots[:, 2], len(area.cells))
 
-    counts = dict(ledger.counts)
+    counts, seen = dict(ledger.counts), _seen_so_far(area, covered)
     for index, report in enumerate(changes.reports):
         cell = _cell_of(area, report, f"reports[{index}]")
-        if cell >= len(scans) or not scans[cell]:
+        count = int(scans[cell]) if cell < len(scans) else 0
+        if not (seen.get(cell) if area.moving else count):
             raise InputError(
                 f"reports[{index}]: no scan of cell {cell} is recorded. Send the report after its scan, "
                 "or give a tip for people seen in another way."
             )
-        counts[cell] = Count(scans=int(scans[cell]), found=report.found)
+        is_restarted = area.moving and cell in ledger.scans_set_aside
+        counts[cell] = Count(scans=count, found=report.found, seen=0.0 if is_restarted else seen.get(cell))
 
     added: list[tuple[int, float | None]] = [
         (_cell_of(area, place, f"cleared[{index}]"), None) for index, place in enumerate(changes.cleared)
@@ -41,10 +46,17 @@ def noted(area: SearchArea, ledger: Ledger, scans: Ints, changes: Changes) -> tu
         area, cells = with_cells_at(area, points_within(area, area.frame.east_north(tip.lat, tip.lon), tip.radius_m))
         added += [(cell, tip.targets / len(cells)) for cell in cells.tolist()]
     scans = padded(scans, len(area.cells))
-    restarts = tuple(Restart(cell=cell, scans=int(scans[cell]), added=targets) for cell, targets in added)
+    seen = _seen_so_far(area, covered) if changes.tips else seen
+    restarts = tuple(
+        Restart(cell=cell, scans=int(scans[cell]), added=targets, seen=seen.pop(cell, 0.0 if area.moving else None))
+        for cell, targets in added
+    )
+    if area.moving:
+        afresh = {cell: len(covered.strips) for cell, _ in added}
+        covered = covered._replace(counted_from={**covered.counted_from, **afresh})
     prior = np.pad(prior, (0, len(area.cells) - len(prior)))
     entries = {"prior": tuple(prior.tolist()), "counts": counts, "restarts": ledger.restarts + restarts}
-    return area, ledger.model_copy(update=entries)
+    return area, ledger.model_copy(update=entries), covered
 
 
 def believed(area: SearchArea, ledger: Ledger) -> tuple[SearchArea, float]:
@@ -57,7 +69,7 @@ def believed(area: SearchArea, ledger: Ledger) -> tuple[SearchArea, float]:
     for restart in ledger.restarts:
         cell = restart.cell
         scans = restart.scans - counted_from.get(cell, 0)
-        found = float(targets[cell] * _seen_share(area, np.array([cell]), np.array([scans]))[0])
+        found = float(targets[cell] * _seen_share(area, cell, scans, restart.seen))
         found_earlier += found
         targets[cell] = 0.0 if restart.added is None else targets[cell] - found + restart.added
         counted_from[cell] = restart.scans
@@ -75,15 +87,23 @@ def _factors(area: SearchArea, ledger: Ledger) -> Floats:
     # Finds after a tip or a clearing say nothing of the heatmap alone.
     first_restart = {restart.cell: restart.scans for restart in reversed(ledger.restarts)}
     counts = {cell: count for cell, count in ledger.counts.items() if count.scans <= first_restart.get(cell, np.inf)}
+    counts = {cell: count for cell, count in counts.items() if count.seen != 0}
     reported = np.array(list(counts), np.int64)
-    scans = np.array([count.scans for count in counts.values()], np.int64)
-    expected = np.array(ledger.prior)[reported] * _seen_share(area, reported, scans)
+    shares = [_seen_share(area, cell, count.scans, count.seen) for cell, count in counts.items()]
+    expected = np.array(ledger.prior)[reported] * shares
     found = np.array([count.found for count in counts.values()])
     return map_factors(blocks_of(squares_of(area, area.cells_east_north)), reported, found, expected)
 
 
-def _seen_share(area: SearchArea, cells: Ints, scans: Ints) -> Floats:
-    return 1 - missed_share(area.cells.p[cells], area.cells.alpha[cells], scans)
+def _seen_so_far(area: SearchArea, covered: Covered) -> dict[int, float]:
+    """Empty for a stopping search."""
+    return dict(enumerate(seen_share(area, covered).tolist())) if area.moving else {}
+
+
+def _seen_share(area: SearchArea, cell: int, scans: int, seen: float | None) -> float:
+    if seen is not None:
+        return seen
+    return float(1 - missed_share(area.cells.p[[cell]], area.cells.alpha[[cell]], np.array([scans]))[0])
 
 
 def _cell_of(area: SearchArea, place: Place, where: str) -> int:

@@ -43,7 +43,7 @@ def trips_open_to_change(assigner: RoleAssigner, roles: Mapping[str, Role]) -> d
         new = conditions.area.cells.targets
         old = np.pad(plan.area.cells.targets, (0, len(new) - len(plan.area.cells)))
         for name, (trip, _) in committed.items():
-            cells = [cell for cell, _ in trip.scan_stops]
+            cells = [cell for cell, _ in trip.scan_stops] + list(trip.cells or ())
             if np.abs(new - old)[cells].sum() > WORTH_OF_A_CHANGE * old[cells].sum():
                 names.add(name)
         if (new > old).any():

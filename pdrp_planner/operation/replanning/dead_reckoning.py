@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.timed_path import TimedPath
+from pdrp_planner.plans.strips import Span
+from pdrp_planner.plans.timed_path import JUST_LEFT, TimedPath
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.traffic.status import DroneStatus, Scan, State
 from pdrp_planner.traffic.trip_progress import energy_after_s, progress_at, time_at
@@ -14,6 +15,7 @@ class Flight(NamedTuple):
     trip: Trip
     """With the times at which it was really flown."""
     stops: int | None
+    """In a moving plan, how many of its waypoints in the air it passed."""
     landed: bool
 
 
@@ -34,6 +36,7 @@ def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -
         ready_s=max([plan.ledger.get("ready_s", {}).get(name, 0.0), *ready_s]),
         trips_flown=tuple(flight.trip.id for flight in own),
         scans=tuple(scan for flight in own for scan in _scans(flight, at_s)),
+        spans=tuple(_span(flight, at_s) for flight in own if plan.area.moving),
     )
     trip = next((flight.trip for flight in own if not flight.landed), None)
     if trip is None:
@@ -66,4 +69,15 @@ def _scans(flight: Flight, at_s: float) -> list[Scan]:
         for index, waypoint in enumerate(trip.waypoints)
         if waypoint.cell is not None and waypoint.scans
     ]
+    if flight.stops is not None and trip.cells is not None:
+        stops = [scan for scan in stops if scan.waypoint < _span(flight, at_s).end]
     return [scan for scan in stops[: flight.stops] if flight.landed or scan.t_s <= at_s]
+
+
+def _span(flight: Flight, at_s: float) -> Span:
+    trip = flight.trip
+    progress, finished = progress_at(trip, trip.end_s if flight.landed else at_s)
+    end = max(progress, finished - 1 + JUST_LEFT, 0.0)
+    if flight.stops is not None:
+        end = min(end, flight.stops - trip.starts_airborne + JUST_LEFT)
+    return Span(trip.id, 0.0, max(end, 0.0))

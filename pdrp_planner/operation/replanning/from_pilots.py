@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.changes import Changes
-from pdrp_planner.operation.conditions import ledger_of
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
 from pdrp_planner.operation.replanning.revise import revise
@@ -33,6 +33,7 @@ def replan(
 
     `flown` names the trips that have landed and `flying` those in the air, each as `TRIP[:STOPS][@TAKEOFF]`: its id,
     how many of its scan stops were made if not all, and the second of its take-off if not as planned.
+    In a moving plan, STOPS counts the waypoints in the air that were passed, the top of the climb being the first.
     Trips that are not named have not started, unless `as_planned` says that they kept to the timetable.
     """
     changes = changes or Changes()
@@ -72,9 +73,11 @@ def _flight(plan: Plan, text: str, landed: bool) -> Flight:
     trip = next((trip for trip in plan.trips if trip.id == name), None)
     if trip is None:
         raise InputError(f"The plan has no trip '{name}'. It has {listing(t.id for t in plan.trips) or 'none'}.")
-    count = sum(waypoint.scans > 0 for waypoint in trip.waypoints)
+    count, what = sum(waypoint.scans > 0 for waypoint in trip.waypoints), "scan stops"
+    if plan.area.moving:
+        count, what = len(trip.waypoints) - 2 + trip.starts_airborne, "waypoints in the air"
     if stops is not None and int(stops) > count:
-        raise InputError(f"Trip '{name}' has {count} scan stops, not {stops}. Give 0 to {count}.")
+        raise InputError(f"Trip '{name}' has {count} {what}, not {stops}. Give 0 to {count}.")
     trip = delayed(trip, float(start_s) - trip.start_s) if start_s else trip
     return Flight(trip, None if stops is None else int(stops), landed)
 

@@ -45,8 +45,10 @@ def revise(
     facts, published_s = [change.facts for change in changes], now_s + (search.time_limit_s or 0.0)
     has_facts = any(fact != Changes() for fact in facts)
 
+    present = Conditions.of(plan, state)
+
     def assigner_for(chosen: Sequence[Changes]) -> RoleAssigner:
-        return RoleAssigner(plan, Conditions.of(plan).after(chosen, state.scans), state, now_s, published_s, thresholds)
+        return RoleAssigner(plan, present.after(chosen, state.scans), state, now_s, published_s, thresholds)
 
     assigner = assigner_for(changes)
     if assigner.conditions.ledger.ended:
@@ -84,6 +86,8 @@ def without_trips(assigner: RoleAssigner, why: str) -> Plan:
         area=conditions.area,
         trips=(),
         scans_done=start.scans_done,
+        covered=start.covered,
+        lawnmower_found=None,
         revision=plan.revision + 1,
         made_at_s=assigner.now_s,
         upper_bound=float(conditions.area.cells.targets.sum()),
@@ -147,6 +151,7 @@ def _start_state(assigner: RoleAssigner, roles: Mapping[str, Role]) -> StartStat
         padded(state.scans, cell_count) - scans_set_aside(assigner.conditions.ledger, cell_count),
         {name: role.start for name, role in roles.items() if role.start},
         tuple(reservation for role in roles.values() for reservation in role.reservations),
+        assigner.conditions.covered,
     )
 
 

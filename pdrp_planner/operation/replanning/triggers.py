@@ -8,6 +8,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.planning.way_home import is_at_pad
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.strips import Span, beyond
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.traffic.status import DroneStatus, State
@@ -16,6 +17,8 @@ from pdrp_planner.traffic.trip_progress import energy_after_s, time_at
 PAUSED = "is held or stopped by the operator"
 RESERVE_TOLERANCE = 0.25
 """A trip under way may be heading this far into the reserve. Plans use all the rest, so less would be mere noise."""
+LONGEST_GAP_S = 20.0
+"""Each hold leaves a few seconds of a moving trip unsearched. They wait for the next replan."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ def runs_short(drone: Drone, trip: Trip, at_s: float, charge_s: float, strain: f
 
 
 def has_scans_ahead(trip: Trip, waypoints_flown: int) -> bool:
-    return any(waypoint.scans for waypoint in trip.waypoints[waypoints_flown:])
+    return any(waypoint.searches for waypoint in trip.waypoints[waypoints_flown:])
 
 
 def troubles(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> list[str]:
@@ -109,7 +112,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         return "is down" if trips or kept_clear else None
     if reason := absence(plan, state, name, now_s, thresholds):
         is_brief = reason == PAUSED and status is not None and status.late_s <= thresholds.behind_s
-        has_work = flying or waiting or any(_lacks_scans(state, trip, len(trip.waypoints)) for trip in trips)
+        has_work = flying or waiting or any(_lacks_scans(plan, state, trip, len(trip.waypoints)) for trip in trips)
         return reason if has_work and not is_brief else None
     if status is None or status.heard_s is None:
         return None
@@ -120,7 +123,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
     for trip in trips:
         is_on_it = trip is flying and status.state is not State.RETURNING
         behind = status.waypoints_flown if is_on_it else len(trip.waypoints) * (trip.id in state.begun)
-        if _lacks_scans(state, trip, behind) and state.has_all_scans(status):
+        if _lacks_scans(plan, state, trip, behind) and state.has_all_scans(status):
             return f"has {'skipped stops of' if is_on_it else 'given up'} trip {trip.id}"
     if status.state is State.RETURNING:
         return "is flying home" if flying or awaited_change(plan, state, name) else None
@@ -143,7 +146,11 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
     return f"is {late_s:.0f} s late for trip {waiting[0].id}" if late_s > thresholds.behind_s else None
 
 
-def _lacks_scans(state: FleetState, trip: Trip, behind: int) -> bool:
-    """Whether the plan still counts on a stop, among the trip's first `behind` waypoints, that was not made."""
+def _lacks_scans(plan: Plan, state: FleetState, trip: Trip, behind: int) -> bool:
+    """Whether the plan still counts on a search, among the trip's first `behind` waypoints, that was not made."""
+    if plan.area.moving:
+        promised = Span(trip.id, plan.covered.first_ahead(trip), min(behind - 1, len(trip.waypoints) - 2))
+        gaps = beyond(promised, state.spans.get(trip.id, ())) if has_scans_ahead(trip, trip.waypoints_flown) else []
+        return any(time_at(trip, gap.end) - time_at(trip, gap.start) > LONGEST_GAP_S for gap in gaps)
     stops = range(trip.waypoints_flown, min(behind, len(trip.waypoints)))
     return any(trip.waypoints[index].scans and (trip.id, index) not in state.counted for index in stops)

@@ -11,7 +11,7 @@ from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import ActiveDrone, Routing
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.mission_size import most_corners
-from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_ahead
+from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_along
 from pdrp_planner.problem.instance import Vehicle
 from pdrp_planner.solvers.moving.problem import MovingProblem, Slot
 
@@ -30,9 +30,8 @@ class MovingRouting:
 
 def moving_routing(area: SearchArea, routing: Routing, start_state: StartState | None) -> MovingRouting:
     covered = start_state.covered if start_state else Covered()
-    committed = [
-        strip for trip in (start_state.committed if start_state else ()) for _, strip in strips_ahead(area, trip)
-    ]
+    under_way = start_state.committed if start_state else ()
+    committed = [strip for trip in under_way for strip in strips_along(area, trip, covered.first_ahead(trip))]
     names, network = list(routing.pads), routing.instance.network
     launches = sorted(
         (

@@ -3,6 +3,7 @@
 
 const RAMP = ["#fdf6dc", "#fdeab0", "#fcd983", "#fbc35c", "#f7a540", "#ef8531", "#de6424", "#bd4a17"];
 const INK = "#1c2330";
+const SEARCHED = "#17795a";
 const MAX_TILES = 100;
 
 /** The darkest shade starts short of the fullest cell, so that a few crowded cells do not bleach the rest. */
@@ -18,7 +19,7 @@ function paintMap(pen, view, repaint) {
   pen.fillStyle = "#f8f9fb";
   pen.fillRect(0, 0, view.width, view.height);
   pen.lineJoin = pen.lineCap = "round";
-  const layers = [paintCells, paintLocks, paintZones, paintUnreachable, paintRoutes, paintPads, paintDrones, paintScale];
+  const layers = [paintCells, paintSearched, paintLocks, paintZones, paintUnreachable, paintRoutes, paintPads, paintDrones, paintScale];
   for (const layer of state.tiles ? [paintTiles, ...layers] : layers) {
     pen.save();
     layer(pen, view, repaint);
@@ -68,11 +69,30 @@ function paintCells(pen, view) {
   values.forEach((value, cell) => {
     shades[Math.min(RAMP.length - 1, Math.floor(RAMP.length * Math.sqrt(value / rampTop)))].push(cell);
   });
-  pen.globalAlpha = state.tiles ? 0.6 : 1;
+  pen.globalAlpha = state.shade === "searched" ? 0.45 : state.tiles ? 0.6 : 1;
   shades.forEach((cells, shade) => {
     pen.fillStyle = RAMP[shade];
     eachBox(view, cells, (...box) => pen.fillRect(...box));
   });
+}
+
+/** Each strip is a band as wide as the camera's view, so ground that is passed twice is darker. */
+function paintSearched(pen, view) {
+  if (state.shade !== "searched") return;
+  const radius = scene.viewM * view.pixelsPerM;
+  const { strips, stripT } = shownProgress;
+  Object.assign(pen, { strokeStyle: SEARCHED, fillStyle: SEARCHED, lineWidth: 2 * radius, lineCap: "butt" });
+  for (const rows of [scene.stripsDone, strips.subarray(0, 5 * countUntil(stripT, state.timeS))]) {
+    for (let i = 0; i < rows.length; i += 5) {
+      const lengthM = Math.hypot(rows[i + 2] - rows[i], rows[i + 3] - rows[i + 1]);
+      const looks = rows[i + 4] * (lengthM ? (Math.PI / 2) * (scene.viewM / lengthM) : 1);
+      pen.globalAlpha = Math.min(0.7, 0.12 * Math.sqrt(looks));
+      pen.beginPath();
+      if (lengthM) trace(pen, view, rows.subarray(i, i + 4));
+      else pen.arc(...view.pixels(rows[i], rows[i + 1]), radius, 0, 2 * Math.PI);
+      pen[lengthM ? "stroke" : "fill"]();
+    }
+  }
 }
 
 function paintUnreachable(pen, view) {

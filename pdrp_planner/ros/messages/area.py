@@ -16,7 +16,7 @@ from pdrp_planner.operation.changes import MAX_TARGETS
 from pdrp_planner.problem.instance import MAX_CELLS
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.scenario.fleet import Position
-from pdrp_planner.scenario.settings import Camera, Safety, Settings, Wind
+from pdrp_planner.scenario.settings import Camera, Safety, Scanning, Settings, Wind
 from pdrp_planner.scenario.validation import validated
 
 FARTHEST_CELL_M = 500_000
@@ -30,6 +30,7 @@ class _Conditions(Settings):
     camera: Camera
     wind: Wind
     safety: Safety
+    scanning: Scanning
 
 
 def area_message(area: SearchArea) -> msg.Area:
@@ -53,6 +54,7 @@ def area_message(area: SearchArea) -> msg.Area:
         keep_in=fields.zone_messages(area.keep_in),
         terrain=[_terrain_message(area.terrain)] if area.terrain else [],
         warnings=list(area.warnings),
+        scanning=area.scanning,
     )
 
 
@@ -74,6 +76,7 @@ def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
         },
         "wind": {key: getattr(message.wind, key) for key in Wind.model_fields},
         "safety": {key: getattr(message, f"safety_{key}") for key in Safety.model_fields},
+        "scanning": message.scanning,
     }
     conditions = validated(_Conditions, given, source)
     middle = len(cells) // 2
@@ -92,6 +95,7 @@ def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
         terrain=_read_terrain(message.terrain[0], f"{source}: terrain") if message.terrain else None,
         start_time=fields.read_time(message.start_time[0]) if message.start_time else None,
         warnings=tuple(message.warnings),
+        scanning=conditions.scanning,
     )
     distances_m = np.hypot(*area.cells_east_north.T)
     if not distances_m.max() <= FARTHEST_CELL_M:

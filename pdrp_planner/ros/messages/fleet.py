@@ -7,7 +7,7 @@ from pdrp_planner.ros.messages import fields
 from pdrp_planner.scenario.fleet import Base, Drone, Fleet, Position, Power
 from pdrp_planner.scenario.validation import validated
 
-_PLAIN_KEYS = [key for key in Drone.model_fields if key not in ("pad", "power", "corner_radius_m")]
+_PLAIN_KEYS = [key for key in Drone.model_fields if key not in ("pad", "power")]
 
 
 def fleet_message(fleet: Fleet) -> msg.Fleet:

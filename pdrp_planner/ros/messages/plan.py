@@ -79,6 +79,8 @@ def _waypoint_message(plan: Plan, waypoint: Waypoint, east_m: float, north_m: fl
         scans=int(waypoint.scans),
         speed_mps=float(waypoint.speed_mps),
         heading_deg=float(waypoint.heading_deg),
+        pictures=bool(waypoint.pictures),
+        radius_m=float(waypoint.radius_m),
     )
     # A message builds its nested ones even where they are given, so filling those in takes half the time.
     arrival, position, facing = message.arrival, message.pose.position, message.pose.orientation

@@ -8,6 +8,7 @@ from builtin_interfaces.msg import Time
 
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
+from pdrp_planner.plans.strips import Span
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.traffic.status import DroneStatus, RoutePoint, Scan, State
 
@@ -20,6 +21,7 @@ _SCALARS = [
 _OPTIONAL = [field.name for field in dataclasses.fields(DroneStatus) if field.type == float | None]
 _ROUTE = ("route_t_s", "route_latitude", "route_longitude", "route_altitude_amsl_m")
 _SCANS = ("scan_trip_id", "scan_waypoint", "scan_cell", "scan_count", "scan_t_s")
+_SPANS = ("span_trip_id", "span_start", "span_end")
 
 
 def status_message(status: DroneStatus, stamp: Time) -> msg.DroneStatus:
@@ -29,7 +31,7 @@ def status_message(status: DroneStatus, stamp: Time) -> msg.DroneStatus:
     for name in _OPTIONAL:
         setattr(message, name, array("d", fields.optional(getattr(status, name))))
     message.trips_flown, message.alerts = list(status.trips_flown), list(status.alerts)
-    for keys, rows in ((_ROUTE, status.route), (_SCANS, status.scans)):
+    for keys, rows in ((_ROUTE, status.route), (_SCANS, status.scans), (_SPANS, status.spans)):
         for key, column in zip(keys, zip(*rows, strict=True), strict=False):
             getattr(message, key).extend(column)
     return message
@@ -53,7 +55,7 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
             raise InputError(f"{source}: {_RENAMED.get(name, name)} holds NaN or infinity. Give finite numbers.")
     if abs(message.latitude) > 90 or abs(message.longitude) > 180:
         raise InputError(f"{source}: latitude or longitude is off the globe. Give WGS84 degrees.")
-    for keys in (_ROUTE, _SCANS):
+    for keys in (_ROUTE, _SCANS, _SPANS):
         if len({len(getattr(message, key)) for key in keys}) > 1:
             raise InputError(f"{source}: the lengths of {', '.join(keys)} disagree. Give them all the same length.")
     return DroneStatus(
@@ -63,4 +65,5 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
         alerts=tuple(message.alerts),
         route=tuple(map(RoutePoint, *(getattr(message, key) for key in _ROUTE))),
         scans=tuple(map(Scan, *(getattr(message, key) for key in _SCANS))),
+        spans=tuple(map(Span, *(getattr(message, key) for key in _SPANS))),
     )

@@ -122,7 +122,7 @@ class WorldNode(Node):
         if self._recording is None:
             self._recording = Recording(plan)
             self.destroy_subscription(self._diagnostics)
-        self._recording.plan = plan
+        self._recording.set_plan(plan)
 
     def _on_status(self, status: DroneStatus) -> None:
         if self._recording and status.revision:

@@ -19,6 +19,8 @@ TURN_SPREAD = 0.25
 """The standard deviation of its logarithm."""
 CLIMB_SHARE, DESCENT_SHARE = 0.7, 0.8
 """Of the set vertical speeds. The controller lags behind them."""
+CUT_PACE, TURN_GAIN = 0.96, 0.8
+"""Where corners are cut: the share of the set speed that is reached, and of the speed that an arc would allow."""
 SPOOL_UP_S = 4.0
 FLARE_M, FLARE_MPS = 6.0, 0.55
 AIRSPEED_HEADROOM = 1.25
@@ -35,7 +37,7 @@ class Airframe:
         self.speed_mps = 0.0
         self.battery = 1.0
         self._target: Point | None = None
-        self._left_m = self._top_mps = self._exit_mps = self._idle_s = 0.0
+        self._left_m = self._top_mps = self._exit_mps = self._idle_s = self._rounding_mps = 0.0
         self._landing = False
 
     @property
@@ -62,6 +64,34 @@ class Airframe:
         )
         if self.position[2] == 0:
             self._idle_s += SPOOL_UP_S
+
+    def cut_corner(self, corner: Point, cruise_mps: float, then: Point, radius_m: float) -> list[Point]:
+        """Fly to where the turn begins. Returns the points for `round_to`, of which the last is on the next leg."""
+        radius_m = min(radius_m, math.dist(self.position, corner) / 2, math.dist(corner, then) / 2)
+        if radius_m < 0.1:
+            self.fly_to(corner, cruise_mps, then)
+            return []
+        back, onward = _direction(corner, self.position), _direction(corner, then)
+        start, middle, end = (
+            _moved(corner, back, radius_m),
+            _moved(_moved(corner, back, radius_m / 4), onward, radius_m / 4),
+            _moved(corner, onward, radius_m),
+        )
+        self.fly_to(start, CUT_PACE * cruise_mps)
+        inner = math.acos(min(max(sum(a * b for a, b in zip(back, onward, strict=True)), -1.0), 1.0))
+        turning_mps = math.sqrt(self._drone.acceleration_mps2 * radius_m * math.tan(min(inner / 2, 1.57)))
+        self._exit_mps = min(self._top_mps, max(TURN_GAIN * turning_mps, 0.5))
+        self._rounding_mps = min(
+            self._top_mps, max(self._exit_mps, math.sqrt(self._drone.acceleration_mps2 * radius_m))
+        )
+        return [middle, end]
+
+    def round_to(self, target: Point) -> None:
+        self._left_m = math.dist(self.position, target)
+        if self._left_m > 0.01:
+            self._target, self.heading = target, _direction(self.position, target)
+            self._top_mps = self._exit_mps = self._rounding_mps
+            self.speed_mps = min(self.speed_mps, self._rounding_mps)
 
     def brake(self) -> None:
         stopping_m = min(self.speed_mps**2 / (2 * self._drone.acceleration_mps2), self._left_m)
@@ -121,6 +151,10 @@ class Airframe:
         if abs(up) > 1e-6:
             limits.append((CLIMB_SHARE * drone.climb_mps if up > 0 else DESCENT_SHARE * drone.descent_mps) / abs(up))
         return min(limits)
+
+
+def _moved(point: Point, heading: Point, metres: float) -> Point:
+    return point[0] + metres * heading[0], point[1] + metres * heading[1], point[2] + metres * heading[2]
 
 
 def _direction(start: Point, end: Point) -> Point:

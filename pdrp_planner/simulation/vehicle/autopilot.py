@@ -83,6 +83,10 @@ class Vehicle:
             self._change_mode(Mode.OTHER)
             self._pilot_lands_s = self.t_s + PILOT_HOVER_S
 
+    def hand_back(self) -> None:
+        """The pilot switches to the mission again."""
+        self._change_mode(Mode.MISSION)
+
     def start_failsafe(self, action: Action) -> None:
         if self.airborne:
             self._change_mode({"hold": Mode.HOLD, "land": Mode.LAND, "return": Mode.OTHER}[action])
@@ -167,6 +171,7 @@ class Vehicle:
         elif airframe.arrived and (self.mode is Mode.LAND or self.t_s >= self._pilot_lands_s):
             airframe.fly_to((*airframe.position[:2], 0.0), 1.0, landing=True)
         airframe.move(seconds)
+        self.navigator.photograph(self.t_s + seconds)
 
     def _disarm(self) -> None:
         self.armed = self.in_failsafe = False
@@ -187,6 +192,9 @@ class Vehicle:
         if order.command == mav.MAV_CMD_COMPONENT_ARM_DISARM and order.param1 == 1:
             refused = self.ardupilot and not self.armed and self.mode is Mode.MISSION
             return mav.MAV_RESULT_FAILED if refused else self._arm()
+        if order.command == mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST:
+            self.navigator.trigger.set(order.param1)
+            return mav.MAV_RESULT_ACCEPTED
         if order.command == mav.MAV_CMD_MISSION_START:
             return self._start_mission(order)
         if order.command == mav.MAV_CMD_DO_SET_MODE:
@@ -225,6 +233,8 @@ class Vehicle:
     def _change_mode(self, mode: Mode) -> None:
         if self.mode is Mode.MISSION and mode is not Mode.MISSION:
             self.navigator.deactivate()
+            if not self.ardupilot:  # That one fires on in any mode.
+                self.navigator.trigger.set(0.0)
         elif self.mode is not Mode.MISSION and mode is Mode.MISSION:
             self.navigator.activate()
         elif mode is not self.mode:

@@ -7,9 +7,11 @@ from pymavlink.dialects.v20 import common as mav
 
 from pdrp_planner.mavlink.link import Message
 from pdrp_planner.simulation.vehicle.airframe import Airframe, Point
+from pdrp_planner.simulation.vehicle.camera import DistanceTrigger
 
 DEFAULT_CRUISE_MPS = 5.0
 HEIGHT_TOLERANCE_M = 0.8
+TIGHT_RADIUS_M = 2.0
 
 
 class Capture(NamedTuple):
@@ -28,6 +30,9 @@ class Navigator:
         self.seq = 0
         self.finished = self.landed = False
         self.captures: list[Capture] = []
+        self.trigger = DistanceTrigger()
+        self._turn: list[Point] = []
+        """The points through which it is still to round the last corner."""
         self._cruise_mps = DEFAULT_CRUISE_MPS
         self._looking_down = self._climbing = False
         self._pictures = 0
@@ -35,7 +40,10 @@ class Navigator:
         """What is left of the current item's hold. None until the item has begun."""
 
     def go_to(self, seq: int) -> None:
-        self.seq, self.finished, self._hold_s = seq, False, None
+        self.seq, self.finished, self._hold_s, self._turn = seq, False, None, []
+
+    def photograph(self, t_s: float) -> None:
+        self.trigger.follow(t_s, self._airframe.position, self._looking_down)
 
     def activate(self) -> None:
         """PX4 forgets the speed, and climbs on the spot to the height of the next waypoint."""
@@ -48,7 +56,7 @@ class Navigator:
 
     def deactivate(self) -> None:
         """PX4 stops the camera and levels the gimbal."""
-        self._pictures, self._looking_down = 0, False
+        self._pictures, self._looking_down, self._turn = 0, False, []
         self._airframe.brake()
 
     def run(self, t_s: float, seconds: float) -> None:
@@ -56,6 +64,9 @@ class Navigator:
         while not self.finished and seconds > 1e-9:
             if not self._airframe.arrived and (self._climbing or self._hold_s is not None):
                 seconds -= self._airframe.move(seconds)
+                self.photograph(end_s - seconds)
+            elif self._turn and self._hold_s is not None:
+                self._airframe.round_to(self._turn.pop(0))
             elif self._hold_s is None:
                 self._climbing = False
                 self._hold_s = self._begin(self.items[self.seq])
@@ -71,7 +82,10 @@ class Navigator:
         airframe, command = self._airframe, item.command
         if command in (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LOITER_TIME):
             then = None if item.param1 else self._next_place(self.seq + 1)
-            airframe.fly_to(self._place_of(item), self._cruise_mps, then)
+            if then and item.param2 > TIGHT_RADIUS_M:
+                self._turn = airframe.cut_corner(self._place_of(item), self._cruise_mps, then, item.param2)
+            else:
+                airframe.fly_to(self._place_of(item), self._cruise_mps, then)
             return item.param1
         if command == mav.MAV_CMD_NAV_TAKEOFF:
             airframe.fly_to((*airframe.position[:2], self._place_of(item)[2]), self._cruise_mps)
@@ -81,6 +95,8 @@ class Navigator:
             self._cruise_mps = item.param2 if item.param2 > 0 else DEFAULT_CRUISE_MPS
         elif command in (mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW, mav.MAV_CMD_DO_MOUNT_CONTROL):
             self._looking_down = item.param1 == -90
+        elif command == mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST:
+            self.trigger.set(item.param1)
         elif command == mav.MAV_CMD_IMAGE_START_CAPTURE:
             self._pictures = round(item.param3)
         return 0.0

@@ -1,0 +1,38 @@
+"""A simulated camera that is triggered by distance."""
+
+import math
+from typing import NamedTuple
+
+from pdrp_planner.simulation.vehicle.airframe import Point
+
+
+class Picture(NamedTuple):
+    t_s: float
+    position: Point
+    looking_down: bool
+
+
+class DistanceTrigger:
+    def __init__(self) -> None:
+        self.every_m = 0.0
+        """0 while it is stopped."""
+        self.pictures: list[Picture] = []
+        self._last: Point = (0.0, 0.0, 0.0)
+        self._left_m = 0.0
+
+    def set(self, every_m: float) -> None:
+        self._left_m = min(self._left_m, every_m) if self.every_m else 0.0
+        self.every_m = every_m
+
+    def follow(self, t_s: float, position: Point, looking_down: bool) -> None:
+        """The vehicle has flown straight to here since the last call."""
+        (x, y, z), self._last = self._last, position
+        length_m = math.dist((x, y), position[:2])
+        if not self.every_m or not length_m:
+            return
+        while self._left_m <= length_m:
+            share = self._left_m / length_m
+            spot = (x + share * (position[0] - x), y + share * (position[1] - y), z + share * (position[2] - z))
+            self.pictures.append(Picture(t_s, spot, looking_down))
+            self._left_m += self.every_m
+        self._left_m -= length_m

@@ -1,0 +1,168 @@
+"""Set PX4_BUILD to a build/px4_sitl_default, or ARDUPILOT_BUILD to a build/sitl, to run these. -s shows each flight."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from support.drawn_plans import empty_plan, flying
+from support.real_autopilots import BUILDS, real_flight
+from support.searches import place
+
+from pdrp_planner.bridge.orders import Order
+from pdrp_planner.mavlink import commands
+from pdrp_planner.mavlink.habits import Mode
+from pdrp_planner.mavlink.items import Command, Item, MavFrame, mission_items
+from pdrp_planner.mavlink.mission_protocol import FENCE, download, upload
+from pdrp_planner.plans.trip import Trip, Waypoint
+from pdrp_planner.traffic.status import State
+
+PX4, ARDUPILOT = (
+    pytest.param(make, marks=pytest.mark.skipif(not build, reason=f"{make.upper()}_BUILD is not set"))
+    for make, build in BUILDS.items()
+)
+on_both = pytest.mark.parametrize("make", [PX4, ARDUPILOT])
+pytestmark = pytest.mark.timeout(900)
+
+PAD_M = 400.0
+FAILSAFES = {"px4": {"NAV_DLL_ACT": 3, "COM_LOW_BAT_ACT": 2}, "ardupilot": {"FS_GCS_ENABLE": 5, "BATT_FS_LOW_ACT": 1}}
+"""For a lost link and a low battery. Both autopilots leave the factory with 0 in each."""
+FLAT_BATTERY = {"px4": {"SIM_BAT_DRAIN": 10.0}, "ardupilot": {"BATT_LOW_VOLT": 20.0}}
+
+
+def plan_of(*trips, **area):
+    plan = empty_plan(pad_m=PAD_M, fleet={"recharge_s": 10}, **area)
+    for corners in trips:
+        plan = flying(plan, corners, start_s=plan.trips[-1].end_s + 10 if plan.trips else 0.0, alt_m=PAD_M + 40)
+    return plan
+
+
+def launch(flight, east_m):
+    flight.start_bridge(auto_start=True)
+    flight.until(lambda: flight.place[0] > east_m, 120)
+
+
+def hold(flight):
+    assert flight.order(Order.HOLD)[0]
+    flight.until(lambda: flight.status.note == "held by the operator" and flight.seen.speed_mps < 0.3, 25)
+    return flight.place
+
+
+def landing_place(flight, within_s):
+    flight.until(lambda: not flight.seen.armed, within_s)
+    flight.wait(3)
+    return flight.place
+
+
+@on_both
+def test_it_launches_only_with_both_failsafes_and_flies_on_without_its_bridge(make, tmp_path):
+    plan = plan_of([(200, 0)])
+    link, battery = advised = FAILSAFES[make]
+    with real_flight(make, plan, tmp_path) as flight:
+        flight.set_parameters(**dict.fromkeys(advised, 0))
+        flight.start_bridge(auto_start=True)
+        flight.wait(25)
+        obeyed, words = flight.order(Order.GO)
+        assert (obeyed, flight.seen.armed) == (False, False)
+        assert f"set {link} to {advised[link]} " in words
+        assert f"set {battery} to {advised[battery]} " in words
+
+        flight.set_parameters(**{link: advised[link]})
+        flight.until(lambda: link not in flight.status.note, 30)
+        flight.wait(10)
+        assert (battery in flight.status.note, flight.seen.armed) == (True, False)
+
+        flight.set_parameters(**advised)
+        flight.until(lambda: flight.seen.airborne, 60)
+        launched_s = flight.t_s
+        flight.until(lambda: flight.place[0] > 30, 60)
+        assert (flight.status.state, flight.status.alerts) == (State.FLYING, ())
+
+        flight.kill_bridge()
+        flight.until(lambda: flight.place[0] > 197, 40)
+        assert landing_place(flight, 150) == pytest.approx([0, 0, 0], abs=3)
+        print(f"flown {flight.t_s - launched_s - 3:.0f} s, planned {plan.trips[0].end_s:.0f} s")
+        flight.start_bridge(auto_start=True)
+        flight.wait(15)
+        assert (flight.status.state, flight.status.trips_flown) == (State.ON_PAD, ("uav1-1",))
+        assert not flight.seen.armed
+
+
+@on_both
+def test_hold_resume_recall_and_land_here_are_obeyed_inside_the_operators_fence(make, tmp_path):
+    plan = plan_of([(200, 0), (400, 0)], [(200, 0)], no_fly=shapely.box(100, 60, 160, 120))
+    corners = [(-100, -100), (-100, 400), (600, 400), (600, -100)]
+    fence = [Item(Command.FENCE_INCLUSION_VERTEX, MavFrame.ABOVE_SEA, (4, 0, 0, 0), **place(*xy)) for xy in corners]
+    fence.append(Item(Command.FENCE_EXCLUSION_CIRCLE, MavFrame.ABOVE_SEA, (20, 0, 0, 0), **place(400, 300)))
+    with real_flight(make, plan, tmp_path) as flight:
+        flight.finish(upload(flight.onlooker, fence, FENCE))
+        launch(flight, 50)
+        held_at = hold(flight)
+        flight.wait(20)
+        assert flight.place == pytest.approx(held_at, abs=2)
+        assert (flight.status.state, flight.seen.mode) == (State.HOLDING, Mode.HOLD)
+
+        assert flight.order(Order.RESUME)[0]
+        flight.until(lambda: flight.place[0] > 280, 70)
+        assert flight.seen.speed_mps > 8
+        assert [scan.cell for scan in flight.status.scans] == [0]
+
+        assert flight.order(Order.RECALL)[0]
+        assert landing_place(flight, 170) == pytest.approx([0, 0, 0], abs=3)
+        _, east, north, up = np.array(flight.track[1:]).T
+        assert east.max() < 340
+        assert np.abs(north).max() < 4
+        assert up[east > 10] == pytest.approx(40, abs=2.5)
+        flight.wait(30)
+        assert (flight.status.state, flight.status.recalled, flight.seen.armed) == (State.ON_PAD, True, False)
+
+        assert flight.order(Order.GO)[0]
+        flight.until(lambda: flight.place[0] > 50, 120)
+        assert flight.order(Order.LAND)[0]
+        assert landing_place(flight, 120) == pytest.approx([80, 0, 0], abs=25)
+        assert (flight.status.state, flight.status.trips_flown) == (State.GROUNDED, ("uav1-1", "uav1-2"))
+
+        stored = [(item.command, item.x, item.y) for item in flight.finish(download(flight.onlooker, FENCE))]
+        assert [command for command, *_ in stored].count(Command.FENCE_EXCLUSION_VERTEX) == 4
+        kept = [row for row in stored if row[0] != Command.FENCE_EXCLUSION_VERTEX]
+        assert kept == [(item.command, *item.xy) for item in fence]
+
+
+@on_both
+def test_a_bridge_killed_in_a_hold_leaves_the_drone_to_its_failsafe_and_a_new_one_does_not_cancel_that(make, tmp_path):
+    with real_flight(make, plan_of([(200, 0)]), tmp_path) as flight:
+        launch(flight, 30)
+        held_at = hold(flight)
+        flight.kill_bridge()
+        flight.until(lambda: flight.seen.mode is Mode.LAND, 20)
+        flight.start_bridge(auto_start=True)
+        flight.until(lambda: flight.status.state is State.PILOT, 10)
+        flight.order(Order.RESUME)
+        assert landing_place(flight, 100) == pytest.approx([*held_at[:2], 0], abs=3)
+        assert (flight.status.state, flight.status.recalled) == (State.GROUNDED, True)
+
+
+@on_both
+def test_a_low_battery_lands_a_drone_whose_bridge_is_dead(make, tmp_path):
+    with real_flight(make, plan_of([(400, 0)]), tmp_path) as flight:
+        launch(flight, 30)
+        flight.kill_bridge()
+        flight.set_parameters(**FLAT_BATTERY[make])
+        flight.until(lambda: flight.seen.mode is Mode.LAND, 40)
+        assert 50 < landing_place(flight, 100)[0] < 390
+
+
+@pytest.mark.parametrize("make", [ARDUPILOT])
+def test_a_waypoint_level_with_the_pad_is_flown_to_whereas_a_height_of_0_is_not(make, tmp_path):
+    plan = plan_of()
+    path = [(0, 0), (0, 10), (40, 0), (80, 10), (120, 0), (160, 10), (160, 0)]
+    waypoints = tuple(Waypoint(0.0, **place(east, 0), alt_m=PAD_M + up, hold_s=1.0) for east, up in path)
+    items = mission_items(Trip("low", "uav1", waypoints), plan.pads["uav1"], 1.0, ardupilot=True)
+    items = [replace(item, alt_m=0.0) if item.has_position and item.waypoint == 2 else item for item in items]
+    with real_flight(make, plan, tmp_path) as flight:
+        flight.finish(commands.load(flight.onlooker, items, None))
+        flight.finish(commands.take_off(flight.onlooker))
+        flight.until(lambda: flight.place[0] > 39, 60)
+        assert flight.place[2] == pytest.approx(10, abs=1)
+        flight.until(lambda: flight.place[0] > 119, 60)
+        assert flight.place[2] == pytest.approx(0, abs=1)

@@ -1,0 +1,83 @@
+"""The model of docs/moving.md, picture by picture, against the kernels."""
+
+import math
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.moving_problems import problem_of
+from support.searches import area_of, fleet_of, lattice
+
+from pdrp_planner import Search, Wind
+from pdrp_planner.problem.coverage import Ground, missed_after
+from pdrp_planner.solvers.moving.blocks import blocks_of
+from pdrp_planner.solvers.moving.canvas import keep_strips, recount, try_strips
+from pdrp_planner.solvers.moving.problem import strips_of
+from pdrp_planner.solvers.moving.solver import MovingSolver
+
+XY = np.array(lattice(5, 4, (0, 0)), float)
+seeds = st.integers(0, 10**6)
+
+
+@numba.njit
+def paint(canvas, strips):
+    """Python cannot call inner kernels."""
+    gain = try_strips(canvas, strips, len(strips))
+    keep_strips(canvas, len(strips))
+    return gain
+
+
+def random_strips(seed, low=-60, high=260, count=4):
+    random = np.random.default_rng(seed)
+    strips = np.column_stack([random.uniform(low, high, (count, 4)), random.uniform(1, 30, count)])
+    strips[0, 2:4], strips[1, 3], strips[2, 2] = strips[0, :2], strips[1, 1], strips[2, 0]
+    return strips
+
+
+@given(seeds)
+def test_a_strip_gives_the_looks_of_many_faint_pictures_along_it(seed):
+    strips, first = random_strips(seed), np.arange(len(XY)) % 3
+    ground = Ground(XY, 50.0, *np.ones((3, len(XY))), 36.0, first)
+    samples = XY[:, None] + [(x, y) for y in (-12.5, 12.5) for x in (-12.5, 12.5)]
+    slow = np.zeros((len(XY), 4))
+    for number, strip in enumerate(strips):
+        spots = np.linspace(strip[:2], strip[2:4], 4000)
+        in_view = np.linalg.norm(samples[:, :, None] - spots, axis=3) <= 36
+        slow += strip[4] * in_view.mean(axis=2) * (number >= first)[:, None]
+    assert ground.looks(strips, 2) == pytest.approx(slow, abs=0.04)
+
+
+def test_each_look_finds_alpha_times_less_and_part_of_one_finds_that_part():
+    missed = missed_after(np.array([0.5]), np.array([0.5]), np.array([[0, 0.5, 1, 2, 2.5]], np.float32))
+    assert missed[0] == pytest.approx([1, 0.75, 0.5, 0.375, 0.375 * (1 - 0.125 / 2)])
+
+
+@given(seeds)
+def test_the_canvas_gains_what_the_model_does_and_takes_strips_back_exactly(seed):
+    random = np.random.default_rng(seed)
+    area = area_of(lattice(12, 12), random.integers(5, 20, 144), random.choice([0.1, 0.6], 144), 0.8, scanning="moving")
+    problem = problem_of(area, fleet_of())
+    canvas, _, scale = blocks_of(problem, 1, random)
+    strips, before, left = random_strips(seed, 50, 650, 9), canvas.looks.copy(), recount(canvas)
+    gain = paint(canvas, strips)
+    assert gain * scale == pytest.approx(problem.ground.found(strips), rel=0.02)
+    assert left - recount(canvas) == pytest.approx(gain, rel=1e-4)
+    paint(canvas, np.ascontiguousarray(strips[::-1, [2, 3, 0, 1, 4]] * [1, 1, 1, 1, -1]))
+    assert np.array_equal(canvas.looks, before)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_after_many_moves_the_solvers_books_still_agree_with_its_paths(workers):
+    area = area_of(lattice(16, 16), np.arange(256) % 7, 0.2, scanning="moving", wind=Wind(speed_mps=3))
+    problem = problem_of(area, fleet_of(3, endurance_s=300))
+    solver = MovingSolver(problem, Search(iterations=60_000, workers=workers))
+    solver.run()
+    paths = solver.paths()
+    strips = np.vstack([strips_of(problem, slot, path) for slot, path in enumerate(paths)])
+    assert solver.found == pytest.approx(problem.ground.found(strips), rel=0.01)
+    for slot, path in enumerate(paths):
+        budget, (same, used) = problem.slots[slot].budget, solver.trimmed(slot, path, math.inf, 999)
+        assert np.array_equal(same, path)
+        assert 0.97 * budget < used <= budget + 1e-6
