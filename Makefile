@@ -1,21 +1,23 @@
 # `make demo` and `make test` do all their own set-up, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+MOVING := pdrp_planner/scenario/example/moving.yaml
 PYTEST_FLAGS ?= -n 2 --dist worksteal --timeout 600
 
 .PHONY: demo test lint setup clean
 
 demo: setup
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
-		$(BIN)/pdrp sim -o out/demo; \
+		$(BIN)/pdrp sim $(MOVING) -o out/demo; \
 	else \
-		$(BIN)/pdrp plan -o out/demo && \
+		$(BIN)/pdrp plan $(MOVING) -o out/demo && \
 		echo "Left out: the simulated flights. They need ROS 2, whose wheels exist only for Linux on x86_64."; \
 	fi
 
-# One small plan first, so that the test processes do not each compile the planner.
+# A small plan of each kind first, so that the test processes do not each compile the planner.
 test: .venv/test.stamp
-	$(BIN)/pdrp plan --iterations 100 -o .venv/warm-up >/dev/null
+	$(BIN)/pdrp plan $(MOVING) --iterations 100 -o .venv/warm-up-moving >/dev/null & \
+		$(BIN)/pdrp plan --iterations 100 -o .venv/warm-up >/dev/null; wait
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)
 
 lint: .venv/test.stamp

@@ -69,6 +69,13 @@ def refereed(path, solution):
     return solution
 
 
+def pictures_percent(scenario, plan_file, judges_claim=True):
+    """What the plan's pictures find, by the independent referee."""
+    command = [sys.executable, SHARED / "referee/score_pictures.py", scenario, plan_file]
+    words = subprocess.run(command, capture_output=True, text=True, check=judges_claim).stdout.split()
+    return 100 * float(words[3]) / float(words[5])
+
+
 def measured(*command):
     """Wall seconds, peak megabytes and the output of a whole `pdrp` process."""
     began = time.perf_counter()

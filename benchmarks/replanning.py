@@ -14,7 +14,6 @@ import pdrp_planner as pdrp
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.journal import Journal
 from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
-from pdrp_planner.operation.replanning.revise import found_so_far
 from pdrp_planner.traffic.status import State
 
 LOST, FIRST_SEARCH_S, LONG_S = "uav2", 10.0, 60
@@ -67,12 +66,12 @@ def still_found(folder):
     search = pdrp.Search(time_limit_s=1, clock=lambda: time.process_time() / LONG_S)
     with closing(Coordinator.resume(folder / "before.sqlite")) as coordinator:
         long = coordinator.replan(quick.made_at_s, pdrp.Changes(lost=(LOST,)), search)
-    return [plan.expected_found - found_so_far(plan) for plan in (quick, long)]
+    return [plan.expected_found - replace(plan, trips=()).expected_found for plan in (quick, long)]
 
 
 def main():
-    asked = options(__doc__, seeds=6)
-    runs = [(name, seed) for name in ("beirut", "derna") for seed in range(asked.seeds)]
+    asked = options(__doc__, seeds=6, scenarios="beirut,derna,moving/beirut")
+    runs = [(name, seed) for name in asked.scenarios.split(",") for seed in range(asked.seeds)]
     with tempfile.TemporaryDirectory() as root:
         folders = [Path(tempfile.mkdtemp(dir=root)) for _ in runs]
         seconds = [through_the_node(*run, folder) for run, folder in zip(runs, folders, strict=True)]

@@ -24,7 +24,7 @@ def mission_size(waypoints: Sequence[Waypoint]) -> int:
 
 def most_corners(items: int, windy: bool, hilly: bool) -> int:
     """About how many points of a moving path fit. Each change of speed takes two items."""
-    return max(4, (items - FIXED_ITEMS - 8) * 2 // (3 + 3 * (windy or hilly) + 3 * hilly))
+    return max(4, (items - FIXED_ITEMS - 2) * 2 // (3 + 3 * (windy or hilly) + 3 * hilly))
 
 
 def most_stops(items: int, windy: bool, hilly: bool) -> int:

@@ -51,12 +51,13 @@ class TimedPath:
     def cuts(self) -> list[Cut]:
         """The corners at which the drone leaves its legs. One at either end has an unknown angle, so the worst."""
         moves = np.diff(self.xyz[:, :2], axis=0, prepend=self.xyz[:1, :2], append=self.xyz[-1:, :2])
-        lengths_m, cuts = np.hypot(*moves.T), []
-        for index in np.flatnonzero(self.radii_m > corners.TIGHT_M).tolist():
-            radius_m, product = self.radii_m[index], lengths_m[index] * lengths_m[index + 1]
-            stray_m = _stray(radius_m, moves[index] @ moves[index + 1] / product if product else -1.0)
-            first = max(index - radius_m / max(lengths_m[index], radius_m), 0)
-            cuts.append(Cut(index, float(first), float(min(index + 1, len(self.xyz) - 1)), float(stray_m)))
+        lengths_m, dots, cuts = np.hypot(*moves.T).tolist(), (moves[:-1] * moves[1:]).sum(axis=1).tolist(), []
+        for index, radius_m in enumerate(self.radii_m.tolist()):
+            if radius_m > corners.TIGHT_M:
+                product = lengths_m[index] * lengths_m[index + 1]
+                stray_m = _stray(radius_m, dots[index] / product if product else -1.0)
+                first = max(index - radius_m / max(lengths_m[index], radius_m), 0.0)
+                cuts.append(Cut(index, first, float(min(index + 1, len(self.xyz) - 1)), stray_m))
         return cuts
 
     @cached_property

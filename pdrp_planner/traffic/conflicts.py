@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.plans.rules.corners import keeps_zones
+from pdrp_planner.plans.rules.corners import too_near_zones
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem.network import Floats
@@ -79,7 +79,7 @@ class TrafficPath(TimedPath):
         rest = shapely.LineString([self.position(progress)[:2], *self.xyz[int(progress + 1 - 1e-9) :, :2]])
         if is_in_margin(area, rest):
             return True
-        if any(cut.last > progress and not keeps_zones(area, self, cut) for cut in self.cuts):
+        if any(cut.last > progress for cut in too_near_zones(area, self)):
             return True
         return area.keep_in_local is not None and rest.difference(area.keep_in_local).length > SAMPLE_M
 

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 import shapely
+from support.drawn_plans import empty_plan, flying
 from support.judge import flights_of, judged
 from support.rehearsal import Rehearsal
 from support.searches import HOME, area_of, corridor, fleet_of, lattice, planned, town, zone_of
@@ -70,6 +71,15 @@ def test_the_reply_says_which_drone_cannot_be_told_of_a_zone_in_its_way(plan, tm
     with closing(Rehearsal(plan, tmp_path, {"uav1": Faults(link_out=((40, 999),))}).run(until_s=70)) as flown:
         flown.replan(Changes(no_fly=[zone_of(zone)]))
         assert flown.coordinator.plan.notes[0] == "NOT MADE SAFE: uav1 cannot be told, and may enter the zone."
+
+
+@pytest.mark.parametrize("gap_m", [5.5, 7.5])
+def test_a_drone_does_not_fly_on_to_a_pad_that_lies_in_the_margin_of_a_new_zone(gap_m, tmp_path):
+    zone = shapely.box(-50, gap_m, 50, 60)
+    with closing(Rehearsal(flying(empty_plan(), [(0, -200), (50, -300)]), tmp_path).run(until_s=45)) as flown:
+        flown.replan(Changes(no_fly=[zone_of(zone)]))
+        flown.run()
+        assert zone.distance(shapely.Point(flown.world.vehicles["uav1"].airframe.position[:2])) > 10
 
 
 def test_a_wall_between_drone_and_pad_gives_no_trip_that_would_run_it_flat_and_says_to_land_it():

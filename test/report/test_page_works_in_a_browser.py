@@ -40,7 +40,7 @@ def opened(plan, browser, tmp_path, width=1400):
 
 
 def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_the_gain_over_lanes(browser, tmp_path):
-    plan = moving_town()
+    plan = moving_town(1)
     page, errors, _ = opened(plan, browser, tmp_path)
     page.get_by_text("Ground seen").click()
     page.get_by_text("Routes").click()

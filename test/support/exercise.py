@@ -212,6 +212,7 @@ class Exercise:
     def kill_or_revive_bridge(self, name):
         if name in self.world.bridges:
             self.world.kill(name)
+            self.judge.bridge_killed(name, self.is_full)
         else:
             self.world.revive(name, planner_lives=bool(self.planner))
             self.judge.bridge_revived(name)

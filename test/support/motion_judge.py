@@ -32,7 +32,7 @@ class MotionJudge:
         self._go_s, self._unsaved, self._down = {}, set(), set()
         self._armed_s, self._take_offs, self._flat = {}, Counter(), set()
         self._unsteered_s, self._off_path_s = defaultdict(lambda: -math.inf), defaultdict(lambda: -math.inf)
-        self._moved_on = set()
+        self._moved_on, self._given_up = set(), set()
         self._zones, self._exposure, self._close = [], {}, set()
         self._operation_from_s = -math.inf
 
@@ -49,6 +49,11 @@ class MotionJudge:
                 bans.pop("a hold", None)
             bans.setdefault({"stop": "a stop", "hold": "a hold"}.get(order, "a recall"), self.world.t_s)
             self._unsaved |= set() if saved else {name}
+
+    def bridge_killed(self, name, disk_is_full):
+        """A hold that could not be recorded looks like a pilot's to the next bridge, which must leave it alone."""
+        if disk_is_full and self.world.vehicles[name].mode.value == "hold":
+            self._given_up.add(name)
 
     def bridge_revived(self, name):
         """An order that a full disk took must still keep the drone down, though a go-ahead may then lift it."""
@@ -114,7 +119,7 @@ class MotionJudge:
         for name, vehicle in self.world.vehicles.items():
             is_off_path = vehicle.airborne and (vehicle.in_failsafe or vehicle.mode.value == "other" or vehicle.stuck)
             is_cut_off = any(start <= t_s < end for start, end in vehicle.faults.link_out)
-            if is_off_path or is_cut_off or name not in self.world.bridges:
+            if is_off_path or is_cut_off or name not in self.world.bridges or name in self._given_up:
                 self._unsteered_s[name] = t_s
             if is_off_path or name in self._moved_on:
                 self._off_path_s[name] = t_s
@@ -122,10 +127,14 @@ class MotionJudge:
             if vehicle.airborne:
                 lat, lon, alt_m = vehicle.lat_lon_alt()
                 places[name] = (*HOME.projection(lon, lat), alt_m)
-                self._watch_zones(name, shapely.Point(places[name][:2]))
             else:
                 self._moved_on.discard(name)
+                self._given_up.discard(name)
                 self._exposure.pop(name, None)
+        for name, place in places.items():
+            unsteered = [other[:2] for key, other in places.items() if not self.is_steered(key, RECOVERY_S)]
+            is_hemmed_in = any(math.dist(place[:2], other) < STOPPING_M for other in unsteered)
+            self._watch_zones(name, shapely.Point(place[:2]), is_hemmed_in)
         for pair in combinations(places, 2):
             self._watch_separation(pair, *(places[name] for name in pair))
 
@@ -145,7 +154,8 @@ class MotionJudge:
             self._flat.add(name)
             self.blame(f"{name} ran flat")
 
-    def _watch_zones(self, name, spot):
+    def _watch_zones(self, name, spot, is_hemmed_in):
+        """A drone may wait in a zone rather than pass close to one that nobody steers."""
         area, t_s = self._area, self.world.t_s
         nearest_m = area.safety.zone_margin_m - TRACKING_M
         is_on_path = self._off_path_s[name] < t_s - LEAVING_S
@@ -163,7 +173,8 @@ class MotionJudge:
         for index, zone in enumerate(self._zones):
             distance_m = zone.distance(spot)
             can_be_told = self.is_steered(name) and plan and _has_zone(plan, zone) and name not in self._moved_on
-            if not can_be_told or (index not in exposure and distance_m < STOPPING_M):
+            is_waiting = is_hemmed_in and t_s <= exposure.get(index, -math.inf)
+            if not can_be_told or is_waiting or (index not in exposure and distance_m < STOPPING_M):
                 exposure[index] = t_s + LEAVING_S if distance_m < STOPPING_M else -math.inf
             if distance_m < nearest_m:
                 if t_s <= exposure.get(index, -math.inf):

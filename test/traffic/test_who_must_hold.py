@@ -43,7 +43,7 @@ def test_a_drone_holds_short_of_one_that_the_plan_has_pass_first():
 
 def test_the_time_that_is_left_of_a_scan_counts_towards_stopping():
     plan = flying(
-        flying(empty_plan(2), [(200, 0), (400, 0), (400, -200)], scans=9), [(250, 300), (250, -99)], "uav2", -99
+        flying(empty_plan(2), [(200, 0), (400, 0), (400, -200)], scans=9), [(250, 300), (250, -99)], "uav2", -40
     )
     me, peers = aloft(plan, "uav1", 2), peers_of(plan, aloft(plan, "uav2", 2))
     assert [reason_to_hold(peers, me, stayed_s) for stayed_s in (6, 7)] == [None, PASSES_FIRST]

@@ -19,7 +19,7 @@ from pdrp_planner.operation.replanning.triggers import (
 )
 from pdrp_planner.planning.start_state import Airborne, Committed, OnPad
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.rules.corners import keeps_zones
+from pdrp_planner.plans.rules.corners import too_near_zones
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Reservation, Trip, Waypoint
 from pdrp_planner.scenario.fleet import Drone
@@ -136,7 +136,7 @@ class RoleAssigner:
         if new.no_fly is not old.no_fly or unplanned:
             if path.first_entry_s(self._closed, at_s) is not None:
                 return "would cross a no-fly zone"
-            if any(path.planned_s(cut.last) > at_s and not keeps_zones(new, path, cut) for cut in path.cuts):
+            if any(path.planned_s(cut.last) > at_s for cut in too_near_zones(new, path)):
                 return "would cut a corner too close to a no-fly zone"
         airspeed_mps = path.top_airspeed_mps(new.wind.east_north_mps, at_s)
         if (new.wind != old.wind or unplanned) and airspeed_mps > drone.speed_mps * (1 + 1e-6):

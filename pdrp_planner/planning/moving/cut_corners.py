@@ -7,7 +7,7 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.pad_columns import column_radius_m, near_legs
-from pdrp_planner.plans.rules.corners import keeps_heights, keeps_zones
+from pdrp_planner.plans.rules.corners import keeps_heights, too_near_zones
 from pdrp_planner.plans.timed_path import Cut, TimedPath
 from pdrp_planner.plans.trip import Waypoint, changed
 from pdrp_planner.problem.corners import LEG_SHARE, TIGHT_M, VIEW_SHARE, radius_before, stray
@@ -39,7 +39,7 @@ def with_cut_corners(
         is_near = near_pads & {cut.waypoint - 1, cut.waypoint}
         if is_near and near_legs(path.line_of(cut)[:, :2], other_pads, column_radius_m(area) + cut.stray_m + SPARE_M):
             return False
-        return keeps_zones(area, path, cut, SPARE_M) and keeps_heights(area, path, cut, SPARE_M)
+        return keeps_heights(area, path, cut, SPARE_M)
 
     radii, unproved = radii_m.tolist(), set(range(len(xy)))
     while True:
@@ -49,6 +49,7 @@ def with_cut_corners(
         result = [changed(w, radius_m=radius_m) for w, radius_m in zip(waypoints, radii, strict=True)]
         path = TimedPath(area.frame, result)
         unproved = {cut.waypoint for cut in path.cuts if cut.waypoint in unproved and not is_safe(path, cut)}
+        unproved |= {cut.waypoint for cut in too_near_zones(area, path, SPARE_M)}
         if not unproved:
             return result
         for k in unproved:

@@ -22,6 +22,8 @@ from pdrp_planner.solvers.search import MOVING_ALGORITHMS, Search
 
 UNSEEN = 0.01
 """A cell that no drone can fly over counts as unreachable if the plan finds less than this share of it from beside."""
+WORTH_A_CHANGE = 0.001
+"""A replan keeps the old paths unless new ones add this share to what is still to be found."""
 
 
 def moving_plan(
@@ -42,13 +44,22 @@ def moving_plan(
             area, fleet, routing, lambda placed: MovingJobs(moving, solver, paths, placed), start_state
         )
 
+    def challenge(plan: Plan, paths: Sequence[Path], handicap: float = 0.0) -> tuple[Plan, float]:
+        """The better plan, and what the paths find. They are flown only if they could win before separation."""
+        strips = (strips_of(problem, slot, path) for slot, path in enumerate(paths))
+        found, needed = problem.ground.found(np.vstack([problem.strips_done, *strips])), plan.expected_found - handicap
+        if found > needed:
+            rival = flown(paths)
+            plan, found = rival if rival.expected_found > needed else plan, rival.expected_found
+        return plan, found
+
     plan, lawnmower = flown(solver.paths()), None
+    if solver.earlier:
+        plan, _ = challenge(
+            plan, solver.earlier, WORTH_A_CHANGE * (plan.expected_found - problem.ground.found(problem.strips_done))
+        )
     if search.algorithm != "lawnmower" and solver.boxes:
-        boxes = (strips_of(problem, slot, path) for slot, path in enumerate(solver.boxes))
-        lawnmower = problem.ground.found(np.vstack([problem.strips_done, *boxes]))
-        if lawnmower > plan.expected_found:  # Separation has not had its toll of the boxes yet.
-            boxed = flown(solver.boxes)
-            plan, lawnmower = max(plan, boxed, key=lambda each: each.expected_found), boxed.expected_found
+        plan, lawnmower = challenge(plan, solver.boxes)
     return replace(
         plan,
         lawnmower_found=lawnmower,

@@ -28,21 +28,26 @@ def broken(flight: Flight) -> Iterator[tuple[str, str]]:
             yield "flight", f"cuts the corner at {waypoint.t_s:.1f} s, where it has to stop"
         elif waypoint.radius_m > min(flight.drone.corner_radius_m, LEG_SHARE * shorter_m) + SLACK:
             yield "flight", f"cuts the corner at {waypoint.t_s:.1f} s more widely than its legs or the drone allow"
-    for cut in path.cuts:
-        is_behind = flight.begun and path.planned_s(cut.last) <= flight.from_s
-        if not is_behind and not keeps_zones(flight.plan.area, path, cut):
+    for cut in too_near_zones(flight.plan.area, path):
+        if not flight.begun or path.planned_s(cut.last) > flight.from_s:
             yield "zones", f"cuts the corner at {waypoints[cut.waypoint].t_s:.1f} s too close to a zone"
+    for cut in path.cuts:
         if not keeps_heights(flight.plan.area, path, cut):
             yield "terrain", f"cuts the corner at {waypoints[cut.waypoint].t_s:.1f} s over ground too high or too low"
 
 
-def keeps_zones(area: SearchArea, path: TimedPath, cut: Cut, spare_m: float = 0.0) -> bool:
-    if area.no_fly_local is None and area.keep_in_local is None:
-        return True
-    line, stray_m = shapely.LineString(path.line_of(cut)[:, :2]), cut.stray_m + spare_m
-    if area.no_fly_local is not None and line.distance(area.no_fly_local) < area.safety.zone_margin_m + stray_m:
-        return False
-    return area.keep_in_local is None or line.distance(area.keep_in_local.boundary) >= stray_m
+def too_near_zones(area: SearchArea, path: TimedPath, spare_m: float = 0.0) -> list[Cut]:
+    """The cuts that may enter the margin of a no-fly zone, or leave the keep-in area."""
+    if not path.cuts or (area.no_fly_local is None and area.keep_in_local is None):
+        return []
+    places = [(cut.first, cut.waypoint, cut.last) for cut in path.cuts]
+    lines = shapely.linestrings(path.at_places(np.ravel(places))[:, :2].reshape(-1, 3, 2))
+    strays_m, near = np.array([cut.stray_m + spare_m for cut in path.cuts]), np.zeros(len(lines), bool)
+    if area.no_fly_local is not None:
+        near |= shapely.distance(lines, area.no_fly_local) < area.safety.zone_margin_m + strays_m
+    if area.keep_in_local is not None:
+        near |= shapely.distance(lines, area.keep_in_local.boundary) < strays_m
+    return [cut for cut, is_near in zip(path.cuts, near, strict=True) if is_near]
 
 
 def keeps_heights(area: SearchArea, path: TimedPath, cut: Cut, spare_m: float = 0.0) -> bool:

@@ -13,7 +13,7 @@ from pdrp_planner.solvers.moving.edits import is_walled, keep_edits, list_strips
 MOVES_A_VISIT = 32
 """To one path, while it is in the cache."""
 (SHIFT, SLIDE, BEND, ROUND, DROP, MERGE, PACE, HOVER, VISIT, REVERSE, RELOCATE, HAND_OVER, EXCHANGE) = range(13)
-SHARES = (22, 10, 8, 3, 8, 4, 3, 2, 6, 10, 6, 8, 10)
+SHARES = (28, 9, 10, 3, 8, 4, 2, 1, 12, 5, 3, 5, 10)
 """How often each kind of move is tried."""
 HOPELESS = 3.0
 """A move that only reorders corners is not painted if its energy costs this many times what could make up for it."""

@@ -22,13 +22,15 @@ WORTHWHILE = 2e-7
 """A second of flight must find this share of all targets."""
 BOX_STEPS = 30
 """Trying a box counts as this many iterations."""
-BOXES_UNTIL, COARSE_UNTIL = 0.1, 0.8
-"""Shares of the search."""
-HOTTEST, COLDEST = 4.0, 0.1
+BOXES_UNTIL = 0.07
+"""A share of the search."""
+FINER_FROM = (0.3, 0.78)
+"""The shares of the annealing from which the canvas has blocks of half the size. Before, they are as large as 3 r."""
+HOTTEST, COLDEST = 9.0, 0.03
 """In the price of the time that it takes to fly the camera's radius, over four."""
-SOFTEST, STIFFEST = 0.1, 0.01
+SOFTEST, STIFFEST = 0.5, 0.025
 """The share of its budget by which a path must overrun it to face e times the price."""
-PRICE_STEP = 0.2
+PRICE_STEP = 0.15
 
 
 class MovingSolver:
@@ -43,12 +45,14 @@ class MovingSolver:
         for paths in (self._paths, *self._workers):
             paths.run["least_price"] = WORTHWHILE
         self._paths.trips["count"] = 2
-        self._lay_canvas(0)
+        self._lay_canvas(-1 if FINER_FROM[0] else 0)
         self._boxes = np.zeros((len(problem.slots), BOX_SIZE))
         for slot in range(len(problem.slots)):
             self._set(slot, np.ones((2, 4)))
         self.boxes: list[Path] = []
         """The best lawnmower that was found on the way."""
+        self.earlier: list[Path] = []
+        """The paths to start from, if any were given, led round the zones but not yet shortened."""
 
     @property
     def found(self) -> float:
@@ -67,7 +71,7 @@ class MovingSolver:
         self._lay_boxes(pace, 1.0 if self.search.algorithm == "lawnmower" else BOXES_UNTIL)
         self.boxes = self.paths()
         if self.search.algorithm != "lawnmower":
-            self._adopt_if_better(earlier)
+            self.earlier = self._adopt_if_better(earlier)
             start = self.paths()
             with ThreadPoolExecutor(len(self._workers)) as threads:
                 self._anneal(pace, threads.map if len(self._workers) > 1 else map)
@@ -94,7 +98,7 @@ class MovingSolver:
 
     def _lay_canvas(self, halvings: int) -> None:
         self._canvas, self._centres, self._scale = blocks_of(self.problem, halvings, self._random)
-        self._findable = recount(self._canvas)
+        self._halvings, self._findable = halvings, recount(self._canvas)
         paint_all(self._paths, self._canvas)
         self._canvases = [self._canvas, *(copy_of(self._canvas) for _ in self._workers[1:])]
 
@@ -128,33 +132,35 @@ class MovingSolver:
             else:
                 tries = max(tries // 2, min(tries, 100))
 
-    def _adopt_if_better(self, paths: Sequence[Path | None]) -> None:
+    def _adopt_if_better(self, paths: Sequence[Path | None]) -> list[Path]:
+        """Returns them as they can be flown, whatever the budgets."""
         if all(path is None for path in paths):
-            return
+            return []
         own, found = self.paths(), self.found
         for slot, path in enumerate(paths):
             self._set(slot, np.ones((2, 4)) if path is None else path)
+        flyable = self.paths()
         self._trim_all()
         for slot in (slot for slot, path in enumerate(paths) if path is None):
             self._choose_box(slot, 50, 50)
         if self.found < found:
             for slot, path in enumerate(own):
                 self._set(slot, path)
+        return flyable
 
     def _trim_all(self) -> None:
         for slot, trip in enumerate(self._paths.trips):
             trim(self._world, self._paths, self._canvas, slot, float(trip["budget"]), int(trip["most_points"]))
 
     def _anneal(self, pace: Pace, spread: Callable[..., Iterable[None]]) -> None:
-        trips, began, fine = self._paths.trips, pace.fraction, False
+        trips, began = self._paths.trips, pace.fraction
         left = recount(self._canvas) / max(self._findable, 1e-30)
         trips["price"] = max(self.found / self._scale * min(left, 0.5) / max(trips["used"].sum(), 1.0), WORTHWHILE)
         unit_s = self.problem.ground.radius / float(trips["speed"].mean()) / 4
         while pace.goes_on():
             share = (pace.fraction - began) / (1 - began)
-            if share > COARSE_UNTIL and not fine:
-                self._lay_canvas(1)
-                fine = True
+            if (halvings := sum(share >= start for start in FINER_FROM) - 1) != self._halvings:
+                self._lay_canvas(halvings)
             stiffness = max(float(trips["budget"].mean()) * SOFTEST * (STIFFEST / SOFTEST) ** share, 1.0)
             temperature = float(np.median(trips["price"])) * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share
             for paths in self._workers:

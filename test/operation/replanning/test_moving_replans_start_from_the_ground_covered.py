@@ -79,7 +79,7 @@ def test_tips_and_reports_weigh_what_the_pictures_had_shown(plan):
     tipped = after_first_trips(tips=[spot | {"targets": 50, "radius_m": 0}])
     assert tipped.found_earlier == pytest.approx(targets[cell] * seen)
     assert tipped.area.cells.targets[cell] == pytest.approx(targets[cell] * (1 - seen) + 50)
-    assert (tipped.seen_before[cell], tipped.seen_share[cell] > seen) == (0, True)
+    assert (tipped.seen_before[cell], tipped.seen_share[cell] > 0.3) == (0, True)
     reported = after_first_trips(reports=[{"cell": cell, "found": 0}])
     assert reported.area.cells.targets[cell] == pytest.approx(targets[cell] * 2 / (2 + targets[cell] * seen))
     with pytest.raises(InputError, match="no scan of cell"):

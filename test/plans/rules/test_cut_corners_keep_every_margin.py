@@ -34,7 +34,7 @@ def test_so_does_the_keep_in_limit(east_m, broken):
     assert (rules(with_area(CUT, keep_in=limit)), rules(with_area(TIGHT, keep_in=limit))) == (broken, set())
 
 
-@pytest.mark.parametrize("ground_m", [25, -99])
+@pytest.mark.parametrize("ground_m", [25, -150])
 def test_the_ground_beside_the_legs_must_be_neither_too_high_nor_too_low(ground_m):
     def height(east, north):
         return np.where((abs(east - 291) < 2) & (abs(north - 40) < 9), ground_m, 0)

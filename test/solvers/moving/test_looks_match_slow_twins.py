@@ -70,8 +70,8 @@ def test_the_canvas_gains_what_the_model_does_and_takes_strips_back_exactly(seed
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_after_many_moves_the_solvers_books_still_agree_with_its_paths(workers):
-    area = area_of(lattice(16, 16), np.arange(256) % 7, 0.2, scanning="moving", wind=Wind(speed_mps=3))
-    problem = problem_of(area, fleet_of(3, endurance_s=300))
+    area = area_of(lattice(16, 16, (-375, -375)), np.arange(256) % 7, 0.05, scanning="moving", wind=Wind(speed_mps=3))
+    problem = problem_of(area, fleet_of(3, endurance_s=400, recharge_s=300))
     solver = MovingSolver(problem, Search(iterations=60_000, workers=workers))
     solver.run()
     paths = solver.paths()
