@@ -1,4 +1,4 @@
-"""The eight moving scenarios through `pdrp plan` and both referees, beside plain lanes and the stopping plan's pictures."""
+"""The eight moving scenarios through `pdrp plan` and both referees, beside lanes and a stopping plan's pictures."""
 
 import subprocess
 import sys

@@ -37,5 +37,5 @@ def begin(state: DroneState, mission: LoadedMission) -> None:
     else:
         changes["trips_flown"] = state.flown_with(mission.trip)
     state.intent = state.claimed_s = None
-    state.handed_back, changes["camera_stopped"] = False, False
+    state.camera_in_doubt, changes["camera_stopped"] = False, False
     state.journal.write(phase=Phase.STARTING, mission=mission, done=0, done_s=state.t_s, drain=state.drain, **changes)

@@ -43,8 +43,8 @@ class DroneState:
         """Its autopilot has skipped waypoints, so the leg that it flies was never checked."""
         self.drain = journal.entry.drain
         self.piloted = False
-        self.handed_back = False
-        """A pilot or a failsafe has let the mission go on, with its camera stopped."""
+        self.camera_in_doubt = False
+        """The mission goes on after a take-over that stopped its camera, or a jump past the items that set it."""
         self.camera_stops: list[float] = []
         """When the camera was told to stop, since it last had to work."""
         self.intent: LoadedMission | None = None

@@ -29,7 +29,7 @@ def observe(state: DroneState) -> None:
     _notice_stall(state)
     if state.plan.area.moving:
         camera.stop_if_off_its_trip(state)
-        state.handed_back |= was_piloted and not state.piloted and seen.airborne
+        state.camera_in_doubt |= was_piloted and not state.piloted and seen.airborne
     if state.piloted:
         state.withdraw_go_ahead()
 
@@ -49,7 +49,8 @@ def _follow(state: DroneState, scanning: bool) -> None:
     if progress.skipped:
         progress.skipped, state.left_its_path = False, True
         state.alert("skip", True, "was moved past waypoints that it had not reached, so their scans do not count")
-        state.enter(entry.phase)  # Else a restart would take the time since as proof of them.
+        state.camera_in_doubt = moving = state.plan.area.moving
+        state.enter(entry.phase, camera_stopped=moving)  # Else a restart would take the time since as proof.
     if seen.airborne and seen.battery is not None:
         expected_s = (state.t_s - entry.launched_s) * progress.power
         state.drain = charge.drain(state.drone, entry.launch_battery - seen.battery, expected_s) or state.drain

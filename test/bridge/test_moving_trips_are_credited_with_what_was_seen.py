@@ -74,6 +74,13 @@ def test_waypoints_that_were_skipped_earn_nothing():
         assert credited(world) < WHOLE / 2
 
 
+def test_a_jump_past_the_items_that_start_the_camera_is_made_up_for():
+    with under_way(until_s=20) as world:
+        navigator = world.vehicles["uav1"].navigator
+        navigator.go_to([item.command for item in navigator.items].index(2000) + 3)
+        assert 25 < credited(world) < WHOLE / 2
+
+
 def test_what_was_flown_in_a_silence_or_with_no_bridge_counts_once_it_is_known(tmp_path):
     with under_way(faults={"uav1": Faults(link_out=((40, 90),))}, folder=tmp_path) as world:
         assert credited(world, 85) < 14

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from support.drawn_plans import empty_plan, flying
+from pymavlink.dialects.v20 import common as mav
+from support.drawn_plans import empty_plan, flying, searching
 from support.real_autopilots import BUILDS, real_flight
 from support.searches import place
 
@@ -14,6 +15,7 @@ from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.items import Command, Item, MavFrame, mission_items
 from pdrp_planner.mavlink.mission_protocol import FENCE, download, upload
+from pdrp_planner.plans.strips import Covered
 from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.traffic.status import State
 
@@ -150,6 +152,30 @@ def test_a_low_battery_lands_a_drone_whose_bridge_is_dead(make, tmp_path):
         flight.set_parameters(**FLAT_BATTERY[make])
         flight.until(lambda: flight.seen.mode is Mode.LAND, 40)
         assert 50 < landing_place(flight, 100)[0] < 390
+
+
+@on_both
+def test_the_camera_fires_by_distance_on_the_trip_and_in_no_hold_and_on_no_way_home(make, tmp_path):
+    plan = searching(plan_of(), [(300, 0), (300, 200), (0, 200)], alt_m=PAD_M + 40, radius_m=11)
+    with real_flight(make, plan, tmp_path) as flight:
+        if make == "px4":
+            flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_CAMERA_TRIGGER, 1e3)
+        launch(flight, 120)
+        held_at, held_s = hold(flight), flight.t_s
+        assert flight.order(Order.RESUME)[0]
+        flight.until(lambda: flight.place[1] > 100, 90)
+        assert min(east for t_s, east, *_ in flight.track if t_s > held_s) > held_at[0] - 2, "it does not fly back"
+        assert flight.order(Order.RECALL)[0]
+        recalled_s = flight.t_s
+        assert landing_place(flight, 170) == pytest.approx([0, 0, 0], abs=3)
+        t_s, *east_north = np.array(flight.pictures).T
+        steps_m = np.hypot(*np.diff(east_north))
+        spans = flight.status.spans
+        credited = sum(s.pictures for s in Covered().with_spans(plan.area, {"uav1-1": plan.trips[0]}, spans).strips)
+        print(f"{len(t_s)} pictures, {credited:.1f} credited, {np.median(steps_m):.1f} m apart")
+        assert t_s.max() < recalled_s + 2
+        assert (len(spans), np.median(steps_m)) == (2, pytest.approx(10, abs=1))
+        assert credited == pytest.approx(len(t_s), abs=4)
 
 
 @pytest.mark.parametrize("make", [ARDUPILOT])

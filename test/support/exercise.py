@@ -1,5 +1,6 @@
 """The real life cycle, bridges and simulated vehicles in lockstep, with all that an operator or the world can do."""
 
+import math
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -197,7 +198,7 @@ class Exercise:
             vehicle.start_failsafe(what)
 
     def skip_items(self, name, count):
-        """As another ground station could."""
+        """As another ground station could. A moving drone is moved on only where its bridge can tell that."""
         vehicle = self.world.vehicles[name]
         navigator, is_heard = vehicle.navigator, self.judge.is_steered(name, for_s=3)
         if (
@@ -206,6 +207,11 @@ class Exercise:
             and is_heard
             and navigator.items[navigator.seq + count + 3 :]
         ):
+            passed = [item for item in navigator.items[navigator.seq :][:count] if item.command == 16]
+            here = HOME.east_north(*vehicle.lat_lon_alt()[:2])
+            away_m = [math.dist(here, HOME.east_north(item.x / 1e7, item.y / 1e7)) for item in passed]
+            if self.area.moving and max(away_m, default=0) < 60:
+                return
             navigator.go_to(navigator.seq + count)
             self.judge.moved_on(name)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from pymavlink.dialects.v20 import ardupilotmega
 from pymavlink.dialects.v20 import common as mav
 
 from pdrp_planner.bridge.bridge import Bridge
@@ -34,12 +35,31 @@ class _WithoutHeartbeats(WireLink):
             super().send(message)
 
 
+class _WithPictures:
+    """A channel that also notes the autopilot's reports of pictures, which a link passes over."""
+
+    def __init__(self, channel):
+        self._channel, self._codec, self.pictures = channel, ardupilotmega.MAVLink(None), 0
+        self._codec.robust_parsing = True
+
+    def __getattr__(self, name):
+        return getattr(self._channel, name)
+
+    def read(self):
+        data = self._channel.read()
+        kinds = [message.get_type() for message in self._codec.parse_buffer(data) or ()] if data else []
+        self.pictures += kinds.count("CAMERA_TRIGGER") + kinds.count("CAMERA_FEEDBACK")
+        return data
+
+
 class Flight:
     """`seen` and `track` come over a second link, so they owe nothing to the bridge."""
 
     def __init__(self, plan, process, wiring, folder):
         self.plan, self._process, self._wiring, self._folder = plan, process, wiring, folder
-        channel = open_channel(f"udpin:127.0.0.1:{wiring.clock_port}")
+        self._channel = channel = _WithPictures(open_channel(f"udpin:127.0.0.1:{wiring.clock_port}"))
+        self.pictures = []
+        """Seconds, and metres east and north, of each that the autopilot has reported."""
         self._link = _WithoutHeartbeats(channel, ONLOOKER, (wiring.system_id, AUTOPILOT))
         self.onlooker = GroundStation(self, LinkTimeouts())
         self.peer, self.send, self.seen = self._link.peer, self._link.send, self.onlooker.telemetry
@@ -122,6 +142,7 @@ class Flight:
     def _step(self):
         assert self._link.wait(60), "the simulator has stopped"
         self.onlooker.poll(self._boot_s)
+        self.pictures += [(self.t_s, *self.place[:2]) for _ in range(self._channel.pictures - len(self.pictures))]
         if self._boot_s == 0:  # ArduPilot tells its time only once it is asked to.
             self.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT, 2e5)
         if self.track and self.track[-1][0] == self.t_s:
@@ -181,7 +202,7 @@ def _px4(plan, wiring, folder):
 
 def _arducopter(plan, wiring, folder):
     build, pad = Path(BUILDS["ardupilot"]).resolve(), plan.pads["uav1"]
-    parameters = {**ARDUPILOT_AIRFRAME, **ardupilot.ADVISED, "SERIAL1_PROTOCOL": 2}
+    parameters = {**ARDUPILOT_AIRFRAME, **ardupilot.ADVISED, "SERIAL1_PROTOCOL": 2, "CAM1_TYPE": 1}
     (folder / "own.parm").write_text("".join(f"{name} {value}\n" for name, value in parameters.items()))
     options = {
         "model": "quad",

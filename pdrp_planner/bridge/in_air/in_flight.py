@@ -45,7 +45,7 @@ class InFlight:
 
     def stop(self) -> Steps[None]:
         yield from commands.hold(self.state.station)
-        self.state.handed_back = False
+        self.state.camera_in_doubt = False
         self.state.enter(Phase.HOVERING)
 
     def carry_on(self) -> Steps[None]:
@@ -79,7 +79,7 @@ class InFlight:
                 return f"changing over to trip {trip.id}"
             if why := rules.why_go_home():
                 return f"going home: {why}"
-            if state.handed_back and not state.mission.homeward:
+            if state.camera_in_doubt and not state.mission.homeward:
                 return "stopping to set its camera again"
         reason = rules.why_wait_for_traffic()
         return reason and f"holding: {reason}"

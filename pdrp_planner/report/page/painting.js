@@ -4,6 +4,7 @@
 const RAMP = ["#fdf6dc", "#fdeab0", "#fcd983", "#fbc35c", "#f7a540", "#ef8531", "#de6424", "#bd4a17"];
 const INK = "#1c2330";
 const SEARCHED = "#17795a";
+const SHADE_A_LOOK = 0.07;
 const MAX_TILES = 100;
 
 /** The darkest shade starts short of the fullest cell, so that a few crowded cells do not bleach the rest. */
@@ -76,21 +77,22 @@ function paintCells(pen, view) {
   });
 }
 
-/** Each strip is a band as wide as the camera's view, so ground that is passed twice is darker. */
+/** Faint discs of the camera's view along each strip, so that ground with more looks is darker. */
 function paintSearched(pen, view) {
   if (state.shade !== "searched") return;
   const radius = scene.viewM * view.pixelsPerM;
   const { strips, stripT } = shownProgress;
-  Object.assign(pen, { strokeStyle: SEARCHED, fillStyle: SEARCHED, lineWidth: 2 * radius, lineCap: "butt" });
+  pen.fillStyle = SEARCHED;
   for (const rows of [scene.stripsDone, strips.subarray(0, 5 * countUntil(stripT, state.timeS))]) {
     for (let i = 0; i < rows.length; i += 5) {
-      const lengthM = Math.hypot(rows[i + 2] - rows[i], rows[i + 3] - rows[i + 1]);
-      const looks = rows[i + 4] * (lengthM ? (Math.PI / 2) * (scene.viewM / lengthM) : 1);
-      pen.globalAlpha = Math.min(0.7, 0.12 * Math.sqrt(looks));
-      pen.beginPath();
-      if (lengthM) trace(pen, view, rows.subarray(i, i + 4));
-      else pen.arc(...view.pixels(rows[i], rows[i + 1]), radius, 0, 2 * Math.PI);
-      pen[lengthM ? "stroke" : "fill"]();
+      const [[x0, y0], [x1, y1]] = [view.pixels(rows[i], rows[i + 1]), view.pixels(rows[i + 2], rows[i + 3])];
+      const discs = Math.ceil(Math.hypot(x1 - x0, y1 - y0) / Math.max(radius / 4, 4)) || 1;
+      pen.globalAlpha = 1 - Math.exp((-SHADE_A_LOOK * rows[i + 4]) / discs);
+      for (let k = 0.5; k < discs; k++) {
+        pen.beginPath();
+        pen.arc(x0 + (k / discs) * (x1 - x0), y0 + (k / discs) * (y1 - y0), radius, 0, 2 * Math.PI);
+        pen.fill();
+      }
     }
   }
 }
@@ -111,6 +113,7 @@ function paintUnreachable(pen, view) {
 }
 
 function paintLocks(pen, view) {
+  if (state.shade === "searched") return;
   for (const lock of locksAt(state.timeS).filter(({ drone }) => isShown(drone))) {
     const colour = colours.get(lock.drone) ?? INK;
     pen.fillStyle = `${colour}44`;
