@@ -19,13 +19,13 @@ TimeLimit = Annotated[float | None, typer.Option("--time-limit", help="Seconds o
 Iterations = Annotated[int | None, typer.Option(help="Stop after this many iterations, for a repeatable result.")]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 Workers = Annotated[int, typer.Option(help="Threads that search.")]
-Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}.")]
+Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}. Moving: anneal or lawnmower.")]
 BoundTime = Annotated[float, typer.Option(min=0, max=86400, help="Seconds to spend on a tighter upper bound.")]
 
 
-def closeness(found: float, bound: float) -> str:
+def closeness(found: float, bound: float, among: str = "") -> str:
     gap = 100 * (1 - found / bound) if bound else 0.0
-    return f"within {math.ceil(max(gap, 0) * 10 - 1e-6) / 10:.1f} % of the best possible"
+    return f"within {math.ceil(max(gap, 0) * 10 - 1e-6) / 10:.1f} % of the best possible{among}"
 
 
 def rounded(targets: float) -> str:

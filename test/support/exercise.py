@@ -1,5 +1,6 @@
 """The real life cycle, bridges and simulated vehicles in lockstep, with all that an operator or the world can do."""
 
+import math
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -24,13 +25,15 @@ NAMES = ("uav1", "uav2", "uav3")
 
 
 def ground(kind):
-    """A `town` has three layers, a zone and two bases. A `corridor` has one lane and one layer."""
+    """A `town` has three layers, a zone and two bases. A `corridor` has one lane and one layer. `moving` is a town."""
     low = {"camera": Camera(height_m=25, field_of_view_deg=110, cell_size_m=50), "horizon_s": 560.0}
     targets = np.random.default_rng(0).integers(1, 20, 64)
-    if kind == "town":
+    if kind != "corridor":
         safety, zone = Safety(min_height_m=20, max_height_m=45), shapely.box(140, -60, 160, 60)
         area = area_of(lattice(8, 8, (-75, -175)), targets, p=0.3, no_fly=zone, safety=safety, **low)
-        return replace(area, start_time=None), fleet_of(3, ((0, 0), (300, 50)), **DRONE)
+        scanning = "moving" if kind == "moving" else "stopping"
+        area = replace(area, cells=replace(area.cells, p=area.cells.p / 10)) if kind == "moving" else area
+        return replace(area, start_time=None, scanning=scanning), fleet_of(3, ((0, 0), (300, 50)), **DRONE)
     lane = [shapely.box(-60, -60, 60, 60), shapely.box(0, -6, 150, 6), shapely.box(150, -200, 600, 200)]
     safety = Safety(min_height_m=20, max_height_m=27)
     area = area_of(lattice(8, 8, (175, -175)), targets, p=0.3, keep_in=shapely.union_all(lane), safety=safety, **low)
@@ -48,7 +51,10 @@ class Exercise:
         self.area, self.scenario_fleet = ground(kind)
         self.fleet, self.published, self.failures, self.operations = self.scenario_fleet, [], [], 1
         self._settings = PlannerSettings(
-            journal=str(folder / "journal.sqlite"), iterations=300, seed=seed, start_delay_s=10
+            journal=str(folder / "journal.sqlite"),
+            iterations=3000 if kind == "moving" else 300,
+            seed=seed,
+            start_delay_s=10,
         )
         self._start_planner()
         first = self.planner.planning.result()
@@ -110,6 +116,8 @@ class Exercise:
             self.judge.taken_out(name, is_down=key == "down")
 
     def add(self, name):
+        if self.is_full and name not in self.world.vehicles:
+            return  # A bridge that cannot create its journal does not start.
         base = self.scenario_fleet.drone(name).base if name in NAMES else "base0"
         if self.planner and self._request(Changes(added=[{"name": name, "base": base, **DRONE}])).success:
             self.judge.put_back(name)
@@ -190,7 +198,7 @@ class Exercise:
             vehicle.start_failsafe(what)
 
     def skip_items(self, name, count):
-        """As another ground station could."""
+        """As another ground station could. A moving drone is moved on only where its bridge can tell that."""
         vehicle = self.world.vehicles[name]
         navigator, is_heard = vehicle.navigator, self.judge.is_steered(name, for_s=3)
         if (
@@ -199,12 +207,18 @@ class Exercise:
             and is_heard
             and navigator.items[navigator.seq + count + 3 :]
         ):
+            passed = [item for item in navigator.items[navigator.seq :][:count] if item.command == 16]
+            here = HOME.east_north(*vehicle.lat_lon_alt()[:2])
+            away_m = [math.dist(here, HOME.east_north(item.x / 1e7, item.y / 1e7)) for item in passed]
+            if self.area.moving and max(away_m, default=0) < 60:
+                return
             navigator.go_to(navigator.seq + count)
             self.judge.moved_on(name)
 
     def kill_or_revive_bridge(self, name):
         if name in self.world.bridges:
             self.world.kill(name)
+            self.judge.bridge_killed(name, self.is_full)
         else:
             self.world.revive(name, planner_lives=bool(self.planner))
             self.judge.bridge_revived(name)
@@ -243,7 +257,7 @@ class Exercise:
         def now():
             return self.world.now if self.world else START.timestamp() - 10
 
-        repeatable = Search(iterations=200, clock=lambda: 0.0)
+        repeatable = Search(iterations=2000 if self.area.moving else 200, clock=lambda: 0.0)
         self.planner = LifeCycle(self._settings, now, self.published.append, self.failures.append, repeatable)
         self.planner.start((self.area, self.scenario_fleet))
 
@@ -278,6 +292,8 @@ class Exercise:
     def _audit_scans(self):
         if self.planner:
             self.judge.credited(self.planner.operation.scans)
+            if self.area.moving:
+                self.judge.credited_ground(self.planner.operation.covered.strips)
 
 
 def replayed(script, folder):

@@ -72,6 +72,7 @@ def build_area(scenario: Scenario) -> SearchArea:
         warnings=tuple(dict.fromkeys(warnings)),
         searched=in_lon_lat(region.area, frame),
         excluded=in_lon_lat(region.exclude, frame),
+        scanning=scenario.scanning,
     )
     return replace(built, warnings=(*built.warnings, *elevation_doubts(built, scenario, scenario.bases)))
 

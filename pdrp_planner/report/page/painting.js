@@ -3,6 +3,8 @@
 
 const RAMP = ["#fdf6dc", "#fdeab0", "#fcd983", "#fbc35c", "#f7a540", "#ef8531", "#de6424", "#bd4a17"];
 const INK = "#1c2330";
+const SEARCHED = "#17795a";
+const SHADE_A_LOOK = 0.07;
 const MAX_TILES = 100;
 
 /** The darkest shade starts short of the fullest cell, so that a few crowded cells do not bleach the rest. */
@@ -18,7 +20,7 @@ function paintMap(pen, view, repaint) {
   pen.fillStyle = "#f8f9fb";
   pen.fillRect(0, 0, view.width, view.height);
   pen.lineJoin = pen.lineCap = "round";
-  const layers = [paintCells, paintLocks, paintZones, paintUnreachable, paintRoutes, paintPads, paintDrones, paintScale];
+  const layers = [paintCells, paintSearched, paintLocks, paintZones, paintUnreachable, paintRoutes, paintPads, paintDrones, paintScale];
   for (const layer of state.tiles ? [paintTiles, ...layers] : layers) {
     pen.save();
     layer(pen, view, repaint);
@@ -68,11 +70,31 @@ function paintCells(pen, view) {
   values.forEach((value, cell) => {
     shades[Math.min(RAMP.length - 1, Math.floor(RAMP.length * Math.sqrt(value / rampTop)))].push(cell);
   });
-  pen.globalAlpha = state.tiles ? 0.6 : 1;
+  pen.globalAlpha = state.shade === "searched" ? 0.45 : state.tiles ? 0.6 : 1;
   shades.forEach((cells, shade) => {
     pen.fillStyle = RAMP[shade];
     eachBox(view, cells, (...box) => pen.fillRect(...box));
   });
+}
+
+/** Faint discs of the camera's view along each strip, so that ground with more looks is darker. */
+function paintSearched(pen, view) {
+  if (state.shade !== "searched") return;
+  const radius = scene.viewM * view.pixelsPerM;
+  const { strips, stripT } = shownProgress;
+  pen.fillStyle = SEARCHED;
+  for (const rows of [scene.stripsDone, strips.subarray(0, 5 * countUntil(stripT, state.timeS))]) {
+    for (let i = 0; i < rows.length; i += 5) {
+      const [[x0, y0], [x1, y1]] = [view.pixels(rows[i], rows[i + 1]), view.pixels(rows[i + 2], rows[i + 3])];
+      const discs = Math.ceil(Math.hypot(x1 - x0, y1 - y0) / Math.max(radius / 4, 4)) || 1;
+      pen.globalAlpha = 1 - Math.exp((-SHADE_A_LOOK * rows[i + 4]) / discs);
+      for (let k = 0.5; k < discs; k++) {
+        pen.beginPath();
+        pen.arc(x0 + (k / discs) * (x1 - x0), y0 + (k / discs) * (y1 - y0), radius, 0, 2 * Math.PI);
+        pen.fill();
+      }
+    }
+  }
 }
 
 function paintUnreachable(pen, view) {
@@ -91,6 +113,7 @@ function paintUnreachable(pen, view) {
 }
 
 function paintLocks(pen, view) {
+  if (state.shade === "searched") return;
   for (const lock of locksAt(state.timeS).filter(({ drone }) => isShown(drone))) {
     const colour = colours.get(lock.drone) ?? INK;
     pen.fillStyle = `${colour}44`;
