@@ -6,7 +6,7 @@ horizon_s: 6 min
 heatmap: {file: houses.csv, field: people}
 exclude: lake.geojson    # not searched, but may be flown over
 no_fly: no_fly.geojson   # the gas works, between the two halves of the town
-camera: {height_m: 35, field_of_view_deg: 78}
+camera: {height_m: 35, field_of_view_deg: 78, diagonal_deg: 107}
 detection: {probability: 0.6, alpha: 0.9, scan_time_s: 2}
 bases:
   - {name: school, lat: 47.4, lon: 8.55, elevation_m: 490}
