@@ -3,16 +3,23 @@
 import json
 import shutil
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import pdrp_planner as pdrp
+from pdrp_planner.area.frame import Frame
 from pdrp_planner.bridge.journal import BridgeJournal
+from pdrp_planner.mavlink.ground_station import GroundStation
+from pdrp_planner.mavlink.habits import Mode
+from pdrp_planner.mavlink.mission_protocol import MISSION, upload
+from pdrp_planner.mavlink.settings import LinkTimeouts
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.plans.plan_file import plan_to_dict
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution
+from pdrp_planner.simulation.lockstep import Lockstep
 
 SEARCH = pdrp.Search(iterations=200)
 
@@ -50,6 +57,57 @@ def test_version_1_journals_resume(stored):
             2,
             "uav1-r2-1",
         )
+
+
+def test_a_flight_that_version_1_journals_were_following_is_followed_to_its_end(stored):
+    with closing(Coordinator.resume(stored / "journal.sqlite")) as coordinator:
+        plan, last = coordinator.plan, coordinator.statuses[0]
+        with closing(Lockstep(replace(plan, trips=(), made_at_s=last.t_s + 10), folder=stored)) as world:
+            world.kill("uav1")
+            shutil.copy(stored / "bridge.sqlite", stored / "uav1.sqlite")
+            with closing(BridgeJournal(stored / "uav1.sqlite", "uav1")) as journal:
+                journal.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")
+                mission = journal.entry.mission
+            put_in_the_air(world, mission, last)
+            world.plan = plan
+            world.revive("uav1")
+            while world.t_s < 300:
+                coordinator.hear(world.step()[-1])
+            assert (world.statuses["uav1"].state.value, world.statuses["uav1"].recalled) == ("on_pad", False)
+            assert coordinator.scans[[2, 5, 4, 1]].tolist() == [16] * 4
+
+
+def put_in_the_air(world, mission, status):
+    """The vehicle of uav1, with the mission on board, as the status has it."""
+    vehicle, items = world.vehicles["uav1"], mission.items(world.plan, ardupilot=False)
+    station = GroundStation(world._direct["uav1"], LinkTimeouts())
+    station.poll(0)
+    for _ in upload(station, items, MISSION):
+        vehicle.serve()
+        station.poll(0)
+    vehicle.advance_to(world.t_s - 2)
+    vehicle._check_mission()
+    pad = world.plan.pads["uav1"]
+    vehicle.airframe.position = (*Frame(pad.lat, pad.lon).east_north(status.lat, status.lon), status.alt_m - pad.alt_m)
+    vehicle.navigator.go_to(
+        next(k for k, item in enumerate(items) if mission.in_trip(item.waypoint) == status.progress)
+    )
+    vehicle.armed, vehicle.mode = True, Mode.MISSION
+
+
+def test_a_version_2_moving_plan_and_its_journals_open_whole_and_can_be_replanned(tmp_path):
+    stored = shutil.copytree(Path(__file__).parent / "stored/2", tmp_path / "stored")
+    plan, written = pdrp.load_plan(stored / "plan.json"), json.loads((stored / "plan.json").read_text())
+    assert plan.expected_found == pytest.approx(written.pop("expected_found"))
+    assert {key: plan_to_dict(plan)[key] for key in written} == written
+    assert (pdrp.check_plan(plan), written["version"], len(plan.covered.counted_from)) == ([], 2, 1)
+    with closing(Coordinator.resume(stored / "journal.sqlite")) as coordinator:
+        ((trip_id, start, end),) = coordinator.covered.spans
+        assert (trip_id, start, end > plan.covered.spans[0].end) == ("uav1-1", 0, True)
+        assert coordinator.replan(120, search=SEARCH).revision == 3
+    with closing(BridgeJournal(stored / "uav1.sqlite", "uav1")) as journal:
+        journal.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")
+        assert (journal.orders.stopped, journal.spans, journal.kept_plan().revision) == (True, (("uav1-1", 0, end),), 2)
 
 
 def test_a_version_1_instance_and_solution_agree(stored):

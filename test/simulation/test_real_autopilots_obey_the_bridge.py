@@ -47,6 +47,7 @@ def launch(flight, east_m):
 def hold(flight):
     assert flight.order(Order.HOLD)[0]
     flight.until(lambda: flight.status.note == "held by the operator" and flight.seen.speed_mps < 0.3, 25)
+    flight.wait(8)  # PX4 overshoots the place where it means to hold, and comes back.
     return flight.place
 
 

@@ -107,7 +107,7 @@ class MotionJudge:
     def credited_ground(self, strips):
         pictures = [picture for picture in self.world.pictures if picture.t_s >= self._operation_from_s]
         self.counts["strips credited"] = max(self.counts["strips credited"], len(strips))
-        if unseen_m := unseen_credit(self._area, strips, pictures):
+        if (unseen_m := unseen_credit(self._area, strips, pictures)) > 1:  # A position is only so exact.
             self.blame(f"{unseen_m:.0f} m are credited with pictures that were not taken")
 
     def is_steered(self, name, for_s=0.0):

@@ -10,7 +10,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.planning.assemble import assemble_plan
 from pdrp_planner.planning.moving.earlier_paths import earlier_paths
 from pdrp_planner.planning.moving.jobs import MovingJobs
-from pdrp_planner.planning.moving.to_problem import moving_routing
+from pdrp_planner.planning.moving.trip_lengths import with_best_lengths
 from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
@@ -35,7 +35,7 @@ def moving_plan(
             f"The algorithm '{search.algorithm}' plans only stopping searches. "
             f"Choose {' or '.join(MOVING_ALGORITHMS)}, or set `scanning: stopping`."
         )
-    moving = moving_routing(area, routing, start_state)
+    moving, search = with_best_lengths(area, routing, start_state, search)
     problem, solver = moving.problem, MovingSolver(moving.problem, search)
     solver.run(earlier_paths(moving, start_state) if start_state else ())
 

@@ -1,5 +1,6 @@
 """An area and a fleet as the problem that the solver of moving searches takes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +29,10 @@ class MovingRouting:
     """For each active drone, in the order of flight."""
 
 
-def moving_routing(area: SearchArea, routing: Routing, start_state: StartState | None) -> MovingRouting:
+def moving_routing(
+    area: SearchArea, routing: Routing, start_state: StartState | None, longest_s: float = math.inf
+) -> MovingRouting:
+    """No path takes more than `longest_s` of a battery."""
     covered = start_state.covered if start_state else Covered()
     under_way = start_state.committed if start_state else ()
     committed = [strip for trip in under_way for strip in strips_along(area, trip, covered.first_ahead(trip))]
@@ -39,7 +43,7 @@ def moving_routing(area: SearchArea, routing: Routing, start_state: StartState |
             for index, (active, vehicle) in enumerate(
                 zip(routing.active_drones, routing.instance.vehicles, strict=True)
             )
-            for start_s, slot in _slots(area, active, vehicle, names.index(active.drone.name))
+            for start_s, slot in _slots(area, active, vehicle, names.index(active.drone.name), longest_s)
         ),
         key=lambda launch: launch[:2],
     )
@@ -62,7 +66,9 @@ def moving_routing(area: SearchArea, routing: Routing, start_state: StartState |
     return MovingRouting(routing, problem, slots_of)
 
 
-def _slots(area: SearchArea, active: ActiveDrone, vehicle: Vehicle, pad: int) -> list[tuple[float, Slot]]:
+def _slots(
+    area: SearchArea, active: ActiveDrone, vehicle: Vehicle, pad: int, longest_s: float
+) -> list[tuple[float, Slot]]:
     """Launch times and trips: whole batteries, then what the horizon leaves."""
     drone, loads, xy = active.drone, loads_of(active.drone), active.finder.network.xy
     slots: list[tuple[float, Slot]] = []
@@ -72,6 +78,7 @@ def _slots(area: SearchArea, active: ActiveDrone, vehicle: Vehicle, pad: int) ->
         fixed_s = vehicle.landing_time + takes_off * vehicle.takeoff_time
         energy_s = drone.usable_s if charge_s is None else charge_s
         energy_s -= vehicle.landing_energy + takes_off * vehicle.takeoff_energy
+        energy_s = min(energy_s, longest_s) if takes_off else energy_s
         time_s, motion, hover = area.horizon_s - start_s - fixed_s, vehicle.motion, loads.hover
         if time_s * loads.cruise < energy_s:  # The clock runs out first, so energy is counted as time.
             energy_s, motion, hover = time_s, motion._replace(cruise_power=1.0, climb_energy=0.0), 1.0

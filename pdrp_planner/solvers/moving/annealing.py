@@ -36,7 +36,7 @@ def anneal(
         if step % MOVES_A_VISIT == 0:
             slot = slots[below(paths, len(slots))]
         kind = kinds[below(paths, len(kinds))]
-        if not _draft(paths, canvas, centres, owners, slot, kind):
+        if not _draft(world, paths, canvas, centres, owners, slot, kind):
             continue
         cost = 0.0
         for number in range(run["edits"]):
@@ -62,11 +62,11 @@ def _energy_cost(run: Any, trip: Any, change: float) -> float:
 
 
 @small_kernel
-def _draft(paths: Paths, canvas: Canvas, centres: Floats, owners: Ints, slot: int, kind: int) -> bool:
+def _draft(world: World, paths: Paths, canvas: Canvas, centres: Floats, owners: Ints, slot: int, kind: int) -> bool:
     count = paths.trips[slot]["count"]
     k = 1 + below(paths, count - 1)
     if kind == VISIT or count == 2:
-        return moves.visit(paths, canvas, centres, slot, k)
+        return moves.visit(world, paths, canvas, centres, slot, k)
     if kind == BEND:
         return moves.bend(paths, canvas, slot, k, 1 + below(paths, 4) // 3)
     if kind == PACE:

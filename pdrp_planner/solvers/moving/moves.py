@@ -4,12 +4,14 @@ import math
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import small_kernel
-from pdrp_planner.solvers.moving.arrays import NEW, Paths, below, scatter, uniform
+from pdrp_planner.solvers.moving.arrays import NEW, Paths, World, below, scatter, uniform
 from pdrp_planner.solvers.moving.canvas import Canvas, block_at
 from pdrp_planner.solvers.moving.edits import add, begin, copy, end
+from pdrp_planner.solvers.moving.ways import add_way_to
 
 PACES = (1.0, 0.7, 0.5)
 """The shares of full speed at which a leg may be flown. For more looks than the last gives, a drone hovers."""
+DETOUR_SHARE = 0.15
 
 
 @small_kernel
@@ -104,14 +106,20 @@ def change_hover(paths: Paths, slot: int, k: int) -> bool:
 
 
 @small_kernel
-def visit(paths: Paths, canvas: Canvas, centres: Floats, slot: int, k: int) -> bool:
-    """Go out of the way for a rich block: one near corner k, or one anywhere."""
+def visit(world: World, paths: Paths, canvas: Canvas, centres: Floats, slot: int, k: int) -> bool:
+    """Go out of the way for a rich block: one near corner k, or one anywhere. Now and then, round zones."""
     points, count = paths.points[slot], paths.trips[slot]["count"]
     anywhere, reach, block = count == 2 or uniform(paths) < 0.3, canvas.radius * (3 + 12 * uniform(paths)), 0
-    for _ in range(6):
+    trip, pad = paths.trips[slot], points[count - 1]
+    furthest = (
+        trip["budget"] / trip["cruise_power"] * trip["speed"]
+        + math.hypot(points[0]["x"] - pad["x"], points[0]["y"] - pad["y"])
+    ) / 2
+    for _ in range(1 + below(paths, 8)):
         x, y = points[k]["x"] + reach * scatter(paths), points[k]["y"] + reach * scatter(paths)
         other = 1 + below(paths, len(centres) - 1) if anywhere else block_at(canvas, x, y)
-        block = other if canvas.blocks[other]["left"] > canvas.blocks[block]["left"] else block
+        in_reach = (centres[other, 0] - pad["x"]) ** 2 + (centres[other, 1] - pad["y"]) ** 2 < furthest**2
+        block = other if in_reach and canvas.blocks[other]["left"] > canvas.blocks[block]["left"] else block
     x, y = (
         centres[block, 0] + 0.5 * canvas.side * scatter(paths),
         centres[block, 1] + 0.5 * canvas.side * scatter(paths),
@@ -119,7 +127,12 @@ def visit(paths: Paths, canvas: Canvas, centres: Floats, slot: int, k: int) -> b
     leg = _cheapest_leg(paths, slot, x, y, 0, 0)
     replaced = leg < count - 1 and uniform(paths) < 0.2
     begin(paths, 0, slot, leg - 1)
+    goes_round, after = len(world.obstacles.walls) > 0 and uniform(paths) < DETOUR_SHARE, points[leg + replaced]
+    if goes_round and not add_way_to(world, paths, x, y):
+        return False
     add(paths, 0, x, y, 1.0, float(below(paths, 8) if uniform(paths) < 0.2 else 0))
+    if goes_round and not add_way_to(world, paths, after["x"], after["y"]):
+        return False
     end(paths, 0, leg + replaced)
     return block > 0
 

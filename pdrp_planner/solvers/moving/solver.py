@@ -30,7 +30,9 @@ HOTTEST, COLDEST = 9.0, 0.03
 """In the price of the time that it takes to fly the camera's radius, over four."""
 SOFTEST, STIFFEST = 0.5, 0.025
 """The share of its budget by which a path must overrun it to face e times the price."""
-PRICE_STEP = 0.15
+PRICE_STEP, PRICE_SPREAD = 0.1, 4.0
+"""The most by which a round changes the logarithm of a price, and the factor within which all keep to their mean."""
+MOST_STUCK_ROUNDS = 8
 
 
 class MovingSolver:
@@ -46,6 +48,7 @@ class MovingSolver:
             paths.run["least_price"] = WORTHWHILE
         self._paths.trips["count"] = 2
         self._lay_canvas(-1 if FINER_FROM[0] else 0)
+        self._stuck_for = np.zeros(len(problem.slots), np.int64)
         self._boxes = np.zeros((len(problem.slots), BOX_SIZE))
         for slot in range(len(problem.slots)):
             self._set(slot, np.ones((2, 4)))
@@ -149,7 +152,11 @@ class MovingSolver:
         return flyable
 
     def _trim_all(self) -> None:
-        for slot, trip in enumerate(self._paths.trips):
+        self._trim(range(len(self._boxes)))
+
+    def _trim(self, slots: Iterable[int]) -> None:
+        for slot in slots:
+            trip = self._paths.trips[slot]
             trim(self._world, self._paths, self._canvas, slot, float(trip["budget"]), int(trip["most_points"]))
 
     def _anneal(self, pace: Pace, spread: Callable[..., Iterable[None]]) -> None:
@@ -174,11 +181,22 @@ class MovingSolver:
                 self._canvas.looks[:] += canvas.looks - before
                 theirs = owners[canvas.blocks["slot"]] > 0
                 self._canvas.blocks["slot"][theirs] = canvas.blocks["slot"][theirs]
-            overrun = np.clip((trips["used"] - trips["budget"]) / stiffness, -1, 1)
-            trips["price"] = np.maximum(trips["price"] * np.exp(PRICE_STEP * overrun), WORTHWHILE)
+            self._adjust_prices(stiffness)
             pace.end_round(steps)
             pace.report(self.found)
         self._trim_all()
+
+    def _adjust_prices(self, stiffness: float) -> None:
+        """A path that no price can shorten, such as a loop round a zone, is cut while there is time to mend it."""
+        trips = self._paths.trips
+        prices = trips["price"] * np.exp(PRICE_STEP * np.clip((trips["used"] - trips["budget"]) / stiffness, -1, 1))
+        usual = max(float(np.exp(np.log(prices).mean())), WORTHWHILE)
+        trips["price"] = np.clip(prices, max(usual / PRICE_SPREAD, WORTHWHILE), usual * PRICE_SPREAD)
+        stuck = (prices > usual * PRICE_SPREAD) & (trips["used"] > trips["budget"])
+        self._stuck_for = (self._stuck_for + 1) * stuck
+        if (slots := np.flatnonzero(self._stuck_for > MOST_STUCK_ROUNDS)).size:
+            recount(self._canvas)
+            self._trim(slots.tolist())
 
     def _owners(self) -> Ints:
         """The worker for each slot. Each gets paths that lie together, so that few of their changes clash."""
