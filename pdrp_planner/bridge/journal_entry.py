@@ -41,7 +41,7 @@ class Entry:
     launch_battery: float = 1.0
     drain: float = 1.0
     camera_stopped: bool = False
-    """Since the mission began, so the rest of it searches nothing."""
+    """Since the mission began, or the items that set it up were skipped. The rest of the mission earns nothing."""
 
 
 def entry_record(entry: Entry) -> dict[str, Any]:

@@ -42,15 +42,15 @@ def _our_modes(phase: Phase, flown_in: Mode) -> tuple[Mode, ...]:
 def _follow(state: DroneState, scanning: bool) -> None:
     seen, entry, progress = state.seen, state.entry, state.progress
     for scan in progress.follow(seen.item, state.here, seen.complete_at - state.epoch):
-        if scanning:
+        if scanning and not entry.camera_stopped:
             state.journal.record(scan)
     if state.plan.area.moving:
         camera.note_searched(state, scanning)
     if progress.skipped:
         progress.skipped, state.left_its_path = False, True
         state.alert("skip", True, "was moved past waypoints that it had not reached, so their scans do not count")
-        state.camera_in_doubt = moving = state.plan.area.moving
-        state.enter(entry.phase, camera_stopped=moving)  # Else a restart would take the time since as proof.
+        state.camera_in_doubt = True
+        state.enter(entry.phase, camera_stopped=True)  # Else a restart would take the time since as proof.
     if seen.airborne and seen.battery is not None:
         expected_s = (state.t_s - entry.launched_s) * progress.power
         state.drain = charge.drain(state.drone, entry.launch_battery - seen.battery, expected_s) or state.drain

@@ -48,6 +48,14 @@ def test_a_drone_turns_back_before_a_new_zone_though_it_is_given_no_new_trip():
         assert judged(closed.area, world.tracks, []) == []
 
 
+def test_a_mission_that_was_moved_past_its_gimbal_item_is_uploaded_again():
+    with world_of() as world:
+        fly(world, 20)
+        navigator = world.vehicles["uav1"].navigator
+        navigator.go_to([item.command for item in navigator.items].index(2000) + 2)
+        assert [scan.cell for scan in fly(world, 260).scans] == [scan.cell for scan in world.scans] == [1, 2]
+
+
 def test_a_bridge_that_restarts_with_the_planner_dead_still_obeys_a_recall(tmp_path):
     with world_of(folder=tmp_path) as world:
         fly(world, 45)

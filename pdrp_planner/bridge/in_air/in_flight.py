@@ -79,7 +79,7 @@ class InFlight:
                 return f"changing over to trip {trip.id}"
             if why := rules.why_go_home():
                 return f"going home: {why}"
-            if state.camera_in_doubt and not state.mission.homeward:
+            if state.camera_in_doubt and not state.mission.homeward and not is_low:
                 return "stopping to set its camera again"
         reason = rules.why_wait_for_traffic()
         return reason and f"holding: {reason}"
