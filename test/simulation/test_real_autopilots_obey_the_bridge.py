@@ -160,7 +160,7 @@ def test_the_camera_fires_by_distance_on_the_trip_and_in_no_hold_and_on_no_way_h
     plan = searching(plan_of(), [(300, 0), (300, 200), (0, 200)], alt_m=PAD_M + 40, radius_m=11)
     with real_flight(make, plan, tmp_path) as flight:
         if make == "px4":
-            flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_CAMERA_TRIGGER, 1e3)
+            flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_CAMERA_TRIGGER, 5e4)
         launch(flight, 120)
         held_at, held_s = hold(flight), flight.t_s
         assert flight.order(Order.RESUME)[0]
