@@ -11,7 +11,7 @@ from pathlib import Path
 from bench import ROOT, options, spread, table
 
 sys.path.append(str(ROOT / "test"))
-from support.rehearsal import faulty_operation
+from support.flights.rehearsal import faulty_operation
 from support.searches import corridor, town
 
 from pdrp_planner.problem.detection import expected_found

@@ -1,7 +1,7 @@
 """Whole operations that a Hypothesis state machine drives with every order and fault, judged by the vehicles' motion.
 
 Each seed gives about 50. Results are added to --results as they come, and a later run skips the seeds that are there.
-Exits with 1 if any operation breaks a rule, and prints the script that `support.exercise.replayed` takes.
+Exits with 1 if any operation breaks a rule, and prints the script that `support.flights.exercise.replayed` takes.
 """
 
 import json
@@ -12,7 +12,7 @@ from pathlib import Path
 from bench import RESULTS, ROOT, options, table
 
 sys.path.append(str(ROOT / "test"))
-from support.state_machine import run_exercises
+from support.flights.state_machine import run_exercises
 
 A_SEED = 50
 

@@ -5,8 +5,8 @@ import math
 import pytest
 import shapely
 from support.drawn_plans import empty_plan, revised, with_area
+from support.flights.one_flight import fly, restart, world_of
 from support.judge import judged
-from support.one_flight import fly, restart, world_of
 
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.simulation.vehicle.faults import Faults

@@ -6,9 +6,9 @@ import pytest
 import shapely
 from pymavlink.dialects.v20 import common as mav
 from support.drawn_plans import empty_plan, flying, revised, with_area, with_waypoint
+from support.flights.one_flight import ONE_TRIP, fly, restart, short_trips, world_of
 from support.full_disk import full_disk
 from support.judge import flights_of
-from support.one_flight import ONE_TRIP, fly, restart, short_trips, world_of
 from support.searches import place
 
 from pdrp_planner.bridge.orders import Order

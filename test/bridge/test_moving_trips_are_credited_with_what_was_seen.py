@@ -4,8 +4,8 @@ from contextlib import contextmanager
 
 import pytest
 from support.drawn_plans import empty_plan, searching
+from support.flights.one_flight import fly, restart, world_of
 from support.judge import unseen_credit
-from support.one_flight import fly, restart, world_of
 
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.plans.strips import Covered, strips_along

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 from support.drawn_plans import empty_plan, flying, revised, with_trip
+from support.flights.one_flight import ONE_TRIP, fly, restart, short_trips, world_of
 from support.full_disk import full_disk
-from support.one_flight import ONE_TRIP, fly, restart, short_trips, world_of
 
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.traffic.status import State

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 import shapely
 from support.drawn_plans import empty_plan, flying
+from support.flights.rehearsal import Rehearsal
 from support.judge import flights_of, judged
-from support.rehearsal import Rehearsal
 from support.searches import HOME, area_of, corridor, fleet_of, lattice, planned, town, zone_of
 
 from pdrp_planner import Search, replan

@@ -3,9 +3,9 @@
 from contextlib import closing
 
 import pytest
-from support.exercise import NAMES, Exercise
+from support.flights.exercise import NAMES, Exercise
+from support.flights.state_machine import run_exercises
 from support.searches import HOME
-from support.state_machine import run_exercises
 
 
 @pytest.mark.parametrize("seed", [0, 1])

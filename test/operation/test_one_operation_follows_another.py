@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from support.exercise import NAMES, Exercise
+from support.flights.exercise import NAMES, Exercise
+from support.flights.one_flight import ONE_TRIP, fly, world_of
 from support.full_disk import full_disk
-from support.one_flight import ONE_TRIP, fly, world_of
 from support.searches import START, area_of, fleet_of, lattice, zone_of
 
 from pdrp_planner.errors import InputError

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from support.flights.rehearsal import Rehearsal, faulty_operation
 from support.judge import flights_of, judged
-from support.rehearsal import Rehearsal, faulty_operation
 from support.searches import HOME, corridor, place, town, zone_of
 
 from pdrp_planner.bridge.orders import Order

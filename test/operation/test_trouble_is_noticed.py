@@ -4,7 +4,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from support.rehearsal import Rehearsal
+from support.flights.rehearsal import Rehearsal
 from support.searches import area_of, fleet_of, lattice, planned
 
 from pdrp_planner.operation.changes import Changes

@@ -23,7 +23,7 @@ def test_a_fleet_obeys_with_the_planner_dead_and_a_new_planner_ends_the_operatio
     from pdrp_planner.action import Plan
     from pdrp_planner.srv import Order
     from rclpy.action import ActionClient
-    from support.live_fleet import LiveFleet
+    from support.flights.live_fleet import LiveFleet
 
     def said(*arguments):
         result = probe.run(*arguments, "--wait", 60)
@@ -80,7 +80,7 @@ def test_a_fleet_obeys_with_the_planner_dead_and_a_new_planner_ends_the_operatio
 
 
 def test_a_journal_of_another_search_under_way_is_refused_in_one_line(probe):
-    from support.rehearsal import Rehearsal
+    from support.flights.rehearsal import Rehearsal
     from support.searches import planned
 
     with closing(Rehearsal(planned(AREA, FLEET, 100), probe.folder).run(until_s=20)):

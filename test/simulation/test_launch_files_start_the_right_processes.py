@@ -11,7 +11,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support.simulations import small_scenario
+from support.flights.simulations import small_scenario
 
 from pdrp_planner import InputError
 from pdrp_planner.ros.launching import processes as launch_processes

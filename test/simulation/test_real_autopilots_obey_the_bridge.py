@@ -7,7 +7,7 @@ import pytest
 import shapely
 from pymavlink.dialects.v20 import common as mav
 from support.drawn_plans import empty_plan, flying, searching
-from support.real_autopilots import BUILDS, real_flight
+from support.flights.real_autopilots import BUILDS, real_flight
 from support.searches import place
 
 from pdrp_planner.bridge.orders import Order

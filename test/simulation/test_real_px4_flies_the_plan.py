@@ -5,9 +5,16 @@ import re
 
 import numpy as np
 import pytest
+from support.flights.simulations import (
+    MOVING,
+    found_under_tracks,
+    recorded,
+    simulating,
+    small_scenario,
+    wait_until_flown,
+)
 from support.judge import counts_of, flights_of
 from support.searches import HOME
-from support.simulations import MOVING, found_under_tracks, recorded, simulating, small_scenario, wait_until_flown
 
 from pdrp_planner.operation.journal import read_record
 

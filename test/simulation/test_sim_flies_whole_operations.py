@@ -5,8 +5,15 @@ import signal
 import numpy as np
 import psutil
 import pytest
+from support.flights.simulations import (
+    MOVING,
+    found_under_tracks,
+    recorded,
+    simulating,
+    small_scenario,
+    wait_until_flown,
+)
 from support.judge import counts_of, flights_of
-from support.simulations import MOVING, found_under_tracks, recorded, simulating, small_scenario, wait_until_flown
 
 from pdrp_planner.operation.journal import read_record
 from pdrp_planner.report import load_flown

@@ -6,7 +6,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
-from support.rehearsal import Rehearsal
+from support.flights.rehearsal import Rehearsal
 from support.searches import HOME, area_of, fleet_of, lattice, moving_town, place, planned, zone_of
 
 from pdrp_planner import Changes, InputError, Search, check_plan, load_plan, replan, save_plan

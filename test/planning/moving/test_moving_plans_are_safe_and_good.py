@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from support.flights.simulations import MOVING, small_scenario
 from support.searches import area_of, fleet_of, lattice, paths_of, planned, points_of, terrain_of
-from support.simulations import MOVING, small_scenario
 
 from pdrp_planner import InputError, Search, Wind, check_plan, load_scenario
 from pdrp_planner.planning.planner import plan_search

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from support.exercise import NAMES, Exercise
+from support.flights.exercise import NAMES, Exercise
 
 ROUNDS = 8
 
