@@ -57,9 +57,11 @@ def test_a_fleet_obeys_with_the_planner_dead_and_a_new_planner_ends_the_operatio
         live.fly_until(lambda: not any(statuses[-1].trip_id for statuses in live.statuses.values()))
         assert not (uav1.armed or uav2.armed)
 
-        first = live.operations[-1].plan_id
+        first, told = live.operations[-1].plan_id, len(live.operations)
         live.start_planner()
         live.until(lambda: "Resumed the operation" in (probe.folder / "pdrp_planner.log").read_text())
+        # DDS lists a killed node's services for a while, so only a message shows that the new one has been found.
+        live.until(lambda: len(live.operations) > told)
         live.fly_until(lambda: "on pad" in pdrp("status", probe.folder)[1])
         assert relayed("pdrp/order", "stop", "uav1") == (True, "uav1 stays on the ground")
         live.fly_until(lambda: "may be in the air" not in said("end")[1], 5)

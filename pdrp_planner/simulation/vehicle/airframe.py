@@ -17,10 +17,12 @@ TURN_S = 2.8
 """What jerk limits and yawing add to a long leg from rest, on average."""
 TURN_SPREAD = 0.25
 """The standard deviation of its logarithm."""
+TURN_BACK_S = 3.5
+"""What a full reversal adds to that, where it does not stop. A right angle adds nothing."""
 CLIMB_SHARE, DESCENT_SHARE = 0.7, 0.8
 """Of the set vertical speeds. The controller lags behind them."""
 CUT_PACE, TURN_GAIN = 0.96, 0.8
-"""Where corners are cut: the share of the set speed that is reached, and of the speed that an arc would allow."""
+"""Where it does not stop: the share of the set speed that is reached, and of the speed that an arc would allow."""
 SPOOL_UP_S = 4.0
 FLARE_M, FLARE_MPS = 6.0, 0.55
 AIRSPEED_HEADROOM = 1.25
@@ -37,7 +39,7 @@ class Airframe:
         self.speed_mps = 0.0
         self.battery = 1.0
         self._target: Point | None = None
-        self._left_m = self._top_mps = self._exit_mps = self._idle_s = self._rounding_mps = 0.0
+        self._left_m = self._top_mps = self._exit_mps = self._idle_s = self._rounding_mps = self._turn_back_s = 0.0
         self._landing = False
 
     @property
@@ -52,14 +54,16 @@ class Airframe:
             return
         self._target, self._landing, self._exit_mps = target, landing, 0.0
         self.heading = _direction(self.position, target)
-        self._top_mps = self._top_speed(self.heading, cruise_mps)
+        self._top_mps = self._top_speed(self.heading, cruise_mps if then is None else CUT_PACE * cruise_mps)
+        turn_back_s, self._turn_back_s = self._turn_back_s, 0.0
         if then is not None and math.dist(target, then) > 0.01:
             onward = _direction(target, then)
-            straight = max(0.0, sum(a * b for a, b in zip(self.heading, onward, strict=True))) ** 4
+            cosine = _cosine(self.heading, onward)
+            straight, self._turn_back_s = max(0.0, cosine) ** 4, TURN_BACK_S * max(0.0, -cosine)
             room_mps = math.sqrt(2 * self._drone.acceleration_mps2 * math.dist(target, then))
             self._exit_mps = min(straight * min(self._top_mps, self._top_speed(onward, cruise_mps)), room_mps)
         from_rest = max(0.0, 1 - self.speed_mps / self._top_mps)
-        self._idle_s = (
+        self._idle_s = turn_back_s + (
             from_rest * TURN_S * self._chance.lognormvariate(0, TURN_SPREAD) * min(1.0, self._left_m / 110) ** 0.6
         )
         if self.position[2] == 0:
@@ -78,7 +82,8 @@ class Airframe:
             _moved(corner, onward, radius_m),
         )
         self.fly_to(start, CUT_PACE * cruise_mps)
-        inner = math.acos(min(max(sum(a * b for a, b in zip(back, onward, strict=True)), -1.0), 1.0))
+        inner = math.acos(_cosine(back, onward))
+        self._turn_back_s = TURN_BACK_S * max(0.0, math.cos(inner))
         turning_mps = math.sqrt(self._drone.acceleration_mps2 * radius_m * math.tan(min(inner / 2, 1.57)))
         self._exit_mps = min(self._top_mps, max(TURN_GAIN * turning_mps, 0.5))
         self._rounding_mps = min(
@@ -94,6 +99,7 @@ class Airframe:
             self.speed_mps = min(self.speed_mps, self._rounding_mps)
 
     def brake(self) -> None:
+        self._turn_back_s = 0.0
         stopping_m = min(self.speed_mps**2 / (2 * self._drone.acceleration_mps2), self._left_m)
         if self._target is not None:
             x, y, z = (p + stopping_m * h for p, h in zip(self.position, self.heading, strict=True))
@@ -155,6 +161,10 @@ class Airframe:
 
 def _moved(point: Point, heading: Point, metres: float) -> Point:
     return point[0] + metres * heading[0], point[1] + metres * heading[1], point[2] + metres * heading[2]
+
+
+def _cosine(one: Point, other: Point) -> float:
+    return min(max(sum(a * b for a, b in zip(one, other, strict=True)), -1.0), 1.0)
 
 
 def _direction(start: Point, end: Point) -> Point:

@@ -12,6 +12,7 @@ from support.searches import area_of, fleet_of, lattice, paths_of, planned, poin
 from pdrp_planner import InputError, Search, Wind, check_plan, load_scenario
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.plans.strips import Strip, ground_of, local_strips
+from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.scenario.settings import Camera, Safety
 
 
@@ -54,7 +55,10 @@ def test_random_searches_are_safe_ahead_of_lanes_and_under_the_bound(seed):
 def test_with_the_usual_ceiling_and_mission_size_it_finds_more_than_the_pictures_of_a_stopping_plan(seed):
     area, fleet = random_search(seed)
     area, fleet = replace(area, safety=Safety()), fleet_of(len(fleet.drones), endurance_s=fleet.drones[0].endurance_s)
-    assert planned(area, fleet, 500_000).expected_found >= min(stopping(area, fleet), 0.995 * area.cells.targets.sum())
+    plan, cells = planned(area, fleet, 500_000), area.cells
+    endless = np.array([0 if cell in plan.unreachable else 1000 for cell in range(len(cells))])
+    all_there_is = expected_found(cells.targets, cells.p, cells.alpha, endless)
+    assert plan.expected_found >= min(stopping(area, fleet), 0.995 * all_there_is)
 
 
 def test_where_items_run_out_a_large_battery_is_split_into_shorter_trips():
