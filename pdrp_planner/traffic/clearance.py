@@ -6,10 +6,12 @@ the earlier, so two bridges never start conflicting trips at once.
 
 Where two paths meet, the drone that the plan has there first goes first, and the other holds short until it has
 passed. As these waits follow the plan's own order, they cannot form a circle. A drone that had to turn home without
-a free way may stand on another's path out of turn. It then goes first.
+a free way may stand on another's path out of turn. It then goes first. So does one that stands where a drone which
+no bridge can stop has yet to pass.
 """
 
 import math
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +23,8 @@ from pdrp_planner.traffic.status import DroneStatus, State
 
 PASSED_S = 1.0
 """A place counts as passed when it lies this far behind."""
+STOP_LAG_S, HOVER_DRIFT_S = 2.0, 0.2
+"""In seconds of flight: from a bridge's own choice to stop until the braking, and how far a hover may be off."""
 PILOT_BERTH = 3.0
 """Drones keep this many horizontal separations from one that a pilot or a failsafe flies, at any height."""
 FAILSAFE_AFTER_S = (3.0, 30.0)
@@ -74,7 +78,7 @@ def reason_to_hold(peers: Peers, me: DroneStatus, stayed_s: float = 0.0, pressed
                 continue
             for theirs in peers.taken(name, me, claims=False):
                 at_ours, at_theirs = _ahead(peers, ours, theirs)
-                if not at_ours.size:
+                if not at_ours.size or _comes_through(peers, peer, theirs, ours, me.t_s, HOVER_DRIFT_S):
                     continue
                 within_s = ours.path.soonest_s(at_ours) - here_s
                 yields = _yields(ours, at_ours, theirs, at_theirs)
@@ -95,6 +99,28 @@ def reason_to_hold(peers: Peers, me: DroneStatus, stayed_s: float = 0.0, pressed
             if near.size and -PASSED_S < ours.path.soonest_s(near.min()) - here_s < stopping_s:
                 return f"{name} is ahead, and no bridge flies it"
     return None
+
+
+def in_way_of(peers: Peers, me: DroneStatus) -> str | None:
+    """The name of a drone that no bridge can stop, and that has yet to pass where this one stands or would stop."""
+    drone = peers.plan.fleet.drone(peers.drone)
+    reach_s = HOVER_DRIFT_S if me.hovering else drone.speed_mps / (2 * drone.acceleration_mps2) + STOP_LAG_S
+    for name, peer in peers.statuses.items():
+        for theirs, ours in product(peers.taken(name, me, claims=False), peers.flown(me)):
+            if _comes_through(peers, peer, theirs, ours, me.t_s, reach_s):
+                return name
+    return None
+
+
+def _comes_through(
+    peers: Peers, peer: DroneStatus, theirs: Stretch, ours: Stretch, now_s: float, reach_s: float
+) -> bool:
+    """Whether a silent drone that flies on at the plan's pace has yet to meet the next `reach_s` of our path."""
+    if theirs.steered or peer.hovering or peer.stalled or peer.state == State.PILOT:
+        return False
+    at_ours, at_theirs = _ahead(peers, ours, theirs)
+    is_near = ours.path.soonest_s(at_ours) < ours.path.soonest_s(ours.progress) + reach_s
+    return bool((is_near & (_wait_s(theirs, at_theirs) > now_s - (peer.heard_s or 0.0))).any())
 
 
 def _doubt(peers: Peers, peer: DroneStatus, now_s: float) -> str | None:

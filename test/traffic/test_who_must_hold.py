@@ -11,7 +11,7 @@ from support.searches import place
 
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.scenario.settings import Safety
-from pdrp_planner.traffic.clearance import reason_to_hold
+from pdrp_planner.traffic.clearance import in_way_of, reason_to_hold
 from pdrp_planner.traffic.conflicts import TrafficPath
 from pdrp_planner.traffic.status import State
 from pdrp_planner.traffic.trip_progress import delayed, energy_after_s, progress_at, time_at
@@ -63,7 +63,28 @@ def test_a_drone_stays_out_of_the_way_of_a_silent_one_that_may_be_there_at_about
     assert holds(SECOND, 260, 200, 107, state=State.SILENT, heard_s=103) is None
     assert [holds(SECOND, 260, 200, t_s) for t_s in (10, 11)] == [None, PASSES_FIRST]
     assert holds(SECOND, 295, 200, 20, state=State.SILENT) is None
-    assert holds(FIRST, 300, 100, state=State.SILENT) == PASSES_FIRST
+
+
+def test_a_drone_never_holds_where_a_silent_one_has_yet_to_pass():
+    """From north = 100, uav2 needs 12 to 14 s to the crossing."""
+    assert [holds(FIRST, 300, 100, t_s, state=State.SILENT) for t_s in (0, 11, 16)] == [None, None, PASSES_FIRST]
+    for still in ("hovering", "stalled"):
+        assert holds(FIRST, 300, 100, state=State.SILENT, **{still: True}) == PASSES_FIRST
+
+
+def test_a_drone_is_in_the_way_where_it_would_come_to_rest_on_the_path_of_a_silent_one():
+    """The paths meet from east = 290 to 310. It stops within 37 m of its own choice."""
+
+    def in_way(east_m, hovering=False, t_s=0.0, **theirs):
+        peers = peers_of(SECOND, aloft(SECOND, "uav2", 2, **{"state": State.SILENT} | theirs))
+        return in_way_of(peers, aloft(SECOND, "uav1", 1 + east_m / 200, t_s, hovering=hovering))
+
+    assert [in_way(east_m) for east_m in (251, 256, 315, 322)] == [None, "uav2", "uav2", None]
+    assert [in_way(east_m, hovering=True) for east_m in (286, 292)] == [None, "uav2"]
+    assert [in_way(300, t_s=t_s) for t_s in (30, 40)] == ["uav2", None]
+    assert [in_way(300, t_s=t_s, heard_s=100) for t_s in (130, 140)] == ["uav2", None]
+    assert [in_way(300, state=State.FLYING, t_s=t_s) for t_s in (10, 11)] == [None, "uav2"]
+    assert in_way(300, state=State.PILOT) is None
 
 
 def test_a_drone_that_cannot_afford_to_wait_takes_a_silent_one_to_have_flown_on():

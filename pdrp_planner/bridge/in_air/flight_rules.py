@@ -1,4 +1,7 @@
-"""What a drone in the air should do. By rank: land, leave a zone, hold, change trips, go home, fly on."""
+"""What a drone in the air should do.
+
+By rank: land, leave a zone, make way, hold, change trips, go home, fly on.
+"""
 
 import math
 
@@ -42,8 +45,8 @@ class FlightRules:
         self._battery_checked_s = -math.inf
         self._offered_s: dict[str, float] = {}
 
-    def started(self, mission: LoadedMission, under: Plan) -> None:
-        """A new mission, or the rest of the last, is about to be flown. It was chosen `under` that plan."""
+    def started(self, mission: LoadedMission, under: Plan | None) -> None:
+        """A new mission, or the rest of the last, is about to be flown. It was found sound `under` that plan."""
         self._unsafe_because, self._checked = "", under
         self._short_of_charge &= mission.homeward
 
@@ -64,6 +67,19 @@ class FlightRules:
 
     def wanted_landing(self) -> Landing | None:
         return Landing.NEEDED if self.last_resort else Landing.ORDERED if self.state.orders.landing else None
+
+    def in_way_of(self) -> str | None:
+        return clearance.in_way_of(self.state.peers, status_of(self.state))
+
+    def makes_way_for(self) -> str | None:
+        """The drone in whose way it must not stop, if its own mission can take it clear."""
+        state, name = self.state, self.in_way_of()
+        if not name or state.stall or state.mission.landing is not Landing.BY_MISSION or self._rest_enters_zone():
+            return None
+        if state.mission.homeward:
+            return name
+        self._short_of_charge = self._short_of_charge or self._runs_short()
+        return None if self._short_of_charge else name
 
     def obeys_hold(self) -> bool:
         """A hold ends by itself when the battery is just enough to get home, and gives way to leaving a zone."""

@@ -29,7 +29,7 @@ class InFlight:
 
     def __init__(self, state: DroneState) -> None:
         self.state, self.rules = state, FlightRules(state)
-        self._going = ""
+        self._going = self._making_way = ""
 
     def fly_on(self) -> Steps[None]:
         state = self.state
@@ -40,7 +40,7 @@ class InFlight:
                 yield from state.station.refresh_mode()  # A hold that a pilot has just chosen must not pass for ours.
                 state.note = self._reason_to_stop() or ""
                 return state.enter(Phase.STOPPING)
-            state.note = self._going
+            state.note = self._making_way or self._going
             yield
 
     def stop(self) -> Steps[None]:
@@ -55,6 +55,8 @@ class InFlight:
             yield from commands.disarm(state.station)
         elif landing := rules.wanted_landing():
             yield from self._land(landing)
+        elif rules.makes_way_for():
+            yield from self._resume()
         elif rules.obeys_hold():
             state.note = "held by the operator"
         elif trip := rules.new_trip():
@@ -66,23 +68,35 @@ class InFlight:
 
     def _reason_to_stop(self) -> str | None:
         state, rules, progress = self.state, self.rules, self.state.progress
-        is_low = abs(state.seen.above_home_m) < LOWEST_HOLD_M
-        if not state.seen.airborne or (is_low and (progress.done < 2 or progress.is_on_last_leg)):
+        self._making_way = ""
+        if not state.seen.airborne or (self._is_low and (progress.done < 2 or progress.is_on_last_leg)):
             return None
         if rules.wanted_landing():
             if not progress.is_on_last_leg:
                 return "stopping to land"
-        elif rules.obeys_hold():
+        elif reason := self._reason_to_leave_mission():
+            if not (name := rules.makes_way_for()):
+                return reason
+            self._making_way = f"flies on until it is out of the way of {name}, which no bridge can stop"
+        reason = rules.why_wait_for_traffic()
+        return reason and f"holding: {reason}"
+
+    def _reason_to_leave_mission(self) -> str | None:
+        state, rules = self.state, self.rules
+        if rules.obeys_hold():
             return "held by the operator"
-        elif not progress.is_on_last_leg or state.mission.mode is Mode.LAND:
+        if not state.progress.is_on_last_leg or state.mission.mode is Mode.LAND:
             if trip := rules.new_trip():
                 return f"changing over to trip {trip.id}"
             if why := rules.why_go_home():
                 return f"going home: {why}"
-            if state.camera_in_doubt and not state.mission.homeward and not is_low:
+            if state.camera_in_doubt and not state.mission.homeward and not self._is_low:
                 return "stopping to set its camera again"
-        reason = rules.why_wait_for_traffic()
-        return reason and f"holding: {reason}"
+        return None
+
+    @property
+    def _is_low(self) -> bool:
+        return abs(self.state.seen.above_home_m) < LOWEST_HOLD_M
 
     def _land(self, why: Landing) -> Steps[None]:
         state = self.state
@@ -103,19 +117,19 @@ class InFlight:
             state.declined.add(trip.id)
             return
         yield from self._load(mission)
-        while self.rules.new_trip() is trip:
+        while self.rules.new_trip() is trip and not self.rules.makes_way_for():
             if claims.cleared(state, mission):
                 self._going = ""
                 return (yield from self._start(mission, plan))
             yield
 
     def _go_home(self, why: str) -> Steps[None]:
-        """By the quickest way that is free. If none is, wait for as long as the battery allows, but not in a zone."""
+        """By the quickest way that is free. If none is, wait for as long as the battery and the place allow."""
         state, rules, plan = self.state, self.rules, self.state.plan
         ways = rules.ways_home()
         free = next((way for way in ways if not claims.obstacle(state, way)), None)
         way = free or ways[0]
-        if free is None and rules.can_afford(rules.energy_s(way)) and not rules.is_in_zone():
+        if free is None and rules.can_afford(rules.energy_s(way)) and not (rules.is_in_zone() or rules.in_way_of()):
             state.note = f"waiting: {claims.obstacle(state, way)}"
             return (yield from state.station.pause(RETHINK_S))
         if free is None:
@@ -143,9 +157,11 @@ class InFlight:
             if state.seen.item >= len(progress.items) or progress.items[state.seen.item].waypoint != progress.done:
                 raise
             rest = state.mission
-        while not (rules.obeys_hold() or rules.new_trip() or rules.why_go_home()):
+        while (makes_way := rules.makes_way_for()) or not (
+            rules.obeys_hold() or rules.new_trip() or rules.why_go_home()
+        ):
             if not (reason := rules.why_wait_for_traffic()):
-                return (yield from self._start(rest, state.plan))
+                return (yield from self._start(rest, None if makes_way else state.plan))
             state.note = f"holding: {reason}"
             yield
 
@@ -156,7 +172,7 @@ class InFlight:
                 claims.cleared(self.state, mission)
             yield
 
-    def _start(self, mission: LoadedMission, under: Plan) -> Steps[None]:
+    def _start(self, mission: LoadedMission, under: Plan | None) -> Steps[None]:
         state = self.state
         yield from state.station.refresh_mode()  # A mission that a pilot has just resumed must not pass for ours.
         self.rules.started(mission, under)
