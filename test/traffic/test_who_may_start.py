@@ -1,12 +1,14 @@
 """The handshake by which a mission starts, and all that bars one."""
 
+import math
 from dataclasses import replace
 
 import pytest
 from support.air_picture import aloft, at, claiming, parked, peers_of, route
-from support.drawn_plans import empty_plan, flying
+from support.drawn_plans import empty_plan, flying, with_area
 
 from pdrp_planner.plans.trip import Reservation
+from pdrp_planner.scenario.settings import Safety
 from pdrp_planner.traffic.clearance import obstacle, unconfirmed
 from pdrp_planner.traffic.status import State
 
@@ -229,3 +231,65 @@ def test_no_drone_lands_on_the_pad_or_the_place_of_another():
     others.append(replace(parked(APART, "uav3", heard_s=None), drone="b"))
     spots = peers_of(APART, homeward, *others).landing_spots()
     assert [[round(m) for m in spot] for spot in spots] == [[0, 300], [0, -300], [70, 80], [10, 20]]
+
+
+def test_a_bridge_that_is_not_heard_may_hold_the_cells_of_its_trip():
+    plan = flying(OURS, [(200, 0)], "uav2", alt_m=60)
+    reserved = replace(OURS, reservations=(Reservation(plan.trips[1], 100.0),))
+    assert barred(plan) == barred(reserved) == "uav2 holds cells of the trip"
+
+
+def test_a_drone_that_may_have_started_unheard_is_never_trusted_to_keep_its_times_and_may_be_climbing():
+    late = flying(OURS, [(300, 300), (300, -100), (-60, -100), (-60, 300)], "uav2", start_s=-200)
+    early = flying(OURS, [(0, 900), (300, 900), (300, -100), (-60, -100), (-60, 300)], "uav2")
+    assert barred(late, airborne=True) == barred(early, airborne=True) == IN_THE_WAY
+    over_the_pad = flying(flying(empty_plan(2), [(0, 400), (200, 0)]), [(200, 300)], "uav2", alt_m=60)
+    reserved = replace(
+        over_the_pad, trips=over_the_pad.trips[:1], reservations=(Reservation(over_the_pad.trips[1], 9),)
+    )
+    assert barred(over_the_pad) == barred(reserved) == IN_THE_WAY
+
+
+def test_a_drone_that_hovers_with_a_later_claim_is_not_trusted_to_move():
+    hovering = {"state": State.RETURNING, "claimed_s": 1, "route": route((300, 200, 40), (0, 300, 40))}
+    assert barred(APART, aloft(APART, "uav2", 1, **hovering | at(300, 5)), airborne=True) == IN_THE_WAY
+
+
+@pytest.mark.parametrize(("lead_s", "verdict"), [(0.45, IN_THE_WAY), (0.55, None)])
+def test_a_crossing_from_the_air_needs_half_the_margin(lead_s, verdict):
+    plan = flying(OURS, [(300, 300), (300, -100), (-60, -100), (-60, 300)], "uav2", start_s=-90)
+    peers = peers_of(plan, aloft(plan, "uav2", 2))
+    ours, theirs = peers.path("uav1-1"), peers.path("uav2-1")
+    here, there = ours.meetings(theirs)
+    gap_s = (ours.planned_s(here) - theirs.planned_s(there) + theirs.planned_s(2)).min()
+    plan = with_area(plan, safety=Safety(time_margin_s=gap_s / lead_s))
+    assert barred(plan, aloft(plan, "uav2", 2), airborne=True) == verdict
+
+
+def test_each_drone_is_judged_by_its_own_figures():
+    def unlike(plan, **own):
+        first, second, third = plan.fleet.drones
+        drones = (first.model_copy(update={"endurance_s": 9000}), second.model_copy(update=own), third)
+        return replace(plan, fleet=plan.fleet.model_copy(update={"drones": drones}))
+
+    assert barred(unlike(CROSSING), aloft(CROSSING, "uav2", 1, battery=0.5), t_s=301) is None
+    held = aloft(APART, "uav2", 1, 150, hovering=True, state=State.SILENT, heard_s=0, **at(300, 20, 90))
+    assert [bool(barred(unlike(APART, descent_mps=mps), held, t_s=150)) for mps in (1.5, 1)] == [False, True]
+    peers = peers_of(unlike(CROSSING, climb_mps=8))
+    way = aloft(CROSSING, "uav2", 0, route=route((0, 0, 0), (0, 0, 40)))
+    paths = [peers.path("uav2-1"), peers.flown(way)[0].path, peers.claimed(way)[0].path]
+    assert [path.soonest_s(1) for path in paths] == pytest.approx([5, 5, 5])
+
+
+def test_within_an_operation_a_status_is_as_old_as_it_says_however_late_it_comes():
+    peers = peers_of(OURS)
+    peers.hear(status := parked(OURS, "uav2", 5), OURS.start_time.timestamp() + 100)
+    assert peers.is_unheard(status, 100)
+    peers.hear(other := parked(OURS, "uav2", 5, plan_id="other"), -math.inf)
+    assert not peers.is_unheard(other, 100)
+
+
+def test_a_trip_that_only_the_journal_has_can_be_made_known():
+    peers = peers_of(OURS, aloft(CROSSING, "uav2", 1))
+    peers.know(CROSSING.trips[1])
+    assert obstacle(peers, claiming(OURS, "uav1")) == IN_THE_WAY

@@ -12,7 +12,7 @@ from support.searches import place
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.scenario.settings import Safety
 from pdrp_planner.traffic.clearance import in_way_of, reason_to_hold
-from pdrp_planner.traffic.conflicts import TrafficPath
+from pdrp_planner.traffic.conflicts import TrafficPath, is_in_margin
 from pdrp_planner.traffic.status import State
 from pdrp_planner.traffic.trip_progress import delayed, energy_after_s, progress_at, time_at
 
@@ -195,3 +195,15 @@ def test_times_and_places_along_a_trip_agree():
     assert progress_at(trip, half_s) == pytest.approx((2.5, 3))
     assert [energy_after_s(drone, trip, t_s) for t_s in (0, 100)] == pytest.approx([trip.end_s, trip.end_s - 100])
     assert [w.t_s - 7 for w in delayed(trip, 7).waypoints] == pytest.approx([w.t_s for w in trip.waypoints])
+
+
+def test_the_planned_order_stands_for_a_silent_drone_and_pressure_adds_no_hold():
+    assert holds(FIRST, 260, 299, state=State.SILENT) == PASSES_FIRST
+    assert holds(SECOND, 260, 299, pressed=True, state=State.SILENT) is None
+    assert holds(SECOND, 260, 45, pressed=True, stalled=True) is None
+    assert holds(SECOND, 284, 100, state=State.SILENT) == PASSES_FIRST
+
+
+def test_at_least_half_of_a_small_margin_counts():
+    area = with_area(OURS, no_fly=shapely.box(0, 0, 9, 9), safety=Safety(zone_margin_m=2)).area
+    assert [is_in_margin(area, shapely.Point(-gap_m, 5)) for gap_m in (0.9, 1.1)] == [True, False]

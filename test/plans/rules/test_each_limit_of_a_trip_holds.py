@@ -269,3 +269,16 @@ def test_a_malformed_trip_is_a_fault_and_no_exception(plan, words):
 
 def test_a_search_may_begin_before_its_start_time_and_below_the_sea():
     assert faults(revised(flying(empty_plan(pad_m=-400), start_s=-20, alt_m=-360), -30)) == []
+
+
+def test_pads_that_are_too_close_ground_both_drones():
+    plan = flying(empty_plan(2), [(200, 300)], "uav2")
+    plan = replace(plan, pads=plan.pads | {"uav1": plan.pads["uav2"]})
+    for drone in (None, "uav2"):
+        assert any("are too close" in fault for fault in faults(plan, drone=drone))
+
+
+def test_a_landing_is_known_over_any_pad():
+    plan = flying(empty_plan(2), [(200, 300)], "uav2")
+    gale, down_from_s = with_area(plan, wind=Wind(speed_mps=12)), plan.trips[0].waypoints[-2].t_s
+    assert [rules(revised(gale, down_from_s + by_s)) for by_s in (-5, 5)] == [{"flight"}, set()]
