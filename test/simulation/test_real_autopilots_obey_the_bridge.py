@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from pymavlink.dialects.v20 import common as mav
+from support.air_picture import aloft
 from support.drawn_plans import empty_plan, flying, searching
 from support.flights.real_autopilots import BUILDS, real_flight
 from support.searches import place
@@ -143,6 +144,21 @@ def test_a_bridge_killed_in_a_hold_leaves_the_drone_to_its_failsafe_and_a_new_on
         flight.order(Order.RESUME)
         assert landing_place(flight, 100) == pytest.approx([*held_at[:2], 0], abs=3)
         assert (flight.status.state, flight.status.recalled) == (State.GROUNDED, True)
+
+
+@on_both
+def test_a_held_drone_flies_on_out_of_the_way_of_a_silent_one_and_hovers_there(make, tmp_path):
+    plan = flying(empty_plan(2, PAD_M), [(500, 0), (500, -200)], alt_m=PAD_M + 40)
+    plan = flying(plan, [(260, 300), (260, 0), (150, 0), (150, 300)], "uav2", 150, alt_m=PAD_M + 40)
+    plan = replace(plan, timed_pairs=(("uav1-1", "uav2-1"),))
+    with real_flight(make, plan, tmp_path) as flight:
+        launch(flight, 150)
+        assert hold(flight)[0] < 250
+        flight.bridge.hear(aloft(plan, "uav2", 0.5, flight.t_s, state=State.SILENT))
+        flight.until(lambda: "out of the way of uav2" in flight.status.note, 15)
+        flight.until(lambda: flight.status.note == "held by the operator", 30)
+        flight.wait(15)
+        assert (280 < flight.place[0] < 340, flight.seen.mode) == (True, Mode.HOLD)
 
 
 @on_both
