@@ -12,6 +12,7 @@ from support.judge import flights_of
 from support.searches import place
 
 from pdrp_planner.bridge.orders import Order
+from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.mission_protocol import FENCE, MISSION
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.traffic.status import State
@@ -228,3 +229,52 @@ def test_a_mission_that_comes_back_changed_is_not_flown():
         server.handle = spoil
         assert "came back changed" in " ".join(fly(world, t_s).note for t_s in range(-8, 20))
         assert not world.vehicles["uav1"].armed
+
+
+@pytest.mark.parametrize(("first", "second"), [("uav1", "uav2"), ("uav2", "uav1")])
+def test_of_two_late_trips_that_conflict_only_the_one_claimed_first_starts(first, second):
+    plan = flying(flying(empty_plan(2), [(300, 0)]), [(300, 0)], "uav2", 170)
+    with world_of(replace(plan, ordered_pairs=(("uav1-1", "uav2-1"),)), auto_start=False) as world:
+        fly(world, 200)
+        for name in (first, second):
+            world.bridges[name].order(Order.GO)
+            world.step()
+        fly(world, 230)
+        assert (world.vehicles[first].airborne, world.statuses[second].note) == (
+            True,
+            f"waiting: {first} is in the way",
+        )
+
+
+def test_a_weak_battery_is_measured_from_the_launch_and_is_remembered_through_a_restart(tmp_path):
+    with world_of(flying(empty_plan(), start_s=200), {"uav1": Faults(capacity=0.7)}, tmp_path) as world:
+        assert fly(world, 290).drain == pytest.approx(1 / 0.7, abs=0.12)
+        world.bridges["uav1"].order(Order.RECALL)
+        while fly(world, world.t_s + 1).state is not State.RETURNING:
+            assert world.t_s < 320
+        restart(world)
+        assert fly(world, world.t_s + 3).drain == pytest.approx(1 / 0.7, abs=0.12)
+
+
+def test_a_bridge_that_is_killed_with_its_command_to_fly_on_unheard_does_not_leave_the_drone_hovering(tmp_path):
+    with world_of(folder=tmp_path) as world:
+        fly(world, 40)
+        world.bridges["uav1"].order(Order.HOLD)
+        fly(world, 55)
+        world.bridges["uav1"].order(Order.RESUME)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(commands, "set_mode", lambda station, mode: station.pause(99))
+            fly(world, 65)
+        assert world.vehicles["uav1"].mode.value == "hold"
+        restart(world)
+        assert (fly(world, 110).state, world.vehicles["uav1"].mode.value) == (State.FLYING, "mission")
+
+
+def test_a_launch_that_comes_to_nothing_is_said_and_one_that_is_called_off_is_not(monkeypatch):
+    with world_of() as world:
+        until_armed(world)
+        world.bridges["uav1"].order(Order.STOP)
+        assert "did not take off" not in " ".join(fly(world, t_s).note for t_s in range(30))
+    monkeypatch.setattr(commands, "take_off", lambda station: station.pause(1))
+    with world_of() as world:
+        assert "did not take off" in " ".join(fly(world, t_s).note for t_s in range(40))

@@ -50,7 +50,7 @@ class MovingRoute:
                 over_s + SPARE_S, 0.3 * (1 - share) * used_s * bool(self.active.finder.network.relief.heights.size)
             )
             shorter, less_s = self._solver.trimmed(self._slot, path, budget_s, int(len(path) * (1 + share) / 2))
-            if less_s >= used_s and len(shorter) >= len(path):
+            if less_s > used_s - SPARE_S / 2 and len(shorter) >= len(path):  # Rounding alone is no progress.
                 break
             path, used_s, waypoints = shorter, less_s, self._waypoints(shorter, height_m)
         return None

@@ -2,6 +2,7 @@ import csv
 import json
 import math
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.plans.strips import Strip, ground_of, local_strips
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.scenario.settings import Camera, Safety
+from pdrp_planner.solvers.moving.solver import MovingSolver
 
 
 def random_search(seed):
@@ -74,6 +76,18 @@ def test_a_drone_finds_its_way_round_a_wall_that_no_box_of_lanes_was_laid_behind
     points = [*lattice(3, 3, (-300, -50)), *lattice(3, 3, (250, -50))]
     area = area_of(points, no_fly=shapely.box(120, -250, 140, 250), p=0.9, horizon_s=500.0, scanning="moving")
     assert planned(area, fleet_of(), 50_000).expected_found > 0.97 * 180
+
+
+def test_a_path_that_cannot_be_shortened_is_given_up_though_rounding_makes_it_look_shorter(monkeypatch):
+    trimmed, calls = MovingSolver.trimmed, count()
+
+    def only_by_rounding(solver, slot, path, budget, most_points):
+        assert (call := next(calls)) < 1000
+        return path, trimmed(solver, slot, path, math.inf, 9999)[1] - 1e-12 * call
+
+    monkeypatch.setattr(MovingSolver, "trimmed", only_by_rounding)
+    area = area_of(lattice(20, 20), p=0.05, scanning="moving", horizon_s=500.0, safety=Safety(max_height_m=45))
+    assert check_plan(planned(area, fleet_of(3), 5000)) == []
 
 
 def stopping(area, fleet):
