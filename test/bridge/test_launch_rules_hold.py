@@ -32,6 +32,7 @@ def test_a_trip_is_uploaded_shortly_before_its_time_and_starts_on_time():
         assert (fly(world, 30).note, bool(stored[MISSION]), world.statuses["uav1"].claimed_s) == ("ready", True, None)
         assert fly(world, 39).next_trip_id == "uav1-1"
         assert until_armed(world) == 40
+        assert fly(world, 50).state is State.FLYING
 
 
 def test_a_drone_that_lands_late_still_has_its_whole_recharge():
@@ -278,3 +279,11 @@ def test_a_launch_that_comes_to_nothing_is_said_and_one_that_is_called_off_is_no
     monkeypatch.setattr(commands, "take_off", lambda station: station.pause(1))
     with world_of() as world:
         assert "did not take off" in " ".join(fly(world, t_s).note for t_s in range(40))
+
+
+@pytest.mark.parametrize(("battery", "take_offs"), [(0.5, 0), (0.51, 1)])
+def test_the_charge_must_cover_the_landing_too(battery, take_offs):
+    with world_of() as world:
+        airframe = world.vehicles["uav1"].airframe
+        airframe.battery, airframe.charge = battery, lambda seconds: None
+        assert (fly(world, 15).claimed_s, world.vehicles["uav1"].take_offs) == (None, take_offs)
