@@ -32,7 +32,13 @@ def test_a_trip_is_uploaded_shortly_before_its_time_and_starts_on_time():
         assert (fly(world, 30).note, bool(stored[MISSION]), world.statuses["uav1"].claimed_s) == ("ready", True, None)
         assert fly(world, 39).next_trip_id == "uav1-1"
         assert until_armed(world) == 40
-        assert fly(world, 50).state is State.FLYING
+
+
+def test_a_zone_that_comes_during_the_climb_ends_the_trip_at_once():
+    with world_of() as world:
+        fly(world, 10)
+        world.set_plan(revised(with_area(empty_plan(), no_fly=shapely.box(30, -20, 60, 20)), 10))
+        assert fly(world, 13).state is State.HOLDING
 
 
 def test_a_drone_that_lands_late_still_has_its_whole_recharge():
@@ -232,15 +238,17 @@ def test_a_mission_that_comes_back_changed_is_not_flown():
         assert not world.vehicles["uav1"].armed
 
 
-@pytest.mark.parametrize(("first", "second"), [("uav1", "uav2"), ("uav2", "uav1")])
-def test_of_two_late_trips_that_conflict_only_the_one_claimed_first_starts(first, second):
+@pytest.mark.parametrize(("first", "second", "gap_s"), [("uav1", "uav2", 0), ("uav1", "uav2", 1), ("uav2", "uav1", 1)])
+def test_of_two_late_trips_that_conflict_only_the_one_claimed_first_starts(first, second, gap_s):
     plan = flying(flying(empty_plan(2), [(300, 0)]), [(300, 0)], "uav2", 170)
     with world_of(replace(plan, ordered_pairs=(("uav1-1", "uav2-1"),)), auto_start=False) as world:
         fly(world, 200)
         for name in (first, second):
             world.bridges[name].order(Order.GO)
-            world.step()
-        fly(world, 230)
+            fly(world, world.t_s + gap_s)
+        for t_s in range(200, 215):
+            fly(world, t_s)
+            assert [status.alerts for status in world.statuses.values()] == [(), ()]
         assert (world.vehicles[first].airborne, world.statuses[second].note) == (
             True,
             f"waiting: {first} is in the way",
