@@ -35,7 +35,7 @@ def write_region(columns, rows):
         "horizon_s": 2400,
         "heatmap": {"file": "people.csv", "field": "people"},
         "no_fly": "zones.geojson",
-        "camera": {"height_m": 40, "field_of_view_deg": 83, "cell_size_m": CELL_M},
+        "camera": {"height_m": 40, "field_of_view_deg": 83, "diagonal_deg": 112, "cell_size_m": CELL_M},
         "detection": {"probability": 0.3, "alpha": 0.9},
         "bases": [
             {"name": f"b{k}", "lat": lat, "lon": lon} for k, (lat, lon) in enumerate(frame.lat_lon(sites).tolist())

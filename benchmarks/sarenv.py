@@ -66,7 +66,7 @@ def best_baseline(number, seconds):
 
 
 def main():
-    asked, case = options(__doc__, seconds=10.0, maps=""), json.loads((DATA / "check_case.json").read_text())
+    asked, case = options(__doc__, seconds=5.0, maps=""), json.loads((DATA / "check_case.json").read_text())
     if abs(likelihood(DATA / "maps/map_01.tif", case["paths"])[0] - case["likelihood"]) > 1e-5:
         sys.exit("The metric disagrees with SAREnv's check case.")
     FOLDER.mkdir(exist_ok=True)
