@@ -22,7 +22,7 @@ from pdrp_planner.simulation.px4 import first_free_instance, px4_command, sih_en
 from pdrp_planner.simulation.setup import Setup, Wiring
 
 BUILDS = {"px4": os.environ.get("PX4_BUILD"), "ardupilot": os.environ.get("ARDUPILOT_BUILD")}
-SPEED = 8
+SPEED = 4
 ONLOOKER = (250, mav.MAV_COMP_ID_USER2)
 ARDUPILOT_AIRFRAME = {"WPNAV_ACCEL": 300, "WPNAV_JERK": 4, "WPNAV_SPEED_UP": 300, "BATT_CAPACITY": 20_000}
 
