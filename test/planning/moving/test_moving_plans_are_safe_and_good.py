@@ -82,7 +82,8 @@ def test_a_path_that_cannot_be_shortened_is_given_up_though_rounding_makes_it_lo
     trimmed, calls = MovingSolver.trimmed, count()
 
     def only_by_rounding(solver, slot, path, budget, most_points):
-        assert (call := next(calls)) < 1000
+        call = next(calls)
+        assert call < 1000
         return path, trimmed(solver, slot, path, math.inf, 9999)[1] - 1e-12 * call
 
     monkeypatch.setattr(MovingSolver, "trimmed", only_by_rounding)
