@@ -68,8 +68,7 @@ def reason_to_hold(peers: Peers, me: DroneStatus, stayed_s: float = 0.0, pressed
     A `pressed` drone cannot afford to wait. It takes a silent one to have flown on at the plan's pace, and one that
     is held or stalled to stay where it is.
     """
-    drone = peers.plan.fleet.drone(peers.drone)
-    stopping_s = drone.speed_mps / (2 * drone.acceleration_mps2) + REACTION_S
+    stopping_s = _braking_s(peers) + REACTION_S
     for ours in peers.flown(me):
         here_s = float(ours.path.soonest_s(ours.progress)) + stayed_s
         for name in peers.names():
@@ -77,8 +76,10 @@ def reason_to_hold(peers: Peers, me: DroneStatus, stayed_s: float = 0.0, pressed
             if peer is None:
                 continue
             for theirs in peers.taken(name, me, claims=False):
-                at_ours, at_theirs = _ahead(peers, ours, theirs)
-                if not at_ours.size or _comes_through(peers, peer, theirs, ours, me.t_s, HOVER_DRIFT_S):
+                at_ours, at_theirs = meetings = _ahead(peers, ours, theirs)
+                if not at_ours.size:
+                    continue
+                if _flies_on_unheard(peer, theirs) and _comes_through(peer, theirs, ours, meetings, me, HOVER_DRIFT_S):
                     continue
                 within_s = ours.path.soonest_s(at_ours) - here_s
                 yields = _yields(ours, at_ours, theirs, at_theirs)
@@ -103,24 +104,33 @@ def reason_to_hold(peers: Peers, me: DroneStatus, stayed_s: float = 0.0, pressed
 
 def in_way_of(peers: Peers, me: DroneStatus) -> str | None:
     """The name of a drone that no bridge can stop, and that has yet to pass where this one stands or would stop."""
-    drone = peers.plan.fleet.drone(peers.drone)
-    reach_s = HOVER_DRIFT_S if me.hovering else drone.speed_mps / (2 * drone.acceleration_mps2) + STOP_LAG_S
+    reach_s = HOVER_DRIFT_S if me.hovering else _braking_s(peers) + STOP_LAG_S
     for name, peer in peers.statuses.items():
         for theirs, ours in product(peers.taken(name, me, claims=False), peers.flown(me)):
-            if _comes_through(peers, peer, theirs, ours, me.t_s, reach_s):
+            if not _flies_on_unheard(peer, theirs):
+                continue
+            if _comes_through(peer, theirs, ours, _ahead(peers, ours, theirs), me, reach_s):
                 return name
     return None
 
 
+def _braking_s(peers: Peers) -> float:
+    """This drone's braking distance, in seconds of flight."""
+    drone = peers.plan.fleet.drone(peers.drone)
+    return drone.speed_mps / (2 * drone.acceleration_mps2)
+
+
+def _flies_on_unheard(peer: DroneStatus, theirs: Stretch) -> bool:
+    return not (theirs.steered or peer.hovering or peer.stalled or peer.state == State.PILOT)
+
+
 def _comes_through(
-    peers: Peers, peer: DroneStatus, theirs: Stretch, ours: Stretch, now_s: float, reach_s: float
+    peer: DroneStatus, theirs: Stretch, ours: Stretch, meetings: Floats, me: DroneStatus, reach_s: float
 ) -> bool:
     """Whether a silent drone that flies on at the plan's pace has yet to meet the next `reach_s` of our path."""
-    if theirs.steered or peer.hovering or peer.stalled or peer.state == State.PILOT:
-        return False
-    at_ours, at_theirs = _ahead(peers, ours, theirs)
+    at_ours, at_theirs = meetings
     is_near = ours.path.soonest_s(at_ours) < ours.path.soonest_s(ours.progress) + reach_s
-    return bool((is_near & (_wait_s(theirs, at_theirs) > now_s - (peer.heard_s or 0.0))).any())
+    return bool((is_near & (_wait_s(theirs, at_theirs) > me.t_s - (peer.heard_s or 0.0))).any())
 
 
 def _doubt(peers: Peers, peer: DroneStatus, now_s: float) -> str | None:
