@@ -9,14 +9,13 @@ from rclpy.exceptions import InvalidNamespaceException
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-import pdrp_planner.msg as msg
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.fleet_orders import Answer, OrderCalls
 from pdrp_planner.ros.messages.area import area_message
 from pdrp_planner.ros.messages.fleet import fleet_message
-from pdrp_planner.ros.messages.plan import read_document
+from pdrp_planner.ros.planned_drones import PlannedDrones
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.srv import Replan
 
@@ -47,19 +46,22 @@ def publish_descriptions(node: Node, area: SearchArea, fleet: Fleet, wait_s: flo
 
 def call_bridges(node: Node, order: str, drones: Sequence[str], wait_s: float) -> Iterator[Answer]:
     """The answers as they come. No drones means all: those of the plan, and any other whose bridge is found."""
-    began_s, calls, plans = time.monotonic(), OrderCalls(node, order, drones, {}), list[msg.PlanDocument]()
-    if not drones:
-        topics.DOCUMENT.subscribe(node, plans.append)
-    discovery_s = DISCOVERY_WITH_NO_PLAN_S
+    began_s, calls = time.monotonic(), OrderCalls(node, order, drones, {})
+    planned = None if drones else PlannedDrones(node)
     while (waited_s := time.monotonic() - began_s) < wait_s:
         yield from calls.poll()
-        if plans:
-            calls.wanted |= {drone.name for drone in read_document(plans.pop()).fleet.drones}
-            discovery_s = DISCOVERY_S
-        if calls.complete and (drones or waited_s > discovery_s):
+        is_known = planned is None
+        if planned:
+            if waited_s > DISCOVERY_S:
+                planned.ask_bridges(calls.answered)
+            calls.wanted |= planned.names
+            is_known = waited_s > (DISCOVERY_S if planned.names else DISCOVERY_WITH_NO_PLAN_S) and not planned.asking
+        if calls.complete and is_known:
             return
         rclpy.spin_once(node, timeout_sec=0.05)
     yield from calls.unanswered(wait_s)
+    if planned and planned.asking:
+        yield planned.asking, False, f"its plan did not come within {wait_s:g} s, so other drones may have been missed"
 
 
 def end_operation(node: Node, wait_s: float) -> tuple[bool, str]:

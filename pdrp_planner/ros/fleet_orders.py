@@ -32,11 +32,11 @@ class OrderCalls:
         self._service = re.compile(re.escape(node.get_namespace().rstrip("/") + "/") + rf"(\w+)/{order}")
         self.wanted = set(drones)
         self._calls: dict[str, Future] = {}
-        self._answered: set[str] = set()
+        self.answered: set[str] = set()
 
     @property
     def complete(self) -> bool:
-        return bool(self.wanted) and self.wanted == self._answered
+        return bool(self.wanted) and self.wanted == self.answered
 
     def poll(self) -> list[Answer]:
         """The new answers."""
@@ -44,24 +44,24 @@ class OrderCalls:
             found = (self._service.fullmatch(name) for name, _ in self._node.get_service_names_and_types())
             self.wanted |= {match[1] for match in found if match}
         answers = []
-        for drone in sorted(self.wanted - self._answered):
+        for drone in sorted(self.wanted - self.answered):
             if (name := f"{drone}/{self._order}") not in self._clients:
                 self._clients[name] = self._node.create_client(Trigger, name)
             if drone not in self._calls and self._clients[name].service_is_ready():
                 self._calls[drone] = self._clients[name].call_async(Trigger.Request())
             if drone in self._calls and self._calls[drone].done():
-                self._answered.add(drone)
+                self.answered.add(drone)
                 answers.append((drone, self._calls[drone].result().success, self._calls[drone].result().message))
         return answers
 
     def withdraw(self, drones: Iterable[str]) -> list[Answer]:
         """Do not call those of them that have not been found yet. A later order must not be undone by this one."""
-        uncalled = sorted(self.wanted.intersection(drones) - self._calls.keys() - self._answered)
-        self._answered.update(uncalled)
+        uncalled = sorted(self.wanted.intersection(drones) - self._calls.keys() - self.answered)
+        self.answered.update(uncalled)
         return [(drone, False, f"{drone} was not told, since a later order took its place") for drone in uncalled]
 
     def unanswered(self, wait_s: float) -> list[Answer]:
-        late = sorted(self.wanted - self._answered)
+        late = sorted(self.wanted - self.answered)
         return [(drone, False, f"the bridge of {drone} did not answer within {wait_s:g} s") for drone in late]
 
 

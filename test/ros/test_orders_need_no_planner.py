@@ -121,3 +121,20 @@ def test_a_bridge_warns_of_its_waiver_and_outlives_a_plan_that_it_cannot_read(pr
     told = probe.until(lambda: diagnostics and any(s.level == s.ERROR for s in diagnostics[-1].status) and diagnostics)
     assert any(s.level == s.WARN and "waive_failsafes IS SET" in s.message for s in told[-1].status)
     assert ("waive_failsafes IS SET" in (probe.folder / "bridge.log").read_text(), child.poll()) == (True, None)
+
+
+def test_an_order_to_all_with_no_planner_fails_for_a_drone_whose_bridge_is_never_found(probe):
+    from support.searches import planned
+
+    from pdrp_planner.ros import topics
+    from pdrp_planner.ros.messages.plan import document_message
+
+    statuses = probe.listen(topics.STATUS.of("uav1"))
+    probe.start("bridge", "bridge", drone="uav1", link=f"udpin:127.0.0.1:{free_ports(1)[0]}")
+    documents = topics.DOCUMENT.publisher(probe.node)
+    documents.publish(document_message(planned(AREA, FLEET, 100), probe.node.get_clock().now().to_msg()))
+    probe.until(lambda: statuses and statuses[-1].revision)
+    probe.node.destroy_publisher(documents)
+    result = probe.run("stop", "--wait", 15)
+    assert (result.returncode, result.stdout.startswith("uav1: ")) == (1, True)
+    assert "the bridge of uav2 did not answer" in result.stderr
