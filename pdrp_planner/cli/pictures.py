@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pdrp_planner.cli.replan import TRIP, Texts, load_flown_plan, time_s
+from pdrp_planner.cli.replan import At, Flying, Horizon, Texts, TimeLimit, load_flown_plan, time_s
 from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
 from pdrp_planner.errors import InputError
 from pdrp_planner.solvers.search import Search
@@ -27,14 +27,11 @@ def command(
     ] = None,
     assume_down: Annotated[bool, typer.Option("--assume-down", help="For pictures that give no angles.")] = False,
     flown: Annotated[Texts, typer.Option(metavar="TRIP", help="Has landed, though its pictures are not here.")] = None,
-    flying: Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that is in the air.")] = None,
+    flying: Flying = None,
     down: Annotated[Texts, typer.Option(metavar="DRONE", help="Leaves the search, and is on the ground.")] = None,
-    at: Annotated[
-        str | None,
-        typer.Option(help="The time since the start, or on the clock, as 14:05Z.", show_default="the last landing"),
-    ] = None,
-    horizon: Annotated[str | None, typer.Option(help="From the start of the operation.")] = None,
-    time_limit: Annotated[float | None, typer.Option(help="Seconds of search.", show_default="2")] = None,
+    at: At = None,
+    horizon: Horizon = None,
+    time_limit: TimeLimit = None,
     iterations: Iterations = None,
     seed: Seed = 0,
     workers: Workers = 1,

@@ -17,23 +17,27 @@ if TYPE_CHECKING:
 
 Texts = list[str] | None
 TRIP = "TRIP[:STOPS][@TAKEOFF]"
+Flying = Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that is in the air.")]
+At = Annotated[
+    str | None,
+    typer.Option(help="The time since the start, or on the clock, as 14:05Z.", show_default="the last landing"),
+]
+Horizon = Annotated[str | None, typer.Option(help="From the start of the operation.")]
+TimeLimit = Annotated[float | None, typer.Option(help="Seconds of search.", show_default="2")]
 
 
 def command(
     plan: Annotated[Path, typer.Argument(help="The plan.json that is being flown.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the next revision.")],
     flown: Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that has landed, such as uav1-1.")] = None,
-    flying: Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that is in the air.")] = None,
-    at: Annotated[
-        str | None,
-        typer.Option(help="The time since the start, or on the clock, as 14:05Z.", show_default="the last landing"),
-    ] = None,
+    flying: Flying = None,
+    at: At = None,
     as_planned: Annotated[bool, typer.Option("--as-planned", help="Other trips kept to the timetable.")] = False,
     lost: Annotated[Texts, typer.Option(metavar="DRONE", help="Leaves the search, and may still be flying.")] = None,
     down: Annotated[Texts, typer.Option(metavar="DRONE", help="Lost, and known to be on the ground.")] = None,
     no_fly: Annotated[list[Path] | None, typer.Option(help="A file of further no-fly zones.")] = None,
     wind: Annotated[str | None, typer.Option(metavar="SPEED,FROM", help="In m/s and degrees.")] = None,
-    horizon: Annotated[str | None, typer.Option(help="From the start of the operation.")] = None,
+    horizon: Horizon = None,
     heatmap: Annotated[Path | None, typer.Option(help="A new map of where people were at the start.")] = None,
     field: Annotated[str | None, typer.Option(help="The column of that map that holds the count.")] = None,
     tip: Annotated[Texts, typer.Option(metavar="PLACE,TARGETS[,RADIUS]", help="People seen near a point.")] = None,
@@ -41,7 +45,7 @@ def command(
     report: Annotated[Texts, typer.Option(metavar="CELL|PLACE=FOUND", help="What a cell's scans found.")] = None,
     set_: Annotated[Texts, typer.Option("--set", metavar="DRONE.KEY=VALUE", help="A drone's new setting.")] = None,
     changes: Annotated[Path | None, typer.Option(help="A YAML or JSON file of changes, such as added drones.")] = None,
-    time_limit: Annotated[float | None, typer.Option(help="Seconds of search.", show_default="2")] = None,
+    time_limit: TimeLimit = None,
     iterations: Iterations = None,
     seed: Seed = 0,
     workers: Workers = 1,
