@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import groupby
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -53,8 +53,17 @@ class Progress:
         return float(self.t_s[np.searchsorted(gained, share * gained[-1])])
 
 
-@lru_cache(1)  # The summary and the report both ask.
+_KNOWN = WeakKeyDictionary[Plan, Progress]()
+
+
 def planned_progress(plan: Plan) -> Progress:
+    """Worked out once for each plan: the summary and the report both ask."""
+    if plan not in _KNOWN:
+        _KNOWN[plan] = _followed(plan)
+    return _KNOWN[plan]
+
+
+def _followed(plan: Plan) -> Progress:
     if plan.area.moving:
         ahead = (timed_strips(plan.area, trip, plan.covered.first_ahead(trip)) for trip in plan.trips)
         return moving_progress(plan, [strip for strips in ahead for strip in strips])
@@ -62,8 +71,8 @@ def planned_progress(plan: Plan) -> Progress:
     return progress_of(plan, stops)
 
 
-def worth_of(plan: Plan) -> float:
-    """What the planner makes as large as it can: the finds to come, with the discount of a half-life."""
+def finds_to_come(plan: Plan) -> float:
+    """In people, with the discount of a half-life if the scenario has one."""
     if plan.area.half_life_s:
         return planned_progress(plan).discounted(plan.area.half_life_s, plan.made_at_s)
     return plan.expected_found - float(plan.area.cells.targets @ plan.seen_before)

@@ -48,10 +48,7 @@ class StoppingJobs:
         latest_s = ready_s if first and active.airborne else max(ready_s, tour.planned_start_s) + LONGEST_WAIT_S
         cells = [cell for cell, _ in tour.visits if locks.get(cell, 0.0) <= latest_s]
         start_s = max([ready_s, *(locks.get(cell, 0.0) for cell in cells)])
-        left = instance
-        if self._scans[cells].any():
-            missed = missed_share(instance.p, instance.alpha, self._scans)
-            left = replace(instance, targets=instance.targets * missed, p=instance.p * instance.alpha**self._scans)
+        left = instance.after_scans(self._scans) if self._scans[cells].any() else instance
         later_s = [later.duration_s for later in self._tours[drone]]
         backwards = partial(Route, active, cells[::-1], left, first)
         return Job(Route(active, cells, left, first), start_s, tour.duration_s, later_s, backwards)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.network import Floats, Ints, Motion, Network
 
 MAX_CELLS = 1_000_000
@@ -125,6 +126,11 @@ class Instance:
         index = np.asarray(cells, np.int64)
         index = index if self.holder is None else index[self.holder[index] != drone]
         return float(self.free_at[index].max(initial=0.0))
+
+    def after_scans(self, scans: Ints) -> "Instance":
+        """With what this many scans of each cell leave to be found."""
+        targets = self.targets * missed_share(self.p, self.alpha, scans)
+        return replace(self, targets=targets, p=self.p * self.alpha**scans)
 
     @property
     def cell_count(self) -> int:

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.instance import NOBODY, Instance, Vehicle
 from pdrp_planner.problem.rules import FlownTrip, flown_trips
 from pdrp_planner.problem.solution import Solution, scan_counts
@@ -71,5 +70,4 @@ def _after(instance: Instance, trips: Sequence[FlownTrip]) -> Instance:
         ready, packs = vehicles[drone].packs.landed(trip.end)
         vehicles[drone] = replace(vehicles[drone], ready_time=ready, spares=packs.spares, start=None, first_range=None)
         free_at[cells], holder[cells] = np.maximum(free_at[cells], trip.end), drone
-    targets, p = instance.targets * missed_share(instance.p, instance.alpha, scans), instance.p * instance.alpha**scans
-    return replace(instance, targets=targets, p=p, free_at=free_at, holder=holder, vehicles=tuple(vehicles))
+    return replace(instance.after_scans(scans), free_at=free_at, holder=holder, vehicles=tuple(vehicles))

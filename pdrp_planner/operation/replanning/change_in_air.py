@@ -7,7 +7,7 @@ import numpy as np
 
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.triggers import has_scans_ahead
-from pdrp_planner.planning.progress import worth_of
+from pdrp_planner.planning.progress import finds_to_come
 from pdrp_planner.planning.start_state import Committed
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
@@ -21,7 +21,7 @@ SEARCH_NOISE = 0.005
 def pays(changed: Plan, kept: Plan, trips: list[Trip]) -> bool:
     """Whether the plan with these trips changed is worth the trouble."""
     least_gain = max(WORTH_OF_A_CHANGE * _worth(kept, trips), SEARCH_NOISE * _worth(kept, list(kept.trips)))
-    return worth_of(changed) - worth_of(kept) > least_gain
+    return finds_to_come(changed) - finds_to_come(kept) > least_gain
 
 
 def trips_open_to_change(assigner: RoleAssigner, roles: Mapping[str, Role]) -> dict[str, tuple[Trip, Role]]:
@@ -62,4 +62,4 @@ def _distance_m(assigner: RoleAssigner, trip: Trip, east_north: np.ndarray) -> f
 def _worth(plan: Plan, trips: list[Trip]) -> float:
     """What the plan would find less without the scans still to come on these of its trips."""
     ids = {trip.id for trip in trips}
-    return worth_of(plan) - worth_of(replace(plan, trips=tuple(t for t in plan.trips if t.id not in ids)))
+    return finds_to_come(plan) - finds_to_come(replace(plan, trips=tuple(t for t in plan.trips if t.id not in ids)))

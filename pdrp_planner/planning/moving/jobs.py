@@ -52,9 +52,8 @@ class MovingJobs:
         if self._slot == HOME:
             return Job(Route(active, [], self._routing.instance, first), ready_s, 0.0, later_s)
         path, route = self._paths[self._slot], partial(MovingRoute, active, self._solver, self._slot, first=first)
-        return Job(
-            route(path), ready_s, self._duration_s(drone, self._slot), later_s, partial(route, reversed_path(path))
-        )
+        duration_s = self._duration_s(drone, self._slot)
+        return Job(route(path), ready_s, duration_s, later_s, lambda: route(reversed_path(path)))
 
     def placed(self, trip: Trip) -> Trip | None:
         """With its locks. None for a trip from a pad that can hold no cell."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.problem.detection import expected_found, missed_share
+from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.problem.rules import flown_trip
 from pdrp_planner.problem.solution import Solution, Tour, scan_counts
@@ -68,9 +68,9 @@ def _best_trip(
     # Its landing must leave time to swap before the next trip, and to recharge before that of the same pack.
     gaps = ((number + 1, packs.least_gap), (number + 1 + len(packs.spares), packs.recharge))
     deadline = min([instance.horizon, *(own[later][0].start - gap for later, gap in gaps if later < len(own))])
-    scans = scan_counts(instance, [tour for tour, _ in others])
-    targets, p = instance.targets * missed_share(instance.p, instance.alpha, scans), instance.p * instance.alpha**scans
     kept, replaced = [tour for tour, _ in others], [tour for tour, _ in own[number:][:1]]
+    left = instance.after_scans(scan_counts(instance, kept))
+    targets, p = left.targets, left.p
     to_beat = least + worth_of(instance, kept + replaced)
     needed = least + expected_found(targets, p, instance.alpha, scan_counts(instance, replaced))
     reach = max(vehicle.range, vehicle.first_range or 0.0) + overhead(vehicle, first)[0]
@@ -89,7 +89,7 @@ def _best_trip(
             continue
         alone = replace(vehicle, ready_time=start, recharge_time=np.inf, spares=())
         alone = alone if first else replace(alone, start=None, first_range=None)
-        rest = replace(instance, targets=open_targets, p=p, free_at=np.zeros(len(p)), holder=None, horizon=end)
+        rest = replace(left, targets=open_targets, free_at=np.zeros(len(p)), holder=None, horizon=end)
         for trip in solve(replace(rest, vehicles=(alone,))).trips[:1]:
             tour = replace(trip, drone=drone)
             if (worth := worth_of(instance, [*kept, tour])) > to_beat:
