@@ -19,6 +19,8 @@ MOVES_A_VISIT = 32
 SHARES = (36, 8, 25, 7, 17, 5, 2, 1, 14, 7, 2, 8, 16)
 """How often each kind of move is tried."""
 HOVERING_MOVES = 200
+SCATTERED_FROM, SCATTERED_FACTOR = 0.25, 6
+"""The edges of a solid map alone can leave its blocks this empty."""
 FURTHER, BACK = 1.5, -0.6
 """A shift that gains is tried again this many times as far, and one that fails is tried the other way."""
 HOPELESS = 3.0
@@ -27,9 +29,14 @@ HOPELESS_SOONER = 10.0
 """The same for what an earlier find could make up."""
 
 
-def kinds_of_move(hovering_share: float) -> Ints:
-    """To draw from. Where drones hover for much of their time, more moves change hovers and gather corners."""
-    shares = np.array(SHARES)
+def kinds_of_move(hovering_share: float, empty_share: float) -> Ints:
+    """To draw from. Where drones hover for much of their time, more moves change hovers and gather corners.
+
+    Where targets lie in scattered patches, more moves choose which to visit, in which trip and in what order.
+    """
+    shares, more = np.array(SHARES), SCATTERED_FACTOR * max(empty_share - SCATTERED_FROM, 0.0)
+    shares[VISIT:] += (more * shares[VISIT:]).astype(int)
+    shares[DROP] += int(more * shares[DROP] / 3)
     shares[[HOVER, MERGE, DROP]] += round(HOVERING_MOVES * hovering_share)
     return np.repeat(np.arange(len(shares)), shares)
 

@@ -59,6 +59,12 @@ class Board:
         return float(pictures * self.problem.scan_time / max(self.trips["used"].sum(), 1.0))
 
     @property
+    def empty_share(self) -> float:
+        """Of the block round a target, in the mean, the share that has no targets."""
+        targets = self.canvas.targets
+        return float((targets < 1e-25).mean(axis=1) @ targets.sum(axis=1) / max(targets.sum(), 1e-30))
+
+    @property
     def unused_share(self) -> float:
         """Of all energy. A trip whose mission is nearly full counts as having none left."""
         trips = self.trips

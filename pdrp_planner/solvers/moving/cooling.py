@@ -35,7 +35,7 @@ class Cooling:
         """There is a worker for each seed."""
         self._board, self._workers = board, [for_worker(board.arrays, seed) for seed in seeds]
         self._stuck_for, self._canvases = np.zeros(len(board.slots), np.int64), [board.canvas]
-        self._kinds = kinds_of_move(0.0)
+        self._kinds = kinds_of_move(0.0, 0.0)
 
     def compile(self) -> None:
         self._work(0, np.zeros(len(self._board.slots), np.int64), 0, np.zeros(1, np.int64))
@@ -52,14 +52,15 @@ class Cooling:
         price = board.worth / board.scale * min(left, 0.5) / max(trips["used"].sum(), 1.0)
         trips["price"] = max(price, board.least_price)
         unit_s = board.problem.ground.radius / float(trips["speed"].mean()) / 4
-        share, canvases = 0.0, 0
+        share, canvases, empty_share = 0.0, 0, board.empty_share
         self._copy_canvas()
         while pace.goes_on():
             earlier_share, share = share, (pace.fraction - began) / (1 - began)
             if (number := sum(share >= start for start in FINER_FROM)) != canvases:
                 if not canvases:
                     yield
-                board.fly_rich_ends_first(math.inf)
+                if board.decay:  # Over hills the other way round takes longer, which only a discount makes up for.
+                    board.fly_rich_ends_first(math.inf)
                 board.lay_canvas(self._finer(finer, canvases := number))
                 self._copy_canvas()
             price = float(np.median(trips["price"]))
@@ -72,7 +73,7 @@ class Cooling:
                 paths.run["stride"] = LONGEST_STRIDE * (SHORTEST_STRIDE / LONGEST_STRIDE) ** share
                 paths.run["stiffness"], paths.run["decay"] = stiffness, decay
                 paths.run["least_price"] = board.least_price
-            steps, self._kinds = pace.begin_round(), kinds_of_move(board.hovering_share)
+            steps, self._kinds = pace.begin_round(), kinds_of_move(board.hovering_share, empty_share)
             self._round(steps, pace.search.iterations is None, spread)
             self._adjust_prices(stiffness, PRICE_STEP * min(max(ROUNDS * (share - earlier_share), 1), 3))
             pace.end_round(steps)
