@@ -76,6 +76,10 @@ def px4_command(
     flat_out = wiring.simulator == "sih" and setup.speed * len(setup.wiring) > EASY_SPEED
     if flat_out and os.geteuid() == 0 and shutil.which("setpriv"):
         command = ["setpriv", "--bounding-set=-sys_nice", *command]
+    # Its lockstep leaks: on two cores, its clock can run on while its controllers wait for the other core.
+    if shutil.which("taskset"):
+        cores = sorted(os.sched_getaffinity(0))
+        command = ["taskset", "--cpu-list", str(cores[wiring.system_id % len(cores)]), *command]
     path = os.pathsep.join([str(folder / "scripts"), base.get("PATH", os.defpath)])
     # The trigger starts only at boot. It fires by distance on command, and tells each picture over MAVLink.
     camera = {"PX4_PARAM_TRIG_MODE": "4", "PX4_PARAM_TRIG_INTERFACE": "3"}
