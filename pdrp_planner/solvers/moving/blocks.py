@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
 from pdrp_planner.problem.network import Floats, Ints
@@ -11,6 +12,7 @@ from pdrp_planner.solvers.moving.canvas import BLOCK, TABLE, Canvas, Singles, re
 from pdrp_planner.solvers.moving.problem import MovingProblem
 from pdrp_planner.solvers.moving.vectors import FINE_BITS, SAMPLES
 
+CACHE_LINE = 64
 PATTERNS = 32
 MOST_KINDS = 64
 NEGLIGIBLE = 1e-4
@@ -65,7 +67,8 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     blocks["table"], blocks["slot"] = kind_of * TABLE, -1
     counts = (np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32)
     geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius), unit)
-    canvas = Canvas(grid, *geometry, targets, table, _offsets(side, random), blocks, counts, **_scratch(count))
+    offsets = _aligned(_offsets(side, random))
+    canvas = Canvas(grid, *geometry, _aligned(targets), table, offsets, blocks, _aligned(counts), **_scratch(count))
     recount(canvas)
     centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
     return Blocks(canvas, np.vstack([corner, centres]), scale)
@@ -75,12 +78,20 @@ def copy_of(canvas: Canvas) -> Canvas:
     """For another worker."""
     blocks = canvas.blocks.copy()
     blocks["row"] = 0
-    return canvas._replace(blocks=blocks, looks=canvas.looks.copy(), **_scratch(len(blocks)))
+    return canvas._replace(blocks=blocks, looks=_aligned(canvas.looks), **_scratch(len(blocks)))
+
+
+def _aligned(array: NDArray[Any]) -> NDArray[Any]:
+    """A copy in which the samples of each block fill one cache line, and do not straddle two."""
+    memory = np.empty(array.nbytes + CACHE_LINE, np.uint8)
+    copy = memory[-memory.ctypes.data % CACHE_LINE :][: array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 def _scratch(count: int) -> dict[str, Any]:
     return {
-        "trial": np.zeros((count + 1, SAMPLES), np.int32),
+        "trial": _aligned(np.zeros((count + 1, SAMPLES), np.int32)),
         "touched": np.zeros(count + 2, np.int64),
         "trial_left": np.zeros(count + 1, np.float32),
         "met": np.zeros(count + 1, np.int64),
@@ -91,7 +102,8 @@ def _scratch(count: int) -> dict[str, Any]:
 def _kinds(chances: Floats) -> tuple[Floats, Ints]:
     """Rows of p and alpha, rounded until there are few enough, and the row for each block."""
     chances[0], steps = chances[-1], 2.0**20
-    while len(kinds := np.unique(rounded := np.round(np.sqrt(chances) * steps) @ [1, 1j])) > MOST_KINDS:
+    # No matrix product here: BLAS threads spin for 0.1 s after one, on the cores that the search needs.
+    while len(kinds := np.unique(rounded := np.round(np.sqrt(chances) * steps).view(complex)[:, 0])) > MOST_KINDS:
         steps = max(steps / 2, 1) if steps <= 256 else 256
     kind_of = np.searchsorted(kinds, rounded)
     return np.column_stack([np.bincount(kind_of, v) / np.bincount(kind_of) for v in chances.T]).clip(0, 1), kind_of
