@@ -19,11 +19,13 @@ TIMINGS = {
         takeoff_s=8, climb_share=0.7, landing_s=8.5, descent_share=0.81, settle_s=2.75, lag=corners.LAG, turn_share=1
     ),
     "ardupilot": Timing(
-        takeoff_s=4.3, climb_share=0.9, landing_s=15, descent_share=0.95, settle_s=2.6, lag=0, turn_share=0.6
+        takeoff_s=4.3, climb_share=0.9, landing_s=20, descent_share=0.95, settle_s=2.6, lag=0, turn_share=1
     ),
 }
 USUAL_JERK_MPS3 = 4.0
 """Every `Timing` is stated for this one."""
+SNAP_S = 0.4
+"""What ArduCopter's limit on the change of jerk adds to each change of speed."""
 VERTICAL_M = 0.5
 """A leg that covers less ground than this is straight up or down."""
 
@@ -31,8 +33,8 @@ VERTICAL_M = 0.5
 full_speed_mps, _stop_time, _turn_time = (
     inspect.unwrap(f) for f in (legs.ground_speed, legs.stop_time, legs.turn_time)
 )
-_corner_time, _own_corner_time, _rest_time = (
-    inspect.unwrap(f) for f in (corners.corner_time, corners.own_corner_time, corners.stop_time)
+_px4_corner_time, _arducopter_corner_time, _rest_time = (
+    inspect.unwrap(f) for f in (corners.px4_corner_time, corners.arducopter_corner_time, corners.stop_time)
 )
 
 
@@ -56,8 +58,10 @@ def motion_of(area: SearchArea, drone: Drone) -> Motion:
     )
     # No trip is planned in a wind that the drone cannot beat. One that is already out can only ask for its full speed.
     wind_mps = area.wind.east_north_mps if area.wind.speed_mps < drone.speed_mps else (0, 0)
-    turn_share = timing.turn_share * max(1 + jerk_s / stop_s, 0.0)
-    return Motion(*map(float, (*values, *wind_mps)))._replace(lag=timing.lag, turn_share=turn_share)
+    motion = Motion(*map(float, (*values, *wind_mps)))._replace(lag=timing.lag, turn_share=timing.turn_share)
+    if drone.autopilot == "ardupilot":
+        return motion._replace(ramp_time=drone.acceleration_mps2 / drone.jerk_mps3 + SNAP_S)
+    return motion._replace(turn_share=timing.turn_share * max(1 + jerk_s / stop_s, 0.0))
 
 
 def searching_motion(area: SearchArea, drone: Drone, motion: Motion) -> Motion:
@@ -144,10 +148,10 @@ def _corner_share_s(
     first, second = sorted((leg, other))
     corner = waypoints[second]
     if corner.hold_s or corner.scans or not 0 <= other < len(moves) or not speeds[other]:
-        return _rest_time(motion.acceleration, motion.settle_time, speeds[leg])
+        return _rest_time(motion, speeds[leg])
     (ux, uy, rise), (vx, vy, _) = moves[first], moves[second]
     in_m, out_m = math.hypot(ux, uy), math.hypot(vx, vy)
     radius_m = max(min(corner.radius_m, corners.HEIGHT_RADIUS_M * in_m / max(abs(rise), 1e-9)), corners.TIGHT_M)
     cosine = (ux * vx + uy * vy) / (in_m * out_m)
-    corner_s = _corner_time(motion.acceleration, radius_m, cosine, in_m, speeds[first], out_m, speeds[second])
-    return _own_corner_time(motion, corner_s) / 2
+    corner_time = _arducopter_corner_time if motion.ramp_time else _px4_corner_time
+    return corner_time(motion, radius_m, cosine, in_m, speeds[first], out_m, speeds[second]) / 2

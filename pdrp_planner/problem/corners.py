@@ -1,4 +1,4 @@
-"""How PX4 takes a corner at speed: what that costs, and how far it leaves the legs. docs/moving.md has the flights."""
+"""What a corner at speed costs, and how far it takes a drone from its legs. docs/moving.md has the flights."""
 
 import math
 from typing import NamedTuple
@@ -44,36 +44,39 @@ def radius_before(next_radius: float, cosine: float) -> float:
 
 
 @kernel(forceinline=True)
-def stop_time(acceleration: float, settle: float, speed: float) -> float:
+def stop_time(motion: Motion, speed: float) -> float:
     """What starting from rest, or coming to rest, adds to a leg."""
-    return (speed / acceleration + settle) / 2
+    return (speed / motion.acceleration + (motion.ramp_time if motion.ramp_time else motion.settle_time)) / 2
 
 
 @kernel(forceinline=True)
-def corner_time(
-    acceleration: float,
-    radius: float,
-    cosine: float,
-    length_in: float,
-    speed_in: float,
-    length_out: float,
-    speed_out: float,
+def px4_corner_time(
+    motion: Motion, radius: float, cosine: float, length_in: float, speed_in: float, length_out: float, speed_out: float
 ) -> float:
-    """What a corner adds to the time of its legs. A cut may win back some of their lag."""
-    speed, length, half_sine_squared = (
-        (speed_in + speed_out) / 2,
-        (length_in + length_out) / 2,
-        max(1 - cosine, 1e-12) / 2,
-    )
+    """What a corner adds to the time of its legs. A cut may win back as much lag as the drone has."""
+    acceleration, speed, length = motion.acceleration, (speed_in + speed_out) / 2, (length_in + length_out) / 2
+    half_sine_squared = max(1 - cosine, 1e-12) / 2
     through = math.sqrt(0.8 * acceleration * radius * math.sqrt(max(1 / half_sine_squared - 1, 0.0)))
     slowing = max(1 - through / speed, 0.0)
     seconds = slowing * (0.43 * slowing * speed / acceleration + 7.7) * length / (length + 1.7 * speed)
     seconds -= 0.94 * radius * half_sine_squared / speed
     speeding_up = max(speed_out - speed_in, 0.0) ** 2 / (2 * acceleration * speed_out)
-    return max(seconds, speeding_up - LAG * min(length_in / speed_in, length_out / speed_out))
+    seconds = max(seconds, speeding_up - LAG * min(length_in / speed_in, length_out / speed_out))
+    return seconds * (motion.turn_share if seconds > 0 else motion.lag / LAG)
 
 
 @kernel(forceinline=True)
-def own_corner_time(motion: Motion, seconds: float) -> float:
-    """That time for another drone. It can win back only as much lag as it has."""
-    return seconds * (motion.turn_share if seconds > 0 else motion.lag / LAG)
+def arducopter_corner_time(
+    motion: Motion, radius: float, cosine: float, length_in: float, speed_in: float, length_out: float, speed_out: float
+) -> float:
+    """Each leg goes from rest to rest, and a short one never reaches its speed.
+
+    The next leg starts while this one still brakes, as early as keeps the turn within the radius.
+    """
+    acceleration, half_ramp = motion.acceleration, motion.acceleration * motion.ramp_time / 2
+    top_in = min(speed_in, math.sqrt(half_ramp**2 + acceleration * length_in) - half_ramp)
+    top_out = min(speed_out, math.sqrt(half_ramp**2 + acceleration * length_out) - half_ramp)
+    braking, starting = top_in / acceleration + motion.ramp_time, top_out / acceleration + motion.ramp_time
+    overlap = min(braking, starting, math.sqrt(4 * radius / acceleration / math.sqrt(max(1 - cosine, 1e-12) / 2)))
+    too_short = length_in * (1 / top_in - 1 / speed_in) + length_out * (1 / top_out - 1 / speed_out)
+    return motion.turn_share * ((braking + starting + too_short) / 2 - overlap)

@@ -19,6 +19,7 @@ def motion_in(record: np.void) -> Motion:
         record["speed"], record["acceleration"], record["settle_time"], record["climb_speed"], record["descent_speed"],
         record["cruise_power"], record["climb_energy"], record["wind_x"], record["wind_y"],
         record["max_range"], record["pad_x"], record["pad_y"], record["lag"], record["turn_share"],
+        record["ramp_time"],
     )  # fmt: skip
 
 

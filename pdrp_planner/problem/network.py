@@ -32,6 +32,8 @@ class Motion(NamedTuple):
     lag: float = 0.04
     turn_share: float = 1.0
     """These two are as in a drone's `Timing`, and count only on the move."""
+    ramp_time: float = 0.0
+    """Set for a drone that takes corners as ArduCopter does: what jerk adds to each change of speed."""
 
     def in_range(self, xy: Floats) -> NDArray[np.bool_]:
         return np.hypot(xy[..., 0] - self.pad_x, xy[..., 1] - self.pad_y) <= self.max_range

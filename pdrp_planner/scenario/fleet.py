@@ -61,7 +61,7 @@ class Timing(Settings):
     lag: float = Field(ge=0, le=1)
     """A leg with pictures takes this share longer than its length over its speed."""
     turn_share: float = Field(ge=0, le=10)
-    """What a corner between such legs costs, over what it costs PX4 in SIH."""
+    """What a corner between such legs costs, over what it costs its autopilot in its simulator."""
 
 
 class Drone(Extended):

@@ -7,8 +7,8 @@ from pdrp_planner.problem.corners import (
     HEIGHT_RADIUS_M,
     LEG_SHARE,
     TIGHT_M,
-    corner_time,
-    own_corner_time,
+    arducopter_corner_time,
+    px4_corner_time,
     radius_before,
     stop_time,
 )
@@ -52,18 +52,16 @@ def measure_leg(world: World, trip: Any, before: Any, point: Any) -> None:
 @small_kernel
 def turn_cost(world: World, trip: Any, point: Any, after: Any, is_first: bool, is_last: bool) -> float:
     """Of the corner at `point`, with its hover. The ends of a path are stops."""
-    acceleration, settle = trip["acceleration"], trip["settle_time"]
+    motion = motion_in(trip)
     if is_first or is_last or point["hover"]:
-        seconds = 0.0 if is_first else stop_time(acceleration, settle, point["speed"])
-        seconds += 0.0 if is_last else stop_time(acceleration, settle, after["speed"])
+        seconds = 0.0 if is_first else stop_time(motion, point["speed"])
+        seconds += 0.0 if is_last else stop_time(motion, after["speed"])
     else:
         cosine = point["ux"] * after["ux"] + point["uy"] * after["uy"]
         radius = min(point["room"], point["widest"], LEG_SHARE * after["length"])
         radius = max(min(radius, radius_before(0.0 if after["hover"] else after["room"], cosine)), TIGHT_M)
-        seconds = corner_time(
-            acceleration, radius, cosine, point["length"], point["speed"], after["length"], after["speed"]
-        )
-        seconds = own_corner_time(motion_in(trip), seconds)
+        corner = (motion, radius, cosine, point["length"], point["speed"], after["length"], after["speed"])
+        seconds = arducopter_corner_time(*corner) if motion.ramp_time else px4_corner_time(*corner)
     return float(seconds * trip["cruise_power"] + point["hover"] * world.scan_time * trip["hover_power"])
 
 
