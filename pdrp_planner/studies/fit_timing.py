@@ -22,6 +22,12 @@ START_S = 2.0
 AT_HEIGHT_M, OVER_PAD_M, ON_PATH_M = 1.5, 5.0, 25.0
 LONGEST_GAP_S, UNPLANNED_HOVER_S, HOVER_MPS = 10.0, 10.0, 0.5
 LONG_LEG_S = 12.0
+STEADY, LEAST_STEADY_M = (0.45, 0.85), 8.0
+"""Between these shares of its height a drone climbs and descends evenly, if they are this far apart."""
+HIGHEST_SHARE = 0.95
+"""Slopes are planned at a share of the vertical speeds, and a drone at its limit cannot catch up."""
+SPARE_SHARE = 0.01
+"""Every fitted flight is planned at least this much longer than it took, so that the next stays out of the reserve."""
 CLIMB, CRUISE, DESCENT = range(3)
 
 
@@ -31,6 +37,9 @@ class Flight(NamedTuple):
     """Of the climb, the cruise and the descent."""
     lags: list[float]
     """For each second in the middle of a long leg with pictures, the speed set over the speed flown, less 1."""
+    climb_mps: float
+    descent_mps: float
+    """Both are NaN on a flight too low to tell."""
 
 
 class Fit(NamedTuple):
@@ -54,14 +63,18 @@ def fit_journal(journal: Path) -> dict[str, Fit | None]:
 
 
 def _fit(area: SearchArea, drone: Drone, flights: Sequence[Flight]) -> Fit:
-    """Each part is met by its first key, and by the next only where that one has reached its limit."""
+    """Speeds are measured. Then each part is met by its first key, and by the next where that has reached its limit."""
+    before = timing_of(drone)
 
-    def modelled_s(timing: Timing) -> Floats:
+    def parts_s(timing: Timing) -> Floats:
         return np.array([_parts_s(area, drone.model_copy(update={"timing": timing}), f.trip) for f in flights])
 
-    timing = before = timing_of(drone)
-    if lags := [lag for flight in flights for lag in flight.lags]:
-        timing = timing.model_copy(update={"lag": round(float(np.clip(np.median(lags), 0, 1)), 2)})
+    def modelled_s(timing: Timing) -> Floats:
+        """The missions that were flown held the drone to the old vertical speeds on every slope."""
+        held = {key: min(getattr(before, key), getattr(timing, key)) for key in ("climb_share", "descent_share")}
+        return np.where(np.arange(3) == CRUISE, parts_s(timing.model_copy(update=held)), parts_s(timing))
+
+    timing = before.model_copy(update=_measured(drone, flights))
     flown_s = np.array([flight.seconds for flight in flights])
     cruise_keys = (("turn_share", 0, 10), ("lag", 0, 1)) if area.moving else (("settle_s", 0, 60),)
     for part, keys in (
@@ -78,7 +91,22 @@ def _fit(area: SearchArea, drone: Drone, flights: Sequence[Flight]) -> Fit:
             timing = timing.model_copy(update={key: round(value, 2)})
             if low < value < high:
                 break
+    short_s = ((1 + SPARE_SHARE) * flown_s.sum(axis=1) - modelled_s(timing).sum(axis=1)).max()
+    timing = timing.model_copy(update={"landing_s": round(float(np.clip(timing.landing_s + short_s, 0, 120)), 2)})
     return Fit(timing, *(seconds.sum(axis=1).tolist() for seconds in (flown_s, modelled_s(before), modelled_s(timing))))
+
+
+def _measured(drone: Drone, flights: Sequence[Flight]) -> dict[str, float]:
+    samples = {
+        "lag": ([lag for flight in flights for lag in flight.lags], 0.0, 1.0),
+        "climb_share": ([flight.climb_mps / drone.climb_mps for flight in flights], 0.1, HIGHEST_SHARE),
+        "descent_share": ([flight.descent_mps / drone.descent_mps for flight in flights], 0.1, HIGHEST_SHARE),
+    }
+    return {
+        key: round(float(np.clip(np.nanmedian(values), low, high)), 2)
+        for key, (values, low, high) in samples.items()
+        if np.isfinite(values).any()
+    }
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
@@ -118,7 +146,17 @@ def _flights(area: SearchArea, trips: Sequence[Trip], track: Floats) -> Iterator
         if hovers_s.max(initial=0) <= path.holds_s.max() + UNPLANNED_HOVER_S:
             # The last of the climb is still to come there, and the first of the descent has gone.
             seconds = np.diff([t_s[0] - START_S, t_s[aloft[0]] + 1, t_s[sinking] - 2, t_s[-1]])
-            yield Flight(trip, seconds, list(_lags(trip, path, t_s, xy)))
+            climb_mps = _steady_mps(t_s[: aloft[0] + 1], alt_m[: aloft[0] + 1])
+            descent_mps = _steady_mps(t_s[sinking:][::-1], alt_m[sinking:][::-1])
+            yield Flight(trip, seconds, list(_lags(trip, path, t_s, xy)), climb_mps, descent_mps)
+
+
+def _steady_mps(t_s: Floats, alt_m: Floats) -> float:
+    """The samples go from the ground up."""
+    low_m, high_m = alt_m[0] + np.array(STEADY) * (alt_m[-1] - alt_m[0])
+    if high_m - low_m < LEAST_STEADY_M:
+        return math.nan
+    return float((high_m - low_m) / np.ptp(np.interp([low_m, high_m], np.maximum.accumulate(alt_m), t_s)))
 
 
 def _lags(trip: Trip, path: TimedPath, t_s: Floats, xy: Floats) -> Iterator[float]:

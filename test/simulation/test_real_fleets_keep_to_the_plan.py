@@ -11,7 +11,7 @@ import yaml
 from support.flights.real_autopilots import BUILDS
 from support.flights.simulations import MOVING, hilly_scenario, recorded, ridge_and_valley_m, simulating, small_scenario
 from support.judge import counts_of, flights_of, judged
-from support.searches import HOME
+from support.searches import HOME, lattice, place
 
 from pdrp_planner.operation.journal import read_record
 
@@ -22,8 +22,8 @@ both_kinds = pytest.mark.parametrize("more", [{}, MOVING], ids=["stopping", "mov
 
 WIND = {"wind": {"speed_mps": 5, "from_deg": 240}}
 ARDUCOPTER = Path(BUILDS["ardupilot"] or os.devnull, "bin/arducopter")
-X500 = {"takeoff_s": 4, "climb_share": 0.7, "landing_s": 0.8, "descent_share": 0.81, "settle_s": 1}
-X500 |= {"lag": 0, "turn_share": 0.37}
+X500 = {"takeoff_s": 11, "climb_share": 0.95, "landing_s": 11, "descent_share": 0.95, "settle_s": 1}
+X500 |= {"lag": 0, "turn_share": 0.5}
 """From `pdrp fit` on earlier flights of other plans."""
 
 
@@ -47,6 +47,7 @@ def assert_flown_as_planned(output, trips_each=2):
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(drone.name)]
         print(drone.name, "planned", np.round(planned_s), "flown", flown_s, "on", drone.usable_s)
         assert (len(flown_s), flown_s) == (trips_each, pytest.approx(planned_s, rel=0.05))
+        assert max(flown_s) <= drone.usable_s, "it took from the reserve"
     return plan, tracks, scans
 
 
@@ -55,12 +56,16 @@ def assert_flown_as_planned(output, trips_each=2):
 @both_kinds
 def test_two_px4s_cross_a_ridge_and_a_valley_in_gazebo(more, tmp_path):
     scenario = hilly_scenario(tmp_path, 2, **more | WIND, horizon_s=450)
+    if not more:  # Stopping, there is time for only half of the cells. This draws the drones into the valley.
+        in_valley = ("{lat},{lon}".format(**place(*point)) for point in lattice(2, 2, (175, 75)) * 3)
+        with (tmp_path / "people.csv").open("a") as people:
+            people.write("".join(f"\n{row}" for row in in_valley))
     drone = {"timing": X500, "endurance_s": 265, "recharge_s": 20}
     output = fly(scenario, [drone] * 2, "--gazebo", BUILDS["px4"], "--headless")
     plan, tracks, scans = assert_flown_as_planned(output)
     flights, true = flights_of(tracks), []
-    for t_s, name, *place in list(csv.reader((output / "poses.csv").read_text().splitlines()))[1:]:
-        true.append((float(t_s), name, *map(float, place[:3]), any(a <= float(t_s) <= b for a, b in flights[name])))
+    for t_s, name, *pose in list(csv.reader((output / "poses.csv").read_text().splitlines()))[1:]:
+        true.append((float(t_s), name, *map(float, pose[:3]), any(a <= float(t_s) <= b for a, b in flights[name])))
     east, north = HOME.east_north(*np.array([row[2:4] for row in true]).T).T
     ground_m = ridge_and_valley_m(east, north)
     pads = HOME.east_north(*np.array([plan.pads[row[1]][:2] for row in true]).T)

@@ -11,6 +11,7 @@ from support.judge import flights_of
 import pdrp_planner
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.simulation.vehicle.faults import Faults
+from pdrp_planner.studies.fit_timing import fit_journal
 
 DRONE = {"name": "uav1", "base": "home", "endurance_s": 350, "recharge_s": 70, "reserve": 0.4}
 
@@ -35,6 +36,13 @@ def test_the_next_plan_is_within_four_per_cent(more, tmp_path, pdrp):
     status, printed, _ = pdrp("fit", tmp_path / "first")
     assert status == 0
     assert flown(tmp_path / "second", more, **yaml.safe_load(printed)["uav1"]) == pytest.approx(1, abs=0.04)
+
+
+def test_one_flight_gives_the_vertical_speeds_and_is_planned_longer_than_it_took(tmp_path):
+    flown(tmp_path / "first", {})
+    fit = fit_journal(tmp_path / "first")["uav1"]
+    assert (fit.timing.climb_share, fit.timing.descent_share) == pytest.approx((0.7 / 1.2, 0.8 / 1.2), abs=0.015)
+    assert fit.after_s == pytest.approx([1.01 * fit.flown_s[0]], abs=0.05)
 
 
 def test_a_flight_with_a_hold_is_not_fitted(tmp_path, pdrp):
