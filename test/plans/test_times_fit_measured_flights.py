@@ -34,6 +34,22 @@ def test_the_model_fits_the_measured_flights(shared):
     assert np.median(np.abs(np.array(modelled["leg"]) - measured["leg"])) < 1
 
 
+SHORT_LEGS = [(18, 5.5, 94), (45, 12.3, 7), (15, 11.7, 0), (44, 11.7, 9), (81, 10.8, 1), (15, 10.7, 83), (31, 5.3, 0)]
+SHARP_TURNS = [(90, 5.6, 134), (112, 9, 150), (61, 6.3, 31), (55, 8.4, 79), (26, 5, 161), (152, 14.9, 0)]
+"""Metres, speed, and the degrees turned at the end of each leg."""
+
+
+@pytest.mark.parametrize(("legs", "measured_s"), [(SHORT_LEGS, 26.9), (SHARP_TURNS, 39.0)])
+def test_legs_with_pictures_take_what_they_took_arducopter_in_its_simulator(legs, measured_s):
+    metres, speeds, turns = np.array(legs).T
+    points = np.cumsum(metres * np.exp(1j * np.radians(np.cumsum(turns) - turns)))
+    waypoints = [Waypoint(0.0, **place(0, 0), alt_m=40)]
+    for point, speed_mps in zip(points, speeds, strict=True):
+        waypoints.append(Waypoint(0.0, **place(point.real, point.imag), alt_m=40, speed_mps=speed_mps, pictures=True))
+    times = timed(area_of([(0, 0)]), fleet_of(autopilot="ardupilot", speed_mps=15).drones[0], waypoints)
+    assert times[-2].t_s - times[1].t_s == pytest.approx(measured_s, rel=0.07)
+
+
 def test_flying_straight_on_costs_nothing_and_a_right_angle_costs_a_stop():
     drone = fleet_of().drones[0]
     straight, corner = [(0, 0, 50), (200, 0, 50), (400, 0, 50)], [(0, 0, 50), (200, 0, 50), (200, 200, 50)]

@@ -1,0 +1,30 @@
+import numpy as np
+from support.moving_problems import problem_of
+from support.searches import area_of, fleet_of, lattice
+
+from pdrp_planner import Search
+from pdrp_planner.solvers.moving.annealing import VISIT, kinds_of_move
+from pdrp_planner.solvers.moving.board import Board
+from pdrp_planner.solvers.moving.solver import MovingSolver
+
+
+def problem_on(step_m, **area):
+    area = area_of(lattice(12, 12, (25, 25), step_m), p=0.05, scanning="moving", horizon_s=400.0, **area)
+    return problem_of(area, fleet_of())
+
+
+def test_only_scattered_targets_get_more_moves_that_reorder_visits():
+    solid, scattered = (
+        np.mean(kinds_of_move(0.0, Board(problem_on(step_m), np.random.SeedSequence(0)).empty_share) >= VISIT)
+        for step_m in (50, 200)
+    )
+    assert solid == np.mean(kinds_of_move(0.0, 0.0) >= VISIT) < 0.4 < 0.5 < scattered
+
+
+def test_with_no_discount_no_trip_is_reversed_at_any_cost(monkeypatch):
+    overruns, reverse = [], Board.fly_rich_ends_first
+    monkeypatch.setattr(Board, "fly_rich_ends_first", lambda board, most: overruns.append(most) or reverse(board, most))
+    MovingSolver(problem_on(50), Search(iterations=5000)).run()
+    assert max(overruns) < 0.01
+    MovingSolver(problem_on(50, half_life_s=300.0), Search(iterations=5000)).run()
+    assert max(overruns) == np.inf
