@@ -22,9 +22,9 @@ both_kinds = pytest.mark.parametrize("more", [{}, MOVING], ids=["stopping", "mov
 
 WIND = {"wind": {"speed_mps": 5, "from_deg": 240}}
 ARDUCOPTER = Path(BUILDS["ardupilot"] or os.devnull, "bin/arducopter")
-X500 = {"takeoff_s": 11, "climb_share": 0.95, "landing_s": 11, "descent_share": 0.95, "settle_s": 1}
-X500 |= {"lag": 0, "turn_share": 0.5}
-"""From `pdrp fit` on earlier flights of other plans."""
+X500 = {"takeoff_s": 11, "climb_share": 0.95, "descent_share": 0.95, "lag": 0, "turn_share": 0.5}
+X500_STOPPING, X500_MOVING = X500 | {"landing_s": 10, "settle_s": 0.8}, X500 | {"landing_s": 11, "settle_s": 1}
+"""Rounded from `pdrp fit` on earlier flights of other plans of each kind."""
 
 
 def fly(scenario, drones, *options):
@@ -60,7 +60,7 @@ def test_two_px4s_cross_a_ridge_and_a_valley_in_gazebo(more, tmp_path):
         in_valley = ("{lat},{lon}".format(**place(*point)) for point in lattice(2, 2, (175, 75)) * 3)
         with (tmp_path / "people.csv").open("a") as people:
             people.write("".join(f"\n{row}" for row in in_valley))
-    drone = {"timing": X500, "endurance_s": 265, "recharge_s": 20}
+    drone = {"timing": X500_MOVING if more else X500_STOPPING, "endurance_s": 265, "recharge_s": 20}
     output = fly(scenario, [drone] * 2, "--gazebo", BUILDS["px4"], "--headless")
     plan, tracks, scans = assert_flown_as_planned(output)
     flights, true = flights_of(tracks), []
