@@ -91,11 +91,11 @@ def timed(
     lat, lon, alt_m = np.array([(w.lat, w.lon, w.alt_m) for w in waypoints]).T
     moves = np.diff(np.column_stack([area.frame.east_north(lat, lon), alt_m]), axis=0).tolist()
     motion, level = motion_of(area, drone), [math.hypot(dx, dy) for dx, dy, _ in moves]
+    steady_s = [_steady_s(motion, move, end) for move, end in zip(moves, waypoints[1:], strict=True)]
     seconds, speeds, run_start, run_m, run_s = [0.0] * len(moves), [0.0] * len(moves), 0, 0.0, 0.0
     for k, (dx, dy, rise) in enumerate(moves):
-        vertical_s = max(rise / motion.climb_speed, -rise / motion.descent_speed)
         if level[k] < VERTICAL_M:
-            seconds[k] = vertical_s + (motion.settle_time if abs(rise) + level[k] > 1e-3 else 0.0)
+            seconds[k] = steady_s[k] + (motion.settle_time if abs(rise) + level[k] > 1e-3 else 0.0)
             if takes_off and k == 0:
                 seconds[k] = takeoff_s(drone, rise)
             elif k == len(moves) - 1 and rise < 0:
@@ -103,18 +103,18 @@ def timed(
             run_start = k + 1
             continue
         end = waypoints[k + 1]
-        cruise_s = level[k] / min(full_speed_mps(motion, dx, dy), (end.pictures and end.speed_mps) or math.inf)
-        speeds[k] = max(math.ceil(100 * level[k] / max(cruise_s, vertical_s) - 1e-3) / 100, 0.01)
-        seconds[k] += max(cruise_s, vertical_s)
+        speeds[k] = max(math.ceil(100 * level[k] / steady_s[k] - 1e-3) / 100, 0.01)
+        seconds[k] += steady_s[k]
         if end.pictures:
             run_start = k + 1
             continue
-        run_m, run_s = run_m + level[k], run_s + cruise_s
+        run_m, run_s = run_m + level[k], run_s + steady_s[k]
         if end.hold_s or end.scans or k == len(moves) - 1 or level[k + 1] < VERTICAL_M:
             lost_s, sharers = _stop_time(motion, run_m, run_m / run_s), (run_start, k)
             run_start, run_m, run_s = k + 1, 0.0, 0.0
         else:
-            lost_s, sharers = _turn_time(motion, dx, dy, *moves[k + 1][:2]), (k, k + 1)
+            speed_mps = (level[k] / steady_s[k] + level[k + 1] / steady_s[k + 1]) / 2
+            lost_s, sharers = _turn_time(motion, speed_mps, dx, dy, *moves[k + 1][:2]), (k, k + 1)
         for leg in sharers:
             seconds[leg] += lost_s / 2
     if any(waypoint.pictures for waypoint in waypoints):
@@ -129,6 +129,15 @@ def timed(
             changed(waypoint, t_s=last.t_s + last.hold_s + leg_s, heading_deg=heading_deg, speed_mps=speed_mps)
         )
     return tuple(result)
+
+
+def _steady_s(motion: Motion, move: Sequence[float], end: Waypoint) -> float:
+    """The time of a leg without starting, turning or stopping."""
+    dx, dy, rise = move
+    vertical_s, level_m = max(rise / motion.climb_speed, -rise / motion.descent_speed), math.hypot(dx, dy)
+    if level_m < VERTICAL_M:
+        return vertical_s
+    return max(vertical_s, level_m / min(full_speed_mps(motion, dx, dy), (end.pictures and end.speed_mps) or math.inf))
 
 
 def picture_legs_s(area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint], moves: Floats) -> Floats:

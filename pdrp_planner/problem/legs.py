@@ -42,10 +42,13 @@ def stop_time(motion: Motion, length: float, speed: float) -> float:
 
 
 @kernel
-def turn_time(motion: Motion, ux: float, uy: float, vx: float, vy: float) -> float:
-    """What turning from direction u to direction v adds: nothing straight on, a full stop from 60 degrees."""
+def turn_time(motion: Motion, speed: float, ux: float, uy: float, vx: float, vy: float) -> float:
+    """What turning from direction u to direction v adds: nothing straight on, a full stop from 60 degrees.
+
+    `speed` is the mean of those on the two lines.
+    """
     sharpness = min(1.0, abs(math.atan2(ux * vy - uy * vx, ux * vx + uy * vy)) / (math.pi / 3))
-    return sharpness * (motion.speed / motion.acceleration + motion.settle_time)
+    return sharpness * (speed / motion.acceleration + motion.settle_time)
 
 
 @kernel
@@ -91,22 +94,21 @@ def leg(network: Network, motion: Motion, start: int, end: int) -> tuple[float, 
         return length, length
     corners = network.obstacles.corners
     x, y = network.xy[end, 0], network.xy[end, 1]
-    time, gained, next_dx, next_dy, level_time = 0.0, 0.0, 0.0, 0.0, 0.0
+    cruising, turning, gained, next_dx, next_dy, next_speed = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     while True:  # backwards, one straight line at a time
         from_x = network.xy[start, 0] if corner < 0 else corners[corner, 0]
         from_y = network.xy[start, 1] if corner < 0 else corners[corner, 1]
         dx, dy = x - from_x, y - from_y
         line_time, line_gain = stretch(network.relief, motion, from_x, from_y, dx, dy)
-        time, gained = time + line_time, gained + line_gain
-        if line_time > 0:
-            level_time += math.sqrt(dx * dx + dy * dy) / ground_speed(motion, dx, dy)
-            if next_dx != 0 or next_dy != 0:
-                time += turn_time(motion, dx, dy, next_dx, next_dy)
+        cruising, gained = cruising + line_time, gained + line_gain
+        speed = math.sqrt(dx * dx + dy * dy) / line_time if line_time > 0 else 0.0
+        if speed and next_speed:
+            turning += turn_time(motion, (speed + next_speed) / 2, dx, dy, next_dx, next_dy)
         if corner < 0:
             break
-        x, y, next_dx, next_dy = from_x, from_y, dx, dy
+        x, y, next_dx, next_dy, next_speed = from_x, from_y, dx, dy, speed
         corner = -1 if corner == first else int(network.obstacles.corner_before[first, corner])
-    time += stop_time(motion, length, length / level_time)
+    time = cruising + turning + stop_time(motion, length, length / cruising)
     return time, time * motion.cruise_power + gained * motion.climb_energy
 
 

@@ -6,9 +6,10 @@ from support.searches import area_of, fleet_of, place
 
 from pdrp_planner.planning.to_instance import routing_instance
 from pdrp_planner.plans.energy import energy_profile
-from pdrp_planner.plans.timing import landing_s, takeoff_s, timed
+from pdrp_planner.plans.timing import landing_s, motion_of, takeoff_s, timed
 from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.problem.legs import leg
+from pdrp_planner.problem.network import Relief, open_network
 from pdrp_planner.scenario.settings import Wind
 
 
@@ -55,6 +56,23 @@ def test_flying_straight_on_costs_nothing_and_a_right_angle_costs_a_stop():
     straight, corner = [(0, 0, 50), (200, 0, 50), (400, 0, 50)], [(0, 0, 50), (200, 0, 50), (200, 200, 50)]
     assert flown(straight, drone)[-1].t_s == pytest.approx(flown(straight[::2], drone)[-1].t_s)
     assert flown(corner, drone)[-1].t_s == pytest.approx(2 * flown(corner[:2], drone)[-1].t_s)
+
+
+def test_on_a_slope_stops_and_turns_cost_what_they_do_at_the_speed_flown_there():
+    drone = fleet_of(speed_mps=10, descent_mps=1).drones[0]
+    slope, level = ([(0, 0, 500), (200, 0, 500 - fall), (200, 200, 500 - 2 * fall)] for fall in (81, 0))
+    as_slow = fleet_of(speed_mps=2).drones[0]
+    assert flown(slope, drone)[-1].t_s == pytest.approx(flown(level, as_slow)[-1].t_s, abs=0.01)
+    network = open_network([(0, 0), (200, 0)])._replace(relief=Relief(np.array([[500.0, 419]] * 2), 0.0, 0.0, 200.0))
+    seen_s = leg(network, motion_of(area_of([(0, 0)]), drone), 0, 1)[0]
+    assert seen_s == pytest.approx(flown(slope[:2], drone)[-1].t_s, abs=0.01)
+
+
+def test_a_steep_leg_takes_what_it_took_px4_in_gazebo():
+    timing = {"takeoff_s": 11, "climb_share": 0.95, "landing_s": 9, "descent_share": 0.95, "settle_s": 1}
+    drone = fleet_of(timing=timing | {"lag": 0, "turn_share": 0.5}).drones[0]
+    for fall_m, measured_s in ((23.5, 17.4), (19.5, 16.0)):
+        assert flown([(0, 0, 80), (50, 0, 80 - fall_m)], drone)[-1].t_s == pytest.approx(measured_s, abs=1)
 
 
 def test_wind_sets_each_legs_ground_speed_and_waypoints_carry_their_course():

@@ -23,7 +23,7 @@ both_kinds = pytest.mark.parametrize("more", [{}, MOVING], ids=["stopping", "mov
 WIND = {"wind": {"speed_mps": 5, "from_deg": 240}}
 ARDUCOPTER = Path(BUILDS["ardupilot"] or os.devnull, "bin/arducopter")
 X500 = {"takeoff_s": 11, "climb_share": 0.95, "descent_share": 0.95, "lag": 0, "turn_share": 0.5}
-X500_STOPPING, X500_MOVING = X500 | {"landing_s": 10, "settle_s": 0.8}, X500 | {"landing_s": 11, "settle_s": 1}
+X500_STOPPING, X500_MOVING = X500 | {"landing_s": 9, "settle_s": 1}, X500 | {"landing_s": 11, "settle_s": 1}
 """Rounded from `pdrp fit` on earlier flights of other plans of each kind."""
 
 
