@@ -9,8 +9,11 @@ from pdrp_planner.solvers.moving.discount import try_edits
 from pdrp_planner.solvers.moving.edits import add, begin, copy, end, is_walled, measure
 from pdrp_planner.solvers.moving.whole_paths import finish, keep_draft
 
-DROP_ONE, DROP_TWO, SPEED_UP, HOVER_LESS, PULL_ONE, PULL_TWO = range(6)
+DROP, SPEED_UP, HOVER_LESS, PULL = range(4)
 LONGEST_PULL_S = 4.0
+EXCESS_A_CORNER_S = 2.0
+"""A change takes one corner or two, and more if there is this much to save for each. Without those, a trip to a far
+patch would be straightened from end to end before it gave up any of the patch."""
 
 
 @outer_kernel
@@ -19,38 +22,36 @@ def trim(world: World, paths: Paths, canvas: Canvas, slot: int, budget: float, m
     trip = paths.trips[slot]
     while trip["count"] > 2 and (trip["used"] > budget or trip["count"] > most_points):
         excess, crowded = trip["used"] - budget, trip["count"] > most_points
-        best, best_k, best_kind = math.inf, 0, 0
-        for k in range(1, trip["count"] - 1):
-            for kind in range(SPEED_UP if crowded else PULL_TWO + 1):
-                saved = _draft(world, paths, slot, k, kind, excess)
-                if saved > (-math.inf if crowded else min(0.05, excess)):
-                    loss = -try_edits(paths, canvas)
-                    loss /= kind + 1.0 if crowded else min(saved, excess)
-                    if loss < best and not is_walled(world, paths):
-                        best, best_k, best_kind = loss, k, kind
+        best, best_k, best_kind, best_count, count = math.inf, 0, 0, 0, whole(1)
+        while count <= 2 or (not crowded and count <= min(excess / EXCESS_A_CORNER_S, trip["count"])):
+            for k in range(1, trip["count"] - count, max(count // 4, 1)):
+                for kind in range(SPEED_UP if crowded else PULL + 1):
+                    saved = _draft(world, paths, slot, k, kind, count, excess)
+                    if saved > (-math.inf if crowded else min(0.05, excess)):
+                        loss = -try_edits(paths, canvas) / (count if crowded else min(saved, excess))
+                        if loss < best and not is_walled(world, paths):
+                            best, best_k, best_kind, best_count = loss, k, kind, count
+            count *= 2
         if best_k:
-            _draft(world, paths, slot, best_k, best_kind, excess)
+            _draft(world, paths, slot, best_k, best_kind, best_count, excess)
         elif not _turn_back_sooner(world, paths, slot):
             return
         keep_draft(paths, canvas)
 
 
 @inner_kernel
-def _draft(world: World, paths: Paths, slot: int, k: int, kind: int, excess: float) -> float:
-    """The energy that this change at corner k saves."""
+def _draft(world: World, paths: Paths, slot: int, k: int, kind: int, count: int, excess: float) -> float:
+    """The energy that this change to `count` corners from k saves."""
     trip, points, point = paths.trips[slot], paths.points[slot], paths.points[slot, k]
-    count = 2 if kind in (DROP_TWO, PULL_TWO) else 1
-    if (
-        k + count >= trip["count"]
-        or (kind == SPEED_UP and point["pace"] == 1)
-        or (kind == HOVER_LESS and not point["hover"])
+    if (kind == SPEED_UP and (count > 1 or point["pace"] == 1)) or (
+        kind == HOVER_LESS and (count > 1 or not point["hover"])
     ):
         return -math.inf
     begin(paths, 0, slot, k - 1)
     if kind in (SPEED_UP, HOVER_LESS):
         hover = math.floor(0.9 * point["hover"]) if kind == HOVER_LESS else point["hover"]
         add(paths, 0, point["x"], point["y"], 1.0 if kind == SPEED_UP else point["pace"], float(hover))
-    elif kind >= PULL_ONE:
+    elif kind == PULL:
         # Against the pull of the two legs, the path shortens fastest.
         dx, dy = points[k + count]["ux"] - point["ux"], points[k + count]["uy"] - point["uy"]
         step = min(1.1 * excess + 0.1, max(LONGEST_PULL_S, excess / 8)) * trip["speed"] / max(dx * dx + dy * dy, 0.5)
