@@ -17,6 +17,8 @@ outer_kernel = kernel(_nrt=False)
 whole: Callable[[Any], int] = cast(Any, np.int64)
 truth: Callable[[Any], bool] = cast(Any, np.bool_)
 """For arguments that are constants or int32, for each of which numba would compile the kernel again."""
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)
+"""For an index in a tight loop. Numba tests a signed one for counting from the end."""
 
 
 def record(floats: str, integers: str) -> np.dtype[np.void]:

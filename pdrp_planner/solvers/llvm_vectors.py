@@ -17,6 +17,19 @@ def load(builder: Any, at: Any, element: Any, lanes: int) -> Any:
     return builder.load(builder.bitcast(at, vector.as_pointer()), align=4)
 
 
+def store(builder: Any, vector: Any, at: Any) -> None:
+    builder.store(vector, builder.bitcast(at, vector.type.as_pointer()), align=4)
+
+
+def joined(builder: Any, vectors: list[Any]) -> Any:
+    """End to end. They are of one length, and their number is a power of two."""
+    while len(vectors) > 1:
+        lanes = 2 * vectors[0].type.count
+        order = ir.Constant(ir.VectorType(I32, lanes), list(range(lanes)))
+        vectors = [builder.shuffle_vector(*vectors[k : k + 2], order) for k in range(0, len(vectors), 2)]
+    return vectors[0]
+
+
 def spread(builder: Any, value: Any, lanes: int) -> Any:
     vector = ir.Constant(ir.VectorType(value.type, lanes), None)
     first = builder.insert_element(vector, value, I32(0))

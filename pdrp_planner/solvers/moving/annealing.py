@@ -13,32 +13,34 @@ from pdrp_planner.solvers.moving.canvas import Canvas
 from pdrp_planner.solvers.moving.discount import keep_tried, try_edits
 from pdrp_planner.solvers.moving.edits import is_walled, measure
 
-MOVES_A_VISIT = 32
+MOVES_A_VISIT = 64
 """To one path, while it is in the cache."""
 (SHIFT, SLIDE, BEND, ROUND, DROP, MERGE, PACE, HOVER, VISIT, REVERSE, RELOCATE, HAND_OVER, EXCHANGE) = range(13)
-SHARES = (36, 8, 25, 7, 17, 5, 2, 1, 14, 7, 2, 8, 16)
-"""How often each kind of move is tried."""
-HOVERING_MOVES = 200
+FIRST_SHARES = np.array([27, 3, 15, 7, 19, 10, 2, 1, 20, 6, 2, 7, 80])
+LAST_SHARES = np.array([126, 5, 27, 10, 6, 4, 2, 1, 8, 5, 2, 7, 16])
+"""How often each kind of move is tried. Which trip takes which ground is settled first, and the corners last."""
+HOVERING_MOVES = 240
 SCATTERED_FROM, SCATTERED_FACTOR = 0.25, 6
 """The edges of a solid map alone can leave its blocks this empty."""
-FURTHER, BACK = 1.5, -0.6
+FURTHER, BACK = 2.5, -0.9
 """A shift that gains is tried again this many times as far, and one that fails is tried the other way."""
-HOPELESS = 3.0
+HOPELESS = 2.5
 """A move that only reorders corners is not painted if its energy costs this many times what could make up for it."""
 HOPELESS_SOONER = 10.0
 """The same for what an earlier find could make up."""
 
 
-def kinds_of_move(hovering_share: float, empty_share: float) -> Ints:
+def kinds_of_move(cooled_share: float, hovering_share: float, empty_share: float) -> Ints:
     """To draw from. Where drones hover for much of their time, more moves change hovers and gather corners.
 
     Where targets lie in scattered patches, more moves choose which to visit, in which trip and in what order.
     """
-    shares, more = np.array(SHARES), SCATTERED_FACTOR * max(empty_share - SCATTERED_FROM, 0.0)
-    shares[VISIT:] += (more * shares[VISIT:]).astype(int)
-    shares[DROP] += int(more * shares[DROP] / 3)
-    shares[[HOVER, MERGE, DROP]] += round(HOVERING_MOVES * hovering_share)
-    return np.repeat(np.arange(len(shares)), shares)
+    shares = FIRST_SHARES * (LAST_SHARES / FIRST_SHARES) ** cooled_share
+    more = SCATTERED_FACTOR * max(empty_share - SCATTERED_FROM, 0.0)
+    shares[VISIT:] *= 1 + more
+    shares[DROP] *= 1 + more / 3
+    shares[[HOVER, MERGE, DROP]] += HOVERING_MOVES * hovering_share
+    return np.repeat(np.arange(len(shares)), shares.round().astype(int))
 
 
 @outer_kernel
@@ -107,16 +109,16 @@ def _draft(world: World, paths: Paths, canvas: Canvas, centres: Floats, owners: 
     if kind == VISIT:
         return moves.visit(world, paths, canvas, centres, slot, k)
     if kind == BEND:
-        return moves.bend(paths, canvas, slot, k, 1 + below(paths, 4) // 3)
+        return moves.bend(paths, canvas, slot, k, 1 + below(paths, 7) // 6)
     if kind == PACE:
         return moves.change_pace(paths, slot, k)
     k = 1 + below(paths, count - 2)
     if kind <= SLIDE:
-        return moves.shift(paths, canvas, slot, k, 1 + below(paths, 7) // 4 * (1 + below(paths, 5) // 4), kind == SLIDE)
+        return moves.shift(paths, canvas, slot, k, 1 + below(paths, 6) // 5, kind == SLIDE)
     if kind == ROUND:
         return moves.round_off(paths, slot, k)
     if kind in (DROP, MERGE):
-        return moves.drop(paths, slot, k, 1 + (kind == MERGE) + below(paths, 4) // 3, kind == MERGE)
+        return moves.drop(paths, slot, k, 1 + (kind == MERGE) + below(paths, 2), kind == MERGE)
     if kind == HOVER:
         return moves.change_hover(paths, slot, k)
     if kind == REVERSE:

@@ -10,6 +10,7 @@ from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.moving.canvas import BLOCK, TABLE, Canvas, Singles, recount
 from pdrp_planner.solvers.moving.problem import MovingProblem
+from pdrp_planner.solvers.moving.tiles import LANES, TILE
 from pdrp_planner.solvers.moving.vectors import FINE_BITS, SAMPLES
 
 CACHE_LINE = 64
@@ -42,7 +43,7 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     corner = corner + side * np.floor((ground.xy[cells].min(axis=0, initial=1e9) - ground.side / 2 - corner) / side)
     columns = ((ground.xy[cells, :1] + np.tile(steps, split) - corner[0]) * (4 / side)).astype(np.int64).ravel()
     rows = ((ground.xy[cells, 1:] + np.repeat(steps, split) - corner[1]) * (4 / side)).astype(np.int64).ravel()
-    grid = np.zeros((rows.max(initial=0) // 4 + 1, columns.max(initial=0) // 4 + 1), np.int32)
+    grid = np.zeros((rows.max(initial=0) // 4 + TILE, columns.max(initial=0) // 4 + TILE), np.int32)
     squares = (rows >> 2) * grid.shape[1] + (columns >> 2)
     grid.ravel()[squares] = 1
     places = np.flatnonzero(grid)
@@ -67,7 +68,7 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     blocks["table"], blocks["slot"] = kind_of * TABLE, -1
     counts = (np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32)
     geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius), unit)
-    offsets = _aligned(_offsets(side, random))
+    offsets = _aligned(sample_offsets(side, random))
     canvas = Canvas(grid, *geometry, _aligned(targets), table, offsets, blocks, _aligned(counts), **_scratch(count))
     recount(canvas)
     centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
@@ -95,7 +96,7 @@ def _scratch(count: int) -> dict[str, Any]:
         "touched": np.zeros(count + 2, np.int64),
         "trial_left": np.zeros(count + 1, np.float32),
         "met": np.zeros(count + 1, np.int64),
-        "places": np.zeros((count + 1, 2)),
+        "places": _aligned(np.zeros((2, LANES), np.float32)),
     }
 
 
@@ -119,7 +120,7 @@ def _table(kinds: Floats) -> tuple[Singles, float]:
     return (table - table[:, -1:]).ravel(), (TABLE - 1) * 2**FINE_BITS / most
 
 
-def _offsets(side: float, random: np.random.Generator) -> Singles:
+def sample_offsets(side: float, random: np.random.Generator) -> Singles:
     """One sample in each sixteenth of the block, and no two in a row or a column, so that no lane can slip between."""
     within = (random.permuted(np.tile(np.arange(4), (2, PATTERNS, 4, 1)), axis=3) + 0.5) / 4
     x, y = np.arange(4) + within[0].transpose(0, 2, 1), np.arange(4)[:, None] + within[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.moving.arrays import END, LATER, empty_paths, world_of
-from pdrp_planner.solvers.moving.blocks import Blocks, blocks_of
+from pdrp_planner.solvers.moving.blocks import Blocks, blocks_of, sample_offsets
 from pdrp_planner.solvers.moving.canvas import recount
 from pdrp_planner.solvers.moving.discount import credit_legs, retime_all
 from pdrp_planner.solvers.moving.lawnmower import BOX_SIZE, choose_box
@@ -62,7 +62,7 @@ class Board:
     def empty_share(self) -> float:
         """Of the block round a target, in the mean, the share that has no targets."""
         targets = self.canvas.targets
-        return float((targets < 1e-25).mean(axis=1) @ targets.sum(axis=1) / max(targets.sum(), 1e-30))
+        return float(((targets < 1e-25).mean(axis=1) * targets.sum(axis=1)).sum() / max(targets.sum(), 1e-30))
 
     @property
     def unused_share(self) -> float:
@@ -80,7 +80,13 @@ class Board:
 
     def lay_canvas(self, blocks: Blocks) -> None:
         self.canvas, self.centres, self.scale = blocks
-        self.findable = recount(self.canvas)
+        self.findable, self._looks_done = recount(self.canvas), self.canvas.looks.copy()
+        paint_all(self.arrays, self.canvas)
+
+    def move_samples(self) -> None:
+        """Otherwise paths come to fit the places of the samples, and not the ground that those stand for."""
+        self.canvas.offsets[:], self.canvas.looks[:] = sample_offsets(self.canvas.side, self.random), self._looks_done
+        recount(self.canvas)
         paint_all(self.arrays, self.canvas)
 
     def path(self, slot: int) -> Path:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdrp_planner.problem.network import Floats, Ints
-from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel, whole
+from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel, unsigned, whole
+from pdrp_planner.solvers.moving.tiles import TILE, blocks_met, take_lowest
 from pdrp_planner.solvers.moving.vectors import add_looks, copy_looks, left_in
 
 TABLE = 1024
@@ -30,7 +31,7 @@ class Canvas(NamedTuple):
     """One worker's. Block 0 stands for all that are empty."""
 
     grid: Counts
-    """(rows, columns): the number of each block."""
+    """(rows, columns): the number of each block. Empty rows and columns follow, so a tile can start at any block."""
     x0: float
     y0: float
     side: float
@@ -52,14 +53,14 @@ class Canvas(NamedTuple):
     trial_left: Singles
     met: Ints
     """The blocks that one strip meets."""
-    places: Floats
-    """(blocks, 2): their centres, along and across it."""
+    places: Singles
+    """(2, blocks of a tile): their centres, along and across that strip."""
 
 
 @small_kernel
 def clear_trial(canvas: Canvas) -> None:
     for row in range(1, canvas.touched[0] + 1):
-        canvas.blocks[canvas.touched[row]]["row"] = 0
+        canvas.blocks[unsigned(canvas.touched[row])]["row"] = 0
     canvas.touched[0] = 0
 
 
@@ -88,7 +89,7 @@ def try_strips(canvas: Canvas, strips: Floats, count: int) -> float:
         _paint(canvas, strips[k, 0], strips[k, 1], strips[k, 2], strips[k, 3], strips[k, 4], strips[k, 5], strips[k, 6])
     gain = 0.0
     for row in range(1, touched[0] + 1):
-        block = blocks[touched[row]]
+        block = blocks[unsigned(touched[row])]
         left = left_in(canvas.trial, row, canvas.targets, touched[row], canvas.table, block["table"], TABLE - 1)
         canvas.trial_left[row] = left
         gain += block["left"] - left
@@ -136,39 +137,35 @@ def _paint(
         if wide:  # Its heading changes with the leg before it, so a disc of the same area stands in.
             half_width, long = math.sqrt(wide * long / math.pi), 0.0
     ax, ay, dx, dy = ax - canvas.x0, ay - canvas.y0, bx - ax, by - ay
-    side, radius, grid, touched = (
-        canvas.side,
-        math.sqrt(half_width**2 + long**2 / 4) if long else half_width,
-        canvas.grid,
-        canvas.touched,
-    )
-    length = math.sqrt(dx * dx + dy * dy)
+    side, grid, touched, places = canvas.side, canvas.grid, canvas.touched, canvas.places
+    radius, length = math.sqrt(half_width**2 + long**2 / 4) if long else half_width, math.sqrt(dx * dx + dy * dy)
     ux, uy, density, per_side = dx / length, dy / length, pictures * canvas.unit / length, 1 / side
-    reach = half_width + 0.47 * side * (abs(ux) + uy)  # No sample lies further from its block's centre.
-    around, per_dy, patterns = radius + 0.47 * side, 1 / max(dy, 1e-9), len(canvas.offsets) - 1
-    # Two loops with no branch inside are quicker than one whose branches cannot be predicted.
-    met, places, count = canvas.met, canvas.places, 0
-    for row in range(max(int((ay - radius) * per_side), 0), min(int((ay + dy + radius) * per_side) + 1, len(grid))):
-        y = (row + 0.5) * side - ay
-        one, other = dx * max((y - around) * per_dy, 0.0), dx * min((y + around) * per_dy, 1.0)
-        first, last = (ax + min(one, other) - radius) * per_side, (ax + max(one, other) + radius) * per_side
-        for column in range(max(int(first), 0), min(int(last) + 1, grid.shape[1])):
-            x, number = (column + 0.5) * side - ax, grid[row, column]
-            across = y * ux - x * uy
-            met[count], places[count, 0], places[count, 1] = number, x * ux + y * uy, across
-            count += (number != 0) & (abs(across) < reach)
-    rows = touched[0]
-    for k in range(count):
-        number = met[k]
-        block = canvas.blocks[number]
-        touched[rows + 1], is_new = number, block["row"] == 0
-        rows += is_new
-        block["row"] += is_new * rows
-        strip = (places[k, 0], places[k, 1], ux, uy, length, half_width * half_width, density)
-        row, pattern = block["row"], number & patterns
-        if long:
-            add_looks(canvas.looks, number, canvas.trial, row, is_new, canvas.offsets, pattern, (*strip, long / 2))
-        else:
-            add_looks(canvas.looks, number, canvas.trial, row, is_new, canvas.offsets, pattern, strip)
+    slack = 0.47 * side * (abs(ux) + uy)  # No sample lies further from its block's centre.
+    ahead, per_dy, patterns = (long / 2 if long else half_width) + slack, 1 / max(dy, 1e-9), len(canvas.offsets) - 1
+    count, rows, width = 0, touched[0], grid.shape[1]
+    top = min(int((ay + dy + radius) * per_side) + 1, len(grid) - TILE + 1)
+    for south in range(max(int((ay - radius) * per_side), 0), top, TILE):
+        y = south * side - ay
+        one, other = dx * max((y - radius) * per_dy, 0.0), dx * min((y + TILE * side + radius) * per_dy, 1.0)
+        end = min(int((ax + max(one, other) + radius) * per_side) + 1, width - TILE + 1)
+        for west in range(max(int((ax + min(one, other) - radius) * per_side), 0), end, TILE):
+            east, north = (west + 0.5) * side - ax, y + 0.5 * side
+            window = (south * width + west, width, min(top - south, TILE), min(end - west, TILE))
+            tile = (east * ux + north * uy, north * ux - east * uy, side * ux, side * uy)
+            mask = blocks_met(grid, window, places, (*tile, -ahead, length + ahead, half_width + slack))
+            while mask:
+                lane, mask = take_lowest(mask)
+                number = grid[unsigned(south + lane // TILE), unsigned(west + lane % TILE)]
+                block = canvas.blocks[unsigned(number)]
+                canvas.met[unsigned(count)], touched[unsigned(rows + 1)], is_new = number, number, block["row"] == 0
+                count, rows = count + 1, rows + is_new
+                block["row"] += is_new * rows
+                place = (np.float64(places[0, lane]), np.float64(places[1, lane]))
+                strip = (*place, ux, uy, length, half_width * half_width, density)
+                at = (canvas.looks, number, canvas.trial, block["row"], is_new, canvas.offsets, number & patterns)
+                if long:
+                    add_looks(*at, (*strip, long / 2))
+                else:
+                    add_looks(*at, strip)
     touched[0] = rows
     return count

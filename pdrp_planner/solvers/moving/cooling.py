@@ -1,7 +1,8 @@
 """Anneal the paths of a board in rounds. Between rounds, the workers' canvases are merged and prices adjusted."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future
 
 import numpy as np
 
@@ -13,35 +14,41 @@ from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.canvas import recount
 from pdrp_planner.solvers.pacing import ROUNDS, Pace
 
-FINER_FROM = (0.4, 0.86)
+FINER_FROM = (0.3, 0.8)
 """The shares of the annealing from which the canvas has blocks of half the size. Before, they are as large as 3 r."""
 UNUSED_FOR_FINEST, MOST_FOR_FINEST = 0.1, 20_000
 """With this share of the energy unused, and fewer blocks than this, the last canvas is halved once more."""
-HOTTEST, COLDEST = 13.0, 0.03
+HOTTEST, COLDEST = 14.0, 0.02
 """In the price of the time that it takes to fly the camera's radius, over four."""
-SOFTEST, STIFFEST = 0.7, 0.025
+COOLING_POWER = 1.3
+"""Above 1, more of the time is spent hot."""
+SOFTEST, STIFFEST = 0.9, 0.022
 """The share of its budget by which a path must overrun it to face e times the price."""
 PRICE_STEP, PRICE_SPREAD = 0.1, 4.0
 """The most by which a round changes the logarithm of a price, and the factor within which all keep to their mean."""
+MOST_PRICE_STEPS = 6
+"""A short search has fewer rounds, and each takes up to this many steps."""
 DELAY_SHARE = 0.25
 """Of a trip's finds, the share that a second more in its middle is reckoned to delay. With time to spare, prices
 fall to nothing, and this sets the temperature."""
-LONGEST_STRIDE, SHORTEST_STRIDE = 1.2, 0.6
+LONGEST_STRIDE, SHORTEST_STRIDE = 1.2, 0.32
 MOST_STUCK_ROUNDS = 8
+MOVES_A_SAMPLING = 25
+"""After this many moves for each corner, the samples are moved."""
 
 
 class Cooling:
     def __init__(self, board: Board, seeds: Sequence[np.random.SeedSequence]) -> None:
         """There is a worker for each seed."""
         self._board, self._workers = board, [for_worker(board.arrays, seed) for seed in seeds]
-        self._stuck_for, self._canvases = np.zeros(len(board.slots), np.int64), [board.canvas]
-        self._kinds = kinds_of_move(0.0, 0.0)
+        self._stuck_for, self._kinds = np.zeros(len(board.slots), np.int64), kinds_of_move(0.0, 0.0, 0.0)
+        self._copy_canvas()
 
     def compile(self) -> None:
         self._work(0, np.zeros(len(self._board.slots), np.int64), 0, np.zeros(1, np.int64))
 
     def run(
-        self, pace: Pace, finer: Sequence[Blocks], spread: Callable[..., Iterable[None]], has_spare_time: bool
+        self, pace: Pace, finer: Sequence[Future[Blocks]], threads: Executor, has_spare_time: bool
     ) -> Iterator[None]:
         """Yields before the first finer canvas is laid. Paths may end a little over their budgets.
 
@@ -52,8 +59,7 @@ class Cooling:
         price = board.worth / board.scale * min(left, 0.5) / max(trips["used"].sum(), 1.0)
         trips["price"] = max(price, board.least_price)
         unit_s = board.problem.ground.radius / float(trips["speed"].mean()) / 4
-        share, canvases, empty_share = 0.0, 0, board.empty_share
-        self._copy_canvas()
+        share, canvases, empty_share, sampled_at = 0.0, 0, board.empty_share, pace.steps
         while pace.goes_on():
             earlier_share, share = share, (pace.fraction - began) / (1 - began)
             if (number := sum(share >= start for start in FINER_FROM)) != canvases:
@@ -63,43 +69,56 @@ class Cooling:
                     board.fly_rich_ends_first(math.inf)
                 board.lay_canvas(self._finer(finer, canvases := number))
                 self._copy_canvas()
+            elif pace.steps - sampled_at > MOVES_A_SAMPLING * trips["count"].sum():
+                board.move_samples()
+                sampled_at = pace.steps
             price = float(np.median(trips["price"]))
             if decay := board.decay * (has_spare_time or canvases > 0):
                 board.credit_legs()
                 price += has_spare_time * DELAY_SHARE * decay * float(board.arrays.times[:, 0, LATER].mean())
             stiffness = max(float(trips["budget"].mean()) * SOFTEST * (STIFFEST / SOFTEST) ** share, 1.0)
             for paths in self._workers:
-                paths.run["temperature"] = price * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share
+                paths.run["temperature"] = price * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share**COOLING_POWER
                 paths.run["stride"] = LONGEST_STRIDE * (SHORTEST_STRIDE / LONGEST_STRIDE) ** share
                 paths.run["stiffness"], paths.run["decay"] = stiffness, decay
                 paths.run["least_price"] = board.least_price
-            steps, self._kinds = pace.begin_round(), kinds_of_move(board.hovering_share, empty_share)
-            self._round(steps, pace.search.iterations is None, spread)
-            self._adjust_prices(stiffness, PRICE_STEP * min(max(ROUNDS * (share - earlier_share), 1), 3))
+            steps, self._kinds = pace.begin_round(), kinds_of_move(share, board.hovering_share, empty_share)
+            self._round(steps, pace.search.iterations is None, threads)
+            self._adjust_prices(stiffness, PRICE_STEP * min(max(ROUNDS * (share - earlier_share), 1), MOST_PRICE_STEPS))
             pace.end_round(steps)
             pace.report(board.found)
 
-    def _finer(self, finer: Sequence[Blocks], number: int) -> Blocks:
+    def _finer(self, finer: Sequence[Future[Blocks]], number: int) -> Blocks:
         """Where energy is nearly free, paths shrink until they leave slivers between samples. Closer ones see those."""
-        board, blocks = self._board, finer[number - 1]
+        board, blocks = self._board, finer[number - 1].result()
         if number == len(finer) and board.unused_share > UNUSED_FOR_FINEST and len(blocks.centres) < MOST_FOR_FINEST:
             return blocks_of(board.problem, number, board.random)
         return blocks
 
     def _copy_canvas(self) -> None:
         self._canvases = [self._board.canvas, *(copy_of(self._board.canvas) for _ in self._workers[1:])]
+        self._looks_before = np.empty_like(self._board.canvas.looks)
 
-    def _round(self, steps: int, against_the_clock: bool, spread: Callable[..., Iterable[None]]) -> None:
+    def _round(self, steps: int, against_the_clock: bool, threads: Executor) -> None:
         own, owners = self._board.canvas, self._owners()
-        count, before = int(owners.max()) + 1, own.looks.copy()
+        count, before = int(owners.max()) + 1, self._looks_before
+        before[:] = own.looks
         for canvas in self._canvases[1:count]:
-            canvas.looks[:], canvas.blocks[["left", "slot"]] = before, own.blocks[["left", "slot"]]
+            canvas.looks[:], canvas.blocks["left"], canvas.blocks["slot"] = (
+                before,
+                own.blocks["left"],
+                own.blocks["slot"],
+            )
         # Against the clock, no worker waits for a slower one. A count of iterations must not depend on threads.
         flags = np.zeros((count, 1), np.int64)
         finished = [flags[0]] * count if against_the_clock else list(flags)
-        list(spread(self._work, range(count), [owners] * count, [math.ceil(steps / count)] * count, finished))
+        steps_each = math.ceil(steps / count)
+        others = [threads.submit(self._work, k, owners, steps_each, finished[k]) for k in range(1, count)]
+        self._work(0, owners, steps_each, finished[0])
+        for other in others:
+            other.result()
         for canvas in self._canvases[1:count]:
-            own.looks[:] += canvas.looks - before
+            np.add(own.looks, np.subtract(canvas.looks, before, out=canvas.looks), out=own.looks)
             theirs = owners[canvas.blocks["slot"]] > 0
             own.blocks["slot"][theirs] = canvas.blocks["slot"][theirs]
 

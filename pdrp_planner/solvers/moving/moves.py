@@ -12,7 +12,7 @@ from pdrp_planner.solvers.moving.ways import add_way_to
 PACES = (1.0, 0.7, 0.5)
 """The shares of full speed at which a leg may be flown. For more looks than the last gives, a drone hovers."""
 DETOUR_SHARE = 0.15
-LONG_LEG = 5.0
+LONG_LEG = 2.0
 """In the camera's radius. Between longer legs, a corner is moved further."""
 
 
@@ -20,7 +20,7 @@ LONG_LEG = 5.0
 def _step(paths: Paths, canvas: Canvas) -> float:
     """A distance from a tenth of the camera's radius to a few times it."""
     share = uniform(paths)
-    return float(paths.run[0]["stride"]) * canvas.radius * (0.15 + 2.5 * share * share * share)
+    return float(paths.run[0]["stride"]) * canvas.radius * (0.18 + 3.5 * share * share * share)
 
 
 @small_kernel
@@ -61,7 +61,7 @@ def shift_again(paths: Paths, factor: float) -> None:
 def bend(paths: Paths, canvas: Canvas, slot: int, k: int, count: int) -> bool:
     """Put one or two new corners beside the leg that ends at k."""
     before, point = paths.points[slot, k - 1], paths.points[slot, k]
-    step, share = _step(paths, canvas), uniform(paths)
+    step, share = 0.6 * _step(paths, canvas), uniform(paths)
     begin(paths, 0, slot, k - 1)
     for _ in range(count):
         x, y = before["x"] + share * (point["x"] - before["x"]), before["y"] + share * (point["y"] - before["y"])
@@ -127,7 +127,7 @@ def change_hover(paths: Paths, slot: int, k: int) -> bool:
 def visit(world: World, paths: Paths, canvas: Canvas, centres: Floats, slot: int, k: int) -> bool:
     """Go out of the way for a rich block: one near corner k, or one anywhere. Now and then, round zones."""
     points, count = paths.points[slot], paths.trips[slot]["count"]
-    anywhere, reach, block = count == 2 or uniform(paths) < 0.3, canvas.radius * (3 + 12 * uniform(paths)), 0
+    anywhere, reach, block = count == 2 or uniform(paths) < 0.3, canvas.radius * (2.5 + 9.5 * uniform(paths)), 0
     trip, pad = paths.trips[slot], points[count - 1]
     furthest = (
         trip["budget"] / trip["cruise_power"] * trip["speed"]
@@ -203,7 +203,7 @@ def relocate(paths: Paths, slot: int, k: int, other: int) -> bool:
 @small_kernel
 def exchange(paths: Paths, canvas: Canvas, slot: int, k: int, other: int) -> bool:
     """Where two paths pass each other, swap stretches that take about as long."""
-    ours, theirs, reach = paths.points[slot], paths.points[other], 2 * canvas.radius
+    ours, theirs, reach = paths.points[slot], paths.points[other], 1.3 * canvas.radius
     our_end, their_end = paths.trips[slot]["count"] - 1, paths.trips[other]["count"] - 1
     j = _nearest(paths, other, ours[k]["x"] + reach * scatter(paths), ours[k]["y"] + reach * scatter(paths), -1)
     way = 1 if uniform(paths) < 0.5 else -1

@@ -17,10 +17,11 @@ from pdrp_planner.solvers.worth import decay_of, is_urgent
 
 BOX_STEPS = 30
 """Trying a box counts as this many iterations."""
-BOXES_UNTIL = 0.07
+BOXES_UNTIL = 0.06
 """A share of the search."""
-SHORTEST_ROUND_S = 0.015
-"""Between rounds only one thread works. Where this leaves fewer rounds, each may change prices more."""
+ROUND_S_A_TRIP, SHORTEST_ROUND_S = 0.0015, (0.008, 0.025)
+"""Between rounds only one thread works. But within one, workers do not see each other's changes, and the fewer the
+trips, the more each is changed."""
 SPARE_SHARE, NEARLY_ALL = 0.3, 0.98
 """The fleet has time to spare if it leaves this share of its energy unused, and finds this share of what it can."""
 SHORTER, ENOUGH, SHARING_TRIES = 0.7, 0.9, 60
@@ -78,7 +79,7 @@ class MovingSolver:
         if len(board.centres) < 2 or not board.slots:
             return
         self._compile()
-        pace = Pace(self.search, shortest_round_s=SHORTEST_ROUND_S)
+        pace = Pace(self.search, shortest_round_s=float(np.clip(ROUND_S_A_TRIP * len(board.slots), *SHORTEST_ROUND_S)))
         is_in_a_hurry = self._is_stage or is_urgent(problem.half_life, problem.duration)
         if self.search.algorithm == "lawnmower":
             board.discount(decay_of(problem.half_life) * is_in_a_hurry)
@@ -118,18 +119,17 @@ class MovingSolver:
     def _search(self, pace: Pace, earlier: Sequence[Path | None], is_in_a_hurry: bool) -> None:
         board, stages, decay = self._board, stages_of(self.problem), decay_of(self.problem.half_life)
         with ThreadPoolExecutor(self.search.workers) as threads:
-            # Boxes take one thread, so the others have time for this.
+            # Boxes take one thread, so the others have time for this. Nothing waits for a canvas before it is needed.
             randoms = board.random.spawn(len(FINER_FROM) * pace.goes_on())
-            finer = threads.submit(lambda: [blocks_of(self.problem, *pair) for pair in enumerate(randoms)])
+            finer = [threads.submit(blocks_of, self.problem, *pair) for pair in enumerate(randoms)]
             self._lay_boxes(pace, BOXES_UNTIL)
             self.boxes, has_spare_time = self.paths(), board.unused_share > SPARE_SHARE
             board.discount(decay * (is_in_a_hurry or has_spare_time))
             if self.is_timed and has_spare_time and len(stages) == 1:
                 self._share_out(pace)
             self.earlier, start = self._adopt_if_better(earlier), self.paths()
-            spread = threads.map if self.search.workers > 1 else map
             if not self.is_timed or len(stages) == 1:
-                for _ in self._cooling.run(pace, finer.result(), spread, has_spare_time):
+                for _ in self._cooling.run(pace, finer, threads, has_spare_time):
                     # Annealed paths are shorter than boxes, so only now may it show that there is time to spare.
                     if board.unused_share > SPARE_SHARE and board.found > NEARLY_ALL * board.findable * board.scale:
                         board.discount(decay)
@@ -137,7 +137,7 @@ class MovingSolver:
                         break
             if self.is_timed and len(stages) > 1 and pace.goes_on():
                 board.put_all(self._in_stages(stages, pace, earlier))
-                board.lay_canvas(finer.result()[-1])
+                board.lay_canvas(finer[-1].result())
         board.trim(board.slots)
         self._adopt_if_better(start)
 

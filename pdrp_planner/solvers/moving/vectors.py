@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from pdrp_planner.solvers.llvm_vectors import F32, I32, address, call, load, spread
+from pdrp_planner.solvers.llvm_vectors import F32, I32, address, call, load, spread, store
 
 SAMPLES = 16
 _FLOATS, _INTEGERS = ir.VectorType(F32, SAMPLES), ir.VectorType(I32, SAMPLES)
@@ -14,10 +14,6 @@ _FLOATS, _INTEGERS = ir.VectorType(F32, SAMPLES), ir.VectorType(I32, SAMPLES)
 
 def _row(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     return address(context, builder, kind, array, builder.mul(index, index.type(SAMPLES)))
-
-
-def _store(builder: Any, vector: Any, at: Any) -> None:
-    builder.store(vector, builder.bitcast(at, vector.type.as_pointer()), align=4)
 
 
 def _least(builder: Any, one: Any, other: Any) -> Any:
@@ -32,7 +28,7 @@ def _greatest(builder: Any, one: Any, other: Any) -> Any:
 def _copy_looks(typing: Any, target: Any, to: Any, source: Any, origin: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         looks = load(builder, _row(context, builder, source, *values[2:]), I32, SAMPLES)
-        _store(builder, looks, _row(context, builder, target, *values[:2]))
+        store(builder, looks, _row(context, builder, target, *values[:2]))
 
     return types.void(target, types.int64, source, types.int64), generate
 
@@ -60,7 +56,7 @@ def _add_looks(
         added = builder.fptosi(builder.fmul(in_view, density), _INTEGERS)
         at = _row(context, builder, trial, *values[2:4])
         before = builder.select(values[4], _row(context, builder, looks, *values[:2]), at)
-        _store(builder, builder.add(load(builder, before, I32, SAMPLES), added), at)
+        store(builder, builder.add(load(builder, before, I32, SAMPLES), added), at)
 
     index, numbers = types.int64, types.UniTuple(types.float64, len(strip))
     return types.void(looks, index, trial, index, types.boolean, offsets, index, numbers), generate

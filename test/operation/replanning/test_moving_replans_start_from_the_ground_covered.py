@@ -95,8 +95,11 @@ def test_the_pictures_of_an_untroubled_search_find_the_promise_with_no_replan(pl
 def test_the_ground_of_a_lost_drone_is_searched_by_the_others(tmp_path):
     area = area_of(lattice(24, 24, (-575, -575)), 1 + np.arange(576) // 48, scanning="moving", horizon_s=1500.0)
     plan, found = planned(area, fleet_of(3, endurance_s=400, recharge_s=100), 20_000), []
+    times_s = np.array([w.t_s for w in plan.trips_of("uav1")[0].waypoints[1:] if w.t_s < 130])
+    longest = np.diff(times_s).argmax()
+    in_mid_leg = Faults(lost_at_s=float(times_s[longest : longest + 2].mean()))
     for replans in (False, True):
-        rehearsal = Rehearsal(plan, tmp_path / str(replans), {"uav1": Faults(lost_at_s=70)}, replan=replans)
+        rehearsal = Rehearsal(plan, tmp_path / str(replans), {"uav1": in_mid_leg}, replan=replans)
         rehearsal.search = SEARCH
         with closing(rehearsal.run()) as flown:
             assert flown.faults() == []

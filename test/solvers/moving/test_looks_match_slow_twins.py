@@ -1,6 +1,7 @@
 """The model of docs/moving.md, picture by picture, against the kernels."""
 
 import math
+from dataclasses import replace
 
 import numba
 import numpy as np
@@ -13,6 +14,7 @@ from support.searches import area_of, fleet_of, lattice
 from pdrp_planner import Search, Wind
 from pdrp_planner.problem.coverage import Ground, missed_after
 from pdrp_planner.solvers.moving.blocks import blocks_of
+from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.canvas import keep_strips, recount, try_strips
 from pdrp_planner.solvers.moving.problem import strips_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
@@ -73,6 +75,37 @@ def test_the_canvas_gains_what_the_model_does_and_takes_strips_back_exactly(seed
     assert left - recount(canvas) == pytest.approx(gain, rel=1e-4)
     paint(canvas, np.ascontiguousarray(strips[::-1, [2, 3, 0, 1, 4, 5, 6]] * [1, 1, 1, 1, -1, 1, 1]))
     assert np.array_equal(canvas.looks, before)
+
+
+@given(seeds, st.integers(-1, 1))
+def test_a_strip_of_any_length_reaches_every_sample_in_view_up_to_the_edges_of_the_canvas(seed, halvings):
+    random = np.random.default_rng(seed)
+    area = area_of([xy for xy in lattice(20, 20) if random.uniform() < 0.8], scanning="moving")
+    canvas, centres, _ = blocks_of(problem_of(area, fleet_of()), halvings, random)
+    samples = (centres[..., None] + canvas.offsets[np.arange(len(centres)) % len(canvas.offsets)]).transpose(0, 2, 1)
+    for strip in random_strips(seed, -200, 1300, 6)[1:]:
+        before, line = canvas.looks.copy(), (strip[2:4] - strip[:2]) @ [1, 1j]
+        strip[4] = abs(line) / 10
+        paint(canvas, strip[None])
+        turned = (samples - strip[:2]) @ [1, 1j] * abs(line) / line
+        half = np.sqrt(np.maximum(canvas.radius**2 - turned.imag**2, 0))
+        half = 36 * (abs(turned.imag) < 48) if strip[5] else half
+        in_view_m = np.maximum(np.minimum(turned.real + half, abs(line)) - np.maximum(turned.real - half, 0), 0)
+        is_clear_cut = abs(abs(turned.imag) - (48 if strip[5] else canvas.radius)) > 0.01
+        errors = (canvas.looks - before) / canvas.unit - in_view_m / 10
+        assert abs(errors * is_clear_cut)[1:].max() < 0.02
+
+
+def test_moving_the_samples_keeps_the_ground_that_was_searched_and_the_paths():
+    area = area_of(lattice(12, 12, (-275, -275)), p=0.1, scanning="moving")
+    problem = replace(problem_of(area, fleet_of(endurance_s=400)), strips_done=random_strips(0, -275, 275, 9))
+    board = Board(problem, np.random.SeedSequence(0))
+    board.choose_box(0, 20)
+    found, looks = board.found, board.canvas.looks.copy()
+    board.move_samples()
+    assert (board.found, np.array_equal(board.canvas.looks, looks)) == (pytest.approx(found, rel=0.02), False)
+    board.clear()
+    assert board.found == pytest.approx(0, abs=1e-6 * found)
 
 
 @pytest.mark.parametrize(

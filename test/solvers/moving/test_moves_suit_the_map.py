@@ -3,7 +3,7 @@ from support.moving_problems import problem_of
 from support.searches import area_of, fleet_of, lattice
 
 from pdrp_planner import Search
-from pdrp_planner.solvers.moving.annealing import VISIT, kinds_of_move
+from pdrp_planner.solvers.moving.annealing import EXCHANGE, SHIFT, VISIT, kinds_of_move
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
@@ -15,10 +15,15 @@ def problem_on(step_m, **area):
 
 def test_only_scattered_targets_get_more_moves_that_reorder_visits():
     solid, scattered = (
-        np.mean(kinds_of_move(0.0, Board(problem_on(step_m), np.random.SeedSequence(0)).empty_share) >= VISIT)
+        np.mean(kinds_of_move(0.5, 0.0, Board(problem_on(step_m), np.random.SeedSequence(0)).empty_share) >= VISIT)
         for step_m in (50, 200)
     )
-    assert solid == np.mean(kinds_of_move(0.0, 0.0) >= VISIT) < 0.4 < 0.5 < scattered
+    assert solid == np.mean(kinds_of_move(0.5, 0.0, 0.0) >= VISIT) < 0.4 < 0.5 < scattered
+
+
+def test_trips_swap_stretches_early_and_corners_are_shifted_late_but_every_move_is_always_tried():
+    counts = [np.bincount(kinds_of_move(share, 0.0, 0.0), minlength=EXCHANGE + 1) for share in np.linspace(0, 1, 9)]
+    assert (counts[0].argmax(), counts[-1].argmax(), np.min(counts)) == (EXCHANGE, SHIFT, 1)
 
 
 def test_with_no_discount_no_trip_is_reversed_at_any_cost(monkeypatch):
