@@ -34,6 +34,13 @@ def stopping_percent(path, limit_s):
     return pictures_percent(path, folder / "p.json", judges_claim=False)
 
 
+def in_a_tenth(path, limit_s, seeds):
+    """Short and long searches take turns, so that both meet the same machine."""
+    pairs = [[refereed(path, s, "--seed", seed)[0] for s in (limit_s / 10, limit_s)] for seed in range(seeds)]
+    shorts, longs = zip(*pairs, strict=True)
+    return fmean(shorts), fmean(longs), 100 * fmean(shorts) / fmean(longs), 100 * min(shorts) / fmean(longs)
+
+
 def main():
     asked, rows, quick = options(__doc__, seconds=10.0, seeds=3), [], []
     measured("plan", SHARED / f"scenarios/moving/{NAMES[0]}.yaml", "-o", RESULTS / "moving", "--iterations", 100)
@@ -45,10 +52,9 @@ def main():
         stops = stopping_percent(path, asked.seconds)
         rows.append((name, found, claim, lanes, stops, bound, f"{seconds:.1f}", f"{megabytes:.0f}"))
         if name in FIRST_BATTERY:
-            shorts = [refereed(path, asked.seconds / 10, "--seed", seed)[0] for seed in range(asked.seeds)]
-            quick.append((name, fmean(shorts), 100 * fmean(shorts) / found, 100 * min(shorts) / found))
+            quick.append((name, *in_a_tenth(path, asked.seconds, asked.seeds)))
     table(["scenario", "found (%)", "claim", "lawnmower", "stopping", "bound", "command (s)", "MB"], rows)
-    table(["scenario", "in a tenth of the time (%)", "mean share (%)", "worst share (%)"], quick)
+    table(["scenario", "in a tenth of the time (%)", "in all of it (%)", "mean share (%)", "worst share (%)"], quick)
 
 
 if __name__ == "__main__":
