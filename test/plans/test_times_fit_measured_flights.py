@@ -8,6 +8,7 @@ from pdrp_planner.planning.to_instance import routing_instance
 from pdrp_planner.plans.energy import energy_profile
 from pdrp_planner.plans.timing import landing_s, motion_of, takeoff_s, timed
 from pdrp_planner.plans.trip import Trip, Waypoint
+from pdrp_planner.problem.corners import px4_corner_time
 from pdrp_planner.problem.legs import leg
 from pdrp_planner.problem.network import Relief, open_network
 from pdrp_planner.scenario.settings import Wind
@@ -66,6 +67,12 @@ def test_on_a_slope_stops_and_turns_cost_what_they_do_at_the_speed_flown_there()
     network = open_network([(0, 0), (200, 0)])._replace(relief=Relief(np.array([[500.0, 419]] * 2), 0.0, 0.0, 200.0))
     seen_s = leg(network, motion_of(area_of([(0, 0)]), drone), 0, 1)[0]
     assert seen_s == pytest.approx(flown(slope[:2], drone)[-1].t_s, abs=0.01)
+
+
+def test_a_drone_with_much_lag_wins_no_more_by_cutting_a_corner():
+    usual = motion_of(area_of([(0, 0)]), fleet_of().drones[0])
+    gentle = (15.0, np.cos(np.radians(15)), 200.0, 10.0, 200.0, 10.0)
+    assert px4_corner_time(usual._replace(lag=0.25), *gentle) == px4_corner_time(usual._replace(lag=0.04), *gentle) < 0
 
 
 def test_a_steep_leg_takes_what_it_took_px4_in_gazebo():
