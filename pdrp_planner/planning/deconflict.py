@@ -27,6 +27,8 @@ class Flyable(Protocol):
 
 class Job(NamedTuple):
     route: Flyable
+    layer: int
+    """The one to try first."""
     ready_s: float
     duration_s: float
     later_s: Sequence[float]
@@ -78,25 +80,28 @@ class Deconflicter:
         active, horizon_s = job.route.active, self._area.horizon_s
         landing_s = job.ready_s + job.duration_s
         due_s = landing_s + horizon_s - packs.last_landing(landing_s, job.later_s)
-        trip, blocked = self._separated(job.route, job.ready_s, job.duration_s, due_s)
+        trip, blocked = self._separated(job.route, job.layer, job.ready_s, job.duration_s, due_s)
         if trip is None and blocked and job.backwards and not job.route.airborne:
-            trip, _ = self._separated(job.backwards(), job.ready_s, job.duration_s, due_s)
+            trip, _ = self._separated(job.backwards(), job.layer, job.ready_s, job.duration_s, due_s)
         if job.route.airborne and trip is None:
-            trip, _ = self._separated(Route(active, [], self._routing.instance, True), job.ready_s, 0.0, horizon_s)
+            home = Route(active, [], self._routing.instance, True)
+            trip, _ = self._separated(home, job.layer, job.ready_s, 0.0, horizon_s)
         if job.route.airborne and trip is None:
             raise NoSafeTripError(active.drone.name, "has no path that is clear of the other drones now", passing=True)
         kept = trip and self._jobs.placed(trip)
         self.dropped[active.drone.name] += kept is None and (blocked or trip is not None)
         return kept
 
-    def _separated(self, route: Flyable, ready_s: float, duration_s: float, due_s: float) -> tuple[Trip | None, bool]:
+    def _separated(
+        self, route: Flyable, wanted: int, ready_s: float, duration_s: float, due_s: float
+    ) -> tuple[Trip | None, bool]:
         """The trip, and whether another drone was in its way.
 
-        It takes the nearest layer of the best fit. If none is safe, it waits.
+        It takes the layer of the best fit that is nearest to `wanted`. If none is safe, it waits.
         """
         heights_m, horizon_s = self._routing.layers.heights_m, self._area.horizon_s
         open_layers = self._routing.layers.open_to(self._area, route.active.drone)
-        layers = sorted(open_layers, key=lambda layer: (abs(layer - route.active.layer), layer))
+        layers = sorted(open_layers, key=lambda layer: (abs(layer - wanted), layer))
         delays_s = [float(delay_s) for delay_s in DELAYS_S if not route.airborne or delay_s <= LONGEST_HOVER_S]
         if not route.airborne:
             delays_s += [s - ready_s + 1 for s in self._placed.releases_s(route.active.drone.name) if s > ready_s]

@@ -51,7 +51,7 @@ class StoppingJobs:
         left = instance.after_scans(self._scans) if self._scans[cells].any() else instance
         later_s = [later.duration_s for later in self._tours[drone]]
         backwards = partial(Route, active, cells[::-1], left, first)
-        return Job(Route(active, cells, left, first), start_s, tour.duration_s, later_s, backwards)
+        return Job(Route(active, cells, left, first), active.layer, start_s, tour.duration_s, later_s, backwards)
 
     def placed(self, trip: Trip) -> Trip:
         for cell, waypoint in trip.scan_stops:

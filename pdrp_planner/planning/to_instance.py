@@ -129,7 +129,7 @@ def build_routing(
         active_drones.append(_active_drone(finder, layer, states[drone.name], packs, origin_nodes.get(index), layers))
         at_base[drone.base] += 1
 
-    fresh = [_vehicle(ActiveDrone(active.finder, 0, 0.0, active.packs), layers) for active in active_drones]
+    fresh = [vehicle_of(ActiveDrone(active.finder, 0, 0.0, active.packs), layers) for active in active_drones]
     unreachable = unreachable_cells(airspace, network, fresh)
     if not start_state:
         refuse_if_hopeless(area, network, dict(zip(drones.values(), fresh, strict=True)), unreachable)
@@ -137,8 +137,8 @@ def build_routing(
     instance = replace(instance, half_life=half_life_of(area), least_rate=least_rate_of(area, fleet))
     if area.terrain is not None:
         ground_m(area, area.cells_east_north[instance.targets > 0])
-    lowest = replace(instance, vehicles=tuple(_vehicle(replace(active, layer=0), layers) for active in active_drones))
-    instance = replace(instance, vehicles=tuple(_vehicle(active, layers) for active in active_drones))
+    lowest = replace(instance, vehicles=tuple(vehicle_of(replace(active, layer=0), layers) for active in active_drones))
+    instance = replace(instance, vehicles=tuple(vehicle_of(active, layers) for active in active_drones))
     notes += pad_notes(area, fleet, start_state.previous.pads if start_state else {})
     return Routing(instance, lowest, active_drones, pads, layers, unreachable, notes)
 
@@ -171,7 +171,7 @@ def _active_drone(
         return ActiveDrone(finder, layer, *packs.landed(state.trip.end_s))
     if isinstance(state, OnPad):
         as_it_is = ActiveDrone(finder, layer, state.ready_s, packs, state.charge_s)
-        full, vehicle = ActiveDrone(finder, layer, *packs.landed(state.ready_s)), _vehicle(as_it_is, layers)
+        full, vehicle = ActiveDrone(finder, layer, *packs.landed(state.ready_s)), vehicle_of(as_it_is, layers)
         least_s = max(LEAST_CHARGE * drone.usable_s, vehicle.takeoff_energy + vehicle.landing_energy + LEAST_SEARCH_S)
         is_low = state.charge_s is not None and state.charge_s < least_s
         return full if is_low and full.ready_s + (state.charge_s or 0.0) < area.horizon_s else as_it_is
@@ -181,7 +181,7 @@ def _active_drone(
     return ActiveDrone(finder, layer, state.at_s, packs, state.charge_s, state, origin)
 
 
-def _vehicle(active: ActiveDrone, layers: Layers) -> Vehicle:
+def vehicle_of(active: ActiveDrone, layers: Layers) -> Vehicle:
     finder, drone, area = active.finder, active.drone, active.finder.airspace.area
     loads, height_m = loads_of(drone), layers.heights_m[active.layer]
     up_s, down_s = takeoff_s(drone, height_m), landing_s(drone, height_m)

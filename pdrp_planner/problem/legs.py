@@ -26,10 +26,9 @@ def motion_in(record: np.void) -> Motion:
 @kernel
 def ground_speed(motion: Motion, dx: float, dy: float) -> float:
     """Speed over the ground along (dx, dy), which is not zero. The wind must be slower than the drone."""
-    length = math.sqrt(dx * dx + dy * dy)
-    tail = (motion.wind_x * dx + motion.wind_y * dy) / length
-    across = (motion.wind_x * dy - motion.wind_y * dx) / length
-    return tail + math.sqrt(motion.speed**2 - across**2)
+    squared = dx * dx + dy * dy
+    tail = (motion.wind_x * dx + motion.wind_y * dy) / math.sqrt(squared)
+    return tail + math.sqrt(motion.speed**2 - (motion.wind_x * dy - motion.wind_y * dx) ** 2 / squared)
 
 
 @kernel

@@ -1,5 +1,7 @@
 """What the loops that are written as LLVM vectors share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
@@ -39,3 +41,25 @@ def spread(builder: Any, value: Any, lanes: int) -> Any:
 def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def multiply_add(builder: Any, one: Any, other: Any, more: Any) -> Any:
+    """In one instruction, where the processor has it."""
+    return call(builder, f"llvm.fmuladd.v{one.type.count}f32", one.type, one, other, more)
+
+
+@contextmanager
+def each_bit(builder: Any, mask: Any) -> Iterator[Any]:
+    """A loop over the numbers of its set bits. It must have one."""
+    left, body, after = (
+        cgutils.alloca_once_value(builder, mask),
+        builder.append_basic_block(),
+        builder.append_basic_block(),
+    )
+    builder.branch(body)
+    builder.position_at_end(body)
+    bits = builder.load(left)
+    yield builder.cttz(bits, ir.IntType(1)(1))
+    builder.store(bits := builder.and_(bits, builder.sub(bits, mask.type(1))), left)
+    builder.cbranch(cgutils.is_not_null(builder, bits), body, after)
+    builder.position_at_end(after)

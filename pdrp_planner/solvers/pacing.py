@@ -17,7 +17,7 @@ class Pace:
         self.search, self.steps, self._rounds, self._shortest_round_s = search, 0, rounds, shortest_round_s
         self.limit_s = search.limit_s
         self._began = self._round_began = search.clock()
-        self._round_steps = 100
+        self._round_steps, self._found = 100, 0.0
 
     @property
     def elapsed_s(self) -> float:
@@ -49,5 +49,7 @@ class Pace:
             taken_s = max(self.search.clock() - self._round_began, 1e-9)
             self._round_steps = math.ceil(steps * min(wanted_s / taken_s, 4))
 
-    def report(self, found: float) -> None:
-        self.search.on_progress(Progress(self.fraction, found, self.elapsed_s))
+    def report(self, found: float | None = None) -> None:
+        """Without a figure, the last stands."""
+        self._found = self._found if found is None else found
+        self.search.on_progress(Progress(self.fraction, self._found, self.elapsed_s))

@@ -1,5 +1,7 @@
 """The rest of the old plan, as a start for the search."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
@@ -10,8 +12,9 @@ from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.timing import full_speed_mps, motion_of, searching_motion
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Motion
+from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.solvers.moving.moves import PACES
-from pdrp_planner.solvers.moving.problem import Path
+from pdrp_planner.solvers.moving.problem import Path, own_layers
 
 STRAIGHT_M = 0.1
 """A waypoint this close to the line between its neighbours only follows the ground."""
@@ -21,14 +24,29 @@ METRES_A_SECOND = 0.5
 
 def earlier_paths(moving: MovingRouting, start_state: StartState) -> list[Path | None]:
     """For each slot."""
-    previous, committed = start_state.previous, {trip.id for trip in start_state.committed}
-    paths: list[Path | None] = [None] * len(moving.problem.slots)
-    for active, slots in zip(moving.routing.active_drones, moving.slots_of, strict=True):
-        trips = [trip for trip in previous.trips_of(active.drone.name) if trip.id not in committed]
-        motion = searching_motion(previous.area, active.drone, motion_of(previous.area, active.drone))
-        for number, (slot, trip) in enumerate(zip(slots, trips, strict=False)):
-            paths[slot] = _path(previous.area, motion, trip, None if number else active.airborne)
+    area, paths = start_state.previous.area, list[Path | None]([None] * len(moving.problem.slots))
+    for slot, trip, drone, airborne in _earlier_trips(moving, start_state):
+        paths[slot] = _path(area, searching_motion(area, drone, motion_of(area, drone)), trip, airborne)
     return paths
+
+
+def earlier_layers(moving: MovingRouting, start_state: StartState) -> list[int]:
+    """For each slot. A trip that keeps its path and its layer need not be uploaded again."""
+    layers = own_layers(moving.problem)
+    for slot, trip, _, airborne in _earlier_trips(moving, start_state):
+        layers[slot] = layers[slot] if airborne else trip.layer
+    return layers
+
+
+def _earlier_trips(
+    moving: MovingRouting, start_state: StartState
+) -> Iterator[tuple[int, Trip, Drone, Airborne | None]]:
+    """Each with its slot and its drone, and the drone's state if it is flying the trip."""
+    committed = {trip.id for trip in start_state.committed}
+    for active, slots in zip(moving.routing.active_drones, moving.slots_of, strict=True):
+        trips = [trip for trip in start_state.previous.trips_of(active.drone.name) if trip.id not in committed]
+        for number, (slot, trip) in enumerate(zip(slots, trips, strict=False)):
+            yield slot, trip, active.drone, None if number else active.airborne
 
 
 def _path(area: SearchArea, motion: Motion, trip: Trip, airborne: Airborne | None) -> Path:

@@ -23,7 +23,14 @@ HOME = -1
 class MovingJobs:
     """A cell is locked by the one trip that gives it most looks."""
 
-    def __init__(self, moving: MovingRouting, solver: MovingSolver, paths: Sequence[Path], placed: PlacedTrips) -> None:
+    def __init__(
+        self,
+        moving: MovingRouting,
+        solver: MovingSolver,
+        paths: Sequence[Path],
+        layers: Sequence[int],
+        placed: PlacedTrips,
+    ) -> None:
         self._routing, self._problem, self._solver = moving.routing, moving.problem, solver
         self._paths, self._placed, ground = paths, placed, moving.problem.ground
         self._holders, most = np.full(len(ground.xy), HOME), np.zeros(len(ground.xy))
@@ -42,7 +49,7 @@ class MovingJobs:
             order = slots if solver.is_timed else order
             flown = [slot for slot in order if len(paths[slot]) > 2 or (slot == slots[0] and vehicle.start is not None)]
             self._queues.append([HOME] * bool(active.airborne and vehicle.start is None) + flown)
-        self._slot = HOME
+        self._slot, self._layers = HOME, layers
 
     def next_job(self, drone: int, ready_s: float, first: bool) -> Job | None:
         if not self._queues[drone]:
@@ -50,10 +57,12 @@ class MovingJobs:
         active, self._slot = self._routing.active_drones[drone], self._queues[drone].pop(0)
         later_s = [self._duration_s(drone, slot) for slot in self._queues[drone]]
         if self._slot == HOME:
-            return Job(Route(active, [], self._routing.instance, first), ready_s, 0.0, later_s)
+            return Job(Route(active, [], self._routing.instance, first), active.layer, ready_s, 0.0, later_s)
         path, route = self._paths[self._slot], partial(MovingRoute, active, self._solver, self._slot, first=first)
         duration_s = self._duration_s(drone, self._slot)
-        return Job(route(path), ready_s, duration_s, later_s, lambda: route(reversed_path(path)))
+        return Job(
+            route(path), self._layers[self._slot], ready_s, duration_s, later_s, lambda: route(reversed_path(path))
+        )
 
     def placed(self, trip: Trip) -> Trip | None:
         """With its locks. None for a trip from a pad that can hold no cell."""

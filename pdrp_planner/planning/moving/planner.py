@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.assemble import assemble_plan
+from pdrp_planner.planning.moving.earlier_paths import earlier_layers
 from pdrp_planner.planning.moving.jobs import MovingJobs
 from pdrp_planner.planning.moving.trip_lengths import solved_with_best_lengths
 from pdrp_planner.planning.objective import net_worth_of
@@ -16,7 +18,7 @@ from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.bound.moving import moving_bound
-from pdrp_planner.solvers.moving.problem import Path, strips_of
+from pdrp_planner.solvers.moving.problem import Path, own_layers, strips_of
 from pdrp_planner.solvers.search import MOVING_ALGORITHMS, Search
 
 UNSEEN = 0.01
@@ -40,12 +42,12 @@ def moving_plan(
     def merit(plan: Plan) -> float:
         return net_worth_of(plan) if solver.is_timed else plan.expected_found - settled
 
-    def flown(paths: Sequence[Path]) -> Plan:
-        return assemble_plan(
-            area, fleet, routing, lambda placed: MovingJobs(moving, solver, paths, placed), start_state
-        )
+    def flown(paths: Sequence[Path], layers: Sequence[int]) -> Plan:
+        return assemble_plan(area, fleet, routing, partial(MovingJobs, moving, solver, paths, layers), start_state)
 
-    def challenge(plan: Plan, paths: Sequence[Path], handicap: float = 0.0) -> tuple[Plan, float]:
+    def challenge(
+        plan: Plan, paths: Sequence[Path], layers: Sequence[int], handicap: float = 0.0
+    ) -> tuple[Plan, float]:
         """The better plan, and what the paths find. They are flown only if they could win before separation."""
         strips = (strips_of(problem, slot, path) for slot, path in enumerate(paths))
         found, gain = problem.ground.found(np.vstack([problem.strips_done, *strips])), plan.expected_found - settled
@@ -55,14 +57,14 @@ def moving_plan(
             could_win = found - settled > (1 - handicap) * gain
         if not could_win:
             return plan, found
-        rival = flown(paths)
+        rival = flown(paths, layers)
         return rival if merit(rival) > (1 - handicap) * merit(plan) else plan, rival.expected_found
 
-    plan, lawnmower = flown(solver.paths()), None
-    if solver.earlier:
-        plan, _ = challenge(plan, solver.earlier, WORTH_A_CHANGE)
+    plan, lawnmower = flown(solver.paths(), solver.layers), None
+    if start_state and solver.earlier:
+        plan, _ = challenge(plan, solver.earlier, earlier_layers(moving, start_state), WORTH_A_CHANGE)
     if search.algorithm != "lawnmower" and solver.boxes:
-        plan, lawnmower = challenge(plan, solver.boxes)
+        plan, lawnmower = challenge(plan, solver.boxes, own_layers(problem))
     footprints = [active.drone.camera_or(area.camera).footprint for active in routing.active_drones]
     return replace(
         plan,

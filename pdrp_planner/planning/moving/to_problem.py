@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,16 +10,19 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.moving.cut_corners import widest_radius_m
 from pdrp_planner.planning.pad_columns import column_radius_m
 from pdrp_planner.planning.start_state import StartState
-from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routing
+from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routing, vehicle_of
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.mission_size import path_items
 from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_along
 from pdrp_planner.plans.timing import searching_motion
 from pdrp_planner.problem.instance import Vehicle
-from pdrp_planner.solvers.moving.problem import MovingProblem, Slot
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.solvers.moving.problem import LayerCosts, MovingProblem, Slot
 
 MOST_TRIPS = 100
 """For one drone."""
+CUT_M = 3.0
+"""What cut corners are reckoned to take from the distance between two paths."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +40,14 @@ def moving_routing(
     covered = start_state.covered if start_state else Covered()
     under_way = start_state.committed if start_state else ()
     committed = [strip for trip in under_way for strip in strips_along(area, trip, covered.first_ahead(trip))]
-    names, network = list(routing.pads), routing.instance.network
+    network = routing.instance.network
     launches = sorted(
         (
             (start_s, index, slot)
             for index, (active, vehicle) in enumerate(
                 zip(routing.active_drones, routing.instance.vehicles, strict=True)
             )
-            for start_s, slot in _slots(
-                area, active, vehicle, names.index(active.drone.name), (longest_s or {}).get(index, math.inf)
-            )
+            for start_s, slot in _slots(area, routing, active, vehicle, (longest_s or {}).get(index, math.inf))
         ),
         key=lambda launch: launch[:2],
     )
@@ -57,8 +58,9 @@ def moving_routing(
         strips_done=local_strips(area.frame, [*covered.strips, *committed]),
         scan_time=area.scan_time_s,
         slots=tuple(slot for _, _, slot in launches),
-        pads=network.xy[len(area.cells) : len(area.cells) + len(names)],
+        pads=network.xy[len(area.cells) : len(area.cells) + len(routing.pads)],
         pad_radius=column_radius_m(area) + 0.2,
+        separation=(column_radius_m(area) + CUT_M) * bool(area.safety.horizontal_m and area.safety.vertical_m),
         limits=np.concatenate([places.min(axis=0) - border_m, places.max(axis=0) + border_m]),
         obstacles=network.obstacles,
         relief=network.relief,
@@ -72,13 +74,15 @@ def moving_routing(
 
 
 def _slots(
-    area: SearchArea, active: ActiveDrone, vehicle: Vehicle, pad: int, longest_s: float
+    area: SearchArea, routing: Routing, active: ActiveDrone, vehicle: Vehicle, longest_s: float
 ) -> list[tuple[float, Slot]]:
     """Launch times and trips: whole batteries, then what the horizon leaves."""
     drone, loads, xy = active.drone, loads_of(active.drone), active.finder.network.xy
     items = path_items(drone.max_mission_items, area.wind.speed_mps > 0, bool(area.terrain))
     radius_m, searching = widest_radius_m(area, drone), searching_motion(area, drone, vehicle.motion)
     footprint = drone.camera_or(area.camera).footprint or (0.0, 0.0)
+    pad, base = list(routing.pads).index(drone.name), [a.drone.base for a in routing.active_drones].index(drone.base)
+    more_s, more_energy_s = _layer_overheads(area, routing, active)
     slots: list[tuple[float, Slot]] = []
     start_s, charge_s, origin, packs = vehicle.ready_time, vehicle.first_range, vehicle.start, vehicle.packs
     for _ in range(MOST_TRIPS):
@@ -88,8 +92,9 @@ def _slots(
         energy_s -= vehicle.landing_energy + takes_off * vehicle.takeoff_energy
         time_s, motion, hover = area.horizon_s - start_s - fixed_s, searching, loads.hover
         time_s = min(time_s, longest_s - fixed_s) if takes_off else time_s
+        more = more_energy_s
         if time_s * loads.cruise < energy_s:  # The clock runs out first, so energy is counted as time.
-            energy_s, motion, hover = time_s, motion._replace(cruise_power=1.0, climb_energy=0.0), 1.0
+            energy_s, motion, hover, more = time_s, motion._replace(cruise_power=1.0, climb_energy=0.0), 1.0, more_s
         if takes_off and energy_s < LEAST_SEARCH_S:
             break
         x, y = xy[vehicle.base if origin is None else origin]
@@ -97,9 +102,20 @@ def _slots(
         points = int(energy_s * drone.speed_mps * 3 / area.camera.radius_m) + 40
         points = min(points, int(items.most_items / items.corner_items))
         path_s = start_s + takes_off * vehicle.takeoff_time
-        slots.append(
-            (start_s, Slot((x, y), pad, motion, hover, energy_s, radius_m, points, items, path_s, fixed_s, footprint))
-        )
+        is_open = (takes_off & (more < energy_s / 2)) | (np.arange(len(more)) == active.layer)
+        layers = LayerCosts(active.layer, tuple(np.where(is_open, more, math.inf).tolist()), base)
+        slot = Slot((x, y), pad, motion, hover, energy_s, radius_m, points, items, layers, path_s, fixed_s, footprint)
+        slots.append((start_s, slot))
         start_s, packs = packs.landed(start_s + (fixed_s + energy_s / motion.cruise_power))
         charge_s = origin = None
     return slots
+
+
+def _layer_overheads(area: SearchArea, routing: Routing, active: ActiveDrone) -> Floats:
+    """(2, layers): the time and the energy that take-off and landing need beyond those on the drone's own layer."""
+    layers = routing.layers
+    vehicles = [vehicle_of(replace(active, layer=k, airborne=None), layers) for k in range(len(layers.heights_m))]
+    needs = np.array([(v.takeoff_time + v.landing_time, v.takeoff_energy + v.landing_energy) for v in vehicles])
+    more: Floats = needs - needs[active.layer]
+    more[: min(layers.open_to(area, active.drone).start, active.layer)] = math.inf
+    return more.T

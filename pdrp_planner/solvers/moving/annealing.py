@@ -1,7 +1,6 @@
 """One worker's moves at one temperature."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from pdrp_planner.solvers.moving import moves
 from pdrp_planner.solvers.moving.arrays import LATER, Paths, World, below, uniform
 from pdrp_planner.solvers.moving.canvas import Canvas
 from pdrp_planner.solvers.moving.discount import keep_tried, try_edits
-from pdrp_planner.solvers.moving.edits import is_walled, measure
+from pdrp_planner.solvers.moving.edits import estimate, is_walled, measure
 
 MOVES_A_VISIT = 64
-"""To one path, while it is in the cache."""
+"""To one path. They work their way along it, so that the ground of each is still in the cache from the last."""
 (SHIFT, SLIDE, BEND, ROUND, DROP, MERGE, PACE, HOVER, VISIT, REVERSE, RELOCATE, HAND_OVER, EXCHANGE) = range(13)
-FIRST_SHARES = np.array([27, 3, 15, 7, 19, 10, 2, 1, 20, 6, 2, 7, 80])
+FIRST_SHARES = np.array([27, 3, 15, 7, 25, 13, 2, 1, 17, 10, 3, 12, 90])
 LAST_SHARES = np.array([126, 5, 27, 10, 6, 4, 2, 1, 8, 5, 2, 7, 16])
 """How often each kind of move is tried. Which trip takes which ground is settled first, and the corners last."""
 HOVERING_MOVES = 240
@@ -28,6 +27,8 @@ HOPELESS = 2.5
 """A move that only reorders corners is not painted if its energy costs this many times what could make up for it."""
 HOPELESS_SOONER = 10.0
 """The same for what an earlier find could make up."""
+ESTIMATE_SLACK = 1.3
+"""It is not even measured if a rough estimate exceeds those by this factor."""
 
 
 def kinds_of_move(cooled_share: float, hovering_share: float, empty_share: float) -> Ints:
@@ -59,29 +60,31 @@ def anneal(
 
     It stops early once `finished[0]` is set, and sets that at its end.
     """
-    run, slot, kind, again = paths.run[0], 0, 0, 0.0
+    run, slot, k, kind, again = paths.run[0], 0, 0, 0, 0.0
     for step in range(steps):
         if step % MOVES_A_VISIT == 0:
             if finished[0]:
                 return
             slot, again = slots[below(paths, len(slots))], 0.0
-        is_repeat = again != 0
+            k = below(paths, paths.trips[slot]["count"])
+        count, is_repeat = paths.trips[slot]["count"], again != 0
         if is_repeat:
             moves.shift_again(paths, again)
         else:
-            kind = kinds[below(paths, len(kinds))] if paths.trips[slot]["count"] > 2 else VISIT
-            if not _draft(world, paths, canvas, centres, owners, slot, kind):
+            k, kind = (
+                1 + (k - 1 + below(paths, 3)) % (count - 1),
+                kinds[below(paths, len(kinds))] if count > 2 else VISIT,
+            )
+            if not _draft(world, paths, canvas, centres, owners, slot, k, kind):
                 continue
-        again = 0.0
+        allowed, again = -run["temperature"] * math.log(1 - uniform(paths)), 0.0
+        hope = _hope(paths, canvas, slot) if kind >= REVERSE else math.inf
+        if kind >= REVERSE and _estimated_cost(paths) > allowed + ESTIMATE_SLACK * hope:
+            continue
         cost = 0.0
         for number in range(run["edits"]):
-            cost += _energy_cost(run, paths.trips[paths.edits[number]["slot"]], measure(world, paths, number))
-        allowed = -run["temperature"] * math.log(1 - uniform(paths))
-        hope = HOPELESS * paths.trips[slot]["price"] * canvas.radius / paths.trips[slot]["speed"]
-        hope += (
-            HOPELESS_SOONER * run["decay"] * paths.times[slot, 0, LATER] * canvas.radius / paths.trips[slot]["speed"]
-        )
-        if not cost < (allowed + hope if kind >= REVERSE else math.inf):
+            cost += _energy_cost(paths, number, measure(world, paths, number))
+        if not cost < allowed + hope:
             continue
         gain = try_edits(paths, canvas)
         if cost - gain < allowed and not is_walled(world, paths):
@@ -93,8 +96,24 @@ def anneal(
 
 
 @small_kernel
-def _energy_cost(run: Any, trip: Any, change: float) -> float:
+def _hope(paths: Paths, canvas: Canvas, slot: int) -> float:
+    """The most that a move which only reorders corners is likely to gain."""
+    trip, sooner = paths.trips[slot], paths.run[0]["decay"] * paths.times[slot, 0, LATER]
+    return float((HOPELESS * trip["price"] + HOPELESS_SOONER * sooner) * canvas.radius / trip["speed"])
+
+
+@small_kernel
+def _estimated_cost(paths: Paths) -> float:
+    cost = 0.0
+    for number in range(paths.run[0]["edits"]):
+        cost += _energy_cost(paths, number, estimate(paths, number))
+    return cost
+
+
+@small_kernel
+def _energy_cost(paths: Paths, number: int, change: float) -> float:
     """The price of energy is `price` at the budget, and grows by a factor of e with each `stiffness` beyond it."""
+    run, trip = paths.run[0], paths.trips[paths.edits[number]["slot"]]
     before = math.exp(min((trip["used"] - trip["budget"]) / run["stiffness"], 30.0))
     after = math.exp(min((trip["used"] + change - trip["budget"]) / run["stiffness"], 30.0))
     return float(
@@ -103,16 +122,16 @@ def _energy_cost(run: Any, trip: Any, change: float) -> float:
 
 
 @small_kernel
-def _draft(world: World, paths: Paths, canvas: Canvas, centres: Floats, owners: Ints, slot: int, kind: int) -> bool:
-    count = paths.trips[slot]["count"]
-    k = 1 + below(paths, count - 1)
+def _draft(
+    world: World, paths: Paths, canvas: Canvas, centres: Floats, owners: Ints, slot: int, k: int, kind: int
+) -> bool:
     if kind == VISIT:
         return moves.visit(world, paths, canvas, centres, slot, k)
     if kind == BEND:
         return moves.bend(paths, canvas, slot, k, 1 + below(paths, 7) // 6)
     if kind == PACE:
         return moves.change_pace(paths, slot, k)
-    k = 1 + below(paths, count - 2)
+    k = min(k, paths.trips[slot]["count"] - 2)
     if kind <= SLIDE:
         return moves.shift(paths, canvas, slot, k, 1 + below(paths, 6) // 5, kind == SLIDE)
     if kind == ROUND:

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
 from pdrp_planner.problem.network import Floats, Ints
-from pdrp_planner.solvers.moving.canvas import BLOCK, TABLE, Canvas, Singles, recount
+from pdrp_planner.solvers.moving.canvas import BLOCK, TABLE, TOGETHER, Canvas, Singles, recount
+from pdrp_planner.solvers.moving.lines import LINE
 from pdrp_planner.solvers.moving.problem import MovingProblem
-from pdrp_planner.solvers.moving.tiles import LANES, TILE
+from pdrp_planner.solvers.moving.tiles import TILE
 from pdrp_planner.solvers.moving.vectors import FINE_BITS, SAMPLES
 
 CACHE_LINE = 64
@@ -68,7 +69,7 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     blocks["table"], blocks["slot"] = kind_of * TABLE, -1
     counts = (np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32)
     geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius), unit)
-    offsets = _aligned(sample_offsets(side, random))
+    offsets = _aligned(sample_offsets(random))
     canvas = Canvas(grid, *geometry, _aligned(targets), table, offsets, blocks, _aligned(counts), **_scratch(count))
     recount(canvas)
     centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
@@ -96,7 +97,7 @@ def _scratch(count: int) -> dict[str, Any]:
         "touched": np.zeros(count + 2, np.int64),
         "trial_left": np.zeros(count + 1, np.float32),
         "met": np.zeros(count + 1, np.int64),
-        "places": _aligned(np.zeros((2, LANES), np.float32)),
+        "lines": np.zeros(TOGETHER, LINE),
     }
 
 
@@ -120,8 +121,8 @@ def _table(kinds: Floats) -> tuple[Singles, float]:
     return (table - table[:, -1:]).ravel(), (TABLE - 1) * 2**FINE_BITS / most
 
 
-def sample_offsets(side: float, random: np.random.Generator) -> Singles:
+def sample_offsets(random: np.random.Generator) -> Singles:
     """One sample in each sixteenth of the block, and no two in a row or a column, so that no lane can slip between."""
     within = (random.permuted(np.tile(np.arange(4), (2, PATTERNS, 4, 1)), axis=3) + 0.5) / 4
     x, y = np.arange(4) + within[0].transpose(0, 2, 1), np.arange(4)[:, None] + within[1]
-    return ((np.stack([x, y], axis=1).reshape(PATTERNS, 2, SAMPLES) / 4 - 0.5) * side).astype(np.float32)
+    return (np.stack([x, y], axis=1).reshape(PATTERNS, 2, SAMPLES) / 4 - 0.5).astype(np.float32)

@@ -11,7 +11,8 @@ from pdrp_planner.solvers.moving.blocks import Blocks, blocks_of, sample_offsets
 from pdrp_planner.solvers.moving.canvas import recount
 from pdrp_planner.solvers.moving.discount import credit_legs, retime_all
 from pdrp_planner.solvers.moving.lawnmower import BOX_SIZE, choose_box
-from pdrp_planner.solvers.moving.problem import MovingProblem, Path, reversed_path
+from pdrp_planner.solvers.moving.layers import cheapest_layers
+from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, reversed_path
 from pdrp_planner.solvers.moving.trimming import trim
 from pdrp_planner.solvers.moving.whole_paths import paint_all, path_of, set_path
 
@@ -27,7 +28,7 @@ class Board:
         self.problem, self.slots, self.random = problem, range(len(problem.slots)), np.random.default_rng(seed)
         self.world, self.arrays = world_of(problem), empty_paths(problem, seed)
         self.trips, self._boxes = self.arrays.trips, np.zeros((len(self.slots), BOX_SIZE))
-        self.trips["count"] = 2
+        self.trips["count"], self.layers = 2, own_layers(problem)
         self.lay_canvas(blocks_of(problem, -1, self.random))
         self.discount(0.0)
         self.clear()
@@ -80,14 +81,20 @@ class Board:
 
     def lay_canvas(self, blocks: Blocks) -> None:
         self.canvas, self.centres, self.scale = blocks
+        self._unit = self.canvas.unit
         self.findable, self._looks_done = recount(self.canvas), self.canvas.looks.copy()
         paint_all(self.arrays, self.canvas)
 
     def move_samples(self) -> None:
         """Otherwise paths come to fit the places of the samples, and not the ground that those stand for."""
-        self.canvas.offsets[:], self.canvas.looks[:] = sample_offsets(self.canvas.side, self.random), self._looks_done
+        self.canvas.offsets[:], self.canvas.looks[:] = sample_offsets(self.random), self._looks_done
         recount(self.canvas)
         paint_all(self.arrays, self.canvas)
+
+    def count_looks(self, factor: float) -> None:
+        """Each look of a path counts as this many, until another canvas is laid."""
+        self.canvas = self.canvas._replace(unit=factor * self._unit)
+        self.move_samples()
 
     def path(self, slot: int) -> Path:
         return path_of(self.arrays, slot)
@@ -107,6 +114,15 @@ class Board:
 
     def choose_box(self, slot: int, tries: int) -> None:
         choose_box(self.world, self.arrays, self.canvas, self.centres, self._boxes, slot, tries, tries)
+
+    def put_on(self, layers: list[int]) -> None:
+        """Give each trip the budget that its layer leaves."""
+        slots, self.layers = zip(self.problem.slots, layers, strict=True), layers
+        self.trips["budget"] = [slot.budget - slot.layers.more[layer] for slot, layer in slots]
+
+    def choose_layers(self) -> None:
+        """As if all trips flew at once, and each could use all that a lower layer saves."""
+        self.put_on(cheapest_layers(self.problem, self.paths(), self.random))
 
     def trim(self, slots: Iterable[int]) -> None:
         for slot in slots:

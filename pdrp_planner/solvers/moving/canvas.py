@@ -11,16 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdrp_planner.problem.network import Floats, Ints
-from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel, unsigned, whole
-from pdrp_planner.solvers.moving.tiles import TILE, blocks_met, take_lowest
+from pdrp_planner.solvers.kernels import Records, inner_kernel, outer_kernel, small_kernel, unsigned, whole
+from pdrp_planner.solvers.moving.tiles import TILE, blocks_in, blocks_near, take_lowest
 from pdrp_planner.solvers.moving.vectors import add_looks, copy_looks, left_in
 
 TABLE = 1024
 HOVER_LENGTH = 0.25
 """A hover is painted as a strip this long."""
+FURTHEST_SAMPLE = 0.48
+"""From its block's centre, east or north, in blocks."""
+TOGETHER = 6
+"""So few strips lie close together, and each block gets them all at once. More are painted one by one."""
 
 Singles = NDArray[np.float32]
 Counts = NDArray[np.int32]
+Box = tuple[float, float, float, float]
+NOWHERE = (1e18, 1e18, -1e18, -1e18)
 
 BLOCK = np.dtype([("left", np.float32), ("table", np.int32), ("row", np.int32), ("slot", np.int32)])
 """`left` is what can still be found in it, and `table` where its entries of the table begin. `row` is its row of
@@ -43,7 +49,7 @@ class Canvas(NamedTuple):
     table: Singles
     """For each kind of ground, the share of its targets that can still be found, against its looks."""
     offsets: Singles
-    """(patterns, 2, 16): x and y of the samples, from the block's centre. Their number is a power of two."""
+    """(patterns, 2, 16): x and y of the samples, in blocks from its centre. Their number is a power of two."""
     blocks: NDArray[np.void]
     looks: Counts
     trial: Counts
@@ -52,9 +58,9 @@ class Canvas(NamedTuple):
     """How many those are, then their numbers."""
     trial_left: Singles
     met: Ints
-    """The blocks that one strip meets."""
-    places: Singles
-    """(2, blocks of a tile): their centres, along and across that strip."""
+    """The blocks that the last painting met."""
+    lines: Records
+    """The strips that are being painted."""
 
 
 @small_kernel
@@ -70,7 +76,7 @@ def try_one_more(
 ) -> float:
     """What this strip adds to those on trial."""
     rows, gain = canvas.touched[0], 0.0
-    for k in range(_paint(canvas, ax, ay, bx, by, pictures, wide, long)):
+    for k in range(_paint(canvas, 1, _lay_line(canvas, 0, ax, ay, bx, by, pictures, wide, long))):
         number = canvas.met[k]
         block = canvas.blocks[number]
         row = whole(block["row"])
@@ -85,8 +91,23 @@ def try_strips(canvas: Canvas, strips: Floats, count: int) -> float:
     """What these strips would find. One with a negative number of pictures is taken back."""
     blocks, touched = canvas.blocks, canvas.touched
     clear_trial(canvas)
+    lines, box = 0, NOWHERE
     for k in range(count):
-        _paint(canvas, strips[k, 0], strips[k, 1], strips[k, 2], strips[k, 3], strips[k, 4], strips[k, 5], strips[k, 6])
+        own = _lay_line(
+            canvas,
+            lines,
+            strips[k, 0],
+            strips[k, 1],
+            strips[k, 2],
+            strips[k, 3],
+            strips[k, 4],
+            strips[k, 5],
+            strips[k, 6],
+        )
+        lines, box = lines + 1, (min(box[0], own[0]), min(box[1], own[1]), max(box[2], own[2]), max(box[3], own[3]))
+        if count > TOGETHER or lines == count:
+            _paint(canvas, lines, box)
+            lines, box = 0, NOWHERE
     gain = 0.0
     for row in range(1, touched[0] + 1):
         block = blocks[unsigned(touched[row])]
@@ -125,47 +146,57 @@ def block_at(canvas: Canvas, x: float, y: float) -> int:
 
 
 @small_kernel
-def _paint(
-    canvas: Canvas, ax: float, ay: float, bx: float, by: float, pictures: float, wide: float, long: float
-) -> int:
-    """Returns the number of blocks `met`. `wide` and `long` are the sides of a rectangle, or 0 for the disc."""
-    half_width = wide / 2 if wide else canvas.radius
-    if (by, bx) < (ay, ax):  # So that a leg gives the same counts whichever way it is flown.
-        ax, ay, bx, by = bx, by, ax, ay
-    if ax == bx and ay == by:
-        ax, bx = ax - HOVER_LENGTH / 2, bx + HOVER_LENGTH / 2
+def _lay_line(
+    canvas: Canvas, number: int, ax: float, ay: float, bx: float, by: float, pictures: float, wide: float, long: float
+) -> Box:
+    """`wide` and `long` are the sides of a rectangle, or 0 for the disc."""
+    line, per_side, half_width = canvas.lines[number], 1 / canvas.side, wide / 2 if wide else canvas.radius
+    x, y = ((ax + bx) / 2 - canvas.x0) * per_side - 0.5, ((ay + by) / 2 - canvas.y0) * per_side - 0.5
+    dx, dy = (bx - ax) * per_side, (by - ay) * per_side
+    if dx == 0 and dy == 0:
+        dx = HOVER_LENGTH * per_side
         if wide:  # Its heading changes with the leg before it, so a disc of the same area stands in.
             half_width, long = math.sqrt(wide * long / math.pi), 0.0
-    ax, ay, dx, dy = ax - canvas.x0, ay - canvas.y0, bx - ax, by - ay
-    side, grid, touched, places = canvas.side, canvas.grid, canvas.touched, canvas.places
-    radius, length = math.sqrt(half_width**2 + long**2 / 4) if long else half_width, math.sqrt(dx * dx + dy * dy)
-    ux, uy, density, per_side = dx / length, dy / length, pictures * canvas.unit / length, 1 / side
-    slack = 0.47 * side * (abs(ux) + uy)  # No sample lies further from its block's centre.
-    ahead, per_dy, patterns = (long / 2 if long else half_width) + slack, 1 / max(dy, 1e-9), len(canvas.offsets) - 1
-    count, rows, width = 0, touched[0], grid.shape[1]
-    top = min(int((ay + dy + radius) * per_side) + 1, len(grid) - TILE + 1)
-    for south in range(max(int((ay - radius) * per_side), 0), top, TILE):
-        y = south * side - ay
-        one, other = dx * max((y - radius) * per_dy, 0.0), dx * min((y + TILE * side + radius) * per_dy, 1.0)
-        end = min(int((ax + max(one, other) + radius) * per_side) + 1, width - TILE + 1)
-        for west in range(max(int((ax + min(one, other) - radius) * per_side), 0), end, TILE):
-            east, north = (west + 0.5) * side - ax, y + 0.5 * side
-            window = (south * width + west, width, min(top - south, TILE), min(end - west, TILE))
-            tile = (east * ux + north * uy, north * ux - east * uy, side * ux, side * uy)
-            mask = blocks_met(grid, window, places, (*tile, -ahead, length + ahead, half_width + slack))
-            while mask:
-                lane, mask = take_lowest(mask)
-                number = grid[unsigned(south + lane // TILE), unsigned(west + lane % TILE)]
-                block = canvas.blocks[unsigned(number)]
-                canvas.met[unsigned(count)], touched[unsigned(rows + 1)], is_new = number, number, block["row"] == 0
-                count, rows = count + 1, rows + is_new
-                block["row"] += is_new * rows
-                place = (np.float64(places[0, lane]), np.float64(places[1, lane]))
-                strip = (*place, ux, uy, length, half_width * half_width, density)
-                at = (canvas.looks, number, canvas.trial, block["row"], is_new, canvas.offsets, number & patterns)
-                if long:
-                    add_looks(*at, (*strip, long / 2))
-                else:
-                    add_looks(*at, strip)
+    length, half_width, ahead = math.sqrt(dx * dx + dy * dy), half_width * per_side, long / 2 * per_side
+    per_length = 1 / length
+    ux, uy = dx * per_length, dy * per_length
+    line["ux"], line["uy"], line["along"], line["across"] = ux, uy, -x * ux - y * uy, x * uy - y * ux
+    line["half_length"], line["squared_width"], line["ahead"] = length / 2, half_width * half_width, ahead
+    line["density"], slack = pictures * canvas.unit * per_length, FURTHEST_SAMPLE * (abs(ux) + abs(uy))
+    line["reach_along"], line["reach_across"] = length / 2 + (ahead if long else half_width) + slack, half_width + slack
+    radius = (math.sqrt(half_width * half_width + ahead * ahead) if long else half_width) + FURTHEST_SAMPLE
+    return x - abs(dx) / 2 - radius, y - abs(dy) / 2 - radius, x + abs(dx) / 2 + radius, y + abs(dy) / 2 + radius
+
+
+@small_kernel
+def _paint(canvas: Canvas, lines: int, box: Box) -> int:
+    """The first `lines`, which reach no centre of a block outside the box. Returns the number of blocks `met`."""
+    count, (height, width) = 0, canvas.grid.shape
+    west, south = max(int(box[0] + 1), 0), max(int(box[1] + 1), 0)
+    while south <= min(box[3], height - TILE):
+        column = west
+        while column <= min(box[2], width - TILE):
+            count, column = _paint_tile(canvas, lines, column, south, count), column + TILE
+        south += TILE
+    return count
+
+
+@small_kernel
+def _paint_tile(canvas: Canvas, lines: int, west: int, south: int, count: int) -> int:
+    grid, touched, mask, chosen = canvas.grid, canvas.touched, 0, 0
+    for line in range(lines):
+        near = blocks_near(canvas.lines, line, west, south)
+        mask, chosen = mask | near, chosen | (near != 0) << line
+    mask, rows = mask & blocks_in(grid, south * grid.shape[1] + west, grid.shape[1]), touched[0]
+    while mask:
+        lane, mask = take_lowest(mask)
+        east, north = west + lane % TILE, south + lane // TILE
+        number = whole(grid[unsigned(north), unsigned(east)])
+        block = canvas.blocks[unsigned(number)]
+        canvas.met[unsigned(count)], touched[unsigned(rows + 1)], is_new = number, number, whole(block["row"] == 0)
+        count, rows = count + 1, rows + is_new
+        block["row"] = row = block["row"] + is_new * rows
+        numbers = (number, row, is_new, number & (len(canvas.offsets) - 1), east, north, chosen)
+        add_looks(canvas.looks, canvas.trial, canvas.offsets, canvas.lines, numbers)
     touched[0] = rows
     return count

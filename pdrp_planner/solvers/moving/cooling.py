@@ -12,17 +12,23 @@ from pdrp_planner.solvers.moving.arrays import LATER, for_worker
 from pdrp_planner.solvers.moving.blocks import Blocks, blocks_of, copy_of
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.canvas import recount
+from pdrp_planner.solvers.moving.problem import stages_of
 from pdrp_planner.solvers.pacing import ROUNDS, Pace
 
-FINER_FROM = (0.3, 0.8)
+FINER_FROM = (0.35, 0.8)
 """The shares of the annealing from which the canvas has blocks of half the size. Before, they are as large as 3 r."""
+FIRST_LOOKS = 3.0
+"""Until then each look counts as this many. A second pass then gains little, so paths spread to outlying ground and
+settle side by side. Cooler paths could no longer do either."""
+LAYERS_AT = 0.85
+"""When height layers are chosen: late, for paths cross less as they cool, but in time to fit the budgets."""
 UNUSED_FOR_FINEST, MOST_FOR_FINEST = 0.1, 20_000
 """With this share of the energy unused, and fewer blocks than this, the last canvas is halved once more."""
-HOTTEST, COLDEST = 14.0, 0.02
+HOTTEST, COLDEST = 10.0, 0.02
 """In the price of the time that it takes to fly the camera's radius, over four."""
 COOLING_POWER = 1.3
 """Above 1, more of the time is spent hot."""
-SOFTEST, STIFFEST = 0.9, 0.022
+SOFTEST, STIFFEST = 0.3, 0.022
 """The share of its budget by which a path must overrun it to face e times the price."""
 PRICE_STEP, PRICE_SPREAD = 0.1, 4.0
 """The most by which a round changes the logarithm of a price, and the factor within which all keep to their mean."""
@@ -54,16 +60,20 @@ class Cooling:
 
         Moves with a discount are slower. Unless there is time to spare, it waits for that canvas.
         """
+        if not pace.goes_on():
+            return
         board, trips, began = self._board, self._board.trips, pace.fraction
+        board.count_looks(FIRST_LOOKS)
+        self._copy_canvas()
         left = recount(board.canvas) / max(board.findable, 1e-30)
         price = board.worth / board.scale * min(left, 0.5) / max(trips["used"].sum(), 1.0)
         trips["price"] = max(price, board.least_price)
-        unit_s = board.problem.ground.radius / float(trips["speed"].mean()) / 4
         share, canvases, empty_share, sampled_at = 0.0, 0, board.empty_share, pace.steps
         while pace.goes_on():
             earlier_share, share = share, (pace.fraction - began) / (1 - began)
             if (number := sum(share >= start for start in FINER_FROM)) != canvases:
                 if not canvases:
+                    board.count_looks(1.0)
                     yield
                 if board.decay:  # Over hills the other way round takes longer, which only a discount makes up for.
                     board.fly_rich_ends_first(math.inf)
@@ -72,21 +82,31 @@ class Cooling:
             elif pace.steps - sampled_at > MOVES_A_SAMPLING * trips["count"].sum():
                 board.move_samples()
                 sampled_at = pace.steps
-            price = float(np.median(trips["price"]))
-            if decay := board.decay * (has_spare_time or canvases > 0):
-                board.credit_legs()
-                price += has_spare_time * DELAY_SHARE * decay * float(board.arrays.times[:, 0, LATER].mean())
-            stiffness = max(float(trips["budget"].mean()) * SOFTEST * (STIFFEST / SOFTEST) ** share, 1.0)
-            for paths in self._workers:
-                paths.run["temperature"] = price * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share**COOLING_POWER
-                paths.run["stride"] = LONGEST_STRIDE * (SHORTEST_STRIDE / LONGEST_STRIDE) ** share
-                paths.run["stiffness"], paths.run["decay"] = stiffness, decay
-                paths.run["least_price"] = board.least_price
+            # With several trips for a drone, it is not yet known which fly together.
+            if earlier_share < LAYERS_AT <= share and len(stages_of(board.problem)) == 1:
+                board.choose_layers()
+            stiffness = self._cool_to(share, board.decay * (has_spare_time or canvases > 0), has_spare_time)
             steps, self._kinds = pace.begin_round(), kinds_of_move(share, board.hovering_share, empty_share)
             self._round(steps, pace.search.iterations is None, threads)
             self._adjust_prices(stiffness, PRICE_STEP * min(max(ROUNDS * (share - earlier_share), 1), MOST_PRICE_STEPS))
             pace.end_round(steps)
-            pace.report(board.found)
+            pace.report(board.found if canvases else None)
+        if not canvases:
+            board.count_looks(1.0)
+
+    def _cool_to(self, share: float, decay: float, has_spare_time: bool) -> float:
+        """Set the workers for this share of the annealing, and return the stiffness of prices."""
+        board, trips = self._board, self._board.trips
+        price, unit_s = float(np.median(trips["price"])), board.problem.ground.radius / float(trips["speed"].mean()) / 4
+        if decay:
+            board.credit_legs()
+            price += has_spare_time * DELAY_SHARE * decay * float(board.arrays.times[:, 0, LATER].mean())
+        stiffness = max(float(trips["budget"].mean()) * SOFTEST * math.pow(STIFFEST / SOFTEST, share), 1.0)
+        for paths in self._workers:
+            paths.run["temperature"] = price * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share**COOLING_POWER
+            paths.run["stride"] = LONGEST_STRIDE * (SHORTEST_STRIDE / LONGEST_STRIDE) ** share
+            paths.run["stiffness"], paths.run["decay"], paths.run["least_price"] = stiffness, decay, board.least_price
+        return stiffness
 
     def _finer(self, finer: Sequence[Future[Blocks]], number: int) -> Blocks:
         """Where energy is nearly free, paths shrink until they leave slivers between samples. Closer ones see those."""

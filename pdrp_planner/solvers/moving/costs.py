@@ -35,14 +35,16 @@ def measure_leg(world: World, trip: Any, before: Any, point: Any) -> None:
         return
     motion = motion_in(trip)
     point["ux"], point["uy"], point["widest"] = dx / length, dy / length, LEG_SHARE * length
-    seconds, gained = length / (point["pace"] * ground_speed(motion, dx, dy)), 0.0
+    point["speed"] = speed = point["pace"] * ground_speed(motion, dx, dy)
+    seconds, gained = length / speed, 0.0
     if world.relief.heights.size:
         slope_seconds, gained = stretch(world.relief, motion, before["x"], before["y"], dx, dy)
         seconds, back = max(seconds, slope_seconds), min(SLOPE_LENGTH, length)
         rise = ground_height(world.relief, point["x"], point["y"])
         rise -= ground_height(world.relief, point["x"] - back * point["ux"], point["y"] - back * point["uy"])
+        point["speed"] = length / seconds
         point["widest"] = min(point["widest"], HEIGHT_RADIUS_M * back / max(abs(rise), 1e-9))
-    point["speed"], point["pictures"] = length / seconds, seconds / world.scan_time
+    point["pictures"] = seconds / world.scan_time
     seconds += motion.lag * seconds + DODGE_S * _pads_passed(world, trip["pad"], before, point)
     point["cost"] = seconds * trip["cruise_power"] + gained * trip["climb_energy"]
     if point["pace"] < 1 and seconds < SLOWING_S:
@@ -94,7 +96,7 @@ def room_at(world: World, trip: Any, x: float, y: float) -> float:
                     obstacles.walls[k, 2],
                     obstacles.walls[k, 3],
                 )
-                room = min(room, math.sqrt(_squared_distance(x - ax, y - ay, bx - ax, by - ay)))
+                room = min(room, math.sqrt(squared_distance(x - ax, y - ay, bx - ax, by - ay)))
     for group in range(len(world.pad_boxes)):
         if _meets(world.pad_boxes, group, x - room, y - room, x + room, y + room):
             for k in range(group * PADS_A_GROUP, min((group + 1) * PADS_A_GROUP, len(pads))):
@@ -109,7 +111,7 @@ def _pads_passed(world: World, own: int, start: Any, end: Any) -> int:
     for group in range(len(world.pad_boxes)):
         if _meets(world.pad_boxes, group, min(ax, bx), min(ay, by), max(ax, bx), max(ay, by)):
             for k in range(group * PADS_A_GROUP, min((group + 1) * PADS_A_GROUP, len(pads))):
-                near = _squared_distance(pads[k, 0] - ax, pads[k, 1] - ay, bx - ax, by - ay) < world.pad_radius**2
+                near = squared_distance(pads[k, 0] - ax, pads[k, 1] - ay, bx - ax, by - ay) < world.pad_radius**2
                 passed += near and pads[k, 2] != own
     return passed
 
@@ -120,7 +122,7 @@ def _meets(boxes: Any, k: int, left: float, low: float, right: float, high: floa
 
 
 @small_kernel
-def _squared_distance(x: float, y: float, dx: float, dy: float) -> float:
+def squared_distance(x: float, y: float, dx: float, dy: float) -> float:
     """From (x, y) to the line from the origin to (dx, dy)."""
     share = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
     return (x - share * dx) ** 2 + (y - share * dy) ** 2

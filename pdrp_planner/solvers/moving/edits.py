@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from pdrp_planner.problem.detours import crosses_wall
-from pdrp_planner.solvers.kernels import inner_kernel, small_kernel
+from pdrp_planner.solvers.kernels import inner_kernel, small_kernel, unsigned
 from pdrp_planner.solvers.moving.arrays import DETOUR, NEW, PLACES, Paths, World
 from pdrp_planner.solvers.moving.costs import corner_items, measure_leg, room_at, shortest_leg, turn_cost
 
@@ -39,6 +39,24 @@ def end(paths: Paths, number: int, last: int) -> None:
     """At a point that stays."""
     paths.edits[number]["last"] = last
     copy(paths, number, paths.edits[number]["slot"], last)
+
+
+@small_kernel
+def estimate(paths: Paths, number: int) -> float:
+    """Roughly what `measure` would give, for an edit that only reorders corners. It reckons with legs alone."""
+    edit, draft = paths.edits[number], paths.drafts[number]
+    trip, points, change = paths.trips[edit["slot"]], paths.points[edit["slot"]], 0.0
+    for k in range(1, edit["count"]):
+        a, b = draft[k - 1], draft[k]
+        ending = max(a["source"], b["source"])
+        old = paths.points[unsigned(ending // PLACES), unsigned(ending % PLACES)]
+        if abs(a["source"] - b["source"]) == 1:
+            change += old["cost"]
+        else:
+            change += math.sqrt((a["x"] - b["x"]) ** 2 + (a["y"] - b["y"]) ** 2) * trip["cruise_power"] / trip["speed"]
+    for k in range(edit["first"] + 1, edit["last"] + 1):
+        change -= points[unsigned(k)]["cost"]
+    return change
 
 
 @inner_kernel

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,14 @@ MOST_STAGES = 8
 Path = Floats
 """(points, 4), from where a trip starts to its pad: x, y, the share of full speed on the leg that ends at the point,
 and the pictures that are taken in a hover there. A trip that is not flown has only its two ends."""
+
+
+class LayerCosts(NamedTuple):
+    own: int
+    """The height layer that a slot's budget is reckoned for."""
+    more: tuple[float, ...]
+    """How much more of the budget take-off and landing take on each layer. Infinite for one that it cannot have."""
+    base: int
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Slot:
     corner_radius: float
     most_points: int
     items: PathItems
+    layers: LayerCosts
     start_s: float = field(compare=False)
     """When its path begins. Slots that differ only in their times can take each other's place."""
     fixed_s: float = field(compare=False)
@@ -51,6 +61,8 @@ class MovingProblem:
     pads: Floats
     """(pads, 2). A path that passes within `pad_radius` of another drone's pad loses time on going round it."""
     pad_radius: float
+    separation: float
+    """Paths that come closer than this need different layers."""
     limits: Floats
     """Least x, least y, greatest x and greatest y of any point."""
     obstacles: Obstacles
@@ -69,6 +81,10 @@ def reversed_path(path: Path) -> Path:
     backwards = path[::-1].copy()
     backwards[:, 2] = np.roll(backwards[:, 2], 1)
     return backwards
+
+
+def own_layers(problem: MovingProblem) -> list[int]:
+    return [slot.layers.own for slot in problem.slots]
 
 
 def stages_of(problem: MovingProblem) -> list[range]:

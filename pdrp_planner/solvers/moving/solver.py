@@ -1,4 +1,4 @@
-"""Lay boxes of lanes, then anneal their corners: all at once, or a battery at a time where sooner finds count more."""
+"""Lay first paths, then anneal their corners: all at once, or a battery at a time where sooner finds count more."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,9 @@ import numpy as np
 from pdrp_planner.solvers.moving.blocks import blocks_of
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.cooling import FINER_FROM, Cooling
-from pdrp_planner.solvers.moving.problem import MovingProblem, Path, stages_of, strips_of
+from pdrp_planner.solvers.moving.layers import compile_layers
+from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, stages_of, strips_of
+from pdrp_planner.solvers.moving.territories import compile_territories, territory_paths
 from pdrp_planner.solvers.pacing import Pace
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.solvers.worth import decay_of, is_urgent
@@ -63,6 +65,11 @@ class MovingSolver:
         """Whether the times of finds were part of the search."""
         return self._board.decay > 0
 
+    @property
+    def layers(self) -> list[int]:
+        """The height layer that each path was made to fit."""
+        return self._board.layers
+
     def paths(self) -> list[Path]:
         return self._board.paths()
 
@@ -114,6 +121,8 @@ class MovingSolver:
         self._board.choose_box(0, 0)
         self._board.trim(self._board.slots)
         self._board.credit_legs()
+        compile_layers()
+        compile_territories()
         self._cooling.compile()
 
     def _search(self, pace: Pace, earlier: Sequence[Path | None], is_in_a_hurry: bool) -> None:
@@ -129,6 +138,9 @@ class MovingSolver:
                 self._share_out(pace)
             self.earlier, start = self._adopt_if_better(earlier), self.paths()
             if not self.is_timed or len(stages) == 1:
+                if pace.goes_on() and not has_spare_time and not self.earlier:
+                    board.clear()
+                    board.put_all(territory_paths(board))
                 for _ in self._cooling.run(pace, finer, threads, has_spare_time):
                     # Annealed paths are shorter than boxes, so only now may it show that there is time to spare.
                     if board.unused_share > SPARE_SHARE and board.found > NEARLY_ALL * board.findable * board.scale:
@@ -137,6 +149,7 @@ class MovingSolver:
                         break
             if self.is_timed and len(stages) > 1 and pace.goes_on():
                 board.put_all(self._in_stages(stages, pace, earlier))
+                board.put_on([solver.layers[number] for solver, number in self._stage_of.values()])
                 board.lay_canvas(finer[-1].result())
         board.trim(board.slots)
         self._adopt_if_better(start)
@@ -207,13 +220,15 @@ class MovingSolver:
         if all(path is None for path in paths):
             return []
         board = self._board
-        own, worth = self.paths(), board.worth
+        own, layers, worth = self.paths(), board.layers, board.worth
+        board.put_on(own_layers(self.problem))
         board.put_all(paths)
         flyable = self.paths()
         board.trim(board.slots)
         for slot in (slot for slot, path in enumerate(paths) if path is None):
             board.choose_box(slot, 50)
         if board.worth < worth:
+            board.put_on(layers)
             board.put_all(own)
         else:
             self._stage_of = {}

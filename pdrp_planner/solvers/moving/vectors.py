@@ -4,9 +4,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
-from pdrp_planner.solvers.llvm_vectors import F32, I32, address, call, load, spread, store
+from pdrp_planner.solvers.llvm_vectors import F32, I32, address, call, each_bit, load, multiply_add, spread, store
+from pdrp_planner.solvers.moving.lines import along_and_across, fields_of
 
 SAMPLES = 16
 _FLOATS, _INTEGERS = ir.VectorType(F32, SAMPLES), ir.VectorType(I32, SAMPLES)
@@ -33,33 +35,44 @@ def _copy_looks(typing: Any, target: Any, to: Any, source: Any, origin: Any) -> 
     return types.void(target, types.int64, source, types.int64), generate
 
 
-@intrinsic
-def _add_looks(
-    typing: Any, looks: Any, block: Any, trial: Any, row: Any, is_new: Any, offsets: Any, pattern: Any, strip: Any
-) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        numbers = (builder.fptrunc(builder.extract_value(values[7], k), F32) for k in range(len(strip)))
-        along, across, ux, uy, length, radius_squared, density, *ahead = (spread(builder, n, SAMPLES) for n in numbers)
-        xs = _row(context, builder, offsets, values[5], builder.add(values[6], values[6]))
-        x, y = load(builder, xs, F32, SAMPLES), load(builder, builder.gep(xs, [I32(SAMPLES)]), F32, SAMPLES)
-        along = builder.fadd(along, builder.fadd(builder.fmul(x, ux), builder.fmul(y, uy)))
-        across = builder.fadd(across, builder.fsub(builder.fmul(y, ux), builder.fmul(x, uy)))
-        zero = ir.Constant(_FLOATS, None)
-        spare = _greatest(builder, builder.fsub(radius_squared, builder.fmul(across, across)), zero)
-        if ahead:
-            half = builder.select(builder.fcmp_ordered(">", spare, zero), ahead[0], zero)
-        else:
-            half = call(builder, f"llvm.sqrt.v{SAMPLES}f32", _FLOATS, spare)
-        last = _least(builder, builder.fadd(along, half), length)
-        in_view = _greatest(builder, builder.fsub(last, _greatest(builder, builder.fsub(along, half), zero)), zero)
-        # Cutting towards zero treats both signs alike, so a strip is taken back exactly.
-        added = builder.fptosi(builder.fmul(in_view, density), _INTEGERS)
-        at = _row(context, builder, trial, *values[2:4])
-        before = builder.select(values[4], _row(context, builder, looks, *values[:2]), at)
-        store(builder, builder.add(load(builder, before, I32, SAMPLES), added), at)
+def _looks_from(builder: Any, line: dict[str, Any], x: Any, y: Any) -> Any:
+    (along, across), zero = along_and_across(builder, line, x, y), ir.Constant(_FLOATS, None)
+    spare = _greatest(builder, multiply_add(builder, builder.fneg(across), across, line["squared_width"]), zero)
+    half = cgutils.alloca_once(builder, _FLOATS)
+    is_rectangle = builder.fcmp_ordered(">", builder.extract_element(line["ahead"], I32(0)), F32(0))
+    with builder.if_else(is_rectangle) as (rectangle, disc):
+        with rectangle:
+            builder.store(builder.select(builder.fcmp_ordered(">", spare, zero), line["ahead"], zero), half)
+        with disc:
+            builder.store(call(builder, f"llvm.sqrt.v{SAMPLES}f32", _FLOATS, spare), half)
+    ends = (
+        _least(builder, way(builder.load(half), along), line["half_length"]) for way in (builder.fadd, builder.fsub)
+    )
+    in_view = _greatest(builder, builder.fadd(*ends), zero)
+    # Cutting towards zero treats both signs alike, so a strip is taken back exactly.
+    return builder.fptosi(builder.fmul(in_view, line["density"]), _INTEGERS)
 
-    index, numbers = types.int64, types.UniTuple(types.float64, len(strip))
-    return types.void(looks, index, trial, index, types.boolean, offsets, index, numbers), generate
+
+@intrinsic
+def _add_looks(typing: Any, looks: Any, trial: Any, offsets: Any, lines: Any, numbers: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        block, row, is_new, pattern, east, north, chosen = cgutils.unpack_tuple(builder, values[4])
+        xs = _row(context, builder, offsets, values[2], builder.add(pattern, pattern))
+        x, y = (
+            builder.fadd(load(builder, at, F32, SAMPLES), spread(builder, builder.sitofp(centre, F32), SAMPLES))
+            for at, centre in ((xs, east), (builder.gep(xs, [I32(SAMPLES)]), north))
+        )
+        at = _row(context, builder, trial, values[1], row)
+        before = builder.select(
+            cgutils.as_bool_bit(builder, is_new), _row(context, builder, looks, values[0], block), at
+        )
+        counts = cgutils.alloca_once_value(builder, load(builder, before, I32, SAMPLES))
+        with each_bit(builder, chosen) as number:
+            line = fields_of(context, builder, lines, values[3], number, SAMPLES)
+            builder.store(builder.add(builder.load(counts), _looks_from(builder, line, x, y)), counts)
+        store(builder, builder.load(counts), at)
+
+    return types.void(looks, trial, offsets, lines, types.UniTuple(types.int64, 7)), generate
 
 
 @intrinsic
@@ -92,10 +105,8 @@ FINE_BITS = 4
 copy_looks: Any = _copy_looks
 """copy_looks(target, to, source, origin): target[to] = source[origin]."""
 add_looks: Any = _add_looks
-"""add_looks(looks, block, trial, row, is_new, offsets, pattern, strip): add to trial[row], which starts as
-looks[block] if it is new, what a strip gives the samples offsets[pattern].
-
-`strip` has the block's centre along and across the strip, its direction, its length, the square of the camera's radius
-and the looks for each metre in view. For a rectangle the radius is half its width, and half its length follows."""
+"""add_looks(looks, trial, offsets, lines, (block, row, is_new, pattern, east, north, chosen)): add to trial[row],
+which starts as looks[block] if it is new, what the lines give the samples offsets[pattern] round (east, north).
+`chosen` has a bit for each line that counts, and at least one."""
 left_in: Any = _left_in
 """left_in(looks, row, targets, block, table, first, last): targets[block] · table[first + min(looks[row], last)]."""

@@ -60,6 +60,13 @@ def test_half_flown_legs_count_once_through_two_revisions_and_their_files(plan, 
         assert (check_plan(revised), revised.expected_found > 0.99 * plan.expected_found) == ([], True)
 
 
+def test_a_replan_that_keeps_the_paths_keeps_the_layers_that_were_chosen_for_them():
+    area = area_of(lattice(30, 30, (-575, -575)), horizon_s=500.0, scanning="moving")
+    first = planned(area, fleet_of(6, ((0, 0), (300, 0), (0, 300), (300, 300))), 200_000)
+    second = replan(first, Changes(horizon_s=501), search=SEARCH)
+    assert [trip.layer for trip in second.trips] == [trip.layer for trip in first.trips]
+
+
 def test_a_trip_that_was_cut_short_counts_up_to_the_waypoint_named(plan):
     revised = replan(plan, flown=["uav1-1:4"], search=SEARCH)
     passed = plan.trips[0].waypoints[4]

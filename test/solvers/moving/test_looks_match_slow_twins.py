@@ -82,7 +82,8 @@ def test_a_strip_of_any_length_reaches_every_sample_in_view_up_to_the_edges_of_t
     random = np.random.default_rng(seed)
     area = area_of([xy for xy in lattice(20, 20) if random.uniform() < 0.8], scanning="moving")
     canvas, centres, _ = blocks_of(problem_of(area, fleet_of()), halvings, random)
-    samples = (centres[..., None] + canvas.offsets[np.arange(len(centres)) % len(canvas.offsets)]).transpose(0, 2, 1)
+    offsets = canvas.side * canvas.offsets[np.arange(len(centres)) % len(canvas.offsets)]
+    samples = (centres[..., None] + offsets).transpose(0, 2, 1)
     for strip in random_strips(seed, -200, 1300, 6)[1:]:
         before, line = canvas.looks.copy(), (strip[2:4] - strip[:2]) @ [1, 1j]
         strip[4] = abs(line) / 10
@@ -94,6 +95,19 @@ def test_a_strip_of_any_length_reaches_every_sample_in_view_up_to_the_edges_of_t
         is_clear_cut = abs(abs(turned.imag) - (48 if strip[5] else canvas.radius)) > 0.01
         errors = (canvas.looks - before) / canvas.unit - in_view_m / 10
         assert abs(errors * is_clear_cut)[1:].max() < 0.02
+
+
+@given(seeds, st.integers(3, 9))
+def test_strips_that_are_painted_together_are_taken_back_exactly_one_by_one_and_backwards(seed, count):
+    area = area_of(lattice(20, 20), scanning="moving")
+    canvas = blocks_of(problem_of(area, fleet_of()), 0, np.random.default_rng(seed)).canvas
+    before, strips = canvas.looks.copy(), random_strips(seed, 0, 1000, count)
+    paint(canvas, strips)
+    assert not np.array_equal(canvas.looks, before)
+    for strip in strips[:, [2, 3, 0, 1, *range(4, strips.shape[1])]]:
+        strip[4] *= -1
+        paint(canvas, strip[None].copy())
+    assert np.array_equal(canvas.looks, before)
 
 
 def test_moving_the_samples_keeps_the_ground_that_was_searched_and_the_paths():

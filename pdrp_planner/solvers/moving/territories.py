@@ -1,0 +1,96 @@
+"""A start for annealing: the ground that is worth searching, split so that each trip has a compact part near its pad.
+
+Boxes crowd into the richest ground, however far away, and a brief search cannot undo their long ways there and back.
+"""
+
+import math
+
+import numpy as np
+
+from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.solvers.kernels import outer_kernel
+from pdrp_planner.solvers.moving.board import Board
+from pdrp_planner.solvers.moving.problem import Path
+
+SWATH, POINT_SPACING = 1.55, 3.9
+"""In the camera's radius: the width that a trip is reckoned to search, and the length that it flies for each point."""
+MOST_POINTS = 0.7
+"""A share of those that a path may have."""
+ROUNDS = 60
+
+
+def territory_paths(board: Board) -> list[Path]:
+    """For a board without paths. They lead through random points of the best blocks, and ignore zones and budgets."""
+    canvas, trips, random = board.canvas, board.trips, board.random
+    lengths = np.maximum(trips["budget"] / trips["cruise_power"] * trips["speed"], 1.0)
+    counts = np.minimum(lengths / (POINT_SPACING * canvas.radius), MOST_POINTS * trips["most_points"])
+    appeal = canvas.blocks["left"] * _share_left_at(board, lengths)
+    wanted = min(
+        math.ceil(lengths.sum() * SWATH * canvas.radius / canvas.side**2), max(np.count_nonzero(appeal[1:]), 1)
+    )
+    blocks = 1 + np.argsort(-appeal[1:])[:wanted]
+    points = board.centres[np.resize(random.permutation(blocks), math.ceil(counts.sum()))]
+    points += random.uniform(-0.25, 0.25, points.shape) * canvas.side
+    ends = np.array([(slot.start, board.problem.pads[slot.pad]) for slot in board.problem.slots])
+    owners = _owners(points, ends.mean(axis=1), counts, random)
+    tours = [_tour(start, pad, points[owners == slot]) for slot, (start, pad) in enumerate(ends)]
+    return [np.column_stack([tour, np.ones(len(tour)), np.zeros(len(tour))]) for tour in tours]
+
+
+def compile_territories() -> None:
+    _assign(np.zeros((1, 2)), np.zeros((1, 2)), np.zeros(1), np.zeros(1, np.int64))
+    _insert_each(np.zeros((2, 2)))
+
+
+def _share_left_at(board: Board, lengths: Floats) -> Floats:
+    """For each block, the greatest share of a trip that the way there and back leaves."""
+    shares, trips = np.zeros(len(board.centres)), board.trips
+    for pad in np.unique(trips["pad"]):
+        own, away = trips["pad"] == pad, np.sqrt(((board.centres - board.problem.pads[pad]) ** 2).sum(axis=1))
+        shares = np.maximum(shares, (1 - 2 * away / lengths[own].max()) * (away < trips["max_range"][own].max()))
+    return shares
+
+
+def _owners(points: Floats, homes: Floats, counts: Floats, random: np.random.Generator) -> Ints:
+    """k-means with each centre held halfway to its home. A trip with too many points pays a rising toll on each."""
+    scale = float(points.var(axis=0).sum()) / len(homes)
+    middles, tolls = homes + random.normal(0, 0.1 * math.sqrt(scale), homes.shape), np.zeros(len(homes))
+    owners = np.zeros(len(points), np.int64)
+    for step in np.linspace(scale, 0.05 * scale, ROUNDS):
+        _assign(points, (middles + homes) / 2, tolls + ((middles - homes) ** 2).sum(axis=1) / 4, owners)
+        sizes = np.bincount(owners, minlength=len(homes))
+        tolls += step * np.clip(sizes / np.maximum(counts, 1) - 1, -1, 1)
+        sums = np.column_stack([np.bincount(owners, axis, len(homes)) for axis in points.T])
+        middles = np.where(sizes[:, None] > 0, sums / np.maximum(sizes, 1)[:, None], middles)
+    return owners
+
+
+@outer_kernel
+def _assign(points: Floats, centres: Floats, tolls: Floats, owners: Ints) -> None:
+    for k in range(len(points)):
+        least = math.inf
+        for slot in range(len(centres)):
+            cost = (points[k, 0] - centres[slot, 0]) ** 2 + (points[k, 1] - centres[slot, 1]) ** 2 + tolls[slot]
+            if cost < least:
+                least, owners[k] = cost, slot
+
+
+def _tour(start: Floats, pad: Floats, points: Floats) -> Floats:
+    tour = np.vstack([start, pad, points[np.argsort(-np.hypot(*(points - pad).T))]])
+    _insert_each(tour)
+    return tour
+
+
+@outer_kernel
+def _insert_each(tour: Floats) -> None:
+    """Each point after the first two moves to where it lengthens the way between those least."""
+    for new in range(2, len(tour)):
+        x, y, best, least = tour[new, 0], tour[new, 1], 1, math.inf
+        for k in range(1, new):
+            ax, ay, bx, by = tour[k - 1, 0] - x, tour[k - 1, 1] - y, tour[k, 0] - x, tour[k, 1] - y
+            more = math.sqrt(ax * ax + ay * ay) + math.sqrt(bx * bx + by * by)
+            more -= math.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
+            best, least = (k, more) if more < least else (best, least)
+        for k in range(new, best, -1):
+            tour[k, 0], tour[k, 1] = tour[k - 1, 0], tour[k - 1, 1]
+        tour[best, 0], tour[best, 1] = x, y
