@@ -28,7 +28,7 @@ HOTTEST, COLDEST = 10.0, 0.02
 """In the price of the time that it takes to fly the camera's radius, over four."""
 COOLING_POWER = 1.3
 """Above 1, more of the time is spent hot."""
-SOFTEST, STIFFEST = 0.3, 0.022
+SOFTEST, STIFFEST = 0.18, 0.022
 """The share of its budget by which a path must overrun it to face e times the price."""
 PRICE_STEP, PRICE_SPREAD = 0.1, 4.0
 """The most by which a round changes the logarithm of a price, and the factor within which all keep to their mean."""
@@ -65,8 +65,8 @@ class Cooling:
         board, trips, began = self._board, self._board.trips, pace.fraction
         board.count_looks(FIRST_LOOKS)
         self._copy_canvas()
-        left = recount(board.canvas) / max(board.findable, 1e-30)
-        price = board.worth / board.scale * min(left, 0.5) / max(trips["used"].sum(), 1.0)
+        share_left = recount(board.canvas) / max(board.findable, 1e-30)
+        price = board.worth / board.scale * min(share_left, 0.5) / max(trips["used"].sum(), 1.0)
         trips["price"] = max(price, board.least_price)
         share, canvases, empty_share, sampled_at = 0.0, 0, board.empty_share, pace.steps
         while pace.goes_on():
@@ -87,10 +87,10 @@ class Cooling:
                 board.choose_layers()
             stiffness = self._cool_to(share, board.decay * (has_spare_time or canvases > 0), has_spare_time)
             steps, self._kinds = pace.begin_round(), kinds_of_move(share, board.hovering_share, empty_share)
-            self._round(steps, pace.search.iterations is None, threads)
+            left = self._round(steps, pace.search.iterations is None, threads)
             self._adjust_prices(stiffness, PRICE_STEP * min(max(ROUNDS * (share - earlier_share), 1), MOST_PRICE_STEPS))
             pace.end_round(steps)
-            pace.report(board.found if canvases else None)
+            pace.report((board.findable - left) * board.scale if canvases else None)
         if not canvases:
             board.count_looks(1.0)
 
@@ -119,7 +119,8 @@ class Cooling:
         self._canvases = [self._board.canvas, *(copy_of(self._board.canvas) for _ in self._workers[1:])]
         self._looks_before = np.empty_like(self._board.canvas.looks)
 
-    def _round(self, steps: int, against_the_clock: bool, threads: Executor) -> None:
+    def _round(self, steps: int, against_the_clock: bool, threads: Executor) -> float:
+        """Returns all that can still be found."""
         own, owners = self._board.canvas, self._owners()
         count, before = int(owners.max()) + 1, self._looks_before
         before[:] = own.looks
@@ -141,6 +142,7 @@ class Cooling:
             np.add(own.looks, np.subtract(canvas.looks, before, out=canvas.looks), out=own.looks)
             theirs = owners[canvas.blocks["slot"]] > 0
             own.blocks["slot"][theirs] = canvas.blocks["slot"][theirs]
+        return recount(own)
 
     def _adjust_prices(self, stiffness: float, step: float) -> None:
         """A path that no price can shorten, such as a loop round a zone, is cut while there is time to mend it."""
@@ -151,7 +153,6 @@ class Cooling:
         stuck = (prices > usual * PRICE_SPREAD) & (trips["used"] > trips["budget"])
         self._stuck_for = (self._stuck_for + 1) * stuck
         if (slots := np.flatnonzero(self._stuck_for > MOST_STUCK_ROUNDS)).size:
-            recount(self._board.canvas)
             self._board.trim(slots.tolist())
 
     def _owners(self) -> Ints:

@@ -12,10 +12,12 @@ from pdrp_planner.solvers.kernels import outer_kernel
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.problem import Path
 
-SWATH, POINT_SPACING = 1.55, 3.9
+SWATH, POINT_SPACING = 1.7, 3.9
 """In the camera's radius: the width that a trip is reckoned to search, and the length that it flies for each point."""
 MOST_POINTS = 0.7
 """A share of those that a path may have."""
+LEAST_EFFORT = 1.5
+"""A block's chance of a point grows with the logarithm of its targets, from this for the poorest that is taken."""
 ROUNDS = 60
 
 
@@ -28,8 +30,11 @@ def territory_paths(board: Board) -> list[Path]:
     wanted = min(
         math.ceil(lengths.sum() * SWATH * canvas.radius / canvas.side**2), max(np.count_nonzero(appeal[1:]), 1)
     )
-    blocks = 1 + np.argsort(-appeal[1:])[:wanted]
-    points = board.centres[np.resize(random.permutation(blocks), math.ceil(counts.sum()))]
+    blocks = random.permutation(1 + np.argsort(-appeal[1:])[:wanted])
+    logarithms = np.log(appeal[blocks] + 1e-30)
+    efforts = np.cumsum(LEAST_EFFORT + logarithms - logarithms.min())
+    draws = np.linspace(0, efforts[-1], math.ceil(counts.sum()), endpoint=False)
+    points = board.centres[blocks[np.searchsorted(efforts, draws)]]
     points += random.uniform(-0.25, 0.25, points.shape) * canvas.side
     ends = np.array([(slot.start, board.problem.pads[slot.pad]) for slot in board.problem.slots])
     owners = _owners(points, ends.mean(axis=1), counts, random)
@@ -76,7 +81,7 @@ def _assign(points: Floats, centres: Floats, tolls: Floats, owners: Ints) -> Non
 
 
 def _tour(start: Floats, pad: Floats, points: Floats) -> Floats:
-    tour = np.vstack([start, pad, points[np.argsort(-np.hypot(*(points - pad).T))]])
+    tour = np.vstack([start, pad, points])
     _insert_each(tour)
     return tour
 
