@@ -18,6 +18,8 @@ MOST_POINTS = 0.7
 """A share of those that a path may have."""
 LEAST_EFFORT = 1.5
 """A block's chance of a point grows with the logarithm of its targets, from this for the poorest that is taken."""
+WIND_STRETCH = 10.0
+"""A first tour counts distances along the wind longer, by this times the wind's share of the drone's speed."""
 ROUNDS = 60
 
 
@@ -38,13 +40,14 @@ def territory_paths(board: Board) -> list[Path]:
     points += random.uniform(-0.25, 0.25, points.shape) * canvas.side
     ends = np.array([(slot.start, board.problem.pads[slot.pad]) for slot in board.problem.slots])
     owners = _owners(points, ends.mean(axis=1), counts, random)
-    tours = [_tour(start, pad, points[owners == slot]) for slot, (start, pad) in enumerate(ends)]
+    winds = np.column_stack([trips["wind_x"], trips["wind_y"]]) / trips["speed"][:, None]
+    tours = [_tour(np.vstack([ends[slot], points[owners == slot]]), winds[slot]) for slot in board.slots]
     return [np.column_stack([tour, np.ones(len(tour)), np.zeros(len(tour))]) for tour in tours]
 
 
 def compile_territories() -> None:
     _assign(np.zeros((1, 2)), np.zeros((1, 2)), np.zeros(1), np.zeros(1, np.int64))
-    _insert_each(np.zeros((2, 2)))
+    _insert_each(np.zeros((2, 2)), np.arange(2))
 
 
 def _share_left_at(board: Board, lengths: Floats) -> Floats:
@@ -80,15 +83,20 @@ def _assign(points: Floats, centres: Floats, tolls: Floats, owners: Ints) -> Non
                 least, owners[k] = cost, slot
 
 
-def _tour(start: Floats, pad: Floats, points: Floats) -> Floats:
-    tour = np.vstack([start, pad, points])
-    _insert_each(tour)
-    return tour
+def _tour(points: Floats, wind: Floats) -> Floats:
+    """From the first point to the second, in lanes across the wind, which is given as a share of the drone's speed.
+
+    There and back, such lanes are quicker than those along it. Annealing turns a whole field of lanes only slowly.
+    """
+    along = (points * wind).sum(axis=1, keepdims=True) / max(math.hypot(*wind), 1e-12)
+    order = np.arange(len(points))
+    _insert_each(points + WIND_STRETCH * along * wind, order)
+    return points[order]
 
 
 @outer_kernel
-def _insert_each(tour: Floats) -> None:
-    """Each point after the first two moves to where it lengthens the way between those least."""
+def _insert_each(tour: Floats, order: Ints) -> None:
+    """Each point after the first two moves to where it lengthens the way between those least, and `order` with it."""
     for new in range(2, len(tour)):
         x, y, best, least = tour[new, 0], tour[new, 1], 1, math.inf
         for k in range(1, new):
@@ -97,5 +105,5 @@ def _insert_each(tour: Floats) -> None:
             more -= math.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
             best, least = (k, more) if more < least else (best, least)
         for k in range(new, best, -1):
-            tour[k, 0], tour[k, 1] = tour[k - 1, 0], tour[k - 1, 1]
-        tour[best, 0], tour[best, 1] = x, y
+            tour[k, 0], tour[k, 1], order[k] = tour[k - 1, 0], tour[k - 1, 1], order[k - 1]
+        tour[best, 0], tour[best, 1], order[best] = x, y, new

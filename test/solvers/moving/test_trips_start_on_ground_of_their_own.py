@@ -3,7 +3,7 @@ import pytest
 from support.moving_problems import problem_of
 from support.searches import area_of, fleet_of, lattice
 
-from pdrp_planner import Search
+from pdrp_planner import Search, Wind
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.problem import strips_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
@@ -12,8 +12,8 @@ from pdrp_planner.solvers.moving.territories import territory_paths
 STRIP = np.array(lattice(60, 16, (-1475, -375)))
 
 
-def start_of(targets, fleet, seed):
-    problem = problem_of(area_of(STRIP, targets, horizon_s=900.0, scanning="moving"), fleet)
+def start_of(targets, fleet, seed, **area):
+    problem = problem_of(area_of(STRIP, targets, horizon_s=900.0, scanning="moving", **area), fleet)
     return problem.slots, territory_paths(Board(problem, np.random.SeedSequence(seed)))
 
 
@@ -30,6 +30,19 @@ def test_each_trip_gets_ground_on_its_own_side_and_as_much_as_its_battery_can_se
 def test_rich_ground_that_no_trip_can_reach_draws_none(limit):
     _, (path,) = start_of(np.where(STRIP[:, 0] > 1200, 1000, 1), fleet_of(recharge_s=900, **limit), 0)
     assert (len(path) > 5, path[:, 0].max() < 1000) == (True, True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("from_deg", [0, 60, 270])
+def test_first_lanes_lie_across_the_wind(from_deg, seed):
+    def share_across(speed_mps):
+        wind = Wind(speed_mps=speed_mps, from_deg=from_deg)
+        _, (path,) = start_of(np.ones(len(STRIP)), fleet_of(endurance_s=1100, recharge_s=900), seed, wind=wind)
+        legs, angle = np.diff(path[:, :2], axis=0), np.radians(from_deg)
+        along, across = abs(legs @ [[np.sin(angle), np.cos(angle)], [np.cos(angle), -np.sin(angle)]]).sum(axis=0)
+        return across / (along + across)
+
+    assert share_across(0) < 0.63 < share_across(5)
 
 
 @pytest.mark.parametrize("stop_at", [0.2, 1.0])
