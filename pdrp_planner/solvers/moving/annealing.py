@@ -6,8 +6,8 @@ import numpy as np
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import outer_kernel, small_kernel
-from pdrp_planner.solvers.moving import moves
-from pdrp_planner.solvers.moving.arrays import LATER, Paths, World, below, uniform
+from pdrp_planner.solvers.moving import moves, reordering
+from pdrp_planner.solvers.moving.arrays import Paths, World, below, uniform
 from pdrp_planner.solvers.moving.canvas import Canvas
 from pdrp_planner.solvers.moving.discount import keep_tried, try_edits
 from pdrp_planner.solvers.moving.edits import estimate, is_walled, measure
@@ -23,12 +23,8 @@ SCATTERED_FROM, SCATTERED_FACTOR = 0.25, 6
 """The edges of a solid map alone can leave its blocks this empty."""
 FURTHER, BACK = 2.5, -0.9
 """A shift that gains is tried again this many times as far, and one that fails is tried the other way."""
-HOPELESS = 2.5
-"""A move that only reorders corners is not painted if its energy costs this many times what could make up for it."""
-HOPELESS_SOONER = 10.0
-"""The same for what an earlier find could make up."""
 ESTIMATE_SLACK = 1.3
-"""It is not even measured if a rough estimate exceeds those by this factor."""
+"""A move that only reorders corners is not measured if a rough estimate of its cost is this many times its hope."""
 
 
 def kinds_of_move(cooled_share: float, hovering_share: float, empty_share: float) -> Ints:
@@ -78,7 +74,7 @@ def anneal(
             if not _draft(world, paths, canvas, centres, owners, slot, k, kind):
                 continue
         allowed, again = -run["temperature"] * math.log(1 - uniform(paths)), 0.0
-        hope = _hope(paths, canvas, slot) if kind >= REVERSE else math.inf
+        hope = reordering.likely_gain(paths, canvas, slot) if kind >= REVERSE else math.inf
         if kind >= REVERSE and _estimated_cost(paths) > allowed + ESTIMATE_SLACK * hope:
             continue
         cost = 0.0
@@ -93,13 +89,6 @@ def anneal(
         else:
             again = BACK * (kind <= SLIDE and not is_repeat)
     finished[0] = 1
-
-
-@small_kernel
-def _hope(paths: Paths, canvas: Canvas, slot: int) -> float:
-    """The most that a move which only reorders corners is likely to gain."""
-    trip, sooner = paths.trips[slot], paths.run[0]["decay"] * paths.times[slot, 0, LATER]
-    return float((HOPELESS * trip["price"] + HOPELESS_SOONER * sooner) * canvas.radius / trip["speed"])
 
 
 @small_kernel
@@ -141,8 +130,12 @@ def _draft(
     if kind == HOVER:
         return moves.change_hover(paths, slot, k)
     if kind == REVERSE:
-        return moves.reverse(paths, canvas, slot, k)
-    other = slot if kind == RELOCATE else moves.neighbour(paths, canvas, owners, slot, k)
+        return reordering.reverse(paths, canvas, slot, k)
+    other = slot if kind == RELOCATE else reordering.neighbour(paths, canvas, owners, slot, k)
     if other < 0:
         return False
-    return moves.exchange(paths, canvas, slot, k, other) if kind == EXCHANGE else moves.relocate(paths, slot, k, other)
+    return (
+        reordering.exchange(paths, canvas, slot, k, other)
+        if kind == EXCHANGE
+        else reordering.relocate(paths, slot, k, other)
+    )

@@ -1,12 +1,12 @@
-"""The changes that annealing tries. Each drafts one edit or two, and returns False if it has none."""
+"""The moves that shift, add or drop corners. Each drafts an edit, and returns False if it has none."""
 
 import math
 
-from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.kernels import small_kernel
-from pdrp_planner.solvers.moving.arrays import NEW, Paths, World, below, scatter, uniform
+from pdrp_planner.solvers.moving.arrays import Paths, World, below, scatter, uniform
 from pdrp_planner.solvers.moving.canvas import Canvas, block_at
-from pdrp_planner.solvers.moving.edits import add, begin, copy, end
+from pdrp_planner.solvers.moving.edits import add, begin, end
 from pdrp_planner.solvers.moving.ways import add_way_to
 
 PACES = (1.0, 0.7, 0.5)
@@ -142,7 +142,7 @@ def visit(world: World, paths: Paths, canvas: Canvas, centres: Floats, slot: int
         centres[block, 0] + 0.5 * canvas.side * scatter(paths),
         centres[block, 1] + 0.5 * canvas.side * scatter(paths),
     )
-    leg = _cheapest_leg(paths, slot, x, y, 0, 0)
+    leg = cheapest_leg(paths, slot, x, y, 0, 0)
     replaced = leg < count - 1 and uniform(paths) < 0.2
     begin(paths, 0, slot, leg - 1)
     goes_round, after = len(world.obstacles.walls) > 0 and uniform(paths) < DETOUR_SHARE, points[leg + replaced]
@@ -156,108 +156,7 @@ def visit(world: World, paths: Paths, canvas: Canvas, centres: Floats, slot: int
 
 
 @small_kernel
-def reverse(paths: Paths, canvas: Canvas, slot: int, k: int) -> bool:
-    """Join corner k to one near it, and fly what lies between backwards."""
-    point, reach = paths.points[slot, k], 4 * canvas.radius
-    other = _nearest(paths, slot, point["x"] + reach * scatter(paths), point["y"] + reach * scatter(paths), k)
-    first = min(k, other) - below(paths, 2)
-    last = first + abs(k - other) + 1
-    if last - first < 3 or first < 0 or last >= paths.trips[slot]["count"]:
-        return False
-    begin(paths, 0, slot, first)
-    for index in range(last - 1, first, -1):
-        copy(paths, 0, slot, index)
-    end(paths, 0, last)
-    return True
-
-
-@small_kernel
-def relocate(paths: Paths, slot: int, k: int, other: int) -> bool:
-    """Move a few corners from k to where they lie best in this path or the other."""
-    count = 1 + below(paths, 2) * below(paths, 4)
-    if k + count >= paths.trips[slot]["count"]:
-        return False
-    backwards, point = uniform(paths) < 0.5, paths.points[slot, k + below(paths, count)]
-    leg = _cheapest_leg(paths, other, point["x"], point["y"], k, (k + count + 1) * (other == slot))
-    if not leg:
-        return False
-    if other != slot:
-        begin(paths, 0, other, leg - 1)
-    else:
-        begin(paths, 0, slot, min(k, leg) - 1)
-    for index in range(k + count, leg if other == slot else 0):
-        copy(paths, 0, slot, index)
-    for step in range(count):
-        copy(paths, 0, slot, k + (count - 1 - step if backwards else step))
-    if other != slot:
-        end(paths, 0, leg)
-        begin(paths, 1, slot, k - 1)
-        end(paths, 1, k + count)
-        return True
-    for index in range(leg, k):
-        copy(paths, 0, slot, index)
-    end(paths, 0, max(leg, k + count))
-    return True
-
-
-@small_kernel
-def exchange(paths: Paths, canvas: Canvas, slot: int, k: int, other: int) -> bool:
-    """Where two paths pass each other, swap stretches that take about as long."""
-    ours, theirs, reach = paths.points[slot], paths.points[other], 1.3 * canvas.radius
-    our_end, their_end = paths.trips[slot]["count"] - 1, paths.trips[other]["count"] - 1
-    j = _nearest(paths, other, ours[k]["x"] + reach * scatter(paths), ours[k]["y"] + reach * scatter(paths), -1)
-    way = 1 if uniform(paths) < 0.5 else -1
-    if not 0 < j < their_end:
-        return False
-    # Ours from k onwards and theirs from j either way grow in step, to where their ends come closest.
-    last, far, lead, best, best_last, best_far = k, j, 0.0, math.inf, k, j
-    while last < our_end and 0 < far < their_end:
-        gap = math.sqrt((ours[last]["x"] - theirs[far]["x"]) ** 2 + (ours[last]["y"] - theirs[far]["y"]) ** 2)
-        misfit = (gap + 3 * abs(lead) + reach) * (0.5 + uniform(paths))
-        if misfit < best and (last > k or far != j):
-            best, best_last, best_far = misfit, last, far
-        if lead < 0:
-            last += 1
-            lead += ours[last]["cost"] + ours[last]["turn"]
-        else:
-            lead -= theirs[far + (way > 0)]["cost"] + theirs[far]["turn"]
-            far += way
-    begin(paths, 0, slot, k - 1)
-    for index in range(j, best_far + way, way):
-        copy(paths, 0, other, index)
-    end(paths, 0, best_last + 1)
-    begin(paths, 1, other, min(j, best_far) - 1)
-    for step in range(best_last - k + 1):
-        copy(paths, 1, slot, k + step if way > 0 else best_last - step)
-    end(paths, 1, max(j, best_far) + 1)
-    return True
-
-
-@small_kernel
-def neighbour(paths: Paths, canvas: Canvas, owners: Ints, slot: int, k: int) -> int:
-    """Another of this worker's slots that flies near corner k, or `NEW`."""
-    point, reach = paths.points[slot, k], 4 * canvas.radius
-    for _ in range(4):
-        block = block_at(canvas, point["x"] + reach * scatter(paths), point["y"] + reach * scatter(paths))
-        other = canvas.blocks[block]["slot"]
-        if other >= 0 and other != slot and owners[other] == owners[slot]:
-            return int(other)
-    return NEW
-
-
-@small_kernel
-def _nearest(paths: Paths, slot: int, x: float, y: float, but: int) -> int:
-    """The corner nearest to (x, y), other than `but` and those next to it."""
-    points, best, least = paths.points[slot], 0, math.inf
-    for k in range(paths.trips[slot]["count"]):
-        squared = (points[k]["x"] - x) ** 2 + (points[k]["y"] - y) ** 2
-        if squared < least and abs(k - but) > 1:
-            best, least = k, squared
-    return best
-
-
-@small_kernel
-def _cheapest_leg(paths: Paths, slot: int, x: float, y: float, skip_from: int, skip_until: int) -> int:
+def cheapest_leg(paths: Paths, slot: int, x: float, y: float, skip_from: int, skip_until: int) -> int:
     """The leg that a visit to (x, y) lengthens least, or 0."""
     points, best, least = paths.points[slot], 0, math.inf
     before = math.sqrt((points[0]["x"] - x) ** 2 + (points[0]["y"] - y) ** 2)
