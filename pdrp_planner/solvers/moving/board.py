@@ -141,7 +141,7 @@ class Board:
         retime_all(self.arrays)
 
     def fly_rich_ends_first(self, most_overrun: float) -> None:
-        """Reverse each trip from a pad that finds more late than early, unless it then overruns by this share."""
+        """Reverse each trip from a pad that finds more late than early, unless it overruns by this share more."""
         self.credit_legs()
         ends = self.arrays.times[:, :, END]
         middles = self.trips["start"] + self.trips["used"] / self.trips["cruise_power"] / 2
@@ -149,8 +149,9 @@ class Board:
         for slot in np.flatnonzero(lateness > 0).tolist():
             path, trip = self.path(slot), self.trips[slot]
             if (path[0, :2] == path[-1, :2]).all():
+                most = (1 + most_overrun) * max(trip["budget"], trip["used"])
                 self.put(slot, reversed_path(path))
-                if trip["count"] < len(path) or trip["used"] > (1 + most_overrun) * trip["budget"]:
+                if trip["count"] < len(path) or trip["used"] > most:
                     self.put(slot, path)
 
     def drop_poor_trips(self) -> None:

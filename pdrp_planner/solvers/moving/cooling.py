@@ -38,6 +38,9 @@ DELAY_SHARE = 0.25
 """Of a trip's finds, the share that a second more in its middle is reckoned to delay. With time to spare, prices
 fall to nothing, and this sets the temperature."""
 LONGEST_STRIDE, SHORTEST_STRIDE = 1.2, 0.32
+MOST_WARM_OVERRUN = 0.008
+"""Paths come to suit their direction, so they are reversed while still warm, at an overrun of at most this share.
+Over hills the other way round can take much longer, which only a discount makes up for."""
 MOST_STUCK_ROUNDS = 8
 MOVES_A_SAMPLING = 25
 """After this many moves for each corner, the samples are moved."""
@@ -75,8 +78,7 @@ class Cooling:
                 if not canvases:
                     board.count_looks(1.0)
                     yield
-                if board.decay:  # Over hills the other way round takes longer, which only a discount makes up for.
-                    board.fly_rich_ends_first(math.inf)
+                board.fly_rich_ends_first(math.inf if board.decay else MOST_WARM_OVERRUN)
                 board.lay_canvas(self._finer(finer, canvases := number))
                 self._copy_canvas()
             elif pace.steps - sampled_at > MOVES_A_SAMPLING * trips["count"].sum():
