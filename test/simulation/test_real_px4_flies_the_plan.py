@@ -26,6 +26,17 @@ pytestmark = [
 ]
 
 
+def seconds_to_touchdown(tracks, name):
+    """For each flight, until its last descent stops. PX4 can stand for 20 s before it declares the landing."""
+    seconds = []
+    for up_s, down_s in flights_of(tracks)[name]:
+        t_s, alt_m = np.array([(r[0], r[4]) for r in sorted(tracks) if r[1] == name and up_s <= r[0] < down_s]).T
+        descent = np.flatnonzero(alt_m > alt_m[0] + 10)[-1]
+        # The plan counts from the order to start, about two seconds before the drone leaves the ground.
+        seconds.append(float(t_s[descent + alt_m[descent:].argmin()] - up_s + 2))
+    return seconds
+
+
 def test_two_px4s_fly_two_trips_each_within_five_per_cent_of_the_plan(tmp_path):
     with simulating(small_scenario(tmp_path, 2), tmp_path / "out", "--px4", BUILD, "--speed", 4) as child:
         assert child.wait() == 0, child.stderr.read()
@@ -33,8 +44,7 @@ def test_two_px4s_fly_two_trips_each_within_five_per_cent_of_the_plan(tmp_path):
     assert broken == []
     assert np.array_equal(counts_of(scans, 48), plan.scan_counts)
     for name in ("uav1", "uav2"):
-        # The plan counts from the order to start, about two seconds before the drone leaves the ground.
-        flown_s = [down - up + 2 for up, down in flights_of(tracks)[name]]
+        flown_s = seconds_to_touchdown(tracks, name)
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]
         print(name, "planned", np.round(planned_s), "flown", flown_s)
         assert len(flown_s) == 2
@@ -46,7 +56,7 @@ def test_two_px4s_search_on_the_move_and_find_what_was_promised(tmp_path):
     with simulating(scenario, tmp_path / "out", "--px4", BUILD, "--speed", 4, "--iterations", 100_000) as child:
         assert child.wait() == 0, child.stderr.read()
     plan, tracks, _, broken = recorded(tmp_path / "out")
-    flown_s = [down - up + 2 for name in plan.pads for up, down in flights_of(tracks)[name]]
+    flown_s = [seconds for name in plan.pads for seconds in seconds_to_touchdown(tracks, name)]
     planned_s, share = [t.end_s - t.start_s for t in plan.trips], found_under_tracks(plan, tracks) / plan.expected_found
     print("planned", np.round(planned_s), "flown", flown_s, f"found {share:.1%} of the promise")
     assert broken == []
