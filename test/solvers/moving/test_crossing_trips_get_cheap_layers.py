@@ -48,9 +48,13 @@ def test_a_layer_below_the_height_of_a_drones_camera_is_closed_to_it():
 
 def test_paths_are_made_to_fit_the_layers_on_which_they_are_flown():
     area, fleet = crowded()
-    solver = MovingSolver(problem := problem_of(area, fleet), Search(iterations=200_000))
-    solver.run()
-    plan = planned(area, fleet, 200_000)
+    problem = problem_of(area, fleet)
+    for seed in range(8):  # Now and then the layers that a search begins with are the cheapest.
+        solver = MovingSolver(problem, Search(iterations=200_000, seed=seed))
+        solver.run()
+        if solver.layers != own_layers(problem):
+            break
+    plan = planned(area, fleet, 200_000, seed)
     assert [trip.layer for trip in plan.trips] == solver.layers != own_layers(problem)
     assert plan.expected_found == pytest.approx(solver.found, rel=0.01)
     for slot, (path, layer) in enumerate(zip(solver.paths(), solver.layers, strict=True)):
