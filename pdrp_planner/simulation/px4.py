@@ -89,7 +89,10 @@ def px4_command(
 def sih_environment(pad: Pad, speed: float) -> dict[str, str]:
     home = {"PX4_HOME_LAT": f"{pad.lat:.8f}", "PX4_HOME_LON": f"{pad.lon:.8f}", "PX4_HOME_ALT": f"{pad.alt_m:.2f}"}
     airframe = {"PX4_SYS_AUTOSTART": "10040", "PX4_SIM_MODEL": "sihsim_quadx", "PX4_SIMULATOR": "sihsim"}
-    return airframe | home | {"PX4_SIM_SPEED_FACTOR": f"{speed:g}"}
+    # SIH lands a little below its ground, where its range finder reads less than zero. The estimated height then drifts
+    # upwards, and PX4 can take half a minute to notice the landing. This value removes the range finder.
+    no_range_finder = {"PX4_PARAM_SIH_DISTSNSR_OVR": "10000"}
+    return airframe | home | no_range_finder | {"PX4_SIM_SPEED_FACTOR": f"{speed:g}"}
 
 
 def gazebo_environment(world: str, model: str) -> dict[str, str]:

@@ -11,10 +11,11 @@ import yaml
 from support.flights.simulations import simulating, small_scenario
 
 from pdrp_planner import InputError, load_scenario
+from pdrp_planner.plans.plan import Pad
 from pdrp_planner.ros.launching import processes as launch_processes
 from pdrp_planner.ros.launching.launches import OnExit, gazebo_launch, planner_launch
 from pdrp_planner.simulation.gazebo.installation import find_parts
-from pdrp_planner.simulation.px4 import gazebo_environment, px4_command
+from pdrp_planner.simulation.px4 import gazebo_environment, px4_command, sih_environment
 from pdrp_planner.simulation.setup import Setup
 
 ROOT = Path(__file__).parents[2]
@@ -62,10 +63,11 @@ def test_px4s_start_up_scripts_read_all_that_they_are_given(tmp_path, monkeypatc
     scripts = "".join((folder / name).read_text() for name in ("rcS", "px4-rc.simulator", "px4-rc.gzsim"))
     assert [name for name in given if name not in scripts] == []
     assert (folder / "airframes/{PX4_SYS_AUTOSTART}_{PX4_SIM_MODEL}".format(**given)).is_file()
-    _, environment = px4_command(setup, load_scenario(tmp_path / "scenario.yaml").drones[0], 0.0)
+    _, environment = px4_command(setup, load_scenario(tmp_path / "scenario.yaml").drones[0], 0.0, {})
     ours = Path(environment["PATH"].split(os.pathsep)[0], "px4-rc.mavlink").read_text()
     known = (build / "parameters.xml").read_text()
-    assert [name for name in re.findall(r"param set (\w+)", ours) if f'name="{name}"' not in known] == []
+    ours += " ".join(environment | sih_environment(Pad(46.0, 7.0, 0.0), 1))
+    assert [name for name in re.findall(r"(?:param set |PX4_PARAM_)(\w+)", ours) if f'name="{name}"' not in known] == []
 
 
 def test_what_is_missing_for_gazebo_is_named(tmp_path, monkeypatch):

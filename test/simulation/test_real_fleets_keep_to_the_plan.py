@@ -10,7 +10,7 @@ import pytest
 import yaml
 from support.flights.real_autopilots import BUILDS
 from support.flights.simulations import MOVING, hilly_scenario, recorded, ridge_and_valley_m, simulating, small_scenario
-from support.judge import counts_of, flights_of, judged
+from support.judge import counts_of, flights_of, judged, seconds_flown
 from support.searches import HOME, lattice, place
 
 from pdrp_planner.operation.journal import read_record
@@ -42,8 +42,7 @@ def assert_flown_as_planned(output, trips_each=2):
     assert (broken, read_record(output).plan.revision) == ([], 1)
     assert plan.area.moving or np.array_equal(counts_of(scans, 48), plan.scan_counts)
     for drone in plan.fleet.drones:
-        # The plan counts from the order to start, about two seconds before the drone leaves the ground.
-        flown_s = [down - up + 2 for up, down in flights_of(tracks)[drone.name]]
+        flown_s = seconds_flown(tracks, drone.name)
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(drone.name)]
         print(drone.name, "planned", np.round(planned_s), "flown", flown_s, "on", drone.usable_s)
         assert (len(flown_s), flown_s) == (trips_each, pytest.approx(planned_s, rel=0.05))

@@ -13,7 +13,7 @@ from support.flights.simulations import (
     small_scenario,
     wait_until_flown,
 )
-from support.judge import counts_of, flights_of
+from support.judge import counts_of, flights_of, seconds_flown
 from support.searches import HOME
 
 from pdrp_planner.operation.journal import read_record
@@ -26,25 +26,14 @@ pytestmark = [
 ]
 
 
-def seconds_to_touchdown(tracks, name):
-    """For each flight, until its last descent stops. PX4 can stand for 20 s before it declares the landing."""
-    seconds = []
-    for up_s, down_s in flights_of(tracks)[name]:
-        t_s, alt_m = np.array([(r[0], r[4]) for r in sorted(tracks) if r[1] == name and up_s <= r[0] < down_s]).T
-        descent = np.flatnonzero(alt_m > alt_m[0] + 10)[-1]
-        # The plan counts from the order to start, about two seconds before the drone leaves the ground.
-        seconds.append(float(t_s[descent + alt_m[descent:].argmin()] - up_s + 2))
-    return seconds
-
-
 def test_two_px4s_fly_two_trips_each_within_five_per_cent_of_the_plan(tmp_path):
     with simulating(small_scenario(tmp_path, 2), tmp_path / "out", "--px4", BUILD, "--speed", 4) as child:
         assert child.wait() == 0, child.stderr.read()
     plan, tracks, scans, broken = recorded(tmp_path / "out")
-    assert broken == []
+    assert (broken, read_record(tmp_path / "out").plan.revision) == ([], 1)
     assert np.array_equal(counts_of(scans, 48), plan.scan_counts)
     for name in ("uav1", "uav2"):
-        flown_s = seconds_to_touchdown(tracks, name)
+        flown_s = seconds_flown(tracks, name)
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]
         print(name, "planned", np.round(planned_s), "flown", flown_s)
         assert len(flown_s) == 2
@@ -56,10 +45,10 @@ def test_two_px4s_search_on_the_move_and_find_what_was_promised(tmp_path):
     with simulating(scenario, tmp_path / "out", "--px4", BUILD, "--speed", 4, "--iterations", 100_000) as child:
         assert child.wait() == 0, child.stderr.read()
     plan, tracks, _, broken = recorded(tmp_path / "out")
-    flown_s = [seconds for name in plan.pads for seconds in seconds_to_touchdown(tracks, name)]
+    flown_s = [seconds for name in plan.pads for seconds in seconds_flown(tracks, name)]
     planned_s, share = [t.end_s - t.start_s for t in plan.trips], found_under_tracks(plan, tracks) / plan.expected_found
     print("planned", np.round(planned_s), "flown", flown_s, f"found {share:.1%} of the promise")
-    assert broken == []
+    assert (broken, read_record(tmp_path / "out").plan.revision) == ([], 1)
     assert share >= 0.97
     assert flown_s == pytest.approx(planned_s, rel=0.05)
 

@@ -38,6 +38,11 @@ def flights_of(tracks):
     return flights
 
 
+def seconds_flown(tracks, name):
+    """For each flight. A plan counts from the order to start, about two seconds before the drone leaves the ground."""
+    return [down_s - up_s + 2 for up_s, down_s in flights_of(tracks)[name]]
+
+
 def judged(area, tracks, scans):
     """The rules broken. Rows are (t_s, drone, lat, lon, alt_m, airborne) and (t_s, drone, cell, n)."""
     faults, safety, flights, paths = [], area.safety, flights_of(tracks), {}
