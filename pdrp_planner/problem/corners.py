@@ -14,7 +14,7 @@ VIEW_SHARE = 1 / 3
 """And this share of the camera's radius, so that a cut loses little ground."""
 HEIGHT_RADIUS_M = 0.8
 """A waypoint counts as reached only this close to its height, so a slope narrows its radius."""
-LAG = 0.04
+LAG = 0.025
 """A leg takes this share longer than its length over the speed that is set."""
 
 
@@ -53,14 +53,17 @@ def stop_time(motion: Motion, speed: float) -> float:
 def px4_corner_time(
     motion: Motion, radius: float, cosine: float, length_in: float, speed_in: float, length_out: float, speed_out: float
 ) -> float:
-    """What a corner adds to the time of its legs. A cut wins back some lag, and so less for a drone that has less."""
+    """What a corner adds to the time of its legs. A cut wins back some lag, and so less for a drone that has less.
+
+    Even a turn that needs no slowing costs time: the drone falls behind its set point, which then waits for it.
+    """
     acceleration, speed, length = motion.acceleration, (speed_in + speed_out) / 2, (length_in + length_out) / 2
     half_sine_squared = max(1 - cosine, 1e-12) / 2
     # The brackets keep divisions from waiting for the roots, which counts in the solver's inner loop.
     per_speed, cotangent = 1 / speed, math.sqrt(max(1 / half_sine_squared - 1, 0.0))
-    slowing = max(1 - math.sqrt(0.8 * acceleration * radius * cotangent) * per_speed, 0.0)
-    seconds = slowing * (slowing * (0.43 * speed / acceleration) + 7.7) * (length / (length + 1.7 * speed))
-    seconds -= 0.94 * radius * half_sine_squared * per_speed
+    slowing = max(1 - math.sqrt(0.67 * acceleration * radius * cotangent) * per_speed, 0.0)
+    seconds = slowing * (slowing * (1.7 * speed / acceleration) + 2.65) * (length / (length + 2.6 * speed))
+    seconds += 2.3 * math.sqrt(half_sine_squared) - radius * half_sine_squared * per_speed
     speeding_up = max(speed_out - speed_in, 0.0) ** 2 / (2 * acceleration * speed_out)
     seconds = max(seconds, speeding_up - LAG * min(length_in / speed_in, length_out / speed_out))
     return seconds * (motion.turn_share if seconds > 0 else min(motion.lag * (1 / LAG), 1.0))

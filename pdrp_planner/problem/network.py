@@ -29,7 +29,7 @@ class Motion(NamedTuple):
     """No leg ends or turns further than this from (`pad_x`, `pad_y`)."""
     pad_x: float = 0.0
     pad_y: float = 0.0
-    lag: float = 0.04
+    lag: float = 0.025
     turn_share: float = 1.0
     """These two are as in a drone's `Timing`, and count only on the move."""
     ramp_time: float = 0.0

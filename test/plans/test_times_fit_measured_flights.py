@@ -38,18 +38,41 @@ def test_the_model_fits_the_measured_flights(shared):
 
 SHORT_LEGS = [(18, 5.5, 94), (45, 12.3, 7), (15, 11.7, 0), (44, 11.7, 9), (81, 10.8, 1), (15, 10.7, 83), (31, 5.3, 0)]
 SHARP_TURNS = [(90, 5.6, 134), (112, 9, 150), (61, 6.3, 31), (55, 8.4, 79), (26, 5, 161), (152, 14.9, 0)]
+GENTLE_TURNS = [
+    *[(82, 10, 51), (48, 5, 39), (54, 7, 38), (36, 10, 90), (36, 10, 31), (44, 10, 17), (46, 10, 32)],
+    *[(36, 10, 45), (95, 5, 93), (88, 5, 3), (59, 5, 84), (89, 7, 6), (39, 10, 1), (92, 10, 0)],
+]
+UNCUT_TURNS = [(22, 10, 146), (192, 7, 150), (35, 10, 63), (47, 10, 29), (139, 10, 0), (45, 10, 98), (66, 10, 0)]
+LONG_LEGS = [(507, 7, 62), (628, 7, 136), (501, 10, 47), (344, 10, 93), (726, 10, 81), (241, 10, 127), (622, 10, 0)]
 """Metres, speed, and the degrees turned at the end of each leg."""
 
 
-@pytest.mark.parametrize(("legs", "measured_s"), [(SHORT_LEGS, 26.9), (SHARP_TURNS, 39.0)])
-def test_legs_with_pictures_take_what_they_took_arducopter_in_its_simulator(legs, measured_s):
+def arrivals_s(legs, radius_m, **drone):
     metres, speeds, turns = np.array(legs).T
     points = np.cumsum(metres * np.exp(1j * np.radians(np.cumsum(turns) - turns)))
     waypoints = [Waypoint(0.0, **place(0, 0), alt_m=40)]
     for point, speed_mps in zip(points, speeds, strict=True):
-        waypoints.append(Waypoint(0.0, **place(point.real, point.imag), alt_m=40, speed_mps=speed_mps, pictures=True))
-    times = timed(area_of([(0, 0)]), fleet_of(autopilot="ardupilot", speed_mps=15).drones[0], waypoints)
-    assert times[-2].t_s - times[1].t_s == pytest.approx(measured_s, rel=0.07)
+        where = place(point.real, point.imag)
+        waypoints.append(Waypoint(0.0, **where, alt_m=40, speed_mps=speed_mps, pictures=True, radius_m=radius_m))
+    return [waypoint.t_s for waypoint in timed(area_of([(0, 0)]), fleet_of(**drone).drones[0], waypoints)]
+
+
+@pytest.mark.parametrize(("legs", "measured_s"), [(SHORT_LEGS, 26.9), (SHARP_TURNS, 39.0)])
+def test_legs_with_pictures_take_what_they_took_arducopter_in_its_simulator(legs, measured_s):
+    times_s = arrivals_s(legs, 0.0, autopilot="ardupilot", speed_mps=15)
+    assert times_s[-2] - times_s[1] == pytest.approx(measured_s, rel=0.07)
+
+
+@pytest.mark.parametrize(
+    ("legs", "radius_m", "measured_s"),
+    [(GENTLE_TURNS, 12.0, 126.1), (UNCUT_TURNS, 0.0, 89.0), (LONG_LEGS, 12.0, 363.4)],
+)
+def test_legs_with_pictures_take_what_they_took_px4_with_sih(legs, radius_m, measured_s):
+    """It was timed between the middles of the first and last legs. Here those are split, so that no stop counts."""
+    (first_m, first_mps, turn), *between, (last_m, last_mps, _) = legs
+    first = [(first_m / 2, first_mps, 0), (first_m / 2, first_mps, turn)]
+    times_s = arrivals_s([*first, *between, *[(last_m / 2, last_mps, 0)] * 2], radius_m)
+    assert times_s[-2] - times_s[1] == pytest.approx(measured_s, rel=0.05)
 
 
 def test_flying_straight_on_costs_nothing_and_a_right_angle_costs_a_stop():
@@ -71,8 +94,8 @@ def test_on_a_slope_stops_and_turns_cost_what_they_do_at_the_speed_flown_there()
 
 def test_a_drone_with_much_lag_wins_no_more_by_cutting_a_corner():
     usual = motion_of(area_of([(0, 0)]), fleet_of().drones[0])
-    gentle = (15.0, np.cos(np.radians(15)), 200.0, 10.0, 200.0, 10.0)
-    assert px4_corner_time(usual._replace(lag=0.25), *gentle) == px4_corner_time(usual._replace(lag=0.04), *gentle) < 0
+    slow_and_wide = (20.0, 0.0, 200.0, 4.0, 200.0, 4.0)
+    assert px4_corner_time(usual._replace(lag=0.25), *slow_and_wide) == px4_corner_time(usual, *slow_and_wide) < 0
 
 
 def test_a_steep_leg_takes_what_it_took_px4_in_gazebo():

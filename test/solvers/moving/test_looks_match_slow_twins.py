@@ -115,9 +115,12 @@ def test_moving_the_samples_keeps_the_ground_that_was_searched_and_the_paths():
     problem = replace(problem_of(area, fleet_of(endurance_s=400)), strips_done=random_strips(0, -275, 275, 9))
     board = Board(problem, np.random.SeedSequence(0))
     board.choose_box(0, 20)
-    found, looks = board.found, board.canvas.looks.copy()
-    board.move_samples()
-    assert (board.found, np.array_equal(board.canvas.looks, looks)) == (pytest.approx(found, rel=0.02), False)
+    done, sampled = problem.strips_done, []
+    found = problem.ground.found(np.vstack([done, strips_of(problem, 0, board.path(0))])) - problem.ground.found(done)
+    for _ in range(20):
+        board.move_samples()
+        sampled.append(board.found)
+    assert (np.mean(sampled), len(set(sampled))) == (pytest.approx(found, rel=0.02), 20)
     board.clear()
     assert board.found == pytest.approx(0, abs=1e-6 * found)
 
