@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.searches import area_of, fleet_of, lattice, place, planned
+from support.searches import area_of, fleet_of, lattice, moving_town, place, planned
 
 from pdrp_planner import Changes, Search, check_plan, load_plan, replan, save_plan
 from pdrp_planner.operation.coordinator import Coordinator
@@ -162,7 +162,8 @@ def test_requests_that_arrive_together_take_effect_in_order_round_a_bad_one(plan
     assert (published[-1].area.horizon_s, published[-1].trips_of("uav2")) == (700, [])
 
 
-def test_the_time_limit_covers_publishing_once_that_has_proved_slow(plan):
+def seconds_to_answer(plan, publishing_s, replans):
+    """By a clock that moves only when it is read, and while a revision is published."""
     now, taken = [0.0], []
 
     def clock():
@@ -170,15 +171,24 @@ def test_the_time_limit_covers_publishing_once_that_has_proved_slow(plan):
         return now[0]
 
     def publish(revision):
-        now[0] += 0.7
+        now[0] += publishing_s
 
     with closing(Requests(Coordinator.start(plan), lambda: -20.0, publish, Search(clock=clock))) as requests:
-        for _ in range(3):
+        for _ in range(replans):
             began = clock()
             assert requests.submit().result(60).success
             taken.append(clock() - began)
+    return taken
+
+
+def test_the_time_limit_covers_publishing_once_that_has_proved_slow(plan):
+    taken = seconds_to_answer(plan, 0.7, 3)
     assert taken[0] > 2
     assert all(1.5 < later < 2 for later in taken[1:])
+
+
+def test_the_first_moving_replan_allows_for_more_work_than_a_stopping_one(plan):
+    assert 1.5 < seconds_to_answer(moving_town(), 0.25, 1)[0] < 2 < seconds_to_answer(plan, 0.25, 1)[0]
 
 
 def test_status_shows_a_journal_and_refuses_a_newer_one(plan, tmp_path, pdrp):
