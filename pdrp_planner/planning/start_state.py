@@ -8,6 +8,7 @@ from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.strips import Covered
 from pdrp_planner.plans.trip import Reservation, Trip
 from pdrp_planner.problem.network import Ints
+from pdrp_planner.scenario.fleet import Fleet
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class StartState:
     """In a moving search, in place of `scans_done`."""
     spares_s: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """When each drone's spare packs are full. The pack that it flies with now, or will next, is not among them."""
+    described: Fleet | None = None
+    """The fleet that the plan states and is checked against, where drones are planned with less than their settings."""
 
     @property
     def committed(self) -> list[Trip]:
