@@ -32,7 +32,7 @@ def observe(state: DroneState) -> None:
             _follow(state, scanning=not (was_piloted and state.piloted))
         _notice_take_off_and_landing(state, was_piloted)
     camera.credit_confirmed(state)
-    _notice_stall(state)
+    _notice_stall(state, was_piloted)
     # ArduPilot lets a series of pictures run on, and after a pilot has flown it forgets its speed and its gimbal.
     if state.plan.area.moving or seen.ardupilot:
         camera.stop_if_off_its_trip(state)
@@ -70,17 +70,19 @@ def _follow(state: DroneState, scanning: bool) -> None:
         state.drain = charge.drain(state.drone, used - state.entry.sag, expected_s) or state.drain
 
 
-def _notice_stall(state: DroneState) -> None:
+def _notice_stall(state: DroneState, was_piloted: bool) -> None:
+    """A pilot may hover for any time, so the count starts again when the mission is handed back."""
     seen, entry = state.seen, state.entry
-    if not seen.armed:
+    if not seen.armed or (was_piloted and not state.piloted):
         state.stall = Stall()
         return
-    target, should_move = None, True
+    target, should_move, is_landing = None, True, False
     if entry.mission and not state.piloted:
         target, hovering = state.progress.target, seen.airborne and entry.phase in (Phase.STOPPING, Phase.HOVERING)
         should_move = not hovering and not state.progress.is_in_a_hold(state.t_s)
+        is_landing = state.progress.is_on_last_leg
     here = (*state.plan.area.frame.projection(seen.lon, seen.lat), state.here.alt_m)
-    state.stall.note(state.t_s, here, target, should_move)
+    state.stall.note(state.t_s, here, target, should_move, is_landing)
 
 
 def _notice_take_off_and_landing(state: DroneState, was_piloted: bool) -> None:

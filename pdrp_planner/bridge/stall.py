@@ -19,11 +19,15 @@ class Stall:
     def __bool__(self) -> bool:
         return self._for_s >= STALLED_AFTER_S
 
-    def note(self, t_s: float, here: Point, target: Point | None, should_move: bool) -> None:
-        """`target` is where it is bound, if that is known. Moving away from there is no progress."""
+    def note(self, t_s: float, here: Point, target: Point | None, should_move: bool, is_landing: bool) -> None:
+        """`target` is where it is bound, if that is known. Moving away from there is no progress.
+
+        In a landing any descent is progress, since the true ground may lie below the plan's.
+        """
         anchor = self._anchor or here
         nearer = target is None or target != self._target or math.dist(here, target) < math.dist(anchor, target) - 1
-        if self._anchor is None or (nearer and math.dist(here, anchor) >= MOVED_M):
+        lower = is_landing and here[2] < anchor[2] - 1
+        if self._anchor is None or ((nearer or lower) and math.dist(here, anchor) >= MOVED_M):
             self._anchor, self._target, self._for_s = here, target, 0.0
         elif should_move:
             self._for_s += min(max(t_s - self._last_s, 0.0), 2.0)  # A silence does not count.
