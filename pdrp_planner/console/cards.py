@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pdrp_planner.console.live import USUAL_BRIDGE, Heard, View
+from pdrp_planner.console.live import Heard, View
 from pdrp_planner.traffic.status import DroneStatus, State
 
 LAUNCHES_SHOWN = 30
@@ -25,7 +25,7 @@ def in_page_words(text: str) -> str:
 
 def card(view: View, name: str) -> dict[str, Any]:
     heard, launches = view.heard.get(name) or _never_heard(name), view.launches_of(name)
-    out = "down" if name in view.listed("down") else "lost" if name in view.listed("lost") else ""
+    out = view.taken_out(name)
     status, placed, is_heard = heard.status, heard.placed, name in view.heard
     pad = view.plan.pads.get(name) if view.plan else None
     position = placed and {
@@ -56,7 +56,7 @@ def card(view: View, name: str) -> dict[str, Any]:
         "waypoints_flown": status.waypoints_flown,
         "route": [[point.lat, point.lon] for point in status.route],
         "orders": status.orders,
-        "awaits_go": bool(launches) and _awaits_go(heard, view.due_in_s(launches[0])),
+        "awaits_go": bool(launches) and heard.is_current and _asks_for_go(status) and view.go_would_last(launches[0]),
         "awaits_resume": status.held or status.stopped,
     }
 
@@ -127,7 +127,3 @@ def _against_launch(heard: Heard | None) -> str:
 
 def _asks_for_go(status: DroneStatus) -> bool:
     return "waiting for a go-ahead" in status.note and not status.go_trip_id
-
-
-def _awaits_go(heard: Heard, due_in_s: float) -> bool:
-    return _asks_for_go(heard.status) and heard.is_current and due_in_s < USUAL_BRIDGE.go_valid_s

@@ -61,6 +61,8 @@ class View:
     heard: Mapping[str, Heard]
     complaints: Sequence[str]
     """The errors and warnings of the nodes."""
+    settings: Mapping[str, BridgeSettings]
+    """Of the bridges that have told theirs."""
 
     @property
     def planner_is_silent(self) -> bool:
@@ -74,6 +76,13 @@ class View:
     def listed(self, key: str) -> Sequence[str]:
         """The drones that are `lost` or `down`."""
         return self.plan.ledger.get(key, ()) if self.plan else ()
+
+    def settings_of(self, drone: str) -> BridgeSettings:
+        return self.settings.get(drone, USUAL_BRIDGE)
+
+    def taken_out(self, drone: str) -> str:
+        """`down` or `lost` if the operator has taken it out of the search, and else empty."""
+        return next((key for key in ("down", "lost") if drone in self.listed(key)), "")
 
     def is_given_up(self, drone: str) -> bool:
         """It is marked as down, and nothing that is heard speaks against that."""
@@ -90,12 +99,16 @@ class View:
             trip
             for trip in self.plan.trips_of(drone)
             if not (trip.starts_airborne or trip.waypoints_flown or trip.id in begun)
-            and self.t_s <= min(trip.start_s + USUAL_BRIDGE.stale_after_s, max(horizon_s, trip.end_s))
+            and self.t_s <= min(trip.start_s + self.settings_of(drone).stale_after_s, max(horizon_s, trip.end_s))
         ]
 
     def due_in_s(self, trip: Trip) -> float:
         heard = self.heard.get(trip.drone)
         return max(trip.start_s, heard.status.ready_s if heard else 0.0) - self.t_s
+
+    def go_would_last(self, trip: Trip) -> bool:
+        """Whether a go-ahead that is given now is still valid when the trip is due."""
+        return self.due_in_s(trip) < self.settings_of(trip.drone).go_valid_s
 
 
 class LiveOperation:
@@ -114,6 +127,7 @@ class LiveOperation:
         """Each with its stamp, and when it came."""
         self._placed: dict[str, tuple[DroneStatus, float]] = {}
         self._complaints: dict[str, tuple[Sequence[str], float]] = {}
+        self._settings: dict[str, BridgeSettings] = {}
 
     def set_plan(self, plan: Plan) -> bool:
         """False for a revision that is no newer than the one in hand."""
@@ -141,6 +155,10 @@ class LiveOperation:
             if drone in self._statuses and self._statuses[drone][1] == stamp_s:
                 self._note(self._statuses[drone][0], stamp_s)
 
+    def hear_settings(self, drone: str, settings: BridgeSettings) -> None:
+        with self._lock:
+            self._settings[drone] = settings
+
     def hear_complaints(self, node: str, texts: Sequence[str]) -> None:
         with self._lock:
             self._complaints[node] = texts, self.clock()
@@ -161,6 +179,7 @@ class LiveOperation:
                 posix_s - plan.start_time.timestamp() if plan and stamp_s else 0.0,
                 heard,
                 [text for texts, at in self._complaints.values() if now - at <= COMPLAINT_S for text in texts],
+                dict(self._settings),
             )
 
     def _note(self, status: DroneStatus, stamp_s: float) -> None:

@@ -2,8 +2,11 @@
 
 import pytest
 import shapely
+from support.drawn_plans import empty_plan
+from support.drawn_plans import flying as with_a_trip
 from support.searches import HOME, place, zone_of
 
+from pdrp_planner.bridge.orders import Order
 from pdrp_planner.console.orders.questions import Question
 from pdrp_planner.operation.changes import Changes
 
@@ -68,6 +71,40 @@ def test_a_go_ahead_starts_only_the_drones_and_trips_that_were_confirmed(local):
     for confirmed in (before, {}, {"uav3": "uav3-1"}):
         assert book.give("go", {"drones": ["uav1"], "confirmed": confirmed}).record.outcome == "failed"
     assert not console.sent
+
+
+@pytest.mark.parametrize("out", ["down", "lost"])
+def test_a_drone_that_is_out_of_the_search_is_offered_no_start_and_stays_recalled(local, out):
+    console = local()
+    console.give("recall")
+    console.replan(Changes(**{out: ["uav2"]}))
+    console.fly(2)
+    for order in ("go", "resume"):
+        assert set(console.state.orders.give(order, {}).confirm) == {"uav1", "uav3"}
+    assert console.give("go", drones=["uav2"])["message"] == f"uav2 is marked as {out}. Put it back first."
+    assert not console.world.bridges["uav2"].order(Order.GO)[0]
+    console.give("restore", drone="uav2")
+    console.fly(2)
+    assert console.card("uav2")["orders"] == ["recalled"]
+    assert console.give("go", drones=["uav2"])["success"]
+
+
+@pytest.mark.parametrize(
+    ("start_s", "after_s", "settings", "starts"),
+    [
+        (200, 0, {"go_valid_s": 300}, True),
+        (40, 0, {"go_valid_s": 30}, False),
+        (0, 650, {"stale_after_s": 900}, True),
+        (0, 40, {"stale_after_s": 30}, False),
+    ],
+)
+def test_a_go_ahead_is_offered_exactly_when_the_bridge_would_take_it(local, start_s, after_s, settings, starts):
+    console = local(with_a_trip(empty_plan(), start_s=start_s), **settings)
+    console.fly(after_s)
+    for body in ({}, {"drones": ["uav1"]}):
+        assert isinstance(console.state.orders.give("go", body), Question) == starts
+    assert starts or not console.card("uav1")["awaits_go"]
+    assert console.world.bridges["uav1"].order(Order.GO)[0] == starts
 
 
 def test_a_go_ahead_that_a_replan_overtakes_is_taken_back(local):

@@ -19,9 +19,9 @@ from pdrp_planner.solvers import Search
 class LocalConsole:
     """Orders wait in `sent` until `carry_out`. Those in `silent`, drones or `planner`, do not reach the console."""
 
-    def __init__(self, plan, auto_start=False, faults=None):
+    def __init__(self, plan, auto_start=False, faults=None, **settings):
         self.now_s, self.silent, self.sent, self.records, self.alerts_of = 0.0, set(), deque(), [], {}
-        self.world = Lockstep(plan, faults, settings=BridgeSettings(auto_start=auto_start))
+        self.world = Lockstep(plan, faults, settings=BridgeSettings(auto_start=auto_start, **settings))
         self.coordinator = Coordinator.start(plan)
         self.state = ConsoleState(LiveOperation(lambda: self.now_s))
         self.state.orders.send, self.state.orders.on_record = self.sent.append, self.records.append
@@ -37,6 +37,7 @@ class LocalConsole:
                 if status.drone not in self.silent:
                     alerts = (*status.alerts, *self.alerts_of.get(status.drone, ()))
                     self.state.hear(replace(status, alerts=alerts), world.now)
+                    self.state.live.hear_settings(status.drone, world.bridges[status.drone].settings)
             if "planner" not in self.silent:
                 self.state.live.hear_planner(self.coordinator.stage(world.t_s).value, world.now)
             self.state.watch()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import shapely
 
-from pdrp_planner.console.live import USUAL_BRIDGE, View
+from pdrp_planner.console.live import View
 from pdrp_planner.console.orders.requests import Request, local_polygon, reported_cell
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.ledger import ledger_of
@@ -40,12 +40,16 @@ def _go(request: Request, view: View) -> Question:
                 raise InputError(f"{name} {reason}.")
             continue
         trip = next(iter(view.launches_of(name)), None)
-        if trip and (wait_s := view.due_in_s(trip)) < USUAL_BRIDGE.go_valid_s:
+        wait_s = view.due_in_s(trip) if trip else 0.0
+        if trip and view.go_would_last(trip):
             when = f"in {wait_s:.0f} s" if wait_s >= 1 else "as soon as its way is clear"
             lines.append(f"{name} starts trip {trip.id} {when}, for {max(trip.end_s - trip.start_s, 60) / 60:.0f} min.")
         elif view.heard[name].status.recalled:
             lines.append(f"{name} is no longer recalled, and may fly {_next_trip(view, name)}.")
-        elif trip and request.drones:  # Its bridge may let a go-ahead last longer, and says if it does not.
+        elif trip and request.drones and name in view.settings:
+            valid_s = view.settings[name].go_valid_s
+            raise InputError(f"{name} is due to start in {wait_s:.0f} s, and its go-ahead lasts {valid_s:.0f} s.")
+        elif trip and request.drones:  # Its bridge has not told how long a go-ahead lasts, and has the last word.
             lines.append(f"{name} starts trip {trip.id} in {wait_s / 60:.0f} min, if the go-ahead lasts that long.")
         elif request.drones:
             raise InputError(f"{name} has no trip to fly.")
@@ -59,6 +63,8 @@ def _go(request: Request, view: View) -> Question:
 
 def _against_go(view: View, name: str) -> str | None:
     heard, plan = view.heard.get(name), view.plan
+    if out := view.taken_out(name):
+        return f"is marked as {out}. Put it back first"
     if heard is None or heard.bridge_is_silent or heard.status.state is State.SILENT:
         return "is not heard, so it gets no go-ahead"
     if heard.status.state is not State.ON_PAD:
@@ -73,7 +79,7 @@ def _resume(request: Request, view: View) -> Question | None:
 
     def may_launch(name: str) -> bool:
         heard = view.heard.get(name)
-        return heard is None or not heard.is_current or not heard.status.airborne
+        return not view.taken_out(name) and (heard is None or not heard.is_current or not heard.status.airborne)
 
     names = list(filter(may_launch, request.drones or view.drones))
     lines = [f"{name} may start {_next_trip(view, name)}." for name in names]

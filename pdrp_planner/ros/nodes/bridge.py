@@ -13,7 +13,7 @@ import pdrp_planner.msg as msg
 import pdrp_planner.srv as srv
 from pdrp_planner.bridge.bridge import Bridge
 from pdrp_planner.bridge.orders import Order
-from pdrp_planner.bridge.settings import BridgeSettings
+from pdrp_planner.bridge.settings import TOLD_SETTINGS, BridgeSettings
 from pdrp_planner.errors import InputError
 from pdrp_planner.mavlink.link import open_link
 from pdrp_planner.planning.way_home import compile_ahead
@@ -128,4 +128,5 @@ class BridgeNode(Node):
         )
         self._diagnostics.alerts(status)
         words = ": ".join(filter(None, (f"{status.drone} {status.state.value}", status.note)))
-        say("drone", words, battery=f"{status.battery:.2f}", trip=status.trip_id, late_s=f"{status.late_s:.0f}")
+        figures = {"battery": f"{status.battery:.2f}", "trip": status.trip_id, "late_s": f"{status.late_s:.0f}"}
+        say("drone", words, **figures, **self._bridge.settings.model_dump(include=TOLD_SETTINGS))

@@ -14,6 +14,7 @@ from rclpy.node import Node
 
 import pdrp_planner.msg as msg
 import pdrp_planner.srv as srv
+from pdrp_planner.bridge.settings import TOLD_SETTINGS, BridgeSettings
 from pdrp_planner.console.live import View
 from pdrp_planner.console.state import ConsoleState
 from pdrp_planner.errors import InputError
@@ -22,6 +23,7 @@ from pdrp_planner.ros.console_orders import ConsoleOrders
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.messages.status import read_status
 from pdrp_planner.ros.running import WALL_CLOCK
+from pdrp_planner.scenario.validation import validated
 
 ASK_EVERY_S = 5.0
 
@@ -80,7 +82,18 @@ class ConsoleNode(Node):
             self._state.live.hear_complaints(parts[0].hardware_id, [p.message for p in parts if _is_complaint(p)])
         for part in parts:
             if part.name.endswith(": drone"):
-                self._state.live.hear_bridge(part.message.partition(" ")[0], _posix_s(message.header.stamp))
+                drone = part.message.partition(" ")[0]
+                self._state.live.hear_bridge(drone, _posix_s(message.header.stamp))
+                self._hear_settings(drone, part)
+
+    def _hear_settings(self, drone: str, part: DiagnosticStatus) -> None:
+        told = {entry.key: entry.value for entry in part.values if entry.key in TOLD_SETTINGS}
+        try:
+            if told:
+                self._state.live.hear_settings(drone, validated(BridgeSettings, told, f"The bridge of {drone}"))
+            self._state.faults[f"{drone}/settings"] = ""
+        except InputError as error:
+            self._state.faults[f"{drone}/settings"] = str(error)
 
     def _look_around(self) -> None:
         """Bridges are found by their services too, so that they are seen and obey with the planner dead."""
