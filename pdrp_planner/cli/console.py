@@ -25,19 +25,22 @@ def command(
     ] = None,
     tak_cert: Annotated[Path | None, typer.Option(help="For tls://, your certificate and key as PEM.")] = None,
     tak_ca: Annotated[Path | None, typer.Option(help="For tls://, the server's authority as PEM.")] = None,
+    tak_name: Annotated[
+        str | None, typer.Option(help="For tls://, the name in the server's certificate.", show_default="HOST")
+    ] = None,
     namespace: Namespace = "/",
 ) -> None:
     """Watch and command a running operation from a page on this machine. Prints its address."""
     require_libraries()
     from pdrp_planner.console.map.background import open_background
     from pdrp_planner.console.state import ConsoleState
-    from pdrp_planner.console.tak.feed import TakFeed, read_address
+    from pdrp_planner.console.tak.feed import TLS_OPTIONS, TakFeed, read_address
     from pdrp_planner.console.web import serving
     from pdrp_planner.ros.interfaces import require_interfaces
 
-    if tak is None and (tak_cert or tak_ca):
-        raise InputError("--tak-cert and --tak-ca need --tak tls://HOST:PORT.")
-    address = None if tak is None else read_address(tak, tak_cert, tak_ca)
+    if tak is None and (tak_cert or tak_ca or tak_name):
+        raise InputError(f"{TLS_OPTIONS} need --tak tls://HOST:PORT.")
+    address = None if tak is None else read_address(tak, tak_cert, tak_ca, tak_name)
     tiles = None if background is None else open_background(background)
     require_interfaces()
     from pdrp_planner.ros.nodes.console import ConsoleNode

@@ -13,9 +13,11 @@ import numpy as np
 import pytest
 import shapely
 from support.searches import HOME, town
+from support.waiting import soon
 
 from pdrp_planner.console.tak import feed
 from pdrp_planner.console.tak.feed import TakFeed, read_address
+from pdrp_planner.errors import InputError
 
 
 @pytest.fixture(autouse=True)
@@ -73,24 +75,47 @@ def test_a_server_that_drops_the_connection_raises_an_alert_and_is_told_everythi
                     pass
 
 
-@pytest.mark.skipif(shutil.which("openssl") is None, reason="openssl is not installed")
-def test_over_tls_only_a_server_of_the_given_authority_is_told_anything(local, tmp_path):
-    console, pem = local(), tmp_path / "both.pem"
-    key = (
-        "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=tak -addext subjectAltName=IP:127.0.0.1"
-    )
-    pem.write_bytes(subprocess.run(["openssl", "req", "-x509", *key.split()], capture_output=True, check=True).stdout)
+def self_signed(path, name):
+    """A file with a key and its certificate. `name` is such as DNS:takserver."""
+    if shutil.which("openssl") is None:
+        pytest.skip("openssl is not installed")
+    key = f"-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=tak -addext subjectAltName={name}"
+    path.write_bytes(subprocess.run(["openssl", "req", "-x509", *key.split()], capture_output=True, check=True).stdout)
+    return path
+
+
+def received(console, pem, authority, server_name=None):
+    """By a server on loopback. It has the certificate in `pem`, and demands the same of the console."""
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH, cafile=pem)
     context.load_cert_chain(pem)
     context.verify_mode = ssl.CERT_REQUIRED
+    with listening(socket.SOCK_STREAM) as server:
+        server.listen()
+        address = read_address(f"tls://127.0.0.1:{server.getsockname()[1]}", pem, authority, server_name)
+        with closing(TakFeed(console.state, address)):
+            try:
+                with context.wrap_socket(server.accept()[0], True) as connection:
+                    return connection.recv(65536)
+            except OSError:
+                soon(lambda: console.state.faults.get("tak"))
+                return console.state.faults.pop("tak")
 
-    def received(authority):
-        with listening(socket.SOCK_STREAM) as server:
-            server.listen()
-            address = read_address(f"tls://127.0.0.1:{server.getsockname()[1]}", pem, authority)
-            with closing(TakFeed(console.state, address)), context.wrap_socket(server.accept()[0], True) as connection:
-                return connection.recv(65536)
 
-    assert b"<event" in received(pem)
-    with pytest.raises(OSError, match=r"(?i)unknown ca|reset|EOF"):
-        received(None)
+def test_over_tls_only_a_server_of_the_given_authority_is_told_anything(local, tmp_path):
+    pem = self_signed(tmp_path / "both.pem", "IP:127.0.0.1")
+    assert b"<event" in received(local(), pem, pem)
+    assert re.search(r"not trusted \(self.signed", received(local(), pem, None))
+
+
+def test_a_server_that_is_reached_by_address_must_have_the_given_name_and_authority(local, tmp_path):
+    pem, another = (self_signed(tmp_path / name, "DNS:takserver") for name in ("both.pem", "another.pem"))
+    assert b"<event" in received(local(), pem, pem, "takserver")
+    assert "--tak-name" in received(local(), pem, pem)
+    assert "not valid for 'tak2'" in received(local(), pem, pem, "tak2")
+    assert re.search(r"not trusted \(self.signed", received(local(), pem, another, "takserver"))
+
+
+@pytest.mark.parametrize(("scheme", "name"), [("tls", ""), ("tls", ".example"), ("tls", "*"), ("tcp", "takserver")])
+def test_a_name_that_would_check_nothing_is_refused(scheme, name):
+    with pytest.raises(InputError, match="--tak-name"):
+        read_address(f"{scheme}://127.0.0.1:8089", server_name=name)
