@@ -1,5 +1,6 @@
 """pdrp report"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,15 +49,44 @@ def command(
 
 
 def _read(source: Path) -> "tuple[Plan, Flown | None]":
+    from pdrp_planner.cli.results import warn
     from pdrp_planner.plans.plan_file import load_plan
     from pdrp_planner.report import load_flown
 
     if not source.is_dir():
         return _from_journal(source) if _is_journal(source) else (load_plan(source), None)
+    journal = source / JOURNAL
     if (source / TRACKS).exists():
         plan = load_plan(source / PLAN)
-        return plan, load_flown(source, plan)
-    return _from_journal(source / JOURNAL) if (source / JOURNAL).exists() else (load_plan(source / PLAN), None)
+        if not _is_of_another_plan(journal, plan):
+            return plan, load_flown(source, plan)
+        warn(
+            f"{source / PLAN} is not the plan that was flown there, so the report leaves out {TRACKS}. "
+            f"For that flight, run: pdrp report {journal} -o {source / 'flown.html'}"
+        )
+        return plan, None
+    if not journal.exists():
+        return load_plan(source / PLAN), None
+    recorded = _from_journal(journal)
+    with suppress(InputError):  # A real operation needs no plan.json.
+        if load_plan(source / PLAN).plan_id != recorded[0].plan_id:
+            warn(f"The report is of {journal}. {source / PLAN} and its missions are of another plan.")
+    return recorded
+
+
+def _is_of_another_plan(journal: Path, plan: "Plan") -> bool:
+    """Tracks name no plan, but the journal beside them does. Without one, the user has put the files together."""
+    from pdrp_planner.cli.results import warn
+    from pdrp_planner.operation.journal import read_record
+
+    if not journal.exists():
+        return False
+    try:
+        first = read_record(journal).first_plan
+    except InputError as error:
+        warn(f"Nothing shows that {TRACKS} is of this plan. {error}")
+        return False
+    return (first.plan_id, first.revision) != (plan.plan_id, plan.revision)
 
 
 def _is_journal(path: Path) -> bool:

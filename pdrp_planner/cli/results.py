@@ -2,18 +2,18 @@
 
 import os
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 from pdrp_planner.cli.search_options import closeness
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
-from pdrp_planner.export.folder import export_plan
+from pdrp_planner.export.plan_folder import MISSIONS, PLAN, REPORT, write_plan_folder
 from pdrp_planner.planning.progress import planned_progress
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.plan_file import save_plan
-from pdrp_planner.report import write_report
 from pdrp_planner.report.answer import against_lanes, answer_of, duration
 from pdrp_planner.report.resolution import resolutions
+from pdrp_planner.report.writing import report_page
 
 DRONES_SHOWN = 24
 
@@ -25,10 +25,9 @@ def refuse_unwritable(folder: Path) -> None:
         raise InputError(f"{existing}: is not a folder that can be written to. Choose another with -o.")
 
 
-def write_results(plan: Plan, folder: Path) -> None:
-    save_plan(plan, folder / "plan.json")
-    export_plan(plan, "qgc", folder / "missions", check=False, warn=warn)
-    write_report(plan, folder / "report.html")
+def write_results(plan: Plan, folder: Path, beside: Mapping[str, str] | None = None) -> None:
+    """The report comes last, so a folder that has one is complete."""
+    write_plan_folder(plan, folder, {**(beside or {}), REPORT: report_page(plan)}, warn)
 
 
 def warn(message: str) -> None:
@@ -78,4 +77,4 @@ def print_summary(plan: Plan, folder: Path) -> None:
         print(note)
     if plan.timed_pairs:
         print(f"Only timing separates {len(plan.timed_pairs)} pair(s) of trips. The report lists them.")
-    print(f"Wrote {folder / 'plan.json'}, {folder / 'report.html'} and {folder / 'missions'}")
+    print(f"Wrote {folder / PLAN}, {folder / REPORT} and {folder / MISSIONS}")

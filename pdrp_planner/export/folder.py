@@ -1,6 +1,7 @@
 """Write a plan's files into a folder, and leave none there from another plan."""
 
 import logging
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from pdrp_planner.export.names import is_trip_file
 from pdrp_planner.export.timetable import HEADER
 from pdrp_planner.plans.check import check_plan
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.storage import write_whole
+from pdrp_planner.storage import replacing, write_whole
 
 MAPS = ("caltopo", "tak")
 FAULTS_SHOWN = 5
@@ -49,23 +50,33 @@ def export_plan(
     if format in MAPS:
         return _write_map(plan, format, folder, segments, warn)
     files = FORMATS[format].files(plan, Choices(vehicle or next(iter(vehicles), ""), lens), warn)
+    paths = {folder / path: content for path, content in files.items()}
+    outdated = outdated_files(plan, folder, format)
+    with replacing(outdated, paths):
+        remove_emptied(outdated, folder)
+    return list(paths)
+
+
+def outdated_files(plan: Plan, folder: Path, format: str | None = None) -> list[Path]:
+    """What earlier exports left in `folder`: all files in `format`, and in other formats those of other plans."""
     try:
-        stale = [path for path in _earlier_files(folder, FORMATS[format]) if path not in files]
-        for name, other in FORMATS.items():
-            if name != format:
-                stale += _of_another_plan(plan, folder, other)
-        for path, content in files.items():
-            write_whole(folder / path, content)
-        for path in stale:
-            (folder / path).unlink()
-            if path != TIMETABLE and not any((folder / path.parent).iterdir()):
-                (folder / path.parent).rmdir()
+        return [
+            folder / path
+            for name, other in FORMATS.items()
+            for path in (_earlier_files(folder, other) if name == format else _of_another_plan(plan, folder, other))
+        ]
     except OSError as error:
         raise InputError(
-            f"{error.filename}: cannot be read or removed ({error.strerror}), so {folder} may hold files of an "
-            "earlier plan. Export into an empty folder."
+            f"{error.filename}: cannot be read ({error.strerror}), so {folder} may hold files of an earlier plan. "
+            "Choose an empty folder."
         ) from error
-    return [folder / path for path in files]
+
+
+def remove_emptied(removed: Iterable[Path], folder: Path) -> None:
+    """The folders of drones that have no files any more."""
+    for parent in {path.parent for path in removed} - {folder}:
+        with suppress(OSError):
+            parent.rmdir()
 
 
 def refuse_unsafe(plan: Plan, source: str) -> None:

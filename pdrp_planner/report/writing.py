@@ -36,6 +36,12 @@ def write_report(
     plan: Plan, path: Path | str, flown: Flown | None = None, *, tiles: str | None = None, faults: Sequence[str] = ()
 ) -> None:
     """`tiles` is the address of background tiles, with {z}, {x} and {y}. `faults` are shown above all else."""
+    write_whole(Path(path), report_page(plan, flown, tiles=tiles, faults=faults))
+
+
+def report_page(
+    plan: Plan, flown: Flown | None = None, *, tiles: str | None = None, faults: Sequence[str] = ()
+) -> bytes:
     tile_origin = None if tiles is None else _origin_of(tiles)
     profiles = [profile_of(plan, trip) for trip in plan.trips]
     progress = planned_progress(plan)
@@ -69,7 +75,7 @@ def write_report(
         scene=Markup(json.dumps(scene, allow_nan=False).replace("<", "\\u003c")),
         utc=partial(utc_text, plan),
     )
-    write_whole(Path(path), page.encode(errors="replace"))
+    return page.encode(errors="replace")
 
 
 def _origin_of(tiles: str) -> str:
