@@ -18,15 +18,19 @@ from pdrp_planner.mavlink import special_values
 from pdrp_planner.mavlink.items import ACCEPTANCE_RADIUS_M
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
+from pdrp_planner.scenario.fleet import Drone
 
 WPML = "http://www.dji.com/wpmz/1.0.6"
 FLY_WPML = "http://www.uav.com/wpmz/1.0.2"
 FLY_MOST_POINTS = 200
-MAX_SPEED_MPS = 15.0
+LEAST_SPEED_MPS = 1.0
+LEAST_HOVER_S = 0.5
+"""A shorter hold without pictures is only a stop."""
 SAME_PLACE_M = 0.5
 """Waypoints closer than this are flown as one."""
 STOP = "toPointAndStopWithDiscontinuityCurvature"
-PASS = "toPointAndPassWithContinuityCurvature"
+TURN = "coordinateTurn"
+"""Straight legs with the corner cut. The other way past a point is a curve, unless the aircraft has useStraightLine."""
 
 
 Action = tuple[str, list[Node]]
@@ -45,6 +49,7 @@ class RoutePoint:
     """The distance between pictures on that leg, or 0 for none."""
     radius_m: float = 0.0
     faces_north: bool = False
+    stops: bool = False
 
     @property
     def height_m(self) -> float:
@@ -81,25 +86,35 @@ def route_in(kmz: bytes) -> list[bytes]:
     return re.findall(rb"<(?:wpml:)?(?:coordinates|executeHeight|waypointSpeed|hoverTime)>([^<]*)", text)
 
 
+def picture_interval_s(plan: Plan, drone: Drone, aircraft: Aircraft) -> float:
+    """The plan's, unless the aircraft's camera is slower."""
+    camera = aircraft.camera_for(drone.camera_or(plan.area.camera))
+    return max(plan.area.scan_time_s, camera.least_interval_s if camera else 0.0)
+
+
 def _route(plan: Plan, trip: Trip, aircraft: Aircraft) -> list[RoutePoint]:
     """The waypoints in the air. The aircraft climbs to the first and lands from the last by itself."""
     waypoints = trip.waypoints[0 if trip.starts_airborne else 1 : -1]
     pad_m = plan.pads[trip.drone].alt_m
     places = plan.area.frame.east_north([w.lat for w in waypoints], [w.lon for w in waypoints]).tolist()
-    speed_mps = min(plan.fleet.drone(trip.drone).speed_mps, MAX_SPEED_MPS)
+    drone, limits = plan.fleet.drone(trip.drone), aircraft.series.limits
+    speed_mps, interval_s = drone.speed_mps, picture_interval_s(plan, drone, aircraft)
     route: list[RoutePoint] = []
     for waypoint, (east_m, north_m) in zip(waypoints, places, strict=True):
         place = (east_m, north_m, waypoint.alt_m - pad_m)
-        speed_mps = special_values.speed_mps(min(waypoint.speed_mps, MAX_SPEED_MPS) or speed_mps)
+        speed_mps = special_values.speed_mps(waypoint.speed_mps or speed_mps)
+        speed_mps = min(max(speed_mps, LEAST_SPEED_MPS), limits.top_speed_mps)
         if not route:
-            route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [_tilt_camera(-90, aircraft)], speed_mps))
+            route.append(RoutePoint(waypoint.lat, waypoint.lon, place, _aim_camera(aircraft), speed_mps))
         elif math.dist(place, route[-1].east_north_up_m) >= SAME_PLACE_M:
             route[-1].speed_mps = speed_mps
             if waypoint.pictures and aircraft.payload:
-                route[-1].every_m = special_values.trigger_m(waypoint.speed_mps * plan.area.scan_time_s)
+                route[-1].every_m = special_values.trigger_m(speed_mps * interval_s)
             route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [], speed_mps, radius_m=waypoint.radius_m))
         pause_s = waypoint.hold_s / max(waypoint.scans, 1)
-        pause: list[Action] = [("hover", _wpml(hoverTime=pause_s))] if pause_s >= 0.001 else []
+        hovers = pause_s >= (0.001 if waypoint.scans else LEAST_HOVER_S)
+        pause: list[Action] = [("hover", _wpml(hoverTime=pause_s))] if hovers else []
+        route[-1].stops |= limits.stops_at_waypoints or waypoint.hold_s > 0
         route[-1].actions += [_photo(f"cell{waypoint.cell}", aircraft), *pause] * waypoint.scans or pause
     if len(route) == 1:
         # A route needs two points, so a trip that stays over its pad gets one on the way down.
@@ -160,6 +175,8 @@ def _wayline(route: list[RoutePoint], aircraft: Aircraft, duration_s: float) -> 
     distance_m = sum(math.dist(a.east_north_up_m, b.east_north_up_m) for a, b in pairwise(route))
     settings = _wpml(templateId=0, executeHeightMode="relativeToStartPoint", waylineId=0)
     settings += _wpml(distance=distance_m, duration=duration_s, autoFlightSpeed=route[0].speed_mps)
+    if aircraft.series.has_start_actions:
+        settings += _wpml(startActionGroup=_numbered(_aim_camera(aircraft)))
     placemarks = [
         _placemark(route, index, aircraft, _wpml(executeHeight=route[index].height_m), [], groups)
         for index, groups in enumerate(_action_groups(route, aircraft))
@@ -181,9 +198,7 @@ def _placemark(
         ("Point", [("coordinates", f"{point.lon:.8f},{point.lat:.8f}")]),
         *_wpml(index=index),
         *heights,
-        *_wpml(
-            waypointSpeed=point.speed_mps, waypointHeadingParam=heading, waypointTurnParam=_turn(route, index, aircraft)
-        ),
+        *_wpml(waypointSpeed=point.speed_mps, waypointHeadingParam=heading, waypointTurnParam=_turn(route, index)),
         *switches,
         *_wpml(useStraightLine=1),
     ]
@@ -199,9 +214,7 @@ def _action_groups(route: list[RoutePoint], aircraft: Aircraft) -> list[list[Nod
     def add(first: int, last: int, trigger: list[Node], actions: list[Action]) -> None:
         group = _wpml(actionGroupId=next(numbers), actionGroupStartIndex=first, actionGroupEndIndex=last)
         group += _wpml(actionGroupMode="sequence", actionTrigger=trigger)
-        for number, (function, params) in enumerate(actions):
-            group += _wpml(action=_wpml(actionId=number, actionActuatorFunc=function, actionActuatorFuncParam=params))
-        groups[first] += _wpml(actionGroup=group)
+        groups[first] += _wpml(actionGroup=group + _numbered(actions))
 
     last = 0
     for index, point in enumerate(route):
@@ -214,17 +227,21 @@ def _action_groups(route: list[RoutePoint], aircraft: Aircraft) -> list[list[Nod
     return groups
 
 
-def _turn(route: list[RoutePoint], index: int, aircraft: Aircraft) -> list[Node]:
-    """The first and last points always have actions. The turns at the two ends of a leg must not meet.
+def _numbered(actions: list[Action]) -> list[Node]:
+    return [
+        ("wpml:action", _wpml(actionId=number, actionActuatorFunc=function, actionActuatorFuncParam=params))
+        for number, (function, params) in enumerate(actions)
+    ]
 
-    DJI Fly passes points on a wide curve, which has not been checked against zones, so its aircraft stop at each.
-    """
+
+def _turn(route: list[RoutePoint], index: int) -> list[Node]:
+    """The first and last points always have actions. The turns at the two ends of a leg must not meet."""
     point = route[index]
-    if point.actions or aircraft.payload is None:
+    if point.actions or point.stops:
         return _wpml(waypointTurnMode=STOP, waypointTurnDampingDist=0)
     leg_m = min(math.dist(point.east_north_up_m, route[other].east_north_up_m) for other in (index - 1, index + 1))
     radius_m = min(max(point.radius_m, ACCEPTANCE_RADIUS_M), 0.4 * leg_m)
-    return _wpml(waypointTurnMode=PASS, waypointTurnDampingDist=radius_m)
+    return _wpml(waypointTurnMode=TURN, waypointTurnDampingDist=radius_m)
 
 
 def _heading(point: RoutePoint) -> list[Node]:
@@ -240,9 +257,22 @@ def _heading(point: RoutePoint) -> list[Node]:
 def _photo(suffix: str, aircraft: Aircraft) -> Action:
     if aircraft.payload is None:
         return "takePhoto", _wpml(payloadPositionIndex=0, useGlobalPayloadLensIndex=0)
+    # The template's imageFormat names the same lenses, for an aircraft that takes no choice from a single action.
+    from_template = int(not aircraft.series.chooses_lens)
     return "takePhoto", _wpml(
-        fileSuffix=suffix, payloadPositionIndex=0, useGlobalPayloadLensIndex=0, payloadLensIndex=aircraft.lenses
+        fileSuffix=suffix,
+        payloadPositionIndex=0,
+        useGlobalPayloadLensIndex=from_template,
+        payloadLensIndex=aircraft.lenses,
     )
+
+
+def _aim_camera(aircraft: Aircraft) -> list[Action]:
+    """Straight down, and with no zoom where that would narrow the wide lens."""
+    actions = [_tilt_camera(-90, aircraft)]
+    if wide_mm := aircraft.series.wide_mm:
+        actions.append(("zoom", _wpml(focalLength=wide_mm, payloadPositionIndex=0)))
+    return actions
 
 
 def _tilt_camera(pitch_deg: float, aircraft: Aircraft) -> Action:

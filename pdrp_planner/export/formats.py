@@ -1,12 +1,14 @@
 """The formats, and the files that a plan becomes in each."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pdrp_planner.export.dji import MAX_SPEED_MPS, dji_kmz, route_in
+from pdrp_planner.export.dji import dji_kmz, route_in
 from pdrp_planner.export.dji_aircraft import AIRCRAFT, AS_PLANNED, aircraft_for
+from pdrp_planner.export.dji_notes import pilot_notes, refuse_too_late
 from pdrp_planner.export.geojson import geojson_trip
 from pdrp_planner.export.kml import kml_trip
 from pdrp_planner.export.names import trip_file
@@ -16,7 +18,6 @@ from pdrp_planner.export.under_way import unfit_to_load
 from pdrp_planner.export.wpl import wpl_mission
 from pdrp_planner.mavlink.fence import trip_fences
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.trip import Trip
 
 Warn = Callable[[str], None]
 TIMETABLE = Path("timetable.csv")
@@ -65,31 +66,21 @@ def _wpl(plan: Plan, choices: Choices, warn: Warn) -> list[str]:
 
 
 def _dji(plan: Plan, choices: Choices, warn: Warn) -> list[bytes]:
-    _warn_of_no_fence(plan, warn)
-    too_fast = {trip.drone for trip in plan.trips if any(w.speed_mps > MAX_SPEED_MPS for w in trip.waypoints)}
-    if too_fast:
-        warn(
-            f"DJI routes are limited to {MAX_SPEED_MPS:g} m/s over the ground, so {', '.join(sorted(too_fast))} will "
-            "be later and use more battery than planned. Plan again with a lower speed_mps."
-        )
     aircraft = {
         drone.name: aircraft_for(drone.camera_or(plan.area.camera), choices.vehicle, choices.lens)
         for drone in plan.fleet.drones
     }
-    if by_fly := [trip for trip in plan.trips if aircraft[trip.drone].payload is None]:
-        _warn_of_dji_fly(plan, by_fly, warn)
-    return [dji_kmz(plan, trip, aircraft[trip.drone]) for trip in plan.trips]
-
-
-def _warn_of_dji_fly(plan: Plan, trips: Sequence[Trip], warn: Warn) -> None:
-    warn("Do not edit or save these routes in DJI Fly, which would curve them. Check that it draws straight legs.")
-    if plan.area.moving:
-        warn(f"DJI Fly cannot trigger by distance. Start timed shots, one every {plan.area.scan_time_s:g} s.")
-    if cutting := sorted({trip.drone for trip in trips if any(waypoint.radius_m for waypoint in trip.waypoints)}):
-        warn(
-            f"DJI Fly's aircraft stop at each corner, so {', '.join(cutting)} will be later and use more battery than "
-            "planned. Plan again with corner_radius_m: 2."
-        )
+    for trip in plan.trips:
+        refuse_too_late(plan, trip, aircraft[trip.drone])
+    files = [dji_kmz(plan, trip, aircraft[trip.drone]) for trip in plan.trips]
+    _warn_of_no_fence(plan, warn)
+    drones_of = defaultdict(list)
+    for drone in plan.fleet.drones:
+        for note in pilot_notes(plan, drone, aircraft[drone.name]):
+            drones_of[note].append(drone.name)
+    for note, names in drones_of.items():
+        warn(f"{', '.join(names)}: {note}")
+    return files
 
 
 def _kml(plan: Plan, choices: Choices, warn: Warn) -> list[bytes]:

@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pdrp_planner.export.dji_aircraft import AS_PLANNED, aircraft_for
+from pdrp_planner.export.dji_notes import pilot_notes
 from pdrp_planner.export.names import Label, trip_file, trip_label, trip_title
 from pdrp_planner.export.under_way import unfit_to_load
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.scenario.route_limits import RouteLimits, route_limits
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Sheet:
     drone: Drone
     pad: Pad
     rows: list[Row]
+    dji_notes: list[str]
 
 
 def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
@@ -43,7 +47,9 @@ def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
     for first, second in plan.timed_pairs:
         timed_with[first].append(second)
         timed_with[second].append(first)
-    sheets = {drone.name: Sheet(drone, plan.pads[drone.name], []) for drone in plan.fleet.drones}
+    sheets = {
+        drone.name: Sheet(drone, plan.pads[drone.name], [], _dji_notes(plan, drone)) for drone in plan.fleet.drones
+    }
     for trip, profile in zip(plan.trips, profiles, strict=True):
         sheet = sheets[trip.drone]
         sheet.rows.append(
@@ -59,6 +65,12 @@ def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
             )
         )
     return list(sheets.values())
+
+
+def _dji_notes(plan: Plan, drone: Drone) -> list[str]:
+    if route_limits(drone, plan.area.camera) == RouteLimits():
+        return []
+    return pilot_notes(plan, drone, aircraft_for(drone.camera_or(plan.area.camera), AS_PLANNED, None))
 
 
 def _pack(plan: Plan, drone: Drone, earlier: Sequence[Row]) -> str:

@@ -130,7 +130,9 @@ def test_dji_files_have_the_structure_of_the_samples(plan, tmp_path, shared):
         ]
         # The specification has imageFormat, which the samples leave out.
         known = set.union(*samples) | {"/kml/Document/Folder/payloadParam/imageFormat"}
-        assert set.intersection(*samples) <= tag_paths(ours, member) <= known
+        # It also has startActionGroup, whose actions are those of any other group.
+        paths = {path.replace("/startActionGroup", "/Placemark/actionGroup") for path in tag_paths(ours, member)}
+        assert set.intersection(*samples) <= paths <= known
 
 
 def test_a_large_fence_is_simplified_only_towards_the_safe_side():
