@@ -25,7 +25,7 @@ def command(
     bases: Annotated[str, typer.Option(help="How many bases: the first so many, or any so many of the sites.")] = "",
     site: Annotated[
         list[str] | None,
-        typer.Option(help="A candidate: NAME=LAT,LON or MGRS (X,Y for an instance), or a base's NAME."),
+        typer.Option(help="A candidate: NAME=PLACE, such as LAT,LON (X,Y for an instance), or a base's NAME."),
     ] = None,
     horizon: Annotated[str, typer.Option(help="Such as 3600,2h.")] = "",
     range: Annotated[str, typer.Option(help="For a scenario, the time in the air above the reserve.")] = "",
@@ -44,11 +44,14 @@ def command(
     """Run every combination of the values given. Exit with 1 if any run failed."""
     from pdrp_planner.storage import write_whole
     from pdrp_planner.studies import answers
-    from pdrp_planner.studies.design import cases_of, load_study
+    from pdrp_planner.studies.design import cases_of, is_instance, load_study
     from pdrp_planner.studies.running import run_sweep
 
     named = [text.partition("=") for text in site or ()]
-    study = load_study(subject, {name: _place(name, place) for name, given, place in named if given})
+    if any(not name for name, _, _ in named):
+        raise InputError("--site: a site has no name. Write NAME=LAT,LON.")
+    read_site = _point if is_instance(subject) else _place
+    study = load_study(subject, {name: read_site(name, place) for name, given, place in named if given})
     for name in {name for name, _, _ in named} - study.sites.keys():
         raise InputError(f"--site: {subject} has no base '{name}'. Give its place too, as {name}=LAT,LON.")
     cases = cases_of(
@@ -119,13 +122,14 @@ def _whole_numbers(option: str, text: str) -> list[int]:
 
 def _place(name: str, text: str) -> tuple[float, float]:
     from pdrp_planner.scenario.fleet import Position
-    from pdrp_planner.scenario.places import looks_like_reference
     from pdrp_planner.scenario.validation import validated
 
-    if name and looks_like_reference(text):
-        place = validated(Position, text, f"--site {name}")
-        return place.lat, place.lon
+    place = validated(Position, text, f"--site {name}")
+    return place.lat, place.lon
+
+
+def _point(name: str, text: str) -> tuple[float, float]:
     numbers = _values("site", text, float)
-    if len(numbers) != 2 or not all(map(math.isfinite, numbers)) or not name:
-        raise InputError(f"--site: '{name}={text}' is not a place. Write NAME=LAT,LON.")
+    if len(numbers) != 2 or not all(map(math.isfinite, numbers)):
+        raise InputError(f"--site: '{name}={text}' is not a point of an instance. Write NAME=X,Y.")
     return numbers[0], numbers[1]

@@ -1,58 +1,17 @@
-"""Places as search teams give them: MGRS and USNG references, or a latitude and a longitude."""
+"""The one reader of a typed place: a latitude and a longitude, or a grid reference."""
 
-import functools
 import re
-import warnings
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
-from pdrp_planner.scenario.quantities import tidy
+from pdrp_planner.scenario.grid_references import is_whole_utm, looks_like_reference, read_reference
+from pdrp_planner.scenario.quantities import degrees, tidy
 
 GRID_KEYS = ("mgrs", "usng")
-
-_REFERENCE = re.compile(
-    r"(?:(?:MGRS|USNG):? ?)?(?:(\d{1,2})[ -]?([A-Z])|([ABYZ]))[ -]?([A-Z]{2})[ -]?(\d*)(?:[ -](\d+))?(?: ?\((.*)\))?"
-)
-_BANDS = "CDEFGHJKLMNPQRSTUVWX"
-"""Of 8° each from 80° S, and the last of 12°."""
-_EXAMPLE = "such as 32T MT 66043 49721"
-
-
-class GridSquare(NamedTuple):
-    """A reference names a square: the fewer its digits, the larger."""
-
-    letters: str
-    east_m: int
-    north_m: int
-    side_m: int
-
-    def lat_lon(self, east: float = 0.5, north: float = 0.5) -> tuple[float, float]:
-        """Of the point at these shares of the side, to a metre."""
-        east_m, north_m = (min(int(share * self.side_m), self.side_m - 1) for share in (east, north))
-        lat, lon = _converter().toLatLon(f"{self.letters}{self.east_m + east_m:05}{self.north_m + north_m:05}")
-        return lat, lon
-
-
-def looks_like_reference(text: object) -> bool:
-    return isinstance(text, str) and len(text) < 50 and bool((found := _parts(text)) and (found[1] or found[5]))
-
-
-def grid_square(text: str) -> GridSquare:
-    shown = repr(text[:40])
-    if not (found := _parts(text)):
-        raise ValueError(f"{shown} is not a whole MGRS or USNG reference; write one with its zone, {_EXAMPLE}")
-    zone, band, polar_band, letters, east, north, datum = found.groups()
-    if datum and re.sub(r"\W", "", datum) not in ("NAD83", "WGS84"):
-        raise ValueError(f"{shown} is on the datum {datum}; give it on WGS 84 or NAD 83")
-    if north is None:
-        east, north = east[: len(east) // 2], east[len(east) // 2 :]
-    if len(east) != len(north) or len(east) > 5:
-        raise ValueError(f"{shown} needs as many digits north as east, up to 5 each, {_EXAMPLE}")
-    side_m = 10 ** (5 - len(east))
-    prefix = polar_band or f"{int(zone):02}{band}"
-    square = GridSquare(prefix + letters, int(east or 0) * side_m, int(north or 0) * side_m, side_m)
-    if not _exists(square, band):
-        raise ValueError(f"{shown} is nowhere: zone {prefix} has no such square; check its letters")
-    return square
+"""Each of them takes any grid reference."""
+MOST_LETTERS = 120
+_FORMS = "write such as 47.402, 8.553 or N47 24.120 E8 33.180, or UTM or MGRS with its zone"
+_BETWEEN_HALVES = re.compile(r"\s*[,;/]\s*|\s+|(?<=[NSEW])|(?=[NSEW])")
 
 
 def with_lat_lon(place: Any, coarsest_m: int) -> Any:
@@ -62,9 +21,9 @@ def with_lat_lon(place: Any, coarsest_m: int) -> Any:
     if not given:
         return place
     if len(given) > 1 or place.get("lat") is not None or place.get("lon") is not None:
-        raise ValueError("give the place once: as mgrs, as usng, or as lat and lon")
+        raise ValueError(f"give the place once: as lat and lon, or as one of {', '.join(GRID_KEYS)}")
     text = str(place[given[0]])
-    square = grid_square(text)
+    square = read_reference(text)
     if square.side_m > coarsest_m:
         digits = 2 * (6 - len(str(coarsest_m)))
         raise ValueError(f"{text!r} names a square of {square.side_m:,} m; give at least {digits} digits")
@@ -73,36 +32,66 @@ def with_lat_lon(place: Any, coarsest_m: int) -> Any:
 
 
 def place_keys(text: str, *further: str) -> dict[str, str]:
-    """From `LAT,LON` or a grid reference, and then the values of `further` keys, all separated by commas."""
-    values = text.split(",")
-    names = ("mgrs", *further) if re.search("[A-Za-z]{2}", values[0].replace("deg", "")) else ("lat", "lon", *further)
-    if len(values) > len(names):
-        raise ValueError(f"{text[:60]!r} has too many values; give {','.join(names)}, with decimal points")
-    return dict(zip(names, values, strict=False))
+    """From a place, and then the values of `further` keys, each after a comma. The place may hold commas too."""
+    shown = repr(text[:60])
+    if len(text) > MOST_LETTERS:
+        raise ValueError(f"{shown} is too long for a place; {_FORMS}")
+    values = tidy(text).split(",")
+    is_grid = any(looks_like_reference(",".join(values[:count])) for count in (1, 2))
+    keys, rest = _grid_reference(values, shown) if is_grid else _lat_and_lon(values, len(further), shown)
+    if len(rest) > len(further):
+        raise ValueError(f"{shown} has too many values; give {','.join([*keys, *further])}, with decimal points")
+    return keys | dict(zip(further, rest, strict=False))
 
 
-def _parts(text: str) -> re.Match[str] | None:
-    return _REFERENCE.fullmatch(" ".join(tidy(text).upper().split()))
+def _grid_reference(values: list[str], shown: str) -> tuple[dict[str, str], list[str]]:
+    """And the values after it."""
+    count = next((count for count in (1, 2, 3) if is_whole_utm(",".join(values[:count]))), 1)
+    halves = re.match(r"[^,]*[A-Za-z]{2} (\d{3,5}), ?(\d+)(?:,|$)", ",".join(values))
+    if halves and len(halves[1]) == len(halves[2]):
+        raise ValueError(f"{shown} has a comma where its east and north may meet; write a space between them")
+    return {"mgrs": ",".join(values[:count])}, values[count:]
 
 
-def _exists(square: GridSquare, band: str | None) -> bool:
-    """The library lets a wrong band pass, which can move a place by 2,000 km."""
-    from mgrs.core import MGRSError
+def _lat_and_lon(values: list[str], most_further: int, shown: str) -> tuple[dict[str, str], list[str]]:
+    """And the values after them. Only the first comma can part two halves that are not written alike."""
+    values = [re.sub(r"[()\[\]]", "", value) for value in values]
+    least = max(len(values) - most_further, 1)
+    ways = [(values[0], values[1], 2)] if least <= 2 <= len(values) else []
+    for count in range(least, len(values) + 1):
+        ways += [(lat, lon, count) for lat, lon in _alike_halves(",".join(values[:count]).strip())]
+    readings = {(angles, count): (lat, lon) for lat, lon, count in ways if (angles := _angles(lat, lon))}
+    if len(readings) > 1:
+        raise ValueError(f"{shown} can be read in two ways; write it with decimal points, as 47.402, 8.553")
+    if readings:
+        (((_, count), (lat, lon)),) = readings.items()
+        return {"lat": lat, "lon": lon}, values[count:]
+    if len(values) > 1 and _angles(values[0], "0"):  # What is wrong with the rest is told key by key.
+        return {"lat": values[0], "lon": values[1]}, values[2:]
+    raise ValueError(f"{shown} is not a whole place; {_FORMS}")
 
+
+def _angles(lat: str, lon: str) -> tuple[float, float] | None:
+    """A latitude beyond 90 passes, so that it can be told as swapped."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            lat, _ = square.lat_lon()
-    except MGRSError:
+        angles = degrees(lat, "lat"), degrees(lon, "lon")
+    except ValueError:
+        return None
+    return angles if max(map(abs, angles)) <= 180 else None
+
+
+def _alike_halves(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut `text` into two halves that are written alike. The one with N or S comes first."""
+    for gap in _BETWEEN_HALVES.finditer(text):
+        first, second = text[: gap.start()], text[gap.end() :]
+        if _are_alike(first, second) and not (gap[0] == "," and "," in first):
+            yield (second, first) if re.search("[NS]", second.upper()) else (first, second)
+
+
+def _are_alike(first: str, second: str) -> bool:
+    """`47 24.120` is half a place, and must not pass for latitude 47 and longitude 24.120."""
+    marks = [(bool(re.search("[NSEW]", half.upper())), bool(re.search("[°º]", half))) for half in (first, second)]
+    if marks[0] != marks[1] or ("," in first) != ("," in second):
         return False
-    if band is None:
-        return True
-    south, slack_deg = 8 * _BANDS.find(band) - 80, square.side_m / 1e5 + 0.01
-    return south - slack_deg <= lat <= south + (12 if band == "X" else 8) + slack_deg
-
-
-@functools.cache
-def _converter() -> Any:
-    import mgrs
-
-    return mgrs.MGRS()
+    figures = [re.sub(r"\d+", "0", " ".join(re.findall(r"[\d.,]+", half))) for half in (first, second)]
+    return any(marks[0]) or figures[0] == figures[1] != "0"

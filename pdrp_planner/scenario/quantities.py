@@ -37,6 +37,8 @@ _ANGLE = re.compile(
     rf"([NSEW])?\s*([+-])?({_FIGURES})(?:(?:\s*[°ºd:]\s*|\s+)({_FIGURES})(?:(?:\s*['′m:]\s*|\s+)({_FIGURES}))?)?"
     r"\s*(?:°|º|deg|''|′′|['′\"″”])?\s*([NSEW])?"
 )
+_SMALL_HEMISPHERE = re.compile(r"(?<![a-z])[new](?![a-z])|^s|(?<=[\s'\"′″°])s$")
+"""An s straight after a figure may mean seconds."""
 
 
 def tidy(text: str) -> str:
@@ -106,7 +108,7 @@ def degrees(text: str, axis: Axis) -> float:
     if _PLAIN["."].fullmatch(text):
         return float(text)
     name, letters = ("latitude", "NS") if axis == "lat" else ("longitude", "EW")
-    angle = _ANGLE.fullmatch(re.sub(r"(?<![a-z])[new]\b|(?<=[\s'\"′″°])s$", lambda found: found[0].upper(), text))
+    angle = _ANGLE.fullmatch(_SMALL_HEMISPHERE.sub(lambda found: found[0].upper(), text))
     mend = f"{text[:40]!r} is not a {name}; write such as 33.9015 or 33° 54.09' {letters[0]}"
     if not angle:
         raise ValueError(mend)

@@ -23,10 +23,15 @@ from pdrp_planner.studies.cases import Case, Sites, Study
 MOST_CASES = 100_000
 
 
+def is_instance(path: Path) -> bool:
+    """Otherwise it is a scenario."""
+    return path.suffix.lower() not in (".yaml", ".yml") and '"heatmap"' not in text_file.read_text(path)
+
+
 def load_study(path: Path, sites: Sites | None = None) -> Study:
     """`path` is an instance or a scenario. `sites` are candidates for bases, besides its own."""
     sites = sites or {}
-    if path.suffix.lower() not in (".yaml", ".yml") and '"heatmap"' not in text_file.read_text(path):
+    if is_instance(path):
         instance = load_instance(path)
         xy, count = instance.network.xy, instance.cell_count
         own = {f"base{node - count}": (float(xy[node, 0]), float(xy[node, 1])) for node in range(count, len(xy))}

@@ -131,6 +131,9 @@ def test_the_keyboard_alone_will_do_and_a_recall_needs_one_click_whatever_is_ope
     page.locator("#place").focus()
     keys.type("north of here\n")
     operator.shows("#tool-fault", "north of here")
+    page.locator("#place").fill("47.4030 8.5505")
+    keys.press("Enter")
+    operator.shows("#tool-help", "At 47.40300, 8.55050.")
     page.locator("#place").fill("32T LR 45136 95992")
     tab_to("Send")
     (tip,) = next_order(console, operator).changes.tips

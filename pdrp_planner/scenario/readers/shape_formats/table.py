@@ -14,7 +14,7 @@ import shapely
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario import quantities
-from pdrp_planner.scenario.places import grid_square
+from pdrp_planner.scenario.grid_references import read_reference
 from pdrp_planner.scenario.quantities import Axis, folded
 from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer, Shapes
@@ -26,7 +26,7 @@ HEADER_WITHIN_ROWS = 50
 MAX_COLUMNS = 500
 LEAST_SQUARE_M = 100
 """A grid reference that names a square this large stands for the square, and a finer one for a point."""
-_NO_HEADER = "no row names the position columns. Add a header row with lat and lon (or x and y, wkt, or mgrs)."
+_NO_HEADER = "no row names the position columns. Add a header row with lat and lon (or x and y, wkt, mgrs or utm)."
 
 Row = tuple[int, Cells]
 
@@ -191,7 +191,7 @@ def _referenced(cell: Any, place: str) -> shapely.Geometry | None:
     if folded(cell) in quantities.BLANKS:
         return None
     try:
-        square = grid_square(str(cell))
+        square = read_reference(str(cell))
     except ValueError as error:
         raise InputError(f"{place}: {error}.") from None
     if square.side_m < LEAST_SQUARE_M:

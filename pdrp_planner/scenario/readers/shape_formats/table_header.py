@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from pdrp_planner.scenario.places import GRID_KEYS, looks_like_reference
+from pdrp_planner.scenario.grid_references import looks_like_reference
 from pdrp_planner.scenario.quantities import AXIS_NAMES, BLANKS, Axis, folded
 
 _GRID_NAMES: dict[str, Axis] = {"x": "lon", "easting": "lon", "y": "lat", "northing": "lat"}
 _SHAPE_NAMES = ("wkt", "geometry", "geom", "the_geom")
-_PLACE_NAMES = re.compile(rf"{'|'.join(GRID_KEYS)}|grid|ref|loca|posi|place|coord|koord|geo")
+_PLACE_NAMES = re.compile(r"mgrs|usng|utm|grid|ref|loca|posi|place|coord|koord|geo")
 _HXL_TAG = re.compile(r"#[a-z]\w*( ?\+[a-z]\w*)*")
 
 Cells = Sequence[Any]
