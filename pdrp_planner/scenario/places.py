@@ -57,9 +57,13 @@ def _lat_and_lon(values: list[str], most_further: int, shown: str) -> tuple[dict
     """And the values after them. Only the first comma can part two halves that are not written alike."""
     values = [re.sub(r"[()\[\]]", "", value) for value in values]
     least = max(len(values) - most_further, 1)
-    ways = [(values[0], values[1], 2)] if least <= 2 <= len(values) else []
-    for count in range(least, len(values) + 1):
-        ways += [(lat, lon, count) for lat, lon in _alike_halves(",".join(values[:count]).strip())]
+    ways = [
+        (lat, lon, count)
+        for count in range(least, len(values) + 1)
+        for lat, lon in _alike_halves(",".join(values[:count]).strip())
+    ]
+    if least <= 2 and any("," in lat for lat, _, _ in ways):  # That decimal comma may part the halves instead.
+        ways.append((values[0], values[1], 2))
     readings = {(angles, count): (lat, lon) for lat, lon, count in ways if (angles := _angles(lat, lon))}
     if len(readings) > 1:
         raise ValueError(f"{shown} can be read in two ways; write it with decimal points, as 47.402, 8.553")
