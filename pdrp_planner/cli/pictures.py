@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def command(
     plan: Annotated[Path, typer.Argument(help="The latest plan.json of the search.")],
-    folder: Annotated[Path, typer.Argument(help="A card of pictures, or a PX4 or ArduPilot log.")],
+    folder: Annotated[Path, typer.Argument(help="A card of pictures or videos, or a flight's log.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the next revision.")],
     finds: Annotated[list[Path] | None, typer.Option(help="ADIAT's results, or a table of points.")] = None,
     takeoff: Annotated[
@@ -41,7 +41,7 @@ def command(
     from pdrp_planner.operation.changes import Changes
     from pdrp_planner.pictures.find_files import read_finds
     from pdrp_planner.pictures.next_revision import next_revision
-    from pdrp_planner.pictures.results import NAMES_SHOWN, gaps_of, notes_on, result_files
+    from pdrp_planner.pictures.results import NAMES_SHOWN, gaps_of, in_short, notes_on, result_files
     from pdrp_planner.scenario.validation import validated
     from pdrp_planner.storage import write_whole
 
@@ -60,7 +60,7 @@ def command(
     write_results(revised, output)
     for name, content in files.items():
         write_whole(output / name, content)
-    for file, why in evidence.skipped[NAMES_SHOWN:]:
+    for file, why in in_short(evidence.skipped)[NAMES_SHOWN:]:
         warn(f"skipped {file}: it {why}.")
     print_revision(revised, output)
     print(f"Beside them: {', '.join(files)}")
@@ -70,19 +70,22 @@ def _evidence(plan: "Plan", folder: Path, elevation_m: float | None, assume_down
     from rich.console import Console
     from rich.progress import track
 
-    from pdrp_planner.pictures.card import read_card
+    from pdrp_planner.pictures.card import Skipped, read_card
     from pdrp_planner.pictures.evidence import evidence_of
-    from pdrp_planner.pictures.results import NAMES_SHOWN
+    from pdrp_planner.pictures.logs.formats import LOGS_READ
+    from pdrp_planner.pictures.results import NAMES_SHOWN, in_short
 
     console = Console(stderr=True)
     bar = partial(track, description="Reading", console=console, transient=True, disable=not console.is_terminal)
-    card = read_card(folder, bar)
+    card = read_card(folder, bar, plan.area.scan_time_s or 1.0)
     evidence = evidence_of(plan, card, elevation_m, assume_down) if card.pictures else None
     if evidence and evidence.pictures:
         return evidence
-    skipped = evidence.skipped if evidence else card.skipped
+    skipped = in_short(evidence.skipped if evidence else card.skipped)
+    skipped += [Skipped(file, "is of a kind that is not read") for file in card.other_files]
     raise InputError(
-        f"{folder}: holds no picture that shows the ground of this search. Give the drone's own files, or its log."
+        f"{folder}: holds no picture that shows the ground of this search. "
+        f"Give the drone's own JPEG, PNG, TIFF or DNG files, or {LOGS_READ}."
         + "".join(f"\n  {file} {why}." for file, why in skipped[:NAMES_SHOWN])
         + f"\n  and {len(skipped) - NAMES_SHOWN:,} more." * (len(skipped) > NAMES_SHOWN)
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.pictures.logs import is_log, read_log
+from pdrp_planner.pictures.logs.formats import read_log
 from pdrp_planner.pictures.metadata import read_picture
 from pdrp_planner.pictures.picture import Picture, UnusableError, printable
 
@@ -25,12 +25,15 @@ class Skipped(NamedTuple):
 class Card:
     pictures: list[Picture] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
-    other_files: int = 0
+    other_files: list[str] = field(default_factory=list)
     """Videos and the like."""
 
 
-def read_card(source: Path, shown: Callable[[Sequence[Path]], Iterable[Path]] = iter) -> Card:
-    """`source` is a folder or one file. The files pass through `shown`, which may draw a progress bar."""
+def read_card(source: Path, shown: Callable[[Sequence[Path]], Iterable[Path]] = iter, look_s: float = 2.0) -> Card:
+    """`source` is a folder or one file. The files pass through `shown`, which may draw a progress bar.
+
+    A video gives a frame in each `look_s`.
+    """
     if not source.exists():
         raise InputError(f"{source}: there is no such folder or file. Give the card, or a copy of it.")
     card, folder = Card(), source if source.is_dir() else source.parent
@@ -40,13 +43,13 @@ def read_card(source: Path, shown: Callable[[Sequence[Path]], Iterable[Path]] = 
         name, suffix = printable(path.relative_to(folder).as_posix()), path.suffix.lower()
         try:
             if not path.is_file() or (suffix == ".dng" and path.with_suffix("") in developed):
-                card.other_files += 1
+                card.other_files.append(name)
             elif suffix in PICTURE_SUFFIXES:
                 card.pictures.append(read_picture(path, name))
-            elif suffix == ".ulg" or (suffix == ".bin" and is_log(path)):
-                card.pictures += read_log(path, name)
+            elif entries := read_log(path, name, look_s):
+                card.pictures += entries
             else:
-                card.other_files += 1
+                card.other_files.append(name)
         except UnusableError as error:
             card.skipped.append(Skipped(name, str(error)))
         except OSError as error:

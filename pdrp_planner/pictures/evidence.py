@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pdrp_planner.operation.belief.ledger import CountedPicture, ledger_of
+from pdrp_planner.pictures.aims import aims_of
 from pdrp_planner.pictures.card import Card, Skipped
-from pdrp_planner.pictures.flights import takeoff_m, trips_of_pictures
+from pdrp_planner.pictures.flights import flights_of, takeoff_m
 from pdrp_planner.pictures.footprints import Views, outlines
-from pdrp_planner.pictures.looks import first_of_each_look
+from pdrp_planner.pictures.looks import first_of_each_look, repeated_entries
 from pdrp_planner.pictures.picture import Picture
 from pdrp_planner.pictures.rectangles import strips_of_outlines
 from pdrp_planner.pictures.views import cameras_of, half_angles, views_of
@@ -31,12 +32,18 @@ class Evidence:
     views: Views
     outlines: Floats
     trips: list[Trip | None]
+    remarks: list[str]
+    """How its angles were read, where that took a choice."""
     new: list[int]
     """Those that each add a look."""
     earlier: list[int]
     """Those that an earlier revision has counted."""
     copies: int
     skipped: list[Skipped]
+    unusable: list[Picture]
+    """The skipped ones that have a place."""
+    doubted: list[Trip]
+    """Pictures lie along these trips, but seem to be of an earlier flight."""
 
 
 def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume_down: bool = False) -> Evidence:
@@ -44,18 +51,24 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
     counted = {record.digest: record for record in ledger_of(plan).pictures}
     digests = [picture.digest for picture in card.pictures]
     fresh = {digest: picture for digest, picture in zip(digests, card.pictures, strict=True) if digest not in counted}
-    trips = dict(zip(fresh, trips_of_pictures(plan, list(fresh.values())), strict=True))
+    # Of two logs of one flight, the one that knows the gimbal's angles comes first.
+    fresh = dict(sorted(fresh.items(), key=lambda item: item[1].lens == "log" and not _tells_the_gimbal(item[1])))
+    repeated = repeated_entries(plan.area.frame, list(counted.values()), list(fresh.values()))
+    fresh = {digest: picture for k, (digest, picture) in enumerate(fresh.items()) if k not in repeated}
+    flights = flights_of(plan, list(fresh.values()), list(counted.values()), _reported_cells(plan))
+    trips = dict(zip(fresh, flights.trips, strict=True))
     records = [
-        counted.get(digest) or _record(plan, picture, digest, trips[digest], elevation_m)
+        counted.get(digest) or _record(plan, picture, digest, trips.get(digest), elevation_m)
         for digest, picture in zip(digests, card.pictures, strict=True)
     ]
-    views, reasons = views_of(plan, card.pictures, np.array([record.takeoff_m for record in records]), assume_down)
+    aims = aims_of(card.pictures, assume_down)
+    views, reasons = views_of(plan, card.pictures, aims, np.array([record.takeoff_m for record in records]))
     skipped = [Skipped(picture.file, why) for picture, why in zip(card.pictures, reasons, strict=True) if why]
     usable = [k for k, why in enumerate(reasons) if not why]
     pictures, records, views = [card.pictures[k] for k in usable], [records[k] for k in usable], views.only(usable)
 
     originals = sorted({record.digest: k for k, record in reversed(list(enumerate(records)))}.values())
-    unknown = [k for k in originals if records[k].digest not in counted]
+    unknown = [k for k in originals if records[k].digest in fresh]
     cameras = cameras_of(plan)
 
     def misfit(k: int) -> tuple[bool, float]:
@@ -73,27 +86,42 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
         views,
         outlines(plan.area, views),
         [trips.get(record.digest) for record in records],
+        [aims[k].remark for k in usable],
         new,
         earlier=[k for k in originals if records[k].digest in counted],
         copies=len(pictures) - len(originals),
         skipped=sorted(card.skipped + skipped),
+        unusable=[picture for picture, why in zip(card.pictures, reasons, strict=True) if why],
+        doubted=flights.doubted,
     )
 
 
 def with_evidence(plan: Plan, evidence: Evidence) -> tuple[Plan, bool]:
     """The plan with what all pictures so far show as its only search done, and whether other credit was dropped."""
-    ledger, covered, new = ledger_of(plan), plan.covered, evidence.new
-    shown = Covered(
-        covered.strips[: ledger.strips_shown],
-        {cell: min(strip, ledger.strips_shown) for cell, strip in covered.counted_from.items()},
-        covered.spans,
-    )
+    ledger, covered, new, shown = ledger_of(plan), plan.covered, evidence.new, _shown(plan)
     dropped = len(shown.strips) < len(covered.strips) or bool((plan.scans_done > _scans(plan, shown)).any())
     strips = strips_of_outlines(plan.area.frame, evidence.views.only(new), evidence.outlines[new]) if new else []
     shown = shown._replace(strips=(*shown.strips, *strips))
     records = {record.digest: record for record in (*ledger.pictures, *(evidence.records[k] for k in new))}
     ledger = ledger.model_copy(update={"pictures": tuple(records.values()), "strips_shown": len(shown.strips)})
     return replace(plan, covered=shown, scans_done=_scans(plan, shown), ledger=ledger.stored), dropped
+
+
+def _tells_the_gimbal(entry: Picture) -> bool:
+    return entry.attitude is not None and not entry.attitude.of_airframe and not entry.fault
+
+
+def _shown(plan: Plan) -> Covered:
+    """What the pictures so far show, without anybody's word."""
+    covered, count = plan.covered, ledger_of(plan).strips_shown
+    counted_from = {cell: min(strip, count) for cell, strip in covered.counted_from.items()}
+    return Covered(covered.strips[:count], counted_from, covered.spans)
+
+
+def _reported_cells(plan: Plan) -> np.ndarray:
+    """For each cell, whether some of its search is taken on somebody's word."""
+    shown = _shown(plan)
+    return plan.seen_before > replace(plan, covered=shown, scans_done=_scans(plan, shown)).seen_before + 1e-6
 
 
 def _record(plan: Plan, picture: Picture, digest: str, trip: Trip | None, elevation_m: float | None) -> CountedPicture:

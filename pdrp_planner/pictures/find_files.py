@@ -1,10 +1,8 @@
-"""What others have found in the pictures: ADIAT's results, or any file of points."""
+"""What others have found in the pictures: ADIAT's results, or any file of points. What is left out is named."""
 
-import math
 import re
 from collections.abc import Iterator
-from pathlib import Path, PureWindowsPath
-from xml.etree.ElementTree import Element
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -13,10 +11,11 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.ledger import Find
 from pdrp_planner.operation.changes import MAX_TARGETS
+from pdrp_planner.pictures.adiat import adiat_finds
 from pdrp_planner.pictures.evidence import Evidence
-from pdrp_planner.pictures.footprints import ground_points, is_steep_enough
 from pdrp_planner.pictures.picture import printable
 from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.quantities import BLANKS, number
 from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.columns import category, numbers_in
 from pdrp_planner.scenario.readers.features import Features, single_parts
@@ -27,16 +26,17 @@ ADIAT_FILE = "ADIAT_Data.xml"
 PICTURE_COLUMNS = ("picture", "file", "image", "photo", "filename")
 PEOPLE_COLUMNS = ("people", "found", "count", "targets")
 STATUS_COLUMNS = ("status", "kind")
-IS_TIP = {
-    "": False,
-    "found": False,
-    "report": False,
-    "confirmed": False,
-    "tip": True,
-    "possible": True,
-    "unconfirmed": True,
-}
+CONFIDENCE_COLUMNS = ("confidence", "confidence (%)", "conf", "probability", "score")
+IS_TIP = {"found": False, "report": False, "confirmed": False, "tip": True, "possible": True, "unconfirmed": True}
+CONFIDENCE_WORDS = {"low": 0.0, "medium": 0.0, "high": 1.0}
+LEAST_CONFIDENCE = 0.5
+"""Below this a find is more likely nobody than somebody."""
 MOST_FINDS = 5000
+
+# What ADIAT exports as KML and to CalTopo.
+_ADIAT_FIND = re.compile(r"(.+) - AOI \d+")
+_ADIAT_COVERAGE = re.compile(r"Coverage (Extent|Area \d+)")
+_ADIAT_DRONE, _ADIAT_UNPLACED = "Drone/Image Location", "Image GPS ("
 
 
 def read_finds(path: Path, area: SearchArea, evidence: Evidence, warnings: list[str]) -> list[Find]:
@@ -46,96 +46,106 @@ def read_finds(path: Path, area: SearchArea, evidence: Evidence, warnings: list[
     if path.suffix.lower() == ".xml":
         root = parse_xml(decoded(limits.read_bytes(path, str(path)), str(path), warnings), str(path))
     if root is not None and root.find("images") is not None:
-        finds = list(_of_adiat(root, str(path), area, evidence, warnings))
+        finds = list(adiat_finds(root, str(path), area, evidence, warnings))
     else:
-        finds = [find for features in read_features(LayerFile(file=path), warnings) for find in _of_points(features)]
+        layers = read_features(LayerFile(file=path), warnings)
+        of_adiat = any(_ADIAT_FIND.fullmatch(title) for features in layers for title in _titles(features))
+        layers = [_without_adiats_extras(features, of_adiat, warnings) for features in layers]
+        finds = [find for features in layers for find in _of_points(features, warnings)]
     if len(finds) > MOST_FINDS:
         raise InputError(
             f"{path}: has {len(finds):,} finds, and the limit is {MOST_FINDS:,}. Keep those that were checked."
         )
+    if not finds:
+        warnings.append(f"{path}: gives no find.")
     return finds
 
 
-def _of_adiat(root: Element, source: str, area: SearchArea, evidence: Evidence, warnings: list[str]) -> Iterator[Find]:
-    """Its candidates are pixels of the full picture. Only those that somebody has flagged count."""
-    by_name: dict[str, list[int]] = {}
-    for k, picture in enumerate(evidence.pictures):
-        by_name.setdefault(picture.file.rpartition("/")[2].lower(), []).append(k)
-    unflagged = 0
-    for image in root.iterfind("images/image"):
-        candidates = image.findall("areas_of_interest")
-        flagged = [one for one in candidates if one.get("flagged", "").strip().lower() in ("true", "1")]
-        unflagged += len(candidates) - len(flagged)
-        path = PureWindowsPath(printable(image.get("path", "")))
-        rows = by_name.get(path.name.lower(), [])
-        rows = [k for k in rows if len(rows) == 1 or _folder_of(evidence.pictures[k].file) == path.parent.name] or rows
-        for candidate in flagged:
-            spot = re.fullmatch(r"\s*\(?\s*([\d.]{1,12})\s*,\s*([\d.]{1,12})\s*\)?\s*", candidate.get("center", ""))
-            try:
-                if len({evidence.records[k].digest for k in rows}) != 1:
-                    raise ValueError(
-                        "several pictures have that name" if rows else "that picture is missing or was skipped"
-                    )
-                if spot is None:
-                    raise ValueError("its center is not a pixel")
-                yield _at_pixel(area, evidence, rows[0], float(spot[1]), float(spot[2]))
-            except ValueError as error:
-                warnings.append(
-                    f"{source}: a flagged find in {path.name} has no place, since {error}. Look at it yourself."
-                )
-    if unflagged:
-        warnings.append(f"{source}: left out {unflagged:,} candidates that nobody has flagged.")
+def _first_column(features: Features, names: tuple[str, ...]) -> str | None:
+    return next(filter(features.has_column, names), None)
 
 
-def _folder_of(file: str) -> str:
-    return PureWindowsPath(file).parent.name
+def _texts(features: Features, *names: str) -> list[str]:
+    name = _first_column(features, names)
+    values = features.column(name) if name else [None] * len(features)
+    return ["" if value is None or value != value else str(value).strip() for value in values]
 
 
-def _at_pixel(area: SearchArea, evidence: Evidence, row: int, x: float, y: float) -> Find:
-    picture, view = evidence.pictures[row], evidence.views.only([row])
-    spot = np.array([[[x + 0.5, y + 0.5]]]) / (picture.pixels or math.nan) * 2 - 1
-    if not (abs(spot) <= 1.01).all():
-        raise ValueError("it lies outside the picture")
-    if view.is_round[0]:
-        raise ValueError("the picture has no heading")
-    if not is_steep_enough(view.rays(spot)).all():
-        raise ValueError("it lies too near the horizon")
-    lat, lon = area.frame.lat_lon(ground_points(area, view, view.rays(spot))[0, 0]).round(7).tolist()
-    return Find(lat, lon, 1.0, False, (picture.file,))
+def _titles(features: Features) -> list[str]:
+    return [name or title for name, title in zip(_texts(features, "name"), _texts(features, "title"), strict=True)]
 
 
-def _of_points(features: Features) -> Iterator[Find]:
-    def first_of(names: tuple[str, ...]) -> str | None:
-        return next(filter(features.has_column, names), None)
+def _without_adiats_extras(features: Features, of_adiat: bool, warnings: list[str]) -> Features:
+    """Its maps also have the places and outlines of the pictures. A marker that somebody has added stays."""
+    pairs = list(zip(_titles(features), _texts(features, "description"), strict=True))
+    extra = np.array(
+        [
+            title == _ADIAT_DRONE or description.startswith(_ADIAT_DRONE) or bool(_ADIAT_COVERAGE.fullmatch(title))
+            for title, description in pairs
+        ]
+    )
+    drawn = ~extra & (shapely.get_dimensions(features.shapes) > 0) & of_adiat
+    unplaced = np.array([_ADIAT_UNPLACED in description for _, description in pairs])
+    for rows, what in (
+        (extra, "left out as the places and outlines of pictures"),
+        (drawn, "left out for not being points"),
+        (unplaced, "ADIAT has put these finds where the drone was, so look at their pictures"),
+    ):
+        if rows.any():
+            warnings.append(f"{features.source}: {what}: {features.labels(np.flatnonzero(rows))}.")
+    return features.only(~extra & ~drawn)
 
-    def texts(*names: str) -> list[str]:
-        name = first_of(names)
-        values = features.column(name) if name else [None] * len(features)
-        return ["" if value is None or value != value else printable(str(value).strip()) for value in values]
 
-    counted = first_of(PEOPLE_COLUMNS)
+def _of_points(features: Features, warnings: list[str]) -> Iterator[Find]:
+    counted = _first_column(features, PEOPLE_COLUMNS)
     people = np.nan_to_num(numbers_in(features, counted), nan=1.0) if counted else np.ones(len(features))
-    pictures, statuses, titles = texts(*PICTURE_COLUMNS), texts(*STATUS_COLUMNS), texts("name")
-    # ADIAT's KML also has the places of the pictures, and their outlines.
-    of_adiat = [re.fullmatch(r"(.+) - AOI \d+", title) for title in titles]
+    pictures, titles, is_tip = _texts(features, *PICTURE_COLUMNS), _titles(features), _are_tips(features, warnings)
     parts, owners = single_parts(features.shapes)
     for part, k in zip(parts, owners.tolist(), strict=True):
-        where, named = f"{features.source}, {features.label(k)}", of_adiat[k]
-        if any(of_adiat) and not named:
-            continue
+        where, of_adiat = f"{features.source}, {features.label(k)}", _ADIAT_FIND.fullmatch(titles[k])
         if not isinstance(part, shapely.Point):
             raise InputError(f"{where}: is not a point. Give one point for each find.")
-        if category(statuses[k]) not in IS_TIP:
-            raise InputError(f"{where}: its status is {statuses[k][:40]!r}. Write found or possible.")
         if not 0 <= people[k] <= MAX_TARGETS:
             raise InputError(f"{where}: '{counted}' is {people[k]:g}. Give a number of people.")
-        picture = named[1] if named else pictures[k]
+        picture = printable(of_adiat[1] if of_adiat else pictures[k])
         lon = part.x - 360 * round(part.x / 360)
         if people[k]:
-            yield Find(
-                round(part.y, 7),
-                round(lon, 7),
-                float(people[k]),
-                IS_TIP[category(statuses[k])],
-                (picture,) * bool(picture),
+            yield Find(round(part.y, 7), round(lon, 7), float(people[k]), is_tip[k], (picture,) * bool(picture))
+    if not people.all():
+        nobody = features.labels(np.flatnonzero(people == 0))
+        warnings.append(f"{features.source}: left out, since '{counted}' is 0: {nobody}.")
+
+
+def _are_tips(features: Features, warnings: list[str]) -> list[bool]:
+    """By each find's status, and without one by its confidence."""
+    statuses = _texts(features, *STATUS_COLUMNS)
+    for k, status in enumerate(statuses):
+        if status and category(status) not in IS_TIP:
+            raise InputError(
+                f"{features.source}, {features.label(k)}: its status is {status[:40]!r}. Write found or possible."
             )
+    doubtful = [False] * len(features)
+    if column := _first_column(features, CONFIDENCE_COLUMNS):
+        doubtful = [confidence < LEAST_CONFIDENCE for confidence in _confidences(_texts(features, column))]
+        count = sum(doubt and not status for doubt, status in zip(doubtful, statuses, strict=True))
+        warnings.append(
+            f"{features.source}: '{column}' only decides where a find has no status. It makes {count:,} of "
+            f"{len(features):,} possible, being under {LEAST_CONFIDENCE:.0%} or not understood. Each counts in full."
+        )
+    return [IS_TIP.get(category(status), doubt) for status, doubt in zip(statuses, doubtful, strict=True)]
+
+
+def _confidences(texts: list[str]) -> list[float]:
+    """From 0 to 1. A blank is 1, and unknown words are 0. If any plain number is above 1, all are per cent."""
+    plain: dict[str, float] = {}
+    others = dict.fromkeys(BLANKS, 1.0) | CONFIDENCE_WORDS
+    for text in set(map(category, texts)) - others.keys():
+        try:
+            value = number(text.removesuffix("%").replace(",", "."))
+        except ValueError:
+            others[text] = 0.0
+        else:
+            (others if text.endswith("%") else plain)[text] = value / 100 if text.endswith("%") else value
+    whole = 100 if max(plain.values(), default=0) > 1 else 1
+    known = others | {text: value / whole for text, value in plain.items()}
+    return [known[category(text)] for text in texts]

@@ -15,10 +15,10 @@ SAME_PERSON_M = 5.0
 """Finds this close in different pictures are taken as one."""
 
 
-def with_finds(plan: Plan, finds: Sequence[Find]) -> tuple[Plan, tuple[Report, ...], tuple[Tip, ...]]:
+def with_finds(plan: Plan, finds: Sequence[Find], notes: list[str]) -> tuple[Plan, tuple[Report, ...], tuple[Tip, ...]]:
     """The plan with all finds so far in its ledger, and what the new ones ask of a replan."""
     ledger = ledger_of(plan)
-    known = _merged(plan, ledger.finds, finds)
+    known = _merged(plan, ledger.finds, finds, notes)
     if not known:
         return plan, (), ()
     cells = cells_at(plan.area, plan.area.frame.east_north([f.lat for f in known], [f.lon for f in known])).tolist()
@@ -36,7 +36,7 @@ def with_finds(plan: Plan, finds: Sequence[Find]) -> tuple[Plan, tuple[Report, .
     return replace(plan, ledger=ledger.model_copy(update={"finds": tuple(known)}).stored), tuple(reports), tips
 
 
-def _merged(plan: Plan, earlier: Sequence[Find], finds: Sequence[Find]) -> list[Find]:
+def _merged(plan: Plan, earlier: Sequence[Find], finds: Sequence[Find], notes: list[str]) -> list[Find]:
     """The earlier ones keep their indices."""
     everything = [*earlier, *finds]
     xy = plan.area.frame.east_north([f.lat for f in everything], [f.lon for f in everything]) @ [1, 1j]
@@ -58,6 +58,15 @@ def _merged(plan: Plan, earlier: Sequence[Find], finds: Sequence[Find]) -> list[
             same = len(known)
             known.append(find)
             places.append(place)
+        elif find.people > known[same].people and same < len(earlier):
+            notes.append(
+                f"The find of {find.people:g} at {find.lat:.6f}, {find.lon:.6f} is taken as the earlier one of "
+                f"{known[same].people:g} there, which stands. Report the others with pdrp replan."
+            )
+        else:
+            known[same] = known[same]._replace(people=max(known[same].people, find.people))
         claimed.add((same, find.pictures))
         known[same] = known[same]._replace(pictures=tuple(dict.fromkeys(known[same].pictures + find.pictures)))
+    if same_ones := len(everything) - len(known):
+        notes.append(f"Finds within {SAME_PERSON_M:g} m of another, and taken as the same: {same_ones:,}.")
     return known

@@ -1,6 +1,5 @@
-"""A picture's place, attitude and lens, from its EXIF and XMP. Only numbers are taken from them."""
+"""A picture's place, attitude and lens, from its EXIF and from the XMP that `makers.py` describes."""
 
-import math
 import re
 import warnings
 from collections.abc import Mapping
@@ -12,42 +11,86 @@ from typing import IO, Any
 from PIL import Image, UnidentifiedImageError
 from PIL.ExifTags import GPS, IFD, Base
 
-from pdrp_planner.pictures.picture import Attitude, Lens, Picture, UnusableError
+from pdrp_planner.pictures.makers import Angles, Maker, maker_of
+from pdrp_planner.pictures.picture import (
+    Attitude,
+    Lens,
+    Picture,
+    UnusableError,
+    half_width_of,
+    is_place,
+    number_in,
+    printable,
+)
+from pdrp_planner.pictures.xmp import xmp_values
 
-FULL_FRAME_DIAGONAL_MM = math.hypot(36, 24)
-MOST_XMP_BYTES = 2**18
 _END_MARKS = {"JPEG": b"\xff\xd9", "MPO": b"\xff\xd9", "PNG": b"IEND"}
-_XMP_VALUE = re.compile(rb"""(drone-dji|DJI|drone|Camera):(\w{1,40})(?:\s{0,9}=\s{0,9}["']|>)([^"'<]{1,60})["'<]""")
 _NUMBER_AND_LENS = re.compile(r"_(\d{4})(?:_([A-Z]{1,4}))?\.\w+$")
 _THERMAL_PIXELS = ((640, 512), (1280, 1024), (336, 256), (320, 256))
 _MM_IN_UNIT = {2: 25.4, 3: 10.0, 4: 1.0}
+_TELLS_AN_ANGLE = re.compile(
+    r"pitch|tilt|quat|omega|(camera|gimbal|sensor).*(orientation|attitude|elevation|angle)", re.I
+)
+_NOT_THE_CAMERAS = re.compile(r"flight|vehicle|platform|drone|aircraft|pixel", re.I)
 
 Tags = Mapping[Any, Any]
 
 
 def read_picture(path: Path, name: str) -> Picture:
     pixels, exif, gps, packet = _headers(path)
-    xmp: dict[str, str] = {}
-    for prefix, key, value in _XMP_VALUE.findall(packet[:MOST_XMP_BYTES]):
-        xmp.setdefault(("Camera:" if prefix == b"Camera" else "") + key.decode(), value.decode("latin-1").strip())
-    lat, lon = _position(gps, xmp)
-    alt_m = _number(gps.get(GPS.GPSAltitude))
+    camera = " ".join(str(exif.get(tag, "")).strip("\0 ") for tag in (Base.Make, Base.Model))
+    maker = maker_of(camera)
+    xmp = _without_prefixes(xmp_values(packet), maker)
+    alt_m = number_in(gps.get(GPS.GPSAltitude))
     if alt_m is not None and gps.get(GPS.GPSAltitudeRef) in (1, b"\x01"):
         alt_m = -alt_m
-    named = _NUMBER_AND_LENS.search(path.name.upper())
+    count, lens = count_and_lens(path.name, xmp.get(maker.lens, ""), pixels)
+    angles = next((angles for angles in maker.angles if angles.pitch in xmp), None)
+    zoom = max(number_in(exif.get(Base.DigitalZoomRatio)) or 1.0, 1.0)
     return Picture(
         name,
-        lat,
-        lon,
-        above_takeoff_m=_number(xmp.get("RelativeAltitude"), xmp.get("Camera:AboveGroundAltitude")),
-        alt_amsl_m=_number(xmp.get("AbsoluteAltitude"), alt_m),
-        attitude=_attitude(xmp),
-        lens=_lens(xmp.get("ImageSource", ""), (named and named[2]) or "", pixels),
+        *_position(gps, xmp, maker),
+        above_takeoff_m=number_in(*map(xmp.get, maker.above_takeoff)),
+        above_ground_m=number_in(*map(xmp.get, maker.above_ground)),
+        alt_amsl_m=number_in(xmp.get(maker.altitude), alt_m),
+        attitude=_attitude(xmp, angles) if angles else None,
+        furthest_back_deg=maker.furthest_back_deg if angles and angles.zero_pitch == "either" else None,
+        drone_heading=number_in(xmp.get(maker.drone_heading)),
+        camera=camera,
+        lens=lens,
         pixels=pixels,
-        half_width=_half_width(exif, xmp, pixels),
-        clock_s=_clock_s(exif),
-        number=int(named[1]) if named else None,
+        half_width=_half_width(exif, xmp if lens != "thermal" or maker.calibrates_thermal else {}, maker, pixels),
+        zoom=zoom,
+        clock_s=clock_in(
+            exif.get(Base.DateTimeOriginal) or xmp.get("xmp:CreateDate"), exif.get(Base.SubsecTimeOriginal)
+        ),
+        zone_s=_zone_s(exif.get(Base.OffsetTimeOriginal) or xmp.get("xmp:CreateDate")),
+        number=count,
+        fault=_unread_angle(xmp, angles) or _untold_zoom(maker, lens, pixels, zoom),
     )
+
+
+def count_and_lens(file: str, source: str = "", pixels: tuple[int, int] | None = None) -> tuple[int | None, Lens]:
+    """From a file's name, unless the tag `source` names the lens."""
+    named = _NUMBER_AND_LENS.search(file.upper())
+    count, suffix = (int(named[1]), named[2]) if named else (None, None)
+    if source:
+        return count, "thermal" if "infrared" in source.lower() else "zoom" if "zoom" in source.lower() else "wide"
+    if suffix in ("T", "THRM", "R") or pixels in _THERMAL_PIXELS:
+        return count, "thermal"
+    return count, "zoom" if suffix in ("Z", "ZOOM") else "wide"
+
+
+def clock_in(moment: object, fraction: object = None) -> float | None:
+    """Seconds since 1970, from a text with the year first. `fraction` has the digits after the second's point."""
+    parts = re.findall(r"\d{1,4}", str(moment)[:30])
+    digits = re.match(r"\d{0,6}", str(fraction))
+    try:
+        year, month, day, hour, minute, second = map(int, parts[:6])
+        whole = datetime(year, month, day, hour, minute, second, tzinfo=timezone.utc)
+    except ValueError:
+        return None
+    return whole.timestamp() + float(f"0.{digits[0] if digits else ''}")
 
 
 def _headers(path: Path) -> tuple[tuple[int, int], Tags, Tags, bytes]:
@@ -83,17 +126,13 @@ def _holds(file: IO[bytes], mark: bytes) -> bool:
     return True
 
 
-def _number(*values: Any) -> float | None:
-    """The first that is one. Some cameras write fractions."""
-    for value in values:
-        with suppress(TypeError, ValueError, ArithmeticError):
-            above, _, below = value.partition("/") if isinstance(value, str) else (value, "", "")
-            if abs(number := float(above) / float(below or 1)) < 1e7:
-                return number
-    return None
+def _without_prefixes(values: Mapping[str, str], maker: Maker) -> dict[str, str]:
+    """The maker's own prefixes go, and others stay."""
+    names = {name: name.partition(":") for name in values}
+    return {rest if prefix in maker.prefixes else name: values[name] for name, (prefix, _, rest) in names.items()}
 
 
-def _position(gps: Tags, xmp: Tags) -> tuple[float, float]:
+def _position(gps: Tags, xmp: Tags, maker: Maker) -> tuple[float, float]:
     def degrees(tag: int, negative: str) -> float | None:
         with suppress(TypeError, ValueError, KeyError, ArithmeticError):
             size = sum(float(part) / 60**place for place, part in enumerate(gps[tag][:3]))
@@ -101,60 +140,52 @@ def _position(gps: Tags, xmp: Tags) -> tuple[float, float]:
         return None
 
     places = [
-        (_number(degrees(GPS.GPSLatitude, "S")), _number(degrees(GPS.GPSLongitude, "W"))),
-        (_number(xmp.get("GpsLatitude")), _number(xmp.get("GpsLongitude"), xmp.get("GpsLongtitude"))),
+        (number_in(degrees(GPS.GPSLatitude, "S")), number_in(degrees(GPS.GPSLongitude, "W"))),
+        (number_in(*map(xmp.get, maker.lat)), number_in(*map(xmp.get, maker.lon))),
     ]
     for lat, lon in places if xmp.get("GpsStatus") != "Invalid" else ():
-        if lat is not None and lon is not None and abs(lat) <= 90 and abs(lon) <= 180 and (lat or lon):
+        if lat is not None and lon is not None and is_place(lat, lon):
             return lat, lon
     raise UnusableError("has no position")
 
 
-def _attitude(xmp: Tags) -> Attitude | None:
+def _attitude(xmp: Tags, angles: Angles) -> Attitude | None:
     """DJI's roll of 180° near the vertical needs no case of its own: there a roll is a turn of the heading."""
-    if (pitch := _number(xmp.get("GimbalPitchDegree"))) is not None:
-        return Attitude(_number(xmp.get("GimbalYawDegree")), pitch, _number(xmp.get("GimbalRollDegree")) or 0.0)
-    if (pitch := _number(xmp.get("Camera:Pitch"))) is not None:
-        return Attitude(_number(xmp.get("Camera:Yaw")), pitch, _number(xmp.get("Camera:Roll")) or 0.0, True)
+    yaw, pitch, roll = (number_in(xmp.get(tag)) for tag in (angles.yaw, angles.pitch, angles.roll))
+    return None if pitch is None else Attitude(yaw, pitch, roll or 0.0, of_airframe=angles.zero_pitch != "level")
+
+
+def _unread_angle(xmp: Tags, angles: Angles | None) -> str:
+    """A picture that tells where it looked, in words that we cannot read, must not be taken as straight down."""
+    if angles:
+        unread = [tag for tag in (angles.pitch, angles.roll) if tag in xmp and number_in(xmp[tag]) is None]
+    else:
+        unread = [
+            tag for tag in xmp if _TELLS_AN_ANGLE.search(tag) and not _NOT_THE_CAMERAS.search(tag.rpartition(":")[2])
+        ]
+    return f"gives its angles in a way that is not understood, such as {printable(unread[0])}" if unread else ""
+
+
+def _untold_zoom(maker: Maker, lens: Lens, pixels: tuple[int, int], zoom: float) -> str:
+    if lens != "thermal" and zoom == 1 and pixels[0] < maker.least_unzoomed_pixels:
+        return "is smaller than a whole picture of its camera, and does not say how far it zoomed"
+    return ""
+
+
+def _half_width(exif: Tags, xmp: Tags, maker: Maker, pixels: tuple[int, int]) -> float | None:
+    centre, calibrated = (number_in(xmp.get(tag)) for tag in maker.calibration)
+    equivalent_mm, focal_mm = number_in(exif.get(Base.FocalLengthIn35mmFilm)), number_in(exif.get(Base.FocalLength))
+    density = number_in(exif.get(Base.FocalPlaneXResolution))
+    unit_mm = _MM_IN_UNIT.get(int(number_in(exif.get(Base.FocalPlaneResolutionUnit)) or 2))
+    if centre and calibrated:
+        return centre / calibrated
+    if equivalent_mm:
+        return half_width_of(equivalent_mm, pixels)
+    if focal_mm and density and unit_mm:
+        return (number_in(exif.get(Base.ExifImageWidth)) or pixels[0]) / density * unit_mm / 2 / focal_mm
     return None
 
 
-def _lens(source: str, suffix: str, pixels: tuple[int, int]) -> Lens:
-    if source:
-        return "thermal" if source == "InfraredCamera" else "zoom" if source == "ZoomCamera" else "wide"
-    if suffix in ("T", "THRM", "R") or pixels in _THERMAL_PIXELS:
-        return "thermal"
-    return "zoom" if suffix in ("Z", "ZOOM") else "wide"
-
-
-def _half_width(exif: Tags, xmp: Tags, pixels: tuple[int, int]) -> float | None:
-    width, height = pixels
-    centre, calibrated = _number(xmp.get("CalibratedOpticalCenterX")), _number(xmp.get("CalibratedFocalLength"))
-    equivalent_mm, focal_mm = _number(exif.get(Base.FocalLengthIn35mmFilm)), _number(exif.get(Base.FocalLength))
-    density = _number(exif.get(Base.FocalPlaneXResolution))
-    unit_mm = _MM_IN_UNIT.get(int(_number(exif.get(Base.FocalPlaneResolutionUnit)) or 2))
-    if centre and calibrated:
-        tangent = centre / calibrated
-    elif equivalent_mm:
-        # A picture of 16:9 is cut from a sensor of 4:3, whose diagonal the figure is for.
-        longer, shorter = max(pixels), min(pixels) if max(pixels) < 1.6 * min(pixels) else 0.75 * max(pixels)
-        tangent = FULL_FRAME_DIAGONAL_MM / 2 / equivalent_mm * width / math.hypot(longer, shorter)
-    elif focal_mm and density and unit_mm:
-        tangent = (_number(exif.get(Base.ExifImageWidth)) or width) / density * unit_mm / 2 / focal_mm
-    else:
-        return None
-    tangent /= max(_number(exif.get(Base.DigitalZoomRatio)) or 1.0, 1.0)
-    if not 1e-4 < tangent * max(1.0, height / width) < 3:
-        raise UnusableError("has an angle of view that no search camera has")
-    return tangent
-
-
-def _clock_s(exif: Tags) -> float | None:
-    parts = re.findall(r"\d{1,4}", str(exif.get(Base.DateTimeOriginal, ""))[:30])
-    fraction = re.match(r"\d{0,6}", str(exif.get(Base.SubsecTimeOriginal, "")))
-    try:
-        year, month, day, hour, minute, second = map(int, parts[:6])
-        moment = datetime(year, month, day, hour, minute, second, tzinfo=timezone.utc)
-    except ValueError:
-        return None
-    return moment.timestamp() + float(f"0.{fraction[0] if fraction else ''}")
+def _zone_s(text: object) -> float | None:
+    zone = re.search(r"([+-])(\d\d):(\d\d)\0*$", str(text).replace("Z", "+00:00"))
+    return float(f"{zone[1]}1") * (int(zone[2]) * 3600 + int(zone[3]) * 60) if zone else None

@@ -30,7 +30,8 @@ def next_revision(
 ) -> Plan:
     """Trips that the pictures lie along have landed, as have those in `flown`. Neither is credited without pictures."""
     shown, dropped = with_evidence(plan, evidence)
-    shown, reports, tips = with_finds(shown, finds)
+    notes: list[str] = []
+    shown, reports, tips = with_finds(shown, finds, notes)
     in_the_air = {text.partition("@")[0].partition(":")[0].strip() for text in flying}
     seen = {trip.id: trip for trip in evidence.trips if trip and trip.id not in in_the_air}
     landed = [
@@ -38,7 +39,12 @@ def next_revision(
         for name in dict.fromkeys([*flown, *seen])
         if name not in seen or at_s is None or seen[name].start_s <= at_s
     ]
-    notes = [f"The pictures lie along {listing(seen)}, taken as flown."] * bool(seen)
+    notes += [f"The pictures lie along {listing(seen)}, taken as flown."] * bool(seen)
+    if doubted := [trip.id for trip in evidence.doubted if trip.id not in {*landed, *in_the_air}]:
+        notes.append(
+            f"Pictures lie along {listing(doubted)}, but seem to be of an earlier flight over that ground. "
+            "If such a trip has been flown, run this again with --flown and its name."
+        )
     if dropped:
         notes.append("Ground that was given as searched without pictures counts no longer. Give its cards or logs too.")
     trips = [trip for trip in plan.trips if trip.id in landed]

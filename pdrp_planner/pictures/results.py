@@ -1,6 +1,7 @@
 """What `pdrp pictures` says and draws of the evidence."""
 
 import json
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +10,7 @@ import shapely
 
 from pdrp_planner.export.ground_shapes import cells_shape, lon_lat_geometry, strips_shape
 from pdrp_planner.operation.belief.ledger import Find, ledger_of
+from pdrp_planner.pictures.card import Skipped
 from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M
 from pdrp_planner.plans.plan import Plan
@@ -48,14 +50,18 @@ def notes_on(
         f"show a lying person with fewer than {DETECTION_PIXELS} pixels, and count all the same": [
             k for k in new if _person_pixels(evidence, k) < DETECTION_PIXELS
         ],
-        "are only entries of a log, which does not prove that they were stored": [
+        "are only entries of a log, which proves neither that they were stored nor that the plan's lens took them": [
             k for k in new if pictures[k].lens == "log"
+        ],
+        "are frames of a video, of which only the subtitles were read": [k for k in new if pictures[k].frame_shape],
+        "give their height above the ground below them, as their maker defines it": [
+            k for k in new if pictures[k].above_ground_m is not None
         ],
         "have no focal length, and are given the plan's camera": [
             k for k in new if pictures[k].pixels and not pictures[k].half_width
         ],
         "have only an altitude, which is taken as above sea level": [
-            k for k in new if pictures[k].above_takeoff_m is None
+            k for k in new if pictures[k].above_takeoff_m is None and pictures[k].above_ground_m is None
         ],
         "lie on no trip, and count their height from a pad. If they took off elsewhere, give --takeoff": [
             k
@@ -63,15 +69,29 @@ def notes_on(
             if guessed_takeoff and plan.area.terrain and not evidence.trips[k] and pictures[k].above_takeoff_m
         ],
     }
+    for k in new:
+        if evidence.remarks[k]:
+            doubts.setdefault(evidence.remarks[k], []).append(k)
     notes += [
         f"{len(rows):,} of the pictures, such as {pictures[rows[0]].file}, {what}."
         for what, rows in doubts.items()
         if rows
     ]
-    notes += [f"Skipped {file}: it {why}." for file, why in evidence.skipped[:NAMES_SHOWN]]
+    notes += [f"Skipped {file}: it {why}." for file, why in in_short(evidence.skipped)[:NAMES_SHOWN]]
     finds = ledger_of(plan).finds
     notes += [_sentence(find) for find in finds[-NAMES_SHOWN:]]
     return notes + [f"finds.geojson has all {len(finds):,} finds."] * (len(finds) > NAMES_SHOWN)
+
+
+def in_short(skipped: Iterable[Skipped]) -> list[Skipped]:
+    """The entries of one log or video that were skipped for one reason are named once."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for file, why in skipped:
+        groups.setdefault((re.sub(r"#\d+$", "", file), why), []).append(file)
+    return [
+        Skipped(files[0] if len(files) == 1 else f"each of {len(files):,} entries of {whole}", why)
+        for (whole, why), files in groups.items()
+    ]
 
 
 def result_files(plan: Plan, evidence: Evidence, gaps: list[shapely.Polygon]) -> dict[str, str]:

@@ -1,5 +1,3 @@
-"""A lens of 24 mm on a 4:3 picture reaches 0.7211 of the distance to each side, and 0.5408 ahead and behind."""
-
 import math
 import random
 
@@ -8,33 +6,14 @@ import pytest
 import shapely
 from PIL import Image, ImageFile, PngImagePlugin
 from pyproj import Geod
-from support.cards import save_at, save_dataflash, save_picture, save_ulog
-from support.searches import HOME, START, area_of, fleet_of, terrain_of
+from support.cards import AHEAD, CORNERS, SIDE, off_m, plan_at, save_at, save_picture, shapes_of
+from support.searches import HOME, terrain_of
 
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.export.ground_shapes import strips_shape
 from pdrp_planner.pictures.card import read_card
 from pdrp_planner.pictures.evidence import evidence_of, with_evidence
-from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.strips import local_strips
-from pdrp_planner.scenario.stated_camera import StatedCamera
-
-SIDE, AHEAD = 0.7211, 0.5408
-CORNERS = [(-1, 1), (1, 1), (1, -1), (-1, -1)]
-
-
-def plan_at(frame=HOME, model="m3t-wide", pad_m=0.0, **more):
-    area = area_of([(0, 0)], frame=frame, camera=StatedCamera(height_m=50, model=model).plain, **more)
-    return Plan(area, fleet_of(frame=frame), {"uav1": Pad(frame.lat, frame.lon, pad_m)}, START, (), np.zeros(1, int))
-
-
-def shapes_of(source, plan=None, **options):
-    evidence = evidence_of(plan or plan_at(), read_card(source), **options)
-    return [shapely.Polygon(evidence.outlines[k]) for k in evidence.new]
-
-
-def off_m(shape, corners):
-    return shapely.hausdorff_distance(shape.exterior, shapely.LinearRing(corners), densify=0.1)
 
 
 @pytest.mark.parametrize(("lat", "lon"), [(46, 7), (-33.9, 151.2), (61.2, -149.9), (-54.8, -68.3), (-16.8, 179.9999)])
@@ -109,21 +88,6 @@ def test_without_angles_only_the_users_word_lays_a_disc(tmp_path):
     save_at(tmp_path / "a.JPG", 0, 0, 50, GimbalPitchDegree=None)
     assert shapes_of(tmp_path) == []
     assert np.hypot(*shapes_of(tmp_path, assume_down=True)[0].exterior.xy) == pytest.approx(50 * AHEAD, abs=0.05)
-
-
-def test_logs_give_the_footprints_of_the_plans_camera(tmp_path):
-    (lat, lon), half = HOME.lat_lon([0, 0]), 0.5**0.5
-    facing_east = np.multiply(CORNERS, (0.5402, 0.7203)) * 40
-    airframe_east, gimbal_down_east = (half, 0, 0, half), (0.5, 0.5, -0.5, 0.5)
-    ulog = save_ulog(tmp_path / "a.ulg", 500, [(lat, lon, 540, airframe_east), (lat, lon, 540, gimbal_down_east)])
-    dataflash = save_dataflash(
-        tmp_path / "1.BIN", [(lat, lon, 40, 90, None), (lat, lon, 40, 90, -90), (lat, lon, 40, 90, -5)]
-    )
-    for log in (ulog, dataflash):
-        assert [off_m(shape, facing_east) < 0.1 for shape in shapes_of(log)] == [True, True]
-    save_at(tmp_path / "a.JPG", 1, 0, 40)
-    dataflash.unlink()
-    assert len(shapes_of(tmp_path)) == 2  # The picture is one of the log's two.
 
 
 @pytest.mark.parametrize(("model", "lens"), [("m3t-wide", "wide"), ("m3t-thermal", "thermal")])

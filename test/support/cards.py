@@ -1,15 +1,26 @@
-"""Pictures and logs as drones write them."""
+"""Pictures and logs as drones write them, and the ground that they show.
+
+A lens of 24 mm on a 4:3 picture reaches `SIDE` of the distance to each side, and `AHEAD` ahead and behind.
+"""
 
 import io
 import struct
 from datetime import datetime, timedelta
 from functools import cache
 
+import numpy as np
+import shapely
 from PIL import Image
 
-from support.searches import HOME, points_of
+from pdrp_planner.pictures.card import read_card
+from pdrp_planner.pictures.evidence import evidence_of
+from pdrp_planner.plans.plan import Pad, Plan
+from pdrp_planner.scenario.stated_camera import StatedCamera
+from support.searches import HOME, START, area_of, fleet_of, points_of
 
 NOON = datetime(2026, 12, 21, 12)
+SIDE, AHEAD = 0.7211, 0.5408
+CORNERS = [(-1, 1), (1, 1), (1, -1), (-1, -1)]
 
 
 @cache
@@ -19,18 +30,26 @@ def _jpeg(pixels):
     return file.getvalue()
 
 
-def save_picture(path, lat, lon, up_m=50, *, at_s=0, focal_mm=24, pixels=(400, 300), model="M3T", **xmp):
-    """Looking straight down and facing north, unless `xmp` says otherwise. A value of None is left out."""
+def save_picture(
+    path, lat, lon, up_m=50, *, at_s=0, focal_mm=24, pixels=(400, 300), make="DJI\0\0", model="M3T", **xmp
+):
+    """Looking straight down and facing north, unless `xmp` says otherwise. A value of None is left out.
+
+    `exif` has further tags by their numbers, and `elements` is XMP to put in place of all attributes.
+    """
+    more_exif, elements = xmp.pop("exif", {}), xmp.pop("elements", "")
     exif = Image.Exif()
-    exif.update({0x10F: "DJI\0\0", 0x110: model})
+    exif.update({0x10F: make, 0x110: model})
     exif.get_ifd(0x8769).update({0x9003: f"{NOON + timedelta(seconds=at_s):%Y:%m:%d %H:%M:%S}", 0xA405: focal_mm})
+    exif.get_ifd(0x8769).update(more_exif)
     if lat is not None:
         dms = [(abs(angle) // 1, abs(angle) * 60 % 60 // 1, round(abs(angle) * 3600 % 60, 4)) for angle in (lat, lon)]
         exif.get_ifd(0x8825).update({1: "NS"[lat < 0], 2: dms[0], 3: "EW"[lon < 0], 4: dms[1]})
     tags = {"RelativeAltitude": up_m, "GimbalPitchDegree": -90, "GimbalYawDegree": 0, "GimbalRollDegree": 0} | xmp
     texts = {key: v if isinstance(v, str) else f"{v:+.2f}" for key, v in tags.items() if v is not None}
     words = " ".join(f'{key if ":" in key else "drone-dji:" + key}="{text}"' for key, text in texts.items())
-    packet = f"http://ns.adobe.com/xap/1.0/\0<x:xmpmeta><rdf:Description {words}/></x:xmpmeta>".encode()
+    description = f"<rdf:Description>{elements}</rdf:Description>" if elements else f"<rdf:Description {words}/>"
+    packet = f"http://ns.adobe.com/xap/1.0/\0<x:xmpmeta>{description}</x:xmpmeta>".encode()
     segments = b"".join(b"\xff\xe1" + struct.pack(">H", len(part) + 2) + part for part in (exif.tobytes(), packet))
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(b"\xff\xd8" + segments + _jpeg(pixels)[2:])
@@ -60,8 +79,8 @@ def save_card(folder, taken, **more):
     return folder
 
 
-def save_ulog(path, home_alt_m, captures):
-    """`captures` are (lat, lon, altitude, quaternion)."""
+def save_ulog(path, home_alt_m, captures, airframe=None, mount_mode=-1):
+    """`captures` are (lat, lon, altitude, quaternion). `airframe` is the drone's own quaternion, if it is logged."""
 
     def message(kind, body):
         return struct.pack("<HB", len(body), ord(kind)) + body
@@ -71,12 +90,16 @@ def save_ulog(path, home_alt_m, captures):
         b"ULog\x01\x12\x35\x01" + bytes(8),
         message("F", f"camera_capture:{fields}".encode()),
         message("F", b"home_position:uint64_t timestamp;float alt;"),
+        message("F", b"vehicle_attitude:uint64_t timestamp;float[4] q;"),
+        message("P", b"\x13int32_t MNT_MODE_IN" + struct.pack("<i", mount_mode)),
+        message("A", b"\0\2\0vehicle_attitude"),
         message("A", b"\0\0\0camera_capture"),
         message("A", b"\0\1\0home_position"),
         message("D", struct.pack("<HQf", 1, 1, home_alt_m)),
     ]
     for k, (lat, lon, alt_m, q) in enumerate(captures, 1):
         parts.append(message("D", struct.pack("<HQQddI5f", 0, k * 10**6, k * 10**6, lat, lon, k, alt_m, *q)))
+        parts += [message("D", struct.pack("<HQ4f", 2, k * 10**6 + 20_000, *airframe))] if airframe else []
     path.write_bytes(b"".join(parts))
     return path
 
@@ -99,6 +122,20 @@ def save_dataflash(path, captures):
     for k, (lat, lon, up_m, yaw_deg, pitch_deg) in enumerate(captures, 1):
         place = round(lat * 1e7), round(lon * 1e7), 50_000 + up_m * 100, up_m * 100
         parts.append(record(1, camera, k * 2 * 10**6, k, k * 2000, 2400, *place, 0, 0, yaw_deg * 100))
-        parts += [record(2, mount, k * 2 * 10**6, 0, pitch_deg, 0, float("nan"))] if pitch_deg else []
+        parts += [record(2, mount, k * 2 * 10**6, 0, pitch_deg, 0, float("nan"))] if pitch_deg is not None else []
     path.write_bytes(b"".join(parts))
     return path
+
+
+def plan_at(frame=HOME, model="m3t-wide", pad_m=0.0, **more):
+    area = area_of([(0, 0)], frame=frame, camera=StatedCamera(height_m=50, model=model).plain, **more)
+    return Plan(area, fleet_of(frame=frame), {"uav1": Pad(frame.lat, frame.lon, pad_m)}, START, (), np.zeros(1, int))
+
+
+def shapes_of(source, plan=None, **options):
+    evidence = evidence_of(plan or plan_at(), read_card(source), **options)
+    return [shapely.Polygon(evidence.outlines[k]) for k in evidence.new]
+
+
+def off_m(shape, corners):
+    return shapely.hausdorff_distance(shape.exterior, shapely.LinearRing(corners), densify=0.1)

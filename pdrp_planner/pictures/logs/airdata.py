@@ -1,0 +1,62 @@
+"""The pictures in a flight's CSV from Airdata, which is how teams read DJI's encrypted flight records."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from pdrp_planner.pictures.metadata import clock_in
+from pdrp_planner.pictures.picture import Attitude, Picture, number_in
+from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.readers.columns import category, numbers_in
+from pdrp_planner.scenario.readers.features import Features
+from pdrp_planner.scenario.readers.shapes import read_features
+
+MARK = "isphoto"
+METRES_IN = {"feet": 0.3048, "meters": 1.0}
+
+
+def airdata_pictures(path: Path, name: str) -> Iterator[Picture]:
+    for rows in read_features(LayerFile(file=path), []):
+        yield from _pictures(rows, name)
+
+
+def _pictures(rows: Features, name: str) -> Iterator[Picture]:
+    """A log has up to ten rows a second, so a run of rows with `isPhoto` is one picture."""
+    firing = np.array([category(value) in ("1", "true") for value in rows.column(MARK)])
+    above_m, alt_m = _metres(rows, "height_above_takeoff"), _metres(rows, "altitude_above_seaLevel")
+    yaw, pitch, roll = (_numbers(rows, f"gimbal_{angle}(degrees)") for angle in ("heading", "pitch", "roll"))
+    clocks_s = _clocks_s(rows)
+    for count, k in enumerate(np.flatnonzero(firing & ~np.append(False, firing[:-1])).tolist(), 1):
+        lon, lat = shapely.get_coordinates(rows.shapes[k])[0].tolist()
+        attitude = Attitude(number_in(yaw[k]), float(pitch[k]), number_in(roll[k]) or 0.0)
+        yield Picture(
+            f"{name}#{count}",
+            lat,
+            lon,
+            number_in(above_m[k]),
+            number_in(alt_m[k]),
+            attitude if math.isfinite(attitude.pitch) else None,
+            "log",
+            clock_s=float(clocks_s[k]) if math.isfinite(clocks_s[k]) else None,
+            number=count,
+        )
+
+
+def _numbers(rows: Features, column: str) -> Floats:
+    return numbers_in(rows, column) if rows.has_column(column) else np.full(len(rows), np.nan)
+
+
+def _metres(rows: Features, height: str) -> Floats:
+    """The column's name has its unit."""
+    return np.fmax(*(_numbers(rows, f"{height}({unit})") * metres for unit, metres in METRES_IN.items()))
+
+
+def _clocks_s(rows: Features) -> Floats:
+    """NaN if a spreadsheet has rewritten the dates."""
+    start_s = clock_in(rows.column("datetime(utc)")[0]) if rows.has_column("datetime(utc)") else None
+    elapsed_s = _numbers(rows, "time(millisecond)") / 1000
+    return (start_s or np.nan) + elapsed_s - elapsed_s[0]
