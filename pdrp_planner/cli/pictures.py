@@ -43,7 +43,6 @@ def command(
     from pdrp_planner.pictures.next_revision import next_revision
     from pdrp_planner.pictures.results import NAMES_SHOWN, gaps_of, in_short, notes_on, result_files
     from pdrp_planner.scenario.validation import validated
-    from pdrp_planner.storage import write_whole
 
     loaded = load_flown_plan(plan, output)
     at_s = None if at is None else time_s(loaded, at)
@@ -57,9 +56,7 @@ def command(
     notes = notes_on(revised, evidence, gaps, unseen, guessed_takeoff=takeoff is None)
     revised = replace(revised, notes=(*notes, *warnings, *revised.notes))
     files = result_files(revised, evidence, gaps)
-    write_results(revised, output)
-    for name, content in files.items():
-        write_whole(output / name, content)
+    write_results(revised, output, files)
     for file, why in in_short(evidence.skipped)[NAMES_SHOWN:]:
         warn(f"skipped {file}: it {why}.")
     print_revision(revised, output)
