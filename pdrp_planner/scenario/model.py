@@ -214,11 +214,17 @@ class Scenario(Fleet):
     safety: Safety = Safety()
 
     _source: str = PrivateAttr("the scenario")
+    _warnings: tuple[str, ...] = PrivateAttr(())
 
     @property
     def source(self) -> str:
         """What messages call this scenario: its file, if it has one."""
         return self._source
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About how its own file was read."""
+        return self._warnings
 
     @property
     def terrain_tiles(self) -> tuple[TerrainFile, ...]:
@@ -275,4 +281,5 @@ class Scenario(Fleet):
             raise ValueError("heatmap.targets needs an area to be spread over; add area, or heatmap.last_known")
         if info.context:
             self._source = info.context["source"]
+            self._warnings = info.context.get("warnings", ())
         return self
