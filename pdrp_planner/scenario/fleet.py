@@ -17,7 +17,7 @@ UNCUT_CORNER_M = 2.0
 
 
 class Placed(Settings):
-    """In place of `lat` and `lon` it takes a grid reference, as `mgrs` or `usng`."""
+    """In place of `lat` and `lon` it takes a grid reference, as `mgrs`, `usng` or `utm`."""
 
     coarsest_m: ClassVar[int] = 100
     """The largest square that a reference may name."""

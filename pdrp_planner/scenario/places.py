@@ -7,7 +7,7 @@ from typing import Any
 from pdrp_planner.scenario.grid_references import is_whole_utm, looks_like_reference, read_reference
 from pdrp_planner.scenario.quantities import degrees, tidy
 
-GRID_KEYS = ("mgrs", "usng")
+GRID_KEYS = ("mgrs", "usng", "utm")
 """Each of them takes any grid reference."""
 MOST_LETTERS = 120
 _FORMS = "write such as 47.402, 8.553 or N47 24.120 E8 33.180, or UTM or MGRS with its zone"

@@ -30,7 +30,7 @@ def schema_text() -> str:
     schema["$defs"]["DroneCamera"] = {"anyOf": [{"type": "string", "description": "A model."}, own]}
     for name in _FILES:
         schema["$defs"][name] = {"anyOf": [{"type": "string", "description": "A file."}, schema["$defs"][name]]}
-    place = {"type": "string", "description": "LAT,LON, or an MGRS or USNG reference."}
+    place = {"type": "string", "description": "LAT,LON, or a UTM, MGRS or USNG reference."}
     schema["$defs"]["Position"] = {"anyOf": [place, schema["$defs"]["Position"]]}
     schema["properties"]["$schema"] = {"type": "string"}
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema, indent=1) + "\n"

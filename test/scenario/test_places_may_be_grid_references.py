@@ -59,7 +59,7 @@ def test_a_scenario_and_changes_take_references(tmp_path):
         tmp_path,
         bases=[{"name": "home", "mgrs": BASE}],
         drones=[USUAL["drones"][0] | {"pad": NEAR}],
-        heatmap={"last_known": {"usng": NEAR, "median_m": 50}},
+        heatmap={"last_known": {"utm": "32T 345230 5096090", "median_m": 50}},
     )
     jsonschema.validate(yaml.safe_load(path.read_text()), json.loads(schema_text()))
     scenario = load_scenario(path)
