@@ -21,7 +21,6 @@ SETTLE_S = 1.0
 SAME_PLACE_DEG = 1e-7
 ANY_YAW = math.nan
 GROUND_SPEED = 1.0
-MOUNT_FOLLOWS_MAVLINK = 2.0
 GIMBAL_HOLDS_ROLL_AND_PITCH = 12.0
 
 
@@ -34,7 +33,6 @@ class Command(IntEnum):
     CONDITION_YAW = 115
     JUMP = 177
     CHANGE_SPEED = 178
-    MOUNT_CONTROL = 205
     TRIGGER_DISTANCE = 206
     GIMBAL_PITCH_YAW = 1000
     GIMBAL_CONFIGURE = 1001
@@ -64,7 +62,7 @@ class Item:
     """The fifth parameter: a latitude, or the flags of a gimbal command."""
     lon: float = 0.0
     alt_m: float = 0.0
-    """The seventh parameter: a height in `frame`, or the mode of a mount command."""
+    """The seventh parameter: a height in `frame`."""
     waypoint: int = 0
     """The index of the trip's waypoint that the drone is at, or flying to, while this item is current."""
     ends_waypoint: bool = False
@@ -102,7 +100,7 @@ def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = Fa
     if not ardupilot:
         # −2 gives the gimbal to the sender, which is the autopilot; −1 leaves the second controller as it is.
         items.append(Item(Command.GIMBAL_CONFIGURE, MavFrame.NO_POSITION, (-2.0, -2.0, -1.0, -1.0), waypoint=onward))
-    items.append(_tilt_camera(-90.0, onward, ardupilot))
+    items.append(_tilt_camera(-90.0, onward))
     speed_mps = every_m = 0.0
     for index in range(onward, last):
         waypoint = waypoints[index]
@@ -122,7 +120,7 @@ def mission_items(trip: Trip, pad: Pad, scan_time_s: float, ardupilot: bool = Fa
         items += [arrival, *[_trigger_by_distance(0.0, index)] * (every_m != wanted_m), *stop]
     items += [_trigger_by_distance(0.0, last)] * bool(every_m)
     # Level again, so that the lens does not meet the ground.
-    items.append(_tilt_camera(0.0, last, ardupilot))
+    items.append(_tilt_camera(0.0, last))
     lat, lon = special_values.position(waypoints[last].lat, waypoints[last].lon)
     items.append(Item(Command.LAND, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), lat, lon, 0.0, last, True))
     return _with_jumps_aimed(items)
@@ -162,11 +160,13 @@ def _take_off(ground: Waypoint, top: Waypoint, pad: Pad) -> Item:
     return Item(Command.TAKEOFF, MavFrame.ABOVE_HOME, (0.0, 0.0, 0.0, ANY_YAW), lat, lon, height_m, 1, ends_waypoint)
 
 
-def _tilt_camera(pitch_deg: float, index: int, ardupilot: bool) -> Item:
-    """PX4 levels the gimbal when a mission is paused, and on resuming repeats only the gimbal manager's commands."""
+def _tilt_camera(pitch_deg: float, index: int) -> Item:
+    """By the gimbal manager's command, since DO_MOUNT_CONTROL fails on both autopilots.
+
+    PX4 levels the gimbal when a mission is paused, and does not repeat that command on resuming.
+    ArduCopter with a gimbal that cannot pan holds its heading from that command to the next waypoint.
+    """
     params = (pitch_deg, 0.0, 0.0, 0.0)
-    if ardupilot:
-        return Item(Command.MOUNT_CONTROL, MavFrame.NO_POSITION, params, alt_m=MOUNT_FOLLOWS_MAVLINK, waypoint=index)
     return Item(Command.GIMBAL_PITCH_YAW, MavFrame.NO_POSITION, params, lat=GIMBAL_HOLDS_ROLL_AND_PITCH, waypoint=index)
 
 

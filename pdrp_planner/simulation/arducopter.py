@@ -19,6 +19,9 @@ AIRFRAME = {
     "MOT_THST_HOVER": 0.39,
     "BATT_MONITOR": 4,
     "CAM1_TYPE": 1,
+    # A gimbal that tilts and cannot pan.
+    "MNT1_TYPE": 1,
+    "SERVO9_FUNCTION": 7,
     "SERIAL1_PROTOCOL": 2,
     # It arms only with sensors that look calibrated. The compass has the offsets that the simulator gives it.
     **{
