@@ -75,5 +75,7 @@ def _mismatches(state: DroneState, values: Values, trip: Trip) -> list[Mismatch]
         has_zones=area.no_fly is not None or area.keep_in is not None,
         fires_by_distance=any(waypoint.pictures for waypoint in trip.waypoints),
         picture_every_s=area.scan_time_s if any(w.pictures or w.scans > 1 for w in trip.waypoints) else math.inf,
+        flight_s=trip.end_s - trip.start_s,
+        faces_along_legs=trip.footprint is not None and any(waypoint.pictures for waypoint in trip.waypoints),
     )
     return list(state.seen.habits.mismatches(values, needs))

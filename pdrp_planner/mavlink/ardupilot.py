@@ -2,24 +2,50 @@
 
 from collections.abc import Iterator, Mapping
 
-from pdrp_planner.mavlink.habits import FailsafeVerdict, Habits, Mismatch, Mode, Needs, Values
+from pdrp_planner.mavlink.failsafe_actions import FailsafeAction, FailsafeVerdict, judge_actions, names_in
+from pdrp_planner.mavlink.habits import Habits, Mismatch, Mode, Needs, Values
 from pdrp_planner.mavlink.link import GROUND_STATION
 from pdrp_planner.scenario.fleet import Drone
 
 LINK_ACTIONS, BATTERY_ACTIONS = (1, 3, 4, 5, 6), (1, 2, 3, 4, 6)
 """Those that end on the ground. 7 brakes and hovers, and a battery's 5 stops the motors."""
-CONTINUE_MISSION = 2
-"""A bit of FS_OPTIONS."""
+CONTINUE_MISSION, CONTINUE_WITHOUT_RC = 2, 1 | 4
+"""Bits of FS_OPTIONS: Auto goes on without the link, and Auto and Guided go on without RC."""
 VOLTAGE_ONLY = 3
 """A BATT_MONITOR that cannot count charge."""
-ADVISED: Mapping[str, float] = {"FS_GCS_ENABLE": 5, "FS_OPTIONS": 26, "BATT_FS_LOW_ACT": 1}
+ADVISED: Mapping[str, float] = {
+    "FS_GCS_ENABLE": 5,
+    "FS_THR_ENABLE": 3,
+    "FS_OPTIONS": 31,
+    "FS_DR_ENABLE": 1,
+    "BATT_FS_LOW_ACT": 1,
+    "FENCE_ACTION": 4,
+}
 """Fly a mission on, finish a landing, leave a pilot alone, and otherwise land. RTL would cross zones and layers."""
+ACTIONS = (
+    FailsafeAction("a link lost in a hold", "FS_GCS_ENABLE", "5 (Land)", (1, 3, 4, 6)),
+    FailsafeAction("a lost RC link", "FS_THR_ENABLE", "3 (Land)", (1, 2, 4, 5, 6)),
+    FailsafeAction("a low battery", "BATT_FS_LOW_ACT", "1 (Land)", (2, 3, 4, 6), stops_motors=(5,)),
+    FailsafeAction("a critical battery", "BATT_FS_CRT_ACT", "1 (Land)", (2, 3, 4, 6), stops_motors=(5,)),
+    FailsafeAction("a breach of the fence", "FENCE_ACTION", "4 (Brake)", (1, 3, 5)),
+)
+"""SmartRTL strays too: it goes back along a shortened track, where other drones may be by then."""
+OPTIONAL_ACTIONS = (
+    FailsafeAction("a lost position", "FS_EKF_ACTION", "1 (Land)", (2,)),
+    FailsafeAction("dead reckoning", "FS_DR_ENABLE", "1 (Land)", (2, 3, 4, 6), stops_motors=(5,)),
+    FailsafeAction("another aircraft's transponder", "AVD_F_ACTION", "6 (Hover)", (5,), switch="AVD_ENABLE"),
+)
+"""Some versions and boards lack these."""
 _LEVELS = ("LOW", "CRT")
 CEILING, CIRCLE, POLYGONS = 1, 2, 4
 """Bits of FENCE_TYPE."""
 ANY_INCLUSION = 2
 """A bit of FENCE_OPTIONS: it may be inside any one inclusion fence, rather than inside all."""
 RADIUS_CM = 200.0
+ROUNDING_S = 1e-3
+"""A parameter has 32 bits, so 1.1 s does not come back exactly."""
+NEVER_YAWS, FACES_WAYPOINTS = 0, 2
+"""Values of WP_YAW_BEHAVIOR."""
 
 
 def motion_parameters(drone: Drone) -> dict[str, float]:
@@ -54,23 +80,27 @@ def _mismatches(values: Values, needs: Needs) -> Iterator[Mismatch]:
             yield from values.limit(name, needed_m)
     if values.get("CAM1_TYPE") == 0:
         yield values.mismatch("CAM1_TYPE", 1, "or to its camera's own kind: it takes no pictures")
-    if values.get("CAM1_INTRVAL_MIN", 0) > 1000 * needs.picture_every_s:
-        yield values.mismatch("CAM1_INTRVAL_MIN", 1000 * needs.picture_every_s, "or pictures are left out")
+    if values.get("CAM1_INTRVAL_MIN", 0) > needs.picture_every_s + ROUNDING_S:
+        yield values.mismatch("CAM1_INTRVAL_MIN", needs.picture_every_s, "in seconds, or pictures are left out")
+    if needs.faces_along_legs and values.get("WP_YAW_BEHAVIOR") == NEVER_YAWS:
+        yield values.mismatch("WP_YAW_BEHAVIOR", FACES_WAYPOINTS, "or its pictures lie askew to the legs")
 
 
 def _judge(values: Mapping[str, float]) -> FailsafeVerdict:
-    missing, cautions = [], []
+    missing, cautions = map(list, judge_actions([*ACTIONS, *OPTIONAL_ACTIONS], values))
     if (action := values["FS_GCS_ENABLE"]) not in LINK_ACTIONS:
-        missing.append(f"for a lost link, set FS_GCS_ENABLE to 5 (Land) or 1 (RTL), not {action:g}")
+        missing.append(f"for a lost link, set FS_GCS_ENABLE to 5 (Land), not {action:g}")
     elif values.get("SYSID_MYGCS", GROUND_STATION[0]) != GROUND_STATION[0]:
         missing.append(f"for a lost link to this bridge, set SYSID_MYGCS to {GROUND_STATION[0]}")
     elif not int(values["FS_OPTIONS"]) & CONTINUE_MISSION:
         cautions.append("a lost link takes it off its checked path: add 2 to FS_OPTIONS")
+    if values.get("FS_THR_ENABLE") and (lacking := CONTINUE_WITHOUT_RC & ~int(values["FS_OPTIONS"])):
+        cautions.append(f"a lost RC link ends its trip: add {lacking} to FS_OPTIONS")
     acting = [level for level in _LEVELS if values.get(f"BATT_FS_{level}_ACT") in BATTERY_ACTIONS]
     if not values["BATT_MONITOR"]:
         missing.append("for a low battery, set BATT_MONITOR to the kind of sensor, not 0")
     elif not acting:
-        missing.append("for a low battery, set BATT_FS_LOW_ACT to 1 (Land) or 2 (RTL)")
+        missing.append("for a low battery, set BATT_FS_LOW_ACT to 1 (Land)")
     elif not any(_has_threshold(values, level) for level in acting):
         missing.append(f"for a low battery, set BATT_{acting[0]}_VOLT, and BATT_LOW_TIMER above 0")
     return FailsafeVerdict(tuple(missing), tuple(cautions))
@@ -92,13 +122,14 @@ HABITS = Habits(
     optional_parameters=(
         "SYSID_MYGCS",
         "BATT_LOW_TIMER",
+        *names_in(OPTIONAL_ACTIONS),
         *(name.format(level) for level in _LEVELS for name in ("BATT_FS_{}_ACT", "BATT_{}_VOLT", "BATT_{}_MAH")),
     ),
     judge_failsafes=_judge,
     plan_parameters=(
         *("WPNAV_SPEED", "WPNAV_ACCEL", "WPNAV_JERK", "WPNAV_SPEED_UP", "WPNAV_SPEED_DN", "WPNAV_RADIUS"),
         *(f"FENCE_{name}" for name in ("ENABLE", "AUTOENABLE", "TYPE", "ACTION", "OPTIONS", "ALT_MAX", "RADIUS")),
-        *("CAM1_TYPE", "CAM1_INTRVAL_MIN", "MOT_BAT_VOLT_MAX"),
+        *("CAM1_TYPE", "CAM1_INTRVAL_MIN", "MOT_BAT_VOLT_MAX", "FS_THR_ENABLE", "WP_YAW_BEHAVIOR"),
     ),
     mismatches=_mismatches,
     full_pack_v=lambda values: values.get("MOT_BAT_VOLT_MAX", 0),

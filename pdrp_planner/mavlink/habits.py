@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
 from typing import NamedTuple
 
+from pdrp_planner.mavlink.failsafe_actions import FailsafeVerdict
 from pdrp_planner.scenario.fleet import Drone
 
 SAME, UNSAFE_SHARE = 0.02, 0.9
@@ -16,13 +17,6 @@ class Mode(Enum):
     HOLD = "hold"
     LAND = "land"
     OTHER = "other"
-
-
-class FailsafeVerdict(NamedTuple):
-    """Each entry names the parameter to change."""
-
-    missing: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
 
 
 class Needs(NamedTuple):
@@ -37,6 +31,9 @@ class Needs(NamedTuple):
     has_zones: bool
     fires_by_distance: bool
     picture_every_s: float
+    flight_s: float
+    faces_along_legs: bool
+    """A rectangular picture is credited with the heading of its leg."""
 
 
 class Mismatch(NamedTuple):
@@ -91,7 +88,7 @@ class Habits(NamedTuple):
     """Further ones that older versions lack."""
     judge_failsafes: Callable[[Mapping[str, float]], FailsafeVerdict]
     plan_parameters: tuple[str, ...]
-    """Those of motion, fence and camera."""
+    """Those of motion, fence, camera and RC link. Every version has them, so one that is not told is named."""
     mismatches: Callable[[Values, Needs], Iterator[Mismatch]]
     full_pack_v: Callable[[Mapping[str, float]], float]
     """At rest. 0 if the parameters do not say."""

@@ -10,7 +10,9 @@ from support.searches import place
 
 from pdrp_planner.bridge.charge import believed_at_rest
 from pdrp_planner.bridge.orders import Order
+from pdrp_planner.mavlink.ardupilot import HABITS
 from pdrp_planner.mavlink.ground_station import GroundStation
+from pdrp_planner.mavlink.habits import Needs, Values
 from pdrp_planner.mavlink.items import Command, Item, MavFrame
 from pdrp_planner.mavlink.mission_protocol import FENCE, upload
 from pdrp_planner.mavlink.settings import LinkTimeouts
@@ -37,6 +39,7 @@ def plan_for(autopilot, fleet=None, **area):
         ("px4", {"GF_ACTION": 1}, "GF_ACTION to 2, not 1,"),
         ("px4", {"GF_MAX_HOR_DIST": 400.0}, "GF_MAX_HOR_DIST to 453, not 400,"),
         ("px4", {"GF_MAX_VER_DIST": 30.0}, "GF_MAX_VER_DIST to 45, not 30,"),
+        ("px4", {"COM_FLT_TIME_MAX": 150}, "COM_FLT_TIME_MAX to -1, not 150,"),
         ("ardupilot", {"WPNAV_JERK": 1.0}, "WPNAV_JERK to 4, not 1,"),
         ("ardupilot", {"WPNAV_SPEED_UP": 250.0}, "WPNAV_SPEED_UP to 300, not 250,"),
         ("ardupilot", {"WPNAV_RADIUS": 1000.0}, "WPNAV_RADIUS to 200, not 1000,"),
@@ -66,7 +69,6 @@ def test_an_unsafe_parameter_is_named_with_the_value_needed_and_is_left_as_it_is
         ("px4", "TRIG_MODE", 0),
         ("px4", "TRIG_MIN_INTERVA", 2000.0),
         ("ardupilot", "CAM1_TYPE", 0),
-        ("ardupilot", "CAM1_INTRVAL_MIN", 2000),
     ],
 )
 def test_a_harmless_difference_is_named_and_the_drone_flies(autopilot, name, value):
@@ -74,6 +76,22 @@ def test_a_harmless_difference_is_named_and_the_drone_flies(autopilot, name, val
         world.vehicles["uav1"].failsafes.parameters[name] = value
         status = fly(world, 10)
         assert (status.airborne, f"differs from the plan: set {name} to " in status.alerts[0]) == (True, True)
+
+
+@pytest.mark.parametrize(("seconds", "alerts"), [(1.0, []), (1.5, [True]), (1000.0, [True])])
+def test_arducopters_least_time_between_pictures_is_in_seconds(seconds, alerts):
+    with world_of(searching(empty_plan(fleet={"autopilot": "ardupilot"}), [(200, 0)], radius_m=0)) as world:
+        world.vehicles["uav1"].failsafes.parameters["CAM1_INTRVAL_MIN"] = seconds
+        assert [f"CAM1_INTRVAL_MIN to 1, not {seconds:g}," in alert for alert in fly(world, 5).alerts] == alerts
+
+
+def test_arducopter_that_never_yaws_is_named_where_its_pictures_are_rectangles():
+    plan = searching(empty_plan(fleet={"autopilot": "ardupilot"}), [(200, 0)], radius_m=0)
+    values = Values()
+    values["WP_YAW_BEHAVIOR"] = 0
+    needs = Needs(plan.fleet.drones[0], 10, 200, 40, False, True, 1, 100, faces_along_legs=True)
+    assert [(wrong.name, wrong.needed) for wrong in HABITS.mismatches(values, needs)] == [("WP_YAW_BEHAVIOR", 2)]
+    assert not list(HABITS.mismatches(values, needs._replace(faces_along_legs=False)))
 
 
 def test_when_told_to_it_sets_the_motion_under_ardupilots_later_names_but_never_a_limit():

@@ -241,7 +241,56 @@ def test_each_scan_is_one_picture_taken_facing_north_and_a_dead_camera_is_recall
         if make == "px4":  # Its trigger then refuses every picture.
             flight.onlooker.send_command(mav.MAV_CMD_OBLIQUE_SURVEY, 0, 0, 1e6)
         else:
-            flight.set_parameters(CAM1_INTRVAL_MIN=30_000)
+            flight.set_parameters(CAM1_INTRVAL_MIN=1000.0)
         flight.until(lambda: flight.status.recalled, 90)
         assert sum(scan.scans for scan in flight.status.scans) <= len(flight.pictures)
         assert landing_place(flight, 170) == pytest.approx([0, 0, 0], abs=3)
+
+
+FACTORY_RC = {"px4": {"NAV_RCL_ACT": 2, "COM_RCL_EXCEPT": 0}, "ardupilot": {"FS_THR_ENABLE": 1, "FS_OPTIONS": 26}}
+
+
+def fly_until_the_rc_link_is_lost(flight, make, east_m):
+    """PX4's simulator has no RC, so the onlooker holds its sticks. ArduCopter's has one, which can be failed."""
+
+    def is_there():
+        if make == "px4":
+            flight.send(mav.MAVLink_manual_control_message(flight.peer[0], 0, 0, 500, 0, 0))
+        return flight.place[0] > east_m
+
+    flight.start_bridge(auto_start=True)
+    flight.until(is_there, 120)
+    if make == "ardupilot":
+        flight.set_parameters(SIM_RC_FAIL=1)
+
+
+@on_both
+def test_with_the_advised_failsafes_a_drone_without_rc_flies_on_and_holds(make, tmp_path):
+    with real_flight(make, plan_of(make, [(400, 0)]), tmp_path) as flight:
+        fly_until_the_rc_link_is_lost(flight, make, 30)
+        flight.until(lambda: flight.place[0] > 200, 30)
+        assert (flight.status.state, flight.status.alerts) == (State.FLYING, ())
+        hold(flight)
+        assert (flight.status.state, flight.seen.mode) == (State.HOLDING, Mode.HOLD)
+
+
+@on_both
+def test_with_the_factorys_failsafe_a_drone_without_rc_turns_home_as_the_bridge_has_warned(make, tmp_path):
+    with real_flight(make, plan_of(make, [(400, 0)]), tmp_path) as flight:
+        flight.set_parameters(**FACTORY_RC[make])
+        fly_until_the_rc_link_is_lost(flight, make, 30)
+        assert all(name in flight.status.alerts[0] for name in FACTORY_RC[make])
+        flight.until(lambda: flight.place[0] < 10, 60)
+        assert (max(east for _, east, *_ in flight.track[1:]) < 150, flight.seen.mode) == (True, Mode.OTHER)
+
+
+@pytest.mark.parametrize("make", [ARDUPILOT])
+def test_arducopter_faces_along_its_first_leg_with_its_gimbal_down_and_counts_its_interval_in_seconds(make, tmp_path):
+    with real_flight(make, searching(plan_of(make), [(400, 0)], alt_m=PAD_M + 40, radius_m=0), tmp_path) as flight:
+        flight.set_parameters(CAM1_INTRVAL_MIN=3.0)
+        flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_SERVO_OUTPUT_RAW, 1e6)
+        launch(flight, 150)
+        assert flight.seen.heading_deg == pytest.approx(90, abs=5)
+        assert flight.latest["SERVO_OUTPUT_RAW"].servo9_raw == 1100, "the low end of the tilt servo, at -90 degrees"
+        assert np.diff([t_s for t_s, *_ in flight.pictures]) == pytest.approx(3, abs=0.5)
+        assert "set CAM1_INTRVAL_MIN to 1, not 3," in flight.status.alerts[0]

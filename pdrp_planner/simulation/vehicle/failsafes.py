@@ -19,20 +19,24 @@ _ARDUPILOT_DEFAULTS = {
     "BATT_LOW_TIMER": 10,
     "BATT_LOW_VOLT": 10.5,
     **dict.fromkeys(("BATT_LOW_MAH", "BATT_FS_CRT_ACT", "BATT_CRT_VOLT", "BATT_CRT_MAH"), 0),
-    **dict.fromkeys(("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_OPTIONS", "CAM1_INTRVAL_MIN"), 0),
-    **{"FENCE_TYPE": 7, "FENCE_ACTION": 1, "FENCE_ALT_MAX": 100.0, "FENCE_RADIUS": 300.0},
-    **{"CAM1_TYPE": 1, "MOT_BAT_VOLT_MAX": 0.0},
+    **dict.fromkeys(("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_OPTIONS"), 0),
+    **{"FENCE_TYPE": 7, "FENCE_ALT_MAX": 100.0, "FENCE_RADIUS": 300.0},
+    **{"CAM1_TYPE": 1, "CAM1_INTRVAL_MIN": 0.0, "MOT_BAT_VOLT_MAX": 0.0, "WP_YAW_BEHAVIOR": 2},
+    **{"FS_EKF_ACTION": 1, "AVD_ENABLE": 0, "AVD_F_ACTION": 1},
 }
 _PX4_DEFAULTS = {
     **{"GF_ACTION": 2, "GF_MAX_HOR_DIST": 0.0, "GF_MAX_VER_DIST": 0.0},
     **{"TRIG_MODE": 4, "TRIG_MIN_INTERVA": 1.0, "BAT1_N_CELLS": 4, "BAT1_V_CHARGED": 4.2},
+    **{"COM_RC_IN_MODE": 3, "COM_FLT_TIME_MAX": -1, "COM_WIND_MAX": -1.0, "COM_POS_LOW_EPH": -1.0},
+    **{"COM_POS_LOW_ACT": 3, "NAV_TRAFF_AVOID": 1},
+    **dict.fromkeys(("COM_FLTT_LOW_ACT", "COM_WIND_MAX_ACT", "COM_IMB_PROP_ACT", "COM_ACT_FAIL_ACT"), 0),
 }
 
 
 class Failsafes:
     def __init__(self, drone: Drone) -> None:
         self.parameters = {**_PX4_DEFAULTS, **px4.ADVISED, **_ARDUPILOT_DEFAULTS, **ardupilot.ADVISED}
-        """All but PX4's failsafes are only reported."""
+        """All but PX4's failsafes for the link and the battery are only reported."""
         self.parameters |= px4.motion_parameters(drone) | ardupilot.motion_parameters(drone)
         self.station_heard_s = 0.0
         self._fired: set[str] = set()

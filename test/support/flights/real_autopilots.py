@@ -39,6 +39,7 @@ class _WithPictures:
 
     def __init__(self, channel):
         self._channel, self._codec, self.pictures = channel, ardupilotmega.MAVLink(None), 0
+        self.latest = {}
         self._codec.robust_parsing = True
 
     def __getattr__(self, name):
@@ -46,7 +47,9 @@ class _WithPictures:
 
     def read(self):
         data = self._channel.read()
-        kinds = [message.get_type() for message in self._codec.parse_buffer(data) or ()] if data else []
+        messages = (data and self._codec.parse_buffer(data)) or ()
+        kinds = [message.get_type() for message in messages]
+        self.latest.update(zip(kinds, messages, strict=True))
         self.pictures += kinds.count("CAMERA_TRIGGER") + kinds.count("CAMERA_FEEDBACK")
         return data
 
@@ -57,6 +60,8 @@ class Flight:
     def __init__(self, plan, process, wiring, folder):
         self.plan, self._process, self._wiring, self._folder = plan, process, wiring, folder
         self._channel = channel = _WithPictures(open_channel(f"udpin:127.0.0.1:{wiring.clock_port}"))
+        self.latest = channel.latest
+        """The last message of each type."""
         self.pictures = []
         """Seconds, and metres east and north, of each that the autopilot has reported."""
         self._link = _WithoutHeartbeats(channel, ONLOOKER, (wiring.system_id, AUTOPILOT))
