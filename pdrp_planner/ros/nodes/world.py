@@ -17,8 +17,7 @@ from rosgraph_msgs.msg import Clock
 
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
-from pdrp_planner.export.folder import export_plan
-from pdrp_planner.plans.plan_file import save_plan
+from pdrp_planner.export.plan_folder import write_plan_folder
 from pdrp_planner.report import load_flown, write_report
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
@@ -69,8 +68,7 @@ class WorldNode(Node):
         recording = self._recording
         assert recording is not None
         plan, output = recording.first, self.setup.output
-        save_plan(plan, output / "plan.json")
-        export_plan(plan, "qgc", output / "missions", check=False)
+        write_plan_folder(plan, output)
         epoch_s = plan.start_time.timestamp()
         vehicles = Vehicles(self.setup, plan, self._clock_s - epoch_s)
         try:
