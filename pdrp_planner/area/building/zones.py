@@ -19,6 +19,8 @@ from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.features import Airspace, Features, Height, Shapes, single_parts
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.readers.zone_columns import with_stated_airspaces
+from pdrp_planner.scenario.readers.zone_times import stated_times
+from pdrp_planner.scenario.validation import listing
 
 Role = Literal["area", "exclude", "no_fly", "keep_in"]
 
@@ -108,6 +110,7 @@ class _Reader:
             features = self._in_force(features, file)
         elif self.role == "keep_in":
             self._check_room(features, file)
+        self._tell_of_times(features)
         parts, owners = local_parts(features, self.frame, self.warnings)
         airspaces = [(features.airspaces and features.airspaces[owner]) or Airspace() for owner in owners]
         for index, airspace in enumerate(airspaces):
@@ -203,6 +206,14 @@ class _Reader:
         self._tell(features, unclear, "cannot tell if drones stay under the ceiling of {}. Check safety.max_height_m")
         raised = [i for i, zone in enumerate(features.airspaces or ()) if zone and zone.floor and zone.floor.value > 0]
         self._tell(features, raised, "ignored the floor of {}: drones take off and may fly below it")
+
+    def _tell_of_times(self, features: Features) -> None:
+        if times := stated_times(features):
+            timed = features.labels(index for indices in times.values() for index in indices)
+            self.warnings.append(
+                f"{features.source}: ignored the times of {timed} ({listing(times, 4)}): "
+                f"{self.role} holds for the whole search."
+            )
 
     def _nearby(self, polygons: Shapes, layers: list[Features], file: ZoneFile) -> Shapes:
         if not len(polygons):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, SupportsIndex
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.quantities import folded
+from pdrp_planner.scenario.readers.osm_tags import tags_of
 from pdrp_planner.scenario.validation import listing, nearest
 
 Shapes = NDArray[np.object_]
@@ -79,8 +81,15 @@ class Features:
         more = f" and {len(unique) - 3:,} more" if len(unique) > 3 else ""
         return ", ".join(self.label(index) for index in unique[:3]) + more
 
+    @cached_property
+    def tags(self) -> list[dict[str, str]]:
+        """Of each feature, where it comes from OpenStreetMap. Each key serves as a column."""
+        return tags_of(self.columns)
+
     def has_column(self, name: str) -> bool:
-        return folded(name) in map(folded, self.columns) or folded(name).replace(" ", "") in self.aliases
+        name = folded(name)
+        is_named = name in map(folded, self.columns) or name.replace(" ", "") in self.aliases
+        return is_named or any(name in tags for tags in self.tags)
 
     def column(self, name: str) -> Sequence[Any]:
         """By its exact name, else in any case."""
@@ -88,11 +97,15 @@ class Features:
         matches = [name] if name in self.columns else [key for key in self.columns if folded(key) == folded(name)]
         if len(matches) == 1:
             return self.columns[matches[0]]
-        meant = nearest(name, self.columns)
+        keys = sorted({key for tags in self.tags for key in tags})
+        if not matches and (key := folded(name)) in keys:
+            return [tags.get(key) for tags in self.tags]
+        meant = nearest(name, [*self.columns, *keys])
         raise InputError(
             f"{self.source}: has no column '{name}'. "
             + (f"Did you mean '{meant}'? " if meant else "")
             + (f"Its columns are {listing(self.columns)}." if self.columns else "It has no columns; remove the key.")
+            + (f" Its tags are {listing(keys)}." if keys else "")
         )
 
     def only(self, keep: NDArray[np.bool_]) -> "Features":

@@ -16,6 +16,7 @@ from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.columns import category
 from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer
 from pdrp_planner.scenario.readers.formats import list_layers
+from pdrp_planner.scenario.readers.osm_tags import TAG_COLUMNS, tags_in
 from pdrp_planner.scenario.readers.reading import NoCrsError, Reading
 from pdrp_planner.scenario.validation import listing, nearest
 
@@ -123,16 +124,23 @@ def _matching(
             warnings.append(
                 f"{features.source}: left out for having no '{name}': {features.labels(range(len(features)))}."
             )
-    wanted = {category(value) for value in values}
-    held = [[category(value) for value in features.column(name)] for features in having]
-    kept = [
-        features.only(np.array([value in wanted or bool(value and "*" in wanted) for value in column]))
-        for features, column in zip(having, held, strict=True)
-    ]
+    kept = [features.only(np.array(_holding(features, name, values))) for features in having]
     if not any(map(len, kept)):
-        present = sorted({value for column in held for value in column if value})
+        present = sorted({category(value) for features in having for value in features.column(name)} - {""})
         raise InputError(f"{source}: no feature has {listing(values)} in '{name}'. Choose from {listing(present)}.")
     return [features for features in kept if len(features)]
+
+
+def _holding(features: Features, name: str, values: tuple[str, ...]) -> list[bool]:
+    """Whether each feature has one of `values` in that column."""
+    wanted, held = set(map(category, values)), list(map(category, features.column(name)))
+    if "*" in wanted:
+        return [bool(value) or value in wanted for value in held]
+    if folded(name) in TAG_COLUMNS and all(choices := [tags_in(value).items() for value in wanted]):
+        return [any(choice <= tags.items() for choice in choices) for tags in map(tags_in, held)]
+    if any(features.tags):  # OpenStreetMap lists values, as in voltage=110000;380000.
+        return [not wanted.isdisjoint([value, *map(category, value.split(";"))]) for value in held]
+    return [value in wanted for value in held]
 
 
 def _with_shapes(features: Features, warnings: list[str]) -> Features:

@@ -83,7 +83,7 @@ def record(zone: dict[str, Any]) -> dict[str, Any]:
     if isinstance(name, list):
         name = name[0].get("text") if name else None
     plain = {key: value for key, value in zone.items() if not isinstance(value, list | dict)}
-    return plain | {"name": name or zone.get("identifier")}
+    return plain | {"name": name or zone.get("identifier"), "applicability": zone.get("limitedApplicability")}
 
 
 def _last_end(periods: list[dict[str, Any]]) -> datetime | None:

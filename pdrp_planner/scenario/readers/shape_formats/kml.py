@@ -60,6 +60,7 @@ def _features(placemarks: list[tuple[int, Element]], source: str, reading: Readi
 
 def _record(placemark: Element) -> dict[str, Any]:
     record = {tag: text.strip() for tag in ("name", "description") if (text := placemark.findtext(tag))}
+    record |= {tag: text.strip() for tag in ("begin", "end") if (text := placemark.findtext(f"TimeSpan/{tag}"))}
     record |= {data.get("name", ""): data.findtext("value", "") for data in placemark.iter("Data")}
     return record | {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
 
