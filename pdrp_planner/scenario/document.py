@@ -18,9 +18,10 @@ _USERS_KEYS = ("weights", "values", "where")
 """The keys under these come from the user's data, and stay as they are."""
 
 
-def read_document(path: Path) -> tuple[Any, dict[Place, int]]:
+def read_document(path: Path, warnings: list[str] | None = None) -> tuple[Any, dict[Place, int]]:
     """Every value stays text for the model to read, since YAML would take `no` for false and `010` for 8."""
-    text = decoded(limits.read_bytes(path, str(path), limits.MAX_SCENARIO_BYTES), str(path), [])
+    raw = limits.read_bytes(path, str(path), limits.MAX_SCENARIO_BYTES)
+    text = decoded(raw, str(path), [] if warnings is None else warnings)
     try:
         if text.lstrip().startswith("{") and (path.suffix.lower() == ".json" or text.lstrip()[1:].lstrip()[:1] == '"'):
             text = _json_as_yaml(text, path)

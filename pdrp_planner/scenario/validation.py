@@ -1,7 +1,8 @@
 """Turn what pydantic finds wrong into one message that a person can act on."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -48,6 +49,17 @@ def validated(
         if len(faults) > MOST_FAULTS_SHOWN:
             faults[MOST_FAULTS_SHOWN:] = [f"and {len(faults) - MOST_FAULTS_SHOWN} more."]
         raise InputError("\n".join(faults)) from None
+
+
+@contextmanager
+def explained_by(warnings: Sequence[str]) -> Iterator[None]:
+    """Add `warnings` to any InputError. A garbled name may be why a file, a column or a value is not found."""
+    try:
+        yield
+    except InputError as error:
+        if not warnings:
+            raise
+        raise InputError("\n".join([str(error), *warnings])) from None
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

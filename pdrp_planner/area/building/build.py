@@ -23,12 +23,20 @@ from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.model import Heatmap, Scenario
+from pdrp_planner.scenario.validation import explained_by
 
 
 def build_area(scenario: Scenario) -> SearchArea:
     """Read the scenario's files and cut the map into cells. Only cells that hold targets are kept."""
+    with explained_by(scenario.warnings):
+        return _built(scenario)
+
+
+def _built(scenario: Scenario) -> SearchArea:
     frame = Frame(scenario.bases[0].lat, scenario.bases[0].lon)
-    warnings = [f"{scenario.source}: {doubt}"] if (doubt := scenario.camera.doubt) else []
+    warnings = list(scenario.warnings)
+    if doubt := scenario.camera.doubt:
+        warnings.append(f"{scenario.source}: {doubt}")
     camera, detection = scenario.gridding_camera, scenario.detection
     if "scan_time_s" in detection.model_fields_set and detection.scan_time_s < scenario.scan_time_s:
         warnings.append(
