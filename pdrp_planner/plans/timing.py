@@ -13,6 +13,7 @@ from pdrp_planner.plans.trip import Waypoint, changed
 from pdrp_planner.problem import corners, legs
 from pdrp_planner.problem.network import Floats, Motion
 from pdrp_planner.scenario.fleet import Drone, Timing
+from pdrp_planner.scenario.route_limits import route_limits
 
 TIMINGS = {
     "px4": Timing(
@@ -48,7 +49,7 @@ def motion_of(area: SearchArea, drone: Drone) -> Motion:
     jerk_s = drone.acceleration_mps2 * (1 / drone.jerk_mps3 - 1 / USUAL_JERK_MPS3)
     stop_s = drone.speed_mps / drone.acceleration_mps2 + timing.settle_s
     values = (
-        drone.speed_mps,
+        min(drone.speed_mps, route_limits(drone, area.camera).top_speed_mps + area.wind.speed_mps),
         drone.acceleration_mps2,
         max(timing.settle_s + jerk_s, 0.0),
         climb_mps,
@@ -91,7 +92,8 @@ def timed(
     lat, lon, alt_m = np.array([(w.lat, w.lon, w.alt_m) for w in waypoints]).T
     moves = np.diff(np.column_stack([area.frame.east_north(lat, lon), alt_m]), axis=0).tolist()
     motion, level = motion_of(area, drone), [math.hypot(dx, dy) for dx, dy, _ in moves]
-    steady_s = [_steady_s(motion, move, end) for move, end in zip(moves, waypoints[1:], strict=True)]
+    top_mps, always_stops = route_limits(drone, area.camera)
+    steady_s = [_steady_s(motion, top_mps, move, end) for move, end in zip(moves, waypoints[1:], strict=True)]
     seconds, speeds, run_start, run_m, run_s = [0.0] * len(moves), [0.0] * len(moves), 0, 0.0, 0.0
     for k, (dx, dy, rise) in enumerate(moves):
         if level[k] < VERTICAL_M:
@@ -109,7 +111,7 @@ def timed(
             run_start = k + 1
             continue
         run_m, run_s = run_m + level[k], run_s + steady_s[k]
-        if end.hold_s or end.scans or k == len(moves) - 1 or level[k + 1] < VERTICAL_M:
+        if always_stops or end.hold_s or end.scans or k == len(moves) - 1 or level[k + 1] < VERTICAL_M:
             lost_s, sharers = _stop_time(motion, run_m, run_m / run_s), (run_start, k)
             run_start, run_m, run_s = k + 1, 0.0, 0.0
         else:
@@ -131,13 +133,14 @@ def timed(
     return tuple(result)
 
 
-def _steady_s(motion: Motion, move: Sequence[float], end: Waypoint) -> float:
+def _steady_s(motion: Motion, top_mps: float, move: Sequence[float], end: Waypoint) -> float:
     """The time of a leg without starting, turning or stopping."""
     dx, dy, rise = move
     vertical_s, level_m = max(rise / motion.climb_speed, -rise / motion.descent_speed), math.hypot(dx, dy)
     if level_m < VERTICAL_M:
         return vertical_s
-    return max(vertical_s, level_m / min(full_speed_mps(motion, dx, dy), (end.pictures and end.speed_mps) or math.inf))
+    set_mps = (end.pictures and end.speed_mps) or math.inf
+    return max(vertical_s, level_m / min(full_speed_mps(motion, dx, dy), set_mps, top_mps))
 
 
 def picture_legs_s(area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint], moves: Floats) -> Floats:

@@ -14,19 +14,27 @@ from pdrp_planner.plans.timed_path import Cut, TimedPath
 from pdrp_planner.plans.trip import Waypoint, changed
 from pdrp_planner.problem.corners import LEG_SHARE, TIGHT_M, VIEW_SHARE, radius_before, stray
 from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.scenario.route_limits import route_limits
 
 NARROWING = 0.6
 SPARE_M = 0.2
 """Beyond what the check demands."""
+PAUSE_S = 0.1
+"""A hold is how a plan says that the drone stops."""
 
 
 def widest_radius_m(area: SearchArea, drone: Drone) -> float:
+    """Zero for a drone that stops at every corner."""
+    if route_limits(drone, area.camera).stops_at_waypoints:
+        return 0.0
     return max(min(drone.widest_corner_m, VIEW_SHARE * drone.camera_or(area.camera).radius_m), TIGHT_M)
 
 
 def with_cut_corners(finder: Pathfinder, waypoints: Sequence[Waypoint]) -> list[Waypoint]:
     """Only corners between two legs with pictures are cut."""
     area, drone, other_pads = finder.airspace.area, finder.drone, finder.other_pads
+    if route_limits(drone, area.camera).stops_at_waypoints:
+        return [changed(w, hold_s=w.hold_s or PAUSE_S * w.pictures) for w in waypoints]
     xy = TimedPath(area.frame, waypoints).xyz[:, :2]
     lengths_m = np.pad(np.hypot(*np.diff(xy, axis=0).T), 1) * [*(w.pictures for w in waypoints), False]
     radii_m = np.minimum(LEG_SHARE * np.minimum(lengths_m[:-1], lengths_m[1:]), widest_radius_m(area, drone))

@@ -53,9 +53,9 @@ def measure_leg(world: World, trip: Any, before: Any, point: Any) -> None:
 
 @small_kernel
 def turn_cost(world: World, trip: Any, point: Any, after: Any, is_first: bool, is_last: bool) -> float:
-    """Of the corner at `point`, with its hover. The ends of a path are stops."""
+    """Of the corner at `point`, with its hover. The ends of a path are stops, and so are corners of no radius."""
     motion = motion_in(trip)
-    if is_first or is_last or point["hover"]:
+    if is_first or is_last or point["hover"] or not trip["corner_radius"]:
         seconds = 0.0 if is_first else stop_time(motion, point["speed"])
         seconds += 0.0 if is_last else stop_time(motion, after["speed"])
     else:
