@@ -11,6 +11,7 @@ from typing import Any
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.journal import JOURNAL_NAME
+from pdrp_planner.report.flown_files import SCANS, STRIPS, TRACKS
 from pdrp_planner.scenario.model import Scenario
 from pdrp_planner.simulation.gazebo.records import clear_records
 from pdrp_planner.simulation.processes.choice import checked, simulators_of
@@ -78,6 +79,8 @@ def prepare(
         raise InputError(f"{output}: holds the journal of a real operation. Choose another folder with -o.")
     if work.exists():
         clear_records(output)
+        for name in (TRACKS, SCANS, STRIPS):
+            (output / name).unlink(missing_ok=True)
     shutil.rmtree(work, ignore_errors=True)
     for earlier in output.glob(f"{JOURNAL_NAME}*"):
         earlier.unlink()
