@@ -61,7 +61,7 @@ class Plan:
     covered: Covered = field(default_factory=Covered)
     """In a moving plan, in place of `scans_done`: what the cameras saw before `made_at_s`."""
     lawnmower_found: float | None = None
-    """In a moving plan, what plain boxes of lanes would find in its place. None if they were not tried."""
+    """Only in stored plans: what a brief search for plain lanes found. It may be far too low, so nothing shows it."""
 
     def trips_of(self, drone: str) -> list[Trip]:
         return [trip for trip in self.trips if trip.drone == drone]

@@ -57,13 +57,7 @@ def duration(seconds: float) -> str:
 
 def against_lanes(plan: Plan, answer: Answer) -> str:
     """A sentence on the other way to search, or none."""
-    if not plan.area.moving:
-        return "A search on the move may find more: set `scanning: moving`."
-    if plan.lawnmower_found is None:
-        return ""
-    lanes, found = plan.lawnmower_found + plan.found_earlier, plan.expected_found + plan.found_earlier
-    gain = f"{100 * (found / lanes - 1):.1f} % more" if 0 < lanes < found * 0.9995 else "no less"
-    return f"The best plain lanes would find {answer.amount(lanes)}, and this plan finds {gain}."
+    return "" if plan.area.moving else "A search on the move may find more: set `scanning: moving`."
 
 
 def answer_of(plan: Plan) -> Answer:

@@ -4,6 +4,8 @@ import re
 import pytest
 from support.searches import referee_verdict
 
+LANES_SHARE = {"beirut_first_battery": 0.601, "lost_person_first_battery": 0.723, "derna_first_battery": 0.570}
+"""What the reference data's own lawnmower finds."""
 TOTALS = {"beirut": 43_015, "derna": 86_440, "kahramanmaras": 7_101, "porto_alegre": 165_977, "lost_person": 0.2808}
 CASES = (
     "base-in-zone",
@@ -34,16 +36,16 @@ def test_each_scenario_passes_the_referee(name, shared, tmp_path, pdrp):
     assert name != "beirut" or plan["expected_found"] >= 0.79 * total
 
 
-@pytest.mark.parametrize("name", ["beirut_first_battery", "lost_person_first_battery", "derna_first_battery"])
+@pytest.mark.parametrize("name", LANES_SHARE)
 def test_moving_scenarios_pass_both_referees_and_beat_their_lanes(name, shared, tmp_path, pdrp):
     scenario = shared / f"scenarios/moving/{name}.yaml"
-    status, out, _ = pdrp("plan", scenario, "-o", tmp_path, "--iterations", 200_000, "--workers", 2)
-    assert (status, "The best plain lanes would find" in out) == (0, True)
+    assert pdrp("plan", scenario, "-o", tmp_path, "--iterations", 200_000, "--workers", 2)[0] == 0
     assert referee_verdict(shared, scenario, tmp_path / "plan.json").startswith("valid")
     scored = referee_verdict(shared, scenario, tmp_path / "plan.json", "score_pictures")
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert float(scored.split()[3]) == pytest.approx(plan["expected_found"], rel=1e-3)
-    assert 1.05 * plan["lawnmower_found"] < plan["expected_found"] < plan["upper_bound"]
+    total = sum(cell["targets"] for cell in plan["cells"])
+    assert 1.05 * LANES_SHARE[name] * total < plan["expected_found"] < plan["upper_bound"]
 
 
 @pytest.mark.parametrize("name", CASES + CASES_BEYOND_THE_REFEREE)

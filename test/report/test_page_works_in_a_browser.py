@@ -39,8 +39,8 @@ def opened(plan, browser, tmp_path, width=1400):
     return page, errors, requests
 
 
-def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_the_gain_over_lanes(browser, tmp_path):
-    plan = moving_town(1)
+def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_no_stored_figure_for_lanes(browser, tmp_path):
+    plan = replace(moving_town(1), lawnmower_found=1.0)
     page, errors, _ = opened(plan, browser, tmp_path)
     page.get_by_text("Ground seen").click()
     page.get_by_text("Routes").click()
@@ -49,7 +49,7 @@ def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_the_gain_over_lane
         page.locator("#slider").fill(str(t_s))
         greens.append(page.evaluate(GREEN_PIXELS))
     assert 10 * greens[0] < greens[1] < greens[2] / 2
-    assert f"{100 * (plan.expected_found / plan.lawnmower_found - 1):.1f} % more" in page.inner_text("#against-lanes")
+    assert "lanes" not in page.inner_text("#answer")
     assert "No plan in which these drones search on the move" in page.inner_text("#answer")
     page.locator("#slider").fill(page.locator("#slider").get_attribute("max"))
     assert f"{plan.expected_found:,.0f} found" in page.inner_text("#now")

@@ -45,30 +45,28 @@ def moving_plan(
     def flown(paths: Sequence[Path], layers: Sequence[int]) -> Plan:
         return assemble_plan(area, fleet, routing, partial(MovingJobs, moving, solver, paths, layers), start_state)
 
-    def challenge(
-        plan: Plan, paths: Sequence[Path], layers: Sequence[int], handicap: float = 0.0
-    ) -> tuple[Plan, float]:
-        """The better plan, and what the paths find. They are flown only if they could win before separation."""
-        strips = (strips_of(problem, slot, path) for slot, path in enumerate(paths))
-        found, gain = problem.ground.found(np.vstack([problem.strips_done, *strips])), plan.expected_found - settled
+    def challenge(plan: Plan, paths: Sequence[Path], layers: Sequence[int], handicap: float = 0.0) -> Plan:
+        """The better plan. The paths are flown only if they could win before separation."""
+        gain = plan.expected_found - settled
         if solver.is_timed:
             could_win = solver.worth_of(paths) * solver.found > (1 - handicap) * solver.worth * min(gain, solver.found)
         else:
+            strips = (strips_of(problem, slot, path) for slot, path in enumerate(paths))
+            found = problem.ground.found(np.vstack([problem.strips_done, *strips]))
             could_win = found - settled > (1 - handicap) * gain
         if not could_win:
-            return plan, found
+            return plan
         rival = flown(paths, layers)
-        return rival if merit(rival) > (1 - handicap) * merit(plan) else plan, rival.expected_found
+        return rival if merit(rival) > (1 - handicap) * merit(plan) else plan
 
-    plan, lawnmower = flown(solver.paths(), solver.layers), None
+    plan = flown(solver.paths(), solver.layers)
     if start_state and solver.earlier:
-        plan, _ = challenge(plan, solver.earlier, earlier_layers(moving, start_state), WORTH_A_CHANGE)
+        plan = challenge(plan, solver.earlier, earlier_layers(moving, start_state), WORTH_A_CHANGE)
     if search.algorithm != "lawnmower" and solver.boxes:
-        plan, lawnmower = challenge(plan, solver.boxes, own_layers(problem))
+        plan = challenge(plan, solver.boxes, own_layers(problem))
     footprints = [active.drone.camera_or(area.camera).footprint for active in routing.active_drones]
     return replace(
         plan,
-        lawnmower_found=lawnmower,
         upper_bound=moving_bound(problem, routing.lowest, footprints),
         unreachable={cell: why for cell, why in plan.unreachable.items() if plan.seen_share[cell] < UNSEEN},
     )

@@ -46,7 +46,7 @@ class MovingSolver:
         self._stage_of: dict[int, tuple[MovingSolver, int]] = {}
         """For each slot, if the paths were planned in stages: its stage's solver, and its number there."""
         self.boxes: list[Path] = []
-        """The best lawnmower that was found on the way."""
+        """The lanes that were laid first. They get too little of the search to say what lanes can find."""
         self.earlier: list[Path] = []
         """The paths to start from, if any were given, led round the zones but not yet shortened."""
 
