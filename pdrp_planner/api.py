@@ -32,4 +32,4 @@ def solve(instance: Instance, search: Search | None = None, *, bound_time_s: flo
     """The best solution found, with an upper bound on all others. `bound_time_s` is spent on tightening that."""
     search = search or Search()
     solution = solvers.solve(instance, search)
-    return replace(solution, upper_bound=upper_bound(instance, bound_time_s, solution, search.cancelled))
+    return replace(solution, upper_bound=upper_bound(instance, bound_time_s, search.cancelled))

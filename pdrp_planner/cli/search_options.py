@@ -24,8 +24,10 @@ BoundTime = Annotated[float, typer.Option(min=0, max=86400, help="Seconds to spe
 
 
 def closeness(found: float, bound: float, among: str = "") -> str:
-    gap = 100 * (1 - found / bound) if bound else 0.0
-    return f"within {math.ceil(max(gap, 0) * 10 - 1e-6) / 10:.1f} % of the best possible{among}"
+    if found > bound and not math.isclose(found, bound):
+        return f"which is more than the upper bound of {bound:,.6g}, so that bound is wrong. Please report this"
+    gap = round(100 * (1 - found / bound), 4) if bound else 0.0
+    return f"within {math.ceil(gap * 10 - 1e-6) / 10:.1f} % of the best possible{among}"
 
 
 def rounded(targets: float) -> str:

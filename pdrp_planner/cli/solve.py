@@ -42,9 +42,10 @@ def command(
     save_solution(solution, output)
     found, total = solution.expected_found, problem.total_targets
     print(f"{problem.name}: expected to find {found:,.6g} of {total:,.6g} ({found / (total or 1):.3%}),")
-    print(f"{closeness(found, solution.upper_bound or found)}.")
+    assert solution.upper_bound is not None
+    print(f"{closeness(found, solution.upper_bound)}.")
     idle = sorted(set(range(len(problem.vehicles))) - {trip.drone for trip in solution.trips})
     print(f"{len(solution.trips)} trips, after {solution.iterations:,} iterations.")
     if idle:
-        print(f"These drones stay home, since no trip of theirs adds anything: {', '.join(map(str, idle))}.")
+        print(f"These drones stay home, since the search found no trip for them: {', '.join(map(str, idle))}.")
     print(f"Wrote {output}")

@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import product
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.errors import InputError
 from pdrp_planner.planning.assemble import assemble_plan
-from pdrp_planner.planning.start_state import CarriedOver, NoSafeTripError, StartState
+from pdrp_planner.planning.checked import checked
+from pdrp_planner.planning.start_state import CarriedOver, StartState
 from pdrp_planner.planning.stopping_jobs import StoppingJobs
 from pdrp_planner.planning.to_instance import Routing, build_routing
-from pdrp_planner.plans.check import check_plan
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.problem.solution import Solution, Tour
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers import Search, solve
-from pdrp_planner.solvers.bound import upper_bound
+from pdrp_planner.solvers.bound import ROUNDING, upper_bound
+
+BEATEN_BOUND = "This plan finds more than its upper bound, so that is wrong. The trips are safe. Please report this."
 
 
 def plan_search(
@@ -36,17 +36,11 @@ def plan_search(
         plan = moving_plan(area, fleet, routing, search, start_state)
     else:
         plan = _stopping_plan(area, fleet, routing, search, start_state, bound_time_s)
-    plan = replace(plan, upper_bound=min(max(plan.upper_bound, plan.expected_found), plan.total_targets))
-    if faults := check_plan(plan):
-        in_the_air = [t for t in plan.trips if t.starts_airborne or t.planned_in < plan.revision]
-        for trip, fault in product(in_the_air, faults):
-            if fault.message.startswith((f"{trip.id}:", f"{trip.id} ")):
-                raise NoSafeTripError(trip.drone, f"has no safe trip ({fault.message})")
-        raise InputError(
-            f"No safe plan was found, so none is given. The best one breaks the rule '{faults[0].rule}': "
-            f"{faults[0].message}. Try another seed or wider limits, and please report this."
-        )
-    return plan
+    # The bound waits until after the check, so that a fault in a figure never withholds a safe plan.
+    bound = min(plan.upper_bound * (1 + ROUNDING), plan.total_targets)
+    plan = checked(replace(plan, upper_bound=plan.total_targets), start_state)
+    is_beaten = plan.expected_found > bound
+    return replace(plan, upper_bound=bound, notes=plan.notes + (BEATEN_BOUND,) * is_beaten)
 
 
 def _stopping_plan(
@@ -60,7 +54,7 @@ def _stopping_plan(
     solution = solve(routing.instance, search, _earlier_routes(routing, start_state) if start_state else None)
     plan = plan_from(area, fleet, routing, solution, start_state)
     settled = replace(plan, trips=tuple(start_state.committed if start_state else ())).expected_found
-    return replace(plan, upper_bound=settled + upper_bound(routing.lowest, bound_time_s, solution, search.cancelled))
+    return replace(plan, upper_bound=settled + upper_bound(routing.lowest, bound_time_s, search.cancelled))
 
 
 def plan_from(

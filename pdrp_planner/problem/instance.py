@@ -138,4 +138,5 @@ class Instance:
 
     @property
     def total_targets(self) -> float:
-        return math.fsum(self.targets)
+        """Summed as scores are, so that no rounding lifts a score above it."""
+        return float(np.sum(self.targets))

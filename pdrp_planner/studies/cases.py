@@ -84,7 +84,7 @@ def run_case(study: Study, case: Case) -> Outcome:
             if faults := broken_rules(instance, solution):
                 raise InputError(faults[0])
             found, total, trips = solution.expected_found, instance.total_targets, len(solution.trips)
-            bound = upper_bound(instance, solution=solution)
+            bound = upper_bound(instance)
         else:
             plan = plan_search(*_varied_search(study, *study.subject, case), search)
             found, total, trips, bound = plan.expected_found, plan.total_targets, len(plan.trips), plan.upper_bound

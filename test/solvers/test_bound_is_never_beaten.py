@@ -31,13 +31,13 @@ def test_no_solution_beats_either_bound_even_by_sharing_cells(plain):
     for seed in range(60):
         instance = tiny_instance(seed, plain)
         best = brute_force(instance).expected_found
-        assert best - 1e-9 <= upper_bound(instance, 30) <= upper_bound(instance) <= instance.total_targets, seed
+        assert best <= upper_bound(instance, 30) <= upper_bound(instance) <= instance.total_targets, seed
 
 
 def test_the_bounds_hold_on_larger_instances():
     for seed in range(30):
         instance = random_instance(seed)
-        assert solve(instance, Search(iterations=3000)).expected_found <= upper_bound(instance, 30) + 1e-9, seed
+        assert solve(instance, Search(iterations=3000)).expected_found <= upper_bound(instance, 30), seed
 
 
 def test_the_tight_bound_counts_the_way_between_far_clusters():

@@ -58,7 +58,10 @@ def terrain_of(height, frame=HOME, half_m=1500, pixel_m=20):
 
 
 def planned(area, fleet, iterations=2000, seed=0):
-    return plan_search(area, fleet, Search(iterations=iterations, seed=seed))
+    """Every plan that a test makes also tries the bound."""
+    plan = plan_search(area, fleet, Search(iterations=iterations, seed=seed))
+    assert plan.expected_found <= plan.upper_bound
+    return plan
 
 
 def points_of(plan, trip):

@@ -1,24 +1,17 @@
 """A number that no solution of an instance can beat. docs/bound.md gives the argument."""
 
-import math
 from collections.abc import Callable
 
 from pdrp_planner.problem.instance import Instance
-from pdrp_planner.problem.solution import Solution
 from pdrp_planner.solvers.bound.rings import ring_bound
 from pdrp_planner.solvers.bound.work import workload
 
-__all__ = ["upper_bound"]
+__all__ = ["ROUNDING", "upper_bound"]
 
 ROUNDING = 1e-9
 
 
-def upper_bound(
-    instance: Instance,
-    time_limit_s: float = 0.0,
-    solution: Solution | None = None,
-    cancelled: Callable[[], bool] = lambda: False,
-) -> float:
+def upper_bound(instance: Instance, time_limit_s: float = 0.0, cancelled: Callable[[], bool] = lambda: False) -> float:
     """No solution of `instance` has a greater expected number of targets found. A time limit buys a tighter bound."""
     if not instance.vehicles:
         return 0.0
@@ -30,6 +23,4 @@ def upper_bound(
         from pdrp_planner.solvers.bound.flows import flow_bound
 
         bound = min(bound, flow_bound(instance, load, time_limit_s, cancelled) * (1 + ROUNDING))
-    if solution is not None and math.isclose(bound, solution.expected_found, rel_tol=ROUNDING):
-        return max(bound, solution.expected_found)
     return bound
