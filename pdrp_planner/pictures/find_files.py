@@ -13,9 +13,9 @@ from pdrp_planner.operation.belief.ledger import Find
 from pdrp_planner.operation.changes import MAX_TARGETS
 from pdrp_planner.pictures.adiat import adiat_finds
 from pdrp_planner.pictures.evidence import Evidence
-from pdrp_planner.pictures.picture import printable
+from pdrp_planner.pictures.picture import number_in, printable
 from pdrp_planner.scenario.model import LayerFile
-from pdrp_planner.scenario.quantities import BLANKS, number
+from pdrp_planner.scenario.quantities import BLANKS
 from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.columns import category, numbers_in
 from pdrp_planner.scenario.readers.features import Features, single_parts
@@ -68,7 +68,7 @@ def _first_column(features: Features, names: tuple[str, ...]) -> str | None:
 def _texts(features: Features, *names: str) -> list[str]:
     name = _first_column(features, names)
     values = features.column(name) if name else [None] * len(features)
-    return ["" if value is None or value != value else str(value).strip() for value in values]
+    return ["" if value is None or value != value else " ".join(str(value).split()) for value in values]
 
 
 def _titles(features: Features) -> list[str]:
@@ -140,12 +140,11 @@ def _confidences(texts: list[str]) -> list[float]:
     plain: dict[str, float] = {}
     others = dict.fromkeys(BLANKS, 1.0) | CONFIDENCE_WORDS
     for text in set(map(category, texts)) - others.keys():
-        try:
-            value = number(text.removesuffix("%").replace(",", "."))
-        except ValueError:
-            others[text] = 0.0
+        value = number_in(text.removesuffix("%").replace(",", ".")) or 0.0
+        if text.endswith("%"):
+            others[text] = value / 100
         else:
-            (others if text.endswith("%") else plain)[text] = value / 100 if text.endswith("%") else value
+            plain[text] = value
     whole = 100 if max(plain.values(), default=0) > 1 else 1
     known = others | {text: value / whole for text, value in plain.items()}
     return [known[category(text)] for text in texts]

@@ -25,7 +25,7 @@ FAR_OFF = 3.0
 FLOWN_SHARE = 0.2
 """A trip was flown if the card holds this share of its pictures, in their order."""
 MOST_STRAY_SHARE = 0.25
-"""Pictures taken far off a new trip while it would have been flown, for each one on it."""
+"""Pictures taken far off the plan while a new trip would have been flown, for each one on it."""
 REPORTED_SHARE = 0.8
 """Of a flight's pictures, on ground that was given as searched, for it to be the flight that was meant."""
 _SCALE = np.array([ON_PATH_M, ON_PATH_M, ON_LAYER_M])
@@ -122,11 +122,12 @@ def _flights_of_lens(
         elif course.match(free):
             doubted.append(course.trip)
     clocks_s = np.array([picture.clock_s for picture in pictures], float)
-    cells = cells_at(plan.area, xy)
+    cells, stray = cells_at(plan.area, xy), np.all([course.far_off for course in matches], axis=0)
     trips: list[Trip | None] = [None] * len(pictures)
     for course, match in matches.items():
         if _is_new(plan, course.trip) and (
-            _goes_elsewhere(course, match, clocks_s, free) or _is_the_reported(cells[match.rows], cells[free], reported)
+            _goes_elsewhere(course.trip, match, clocks_s, stray)
+            or _is_the_reported(cells[match.rows], cells[free], reported)
         ):
             doubted.append(course.trip)
         else:
@@ -155,11 +156,11 @@ def _taken_before_the_revision(
     return older
 
 
-def _goes_elsewhere(course: _Course, match: _Match, clocks_s: Floats, free: np.ndarray) -> bool:
-    """Whether the flight only shares a stretch with the trip."""
+def _goes_elsewhere(trip: Trip, match: _Match, clocks_s: Floats, stray: np.ndarray) -> bool:
+    """Whether the flight only shares a stretch with the trip. `stray` pictures are far off every matched trip."""
     planned_s = clocks_s - np.median(clocks_s[match.rows] - match.planned_s)
-    meanwhile = ~((planned_s < course.trip.start_s) | (planned_s > course.trip.end_s))
-    return bool((meanwhile & free & course.far_off).sum() > MOST_STRAY_SHARE * len(match.rows))
+    meanwhile = ~((planned_s < trip.start_s) | (planned_s > trip.end_s))
+    return bool((meanwhile & stray).sum() > MOST_STRAY_SHARE * len(match.rows))
 
 
 def _is_the_reported(cells: Ints, cells_of_others: Ints, reported: np.ndarray) -> bool:

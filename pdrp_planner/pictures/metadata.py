@@ -13,6 +13,7 @@ from PIL.ExifTags import GPS, IFD, Base
 
 from pdrp_planner.pictures.makers import Angles, Maker, maker_of
 from pdrp_planner.pictures.picture import (
+    UNREAD_ANGLES,
     Attitude,
     Lens,
     Picture,
@@ -163,7 +164,7 @@ def _unread_angle(xmp: Tags, angles: Angles | None) -> str:
         unread = [
             tag for tag in xmp if _TELLS_AN_ANGLE.search(tag) and not _NOT_THE_CAMERAS.search(tag.rpartition(":")[2])
         ]
-    return f"gives its angles in a way that is not understood, such as {printable(unread[0])}" if unread else ""
+    return f"{UNREAD_ANGLES}, such as {printable(unread[0])}" if unread else ""
 
 
 def _untold_zoom(maker: Maker, lens: Lens, pixels: tuple[int, int], zoom: float) -> str:

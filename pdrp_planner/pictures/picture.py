@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 Lens = Literal["wide", "thermal", "zoom", "log"]
 FULL_FRAME_DIAGONAL_MM = (36**2 + 24**2) ** 0.5
+UNREAD_ANGLES = "gives its angles in a way that is not understood"
 
 
 class UnusableError(Exception):

@@ -91,3 +91,14 @@ def test_a_flight_that_shares_only_a_stretch_is_not_the_new_trip(plan, tmp_path)
     assert judged(revised, save_card(tmp_path / "cut short", taken[:half].tolist())) == ({"again"}, [])
     taken[half:, 1] += 500
     assert judged(revised, save_card(tmp_path / "elsewhere", taken.tolist())) == (set(), ["again"])
+
+
+def test_another_drones_pictures_a_little_off_its_trip_do_not_count_against_a_new_one(plan, tmp_path):
+    trip = again(plan)
+    beside = replace(trip, id="beside", waypoints=tuple(replace(w, alt_m=w.alt_m + 30) for w in trip.waypoints))
+    revised = replace(with_the_path_again(plan, plan), trips=(trip, beside))
+    taken = np.array(list(exposures(plan, beside)))
+    taken[len(taken) // 2 :, 3] += 7
+    save_card(tmp_path / "one", flight(plan, LATER_S))
+    save_card(tmp_path / "other", taken.tolist())
+    assert judged(revised, tmp_path) == ({"again", "beside"}, [])

@@ -135,6 +135,12 @@ def test_a_tlog_follows_the_gimbal_while_it_is_heard(flags, yaw, tmp_path):
     assert leans(save_tlog(tmp_path / "a.tlog", [feedback(1), (2.3, 1, status), feedback(2)])) == {1: 45}
 
 
+def test_a_gimbal_column_of_another_name_never_becomes_straight_down(tmp_path):
+    log = save_airdata(tmp_path / "a.csv")
+    log.write_text(log.read_text().replace("gimbal_pitch(degrees)", "gimbal_pitch(rad)"))
+    assert leans(log, assume_down=True) == {}
+
+
 def save_subtitles(path, speed_mps=10, lens="[focal_len: 24.00] [dzoom_ratio: 1.00]", pitch="gb_pitch: -90.0"):
     """Ten seconds eastwards, at ten frames a second."""
     blocks = []

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from pdrp_planner.pictures.metadata import clock_in
-from pdrp_planner.pictures.picture import Attitude, Picture, number_in
+from pdrp_planner.pictures.picture import UNREAD_ANGLES, Attitude, Picture, number_in
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.model import LayerFile
 from pdrp_planner.scenario.readers.columns import category, numbers_in
@@ -30,6 +30,7 @@ def _pictures(rows: Features, name: str) -> Iterator[Picture]:
     above_m, alt_m = _metres(rows, "height_above_takeoff"), _metres(rows, "altitude_above_seaLevel")
     yaw, pitch, roll = (_numbers(rows, f"gimbal_{angle}(degrees)") for angle in ("heading", "pitch", "roll"))
     clocks_s = _clocks_s(rows)
+    is_unread = not rows.has_column("gimbal_pitch(degrees)") and any("gimbal" in key.lower() for key in rows.columns)
     for count, k in enumerate(np.flatnonzero(firing & ~np.append(False, firing[:-1])).tolist(), 1):
         lon, lat = shapely.get_coordinates(rows.shapes[k])[0].tolist()
         attitude = Attitude(number_in(yaw[k]), float(pitch[k]), number_in(roll[k]) or 0.0)
@@ -43,6 +44,7 @@ def _pictures(rows: Features, name: str) -> Iterator[Picture]:
             "log",
             clock_s=float(clocks_s[k]) if math.isfinite(clocks_s[k]) else None,
             number=count,
+            fault=UNREAD_ANGLES if is_unread else "",
         )
 
 

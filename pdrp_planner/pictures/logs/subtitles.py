@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pdrp_planner.pictures.metadata import clock_in, count_and_lens
-from pdrp_planner.pictures.picture import Attitude, Picture, UnusableError, half_width_of, is_place, number_in
+from pdrp_planner.pictures.picture import (
+    UNREAD_ANGLES,
+    Attitude,
+    Picture,
+    UnusableError,
+    half_width_of,
+    is_place,
+    number_in,
+)
 from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.text import decoded
 
@@ -50,7 +58,7 @@ def _frame(subtitle: str, file: str, name: str) -> Picture | None:
     moment = _MOMENT.search(subtitle)
     fault = "" if focal_mm else "does not say how far it zoomed"
     if pitch is None and "pitch" in subtitle.lower():
-        fault = "gives its angles in a way that is not understood"
+        fault = UNREAD_ANGLES
     return Picture(
         name,
         lat,
