@@ -12,10 +12,12 @@ import pytest
 from support.full_disk import full_disk
 from support.searches import area_of, fleet_of, lattice, planned
 
-from pdrp_planner import InputError, export_plan, save_plan
+from pdrp_planner import InputError, export_plan, load_scenario, save_plan
 from pdrp_planner.cli.results import write_results
 from pdrp_planner.export.plan_folder import write_plan_folder
 from pdrp_planner.operation.journal import Journal
+from pdrp_planner.simulation.processes.nodes import prepare
+from pdrp_planner.simulation.setup import Simulators
 
 OWN = {Path("notes.txt"): b"mine", Path("missions/uav2/uav2-trip-01 edited.plan"): b"mine too"}
 PLAN, REPORT = Path("plan.json"), Path("report.html")
@@ -153,6 +155,13 @@ def test_tracks_are_set_only_against_the_plan_that_was_flown(old, new, tmp_path,
     assert pdrp(*err.partition("run: pdrp ")[2].split())[0] == 0
     assert old.plan_id in (tmp_path / "flown.html").read_text()
     assert new.plan_id in (tmp_path / REPORT).read_text()
+
+
+def test_a_new_simulation_starts_without_the_tracks_of_the_last(old, tmp_path):
+    prepare(load_scenario(), tmp_path, speed=1, simulators=Simulators())
+    simulated(old, tmp_path)
+    prepare(load_scenario(), tmp_path, speed=1, simulators=Simulators())
+    assert not list(tmp_path.glob("*.csv"))
 
 
 def test_the_report_of_a_journal_says_that_the_plan_beside_it_is_another(old, new, tmp_path, pdrp):

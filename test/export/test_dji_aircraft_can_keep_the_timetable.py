@@ -7,11 +7,13 @@ from dataclasses import replace
 from itertools import pairwise
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
-from support.searches import HOME, area_of, fleet_of, lattice, planned
+from support.searches import HOME, area_of, fleet_of, lattice, planned, terrain_of
 
-from pdrp_planner import InputError, export_plan
-from pdrp_planner.scenario.settings import Camera
+from pdrp_planner import Changes, InputError, Search, export_plan, replan
+from pdrp_planner.scenario.settings import Camera, Wind
+from pdrp_planner.scenario.stated_camera import StatedCamera
 
 ANY_CAMERA = Camera(height_m=60, field_of_view_deg=50)
 
@@ -25,6 +27,47 @@ def legs_of(path):
         (math.dist(*ends), float(start.findtext("{*}waypointSpeed")), "Stop" in end.findtext(".//{*}waypointTurnMode"))
         for (start, end), ends in zip(pairwise(marks), pairwise(places), strict=True)
     ]
+
+
+def assert_the_files_keep_time(plan, folder):
+    warnings = []
+    for trip, path in zip(plan.trips, export_plan(plan, "dji", folder, warn=warnings.append), strict=True):
+        allowed_s = [b.t_s - a.t_s - a.hold_s for a, b in pairwise(trip.waypoints[1:-1])]
+        legs = legs_of(path)
+        from_rest = [True, *(stops for _, _, stops in legs[:-1])]
+        for (length_m, speed_mps, stops), starts, leg_s in zip(legs, from_rest, allowed_s, strict=True):
+            assert speed_mps <= 15
+            assert leg_s >= (rest_to_rest_s(length_m, speed_mps) if starts and stops else length_m / speed_mps) - 0.01
+    assert plan.trips
+    assert not [warning for warning in warnings if "later than planned" in warning]
+
+
+def search_with(model, scanning, **more):
+    camera = StatedCamera(height_m=60, model=model).plain
+    cells = lattice(10, 10, step=camera.cell_side_m)
+    return area_of(cells, camera=camera, scan_time_s=2.0, horizon_s=300, scanning=scanning, **more)
+
+
+@pytest.mark.parametrize("scanning", ["stopping", "moving"])
+@pytest.mark.parametrize(
+    ("model", "speed_mps", "wind_mps", "hills_m"),
+    [("m4t-wide", 20, 0, 0), ("m4t-wide", 14, 6, 0), ("mini4pro", 10, 0, 0), ("mini4pro", 14, 4, 40)],
+)
+def test_a_plan_for_a_dji_aircraft_allows_each_leg_its_time(model, speed_mps, wind_mps, hills_m, scanning, tmp_path):
+    terrain = terrain_of(lambda east, _: 400 + hills_m * np.sin(east / 90)) if hills_m else None
+    area = search_with(model, scanning, wind=Wind(speed_mps=wind_mps, from_deg=230), terrain=terrain)
+    assert_the_files_keep_time(planned(area, fleet_of(speed_mps=speed_mps)), tmp_path)
+
+
+def test_so_does_a_replan_for_a_wind_that_has_risen(tmp_path):
+    first = planned(search_with("mini4pro", "moving"), fleet_of(speed_mps=14))
+    changes = Changes(wind=Wind(speed_mps=6, from_deg=230))
+    assert_the_files_keep_time(replan(first, changes, at_s=0, search=Search(iterations=2000)), tmp_path)
+
+
+def test_a_drone_that_runs_ardupilot_keeps_its_speed_with_a_dji_camera():
+    plan = planned(search_with("h20t-wide", "stopping"), fleet_of(speed_mps=20, autopilot="ardupilot"), 200)
+    assert max(waypoint.speed_mps for waypoint in plan.trips[0].waypoints) == pytest.approx(20, abs=0.02)
 
 
 @pytest.fixture(scope="module")

@@ -93,7 +93,7 @@ def test_a_moving_plan_finds_what_its_rectangles_show(moving):
 
 def test_each_camera_keeps_its_speed_and_its_height(moving):
     fastest = {t.drone: max(w.speed_mps for w in t.waypoints if w.pictures) for t in moving.trips}
-    assert 12 < fastest["uav1"] <= 27.0 / 2 + 0.03 < 15 < fastest["uav2"]
+    assert 12 < fastest["uav1"] <= 27.0 / 2 + 0.03 < fastest["uav2"] == 15  # The most that DJI allows.
     assert [trip.height_m >= 60 for trip in moving.trips] == [False, True]
 
 
