@@ -118,7 +118,10 @@ def test_go_a_zone_a_lost_drone_and_a_recall_all_take_effect(probe, tak, pdrp):
         diagnostics = topics.DIAGNOSTICS.publisher(probe.node)
         for team in ("another_team", probe.namespace):
             part = DiagnosticStatus(
-                level=DiagnosticStatus.WARN, message=f"A lens of {team}", hardware_id=f"/{team}/lens"
+                level=DiagnosticStatus.WARN,
+                name="lens: alerts",
+                message=f"A lens of {team}",
+                hardware_id=f"/{team}/lens",
             )
             diagnostics.publish(DiagnosticArray(status=[part]))
         live.until(lambda: diagnostics.publish(DiagnosticArray(status=[part])) or operator.alert("A lens").count())

@@ -128,7 +128,7 @@ class ConsoleNode(Node):
 
 def _is_complaint(part: DiagnosticStatus) -> bool:
     """Any error or warning, but for those that a drone's status or the answer to a replan has told already."""
-    is_told = part.name.endswith((": drone", " alerts", ": replan"))
+    is_told = bool(re.search(r": (drone|\w+ alerts|replan)$", part.name))
     return part.level == DiagnosticStatus.ERROR or (part.level == DiagnosticStatus.WARN and not is_told)
 
 
