@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.cards import exposures, save_card
-from support.searches import area_of, fleet_of, lattice, planned
+from support.cards import exposures, save_card, save_ulog
+from support.searches import HOME, area_of, fleet_of, lattice, planned
 
 from pdrp_planner import Search, replan
 from pdrp_planner.operation.changes import Changes
@@ -77,6 +77,13 @@ def test_pictures_older_than_counted_ones_are_not_the_new_trip(plan, tmp_path):
     revised = with_the_path_again(plan, with_evidence(plan, evidence_of(plan, read_card(tmp_path)))[0])
     assert judged(revised, save_card(tmp_path / "first", flight(plan))) == (set(), ["again"])
     assert judged(revised, save_card(tmp_path / "second", flight(plan, LATER_S))) == ({"again"}, [])
+
+
+def test_the_log_of_a_counted_card_is_not_the_new_trip(plan, tmp_path):
+    card = read_card(save_card(tmp_path / "card", flight(plan)))
+    revised = with_the_path_again(plan, with_evidence(plan, evidence_of(plan, card))[0])
+    captures = [(*HOME.lat_lon([east_m, north_m]), up_m, (1, 0, 0, 0)) for _, east_m, north_m, up_m, _ in flight(plan)]
+    assert judged(revised, save_ulog(tmp_path / "a.ulg", 0, captures)) == (set(), ["again"])
 
 
 def test_pictures_from_before_the_revision_are_not_its_trip(plan, tmp_path):

@@ -70,9 +70,9 @@ def save_tlog(path, messages, dialect=mav):
     return path
 
 
-def feedback(number, dialect=mav):
+def feedback(number, dialect=mav, pitch=0):
     place = round(LAT * 1e7), round(LON * 1e7), 540, 40
-    return 2 * number, 1, dialect.MAVLink_camera_feedback_message(0, 0, 0, number, *place, 0, 0, 90, 0, 0)
+    return 2 * number, 1, dialect.MAVLink_camera_feedback_message(0, 0, 0, number, *place, 0, pitch, 90, 0, 0)
 
 
 def captured(number, pitch, component=1):
@@ -139,6 +139,28 @@ def test_a_gimbal_column_of_another_name_never_becomes_straight_down(tmp_path):
     log = save_airdata(tmp_path / "a.csv")
     log.write_text(log.read_text().replace("gimbal_pitch(degrees)", "gimbal_pitch(rad)"))
     assert leans(log, assume_down=True) == {}
+
+
+@pytest.mark.parametrize(("gimbal_type", "lean"), [(1, 0), (7, 20)])
+def test_a_servo_gimbals_pitch_counts_from_the_airframe(gimbal_type, lean, tmp_path):
+    """The nose is 20° down, and the gimbal reports −70°."""
+    (tmp_path / "1.log").write_text(
+        "FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns\n"
+        "FMT, 1, 31, PARM, QNf, TimeUS,Name,Value\n"
+        "FMT, 2, 46, CAM, QHIHLLeeccC, TimeUS,Img,GPSTime,GPSWeek,Lat,Lng,Alt,RelAlt,R,P,Y\n"
+        "FMT, 3, 27, MNT, Qffff, TimeUS,Roll,Pitch,YawB,YawE\n"
+        f"PARM, 1, MNT1_TYPE, {gimbal_type}\n"
+        f"CAM, 2000000, 1, 2000, 2400, {LAT}, {LON}, 540, 40, 0, -20, 90\n"
+        "MNT, 2000000, 0, -70, 0, 90\n"
+    )
+    parameter = (0, 1, mav.MAVLink_param_value_message(b"MNT1_TYPE", gimbal_type, 2, 1, 0))
+    status = (2, 1, mav.MAVLink_gimbal_device_attitude_status_message(0, 0, 0, 32, quaternion(-70, 0), 0, 0, 0, 0))
+    assert leans(tmp_path / "1.log") == {1: lean}
+    assert leans(save_tlog(tmp_path / "a.tlog", [parameter, feedback(1, pitch=-20), status])) == {1: lean}
+
+    # Without the gimbal's own word, its parameter still shows that the camera is not in the floor.
+    (tmp_path / "1.log").write_text((tmp_path / "1.log").read_text().rpartition("MNT, 2")[0])
+    assert leans(tmp_path / "1.log") == leans(save_tlog(tmp_path / "a.tlog", [parameter, feedback(1)])) == {}
 
 
 def save_subtitles(path, speed_mps=10, lens="[focal_len: 24.00] [dzoom_ratio: 1.00]", pitch="gb_pitch: -90.0"):

@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
+from pdrp_planner.pictures.logs.ardupilot import GIMBAL_PARAMETERS, SERVO_GIMBAL, on_servos
 from pdrp_planner.pictures.logs.px4 import attitude_of, camera_attitudes
 from pdrp_planner.pictures.picture import Attitude, Picture
 
 FEEDBACK, CAPTURED = mav.MAVLINK_MSG_ID_CAMERA_FEEDBACK, mav.MAVLINK_MSG_ID_CAMERA_IMAGE_CAPTURED
 GIMBAL, POSITION = mav.MAVLINK_MSG_ID_GIMBAL_DEVICE_ATTITUDE_STATUS, mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
 SIGNS_OF_A_GIMBAL = (GIMBAL, mav.MAVLINK_MSG_ID_MOUNT_STATUS, mav.MAVLINK_MSG_ID_MOUNT_ORIENTATION)
+PARAMETER = mav.MAVLINK_MSG_ID_PARAM_VALUE
 GIMBAL_HEARD_S = 1.0
-_WANTED = (FEEDBACK, CAPTURED, POSITION, *SIGNS_OF_A_GIMBAL)
+_WANTED = (FEEDBACK, CAPTURED, POSITION, PARAMETER, *SIGNS_OF_A_GIMBAL)
 _FRAME_START = re.compile(
     b"(?=\xfe.{4}[%b]|\xfd.{6}(?:%b))"
     % (
@@ -67,11 +69,16 @@ def _nearest(heard: list[Heard], at_s: float) -> Heard | None:
 
 def _of_feedback(messages: Messages, has_gimbal: bool, name: str) -> Iterator[Picture]:
     """ArduPilot's report has the airframe's angles."""
+    parameters = {heard.message.param_id: heard.message.param_value for heard in messages[PARAMETER]}
+    has_gimbal = has_gimbal or any(map(parameters.get, GIMBAL_PARAMETERS))
     for at_s, report in messages[FEEDBACK]:
-        attitude = None if has_gimbal else Attitude(report.yaw, report.pitch, report.roll, of_airframe=True)
+        airframe = Attitude(report.yaw, report.pitch, report.roll, of_airframe=True)
+        attitude = None if has_gimbal else airframe
         gimbal = _nearest(messages[GIMBAL], at_s)
         if gimbal and abs(gimbal.at_s - at_s) <= GIMBAL_HEARD_S:
             attitude = _gimbals_attitude(gimbal.message, report.yaw)
+            if attitude and parameters.get("MNT1_TYPE") == SERVO_GIMBAL:
+                attitude = on_servos(airframe, attitude)
         place = report.lat / 1e7, report.lng / 1e7, report.alt_rel, report.alt_msl
         yield Picture(f"{name}#{report.img_idx}", *place, attitude, "log", clock_s=at_s, number=report.img_idx)
 
