@@ -14,7 +14,8 @@ _TIME_NAME = re.compile(
 )
 _TIME_VALUE = re.compile(
     r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|(?<![\d.])(\d{8}|\d{10}|\d{12,14})\b|\b\d{4} ?(z|utc|lt|h|-)|sun(rise|set)"
-    r"|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ .-]*\d|\d ?[ap]m\b|^(0\d|1\d|2[0-4])[0-5]\d$",
+    r"|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ .-]*\d|\d ?[ap]m\b|^(0\d|1\d|2[0-4])[0-5]\d$"
+    r"|^[45]\d{4}(\.\d+)?$",  # A spreadsheet's count of days.
     re.IGNORECASE,
 )
 """`from: Basel` and `end: 12` are no times."""

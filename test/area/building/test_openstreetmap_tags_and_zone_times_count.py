@@ -78,6 +78,7 @@ def times_told(area):
         {"from": "14:00", "until": "14:30"},
         {"validTo": "21.12.2020"},
         {"ENDDATE": 1608559200000},
+        {"start": 46377.583},
         {"effective": "21 Dec 2020"},
         {"schedule": "sunrise to sunset"},
         {"windows": [{"startDateTime": "2020-12-21T14:00Z"}, {"startDateTime": "2020-12-22T14:00Z"}]},
@@ -98,7 +99,7 @@ def test_a_zone_with_times_stays_closed_and_its_times_are_named(times, built, tm
 def test_the_times_of_any_other_outline_are_told_too(role, built, tmp_path):
     corners = " ".join("{},{}".format(*lon_lat(*xy)) for xy in ((-99, -99), (99, -99), (99, 99), (-99, 99)))
     ring = f"<LinearRing><coordinates>{corners}</coordinates></LinearRing>"
-    kml = f"<kml><Placemark><TimeSpan><end>2020-12-21</end></TimeSpan>{ring}</Placemark></kml>"
+    kml = f"<kml><Folder><TimeSpan><end>2020-12-21</end></TimeSpan><Placemark>{ring}</Placemark></Folder></kml>"
     assert times_told(built(**{role: save_text(tmp_path / "z.kml", kml)})) == [
         f"ignored the times of placemark 1 ('end'): {role} holds for the whole search."
     ]

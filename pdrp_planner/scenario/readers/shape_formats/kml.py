@@ -38,7 +38,10 @@ def _placemarks(element: Element, folder: tuple[str, ...]) -> Iterator[tuple[tup
         return
     if element.tag == "Folder" and (name := element.findtext("name", "").strip()):
         folder = (*folder, name)
+    span = element.find("TimeSpan")
     for child in element:
+        if span is not None and child.tag in ("Folder", "Placemark") and child.find("TimeSpan") is None:
+            child.append(span)  # A folder's times hold for all that is in it.
         yield from _placemarks(child, folder)
 
 
