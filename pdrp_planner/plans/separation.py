@@ -16,8 +16,9 @@ ROUNDING_M = 0.005
 
 def track_of(area: SearchArea, trip: Trip) -> Floats:
     """The `TimedPath.corridor` of what is still to be flown."""
-    ahead = trip.waypoints[max(trip.waypoints_flown - 1, 0) :] if trip.waypoints_flown < len(trip.waypoints) else ()
-    return TimedPath(area.frame, ahead).corridor
+    if trip.waypoints_flown >= len(trip.waypoints):
+        return np.empty((0, 5))
+    return TimedPath(area.frame, trip.waypoints).corridor_after(trip.waypoints_flown)
 
 
 def until(track: Floats, t_s: float) -> Floats:

@@ -73,6 +73,12 @@ class TimedPath:
             strays_m[first:last] = np.maximum(strays_m[first:last], cut.stray_m)
         return np.column_stack([knots, strays_m])
 
+    def corridor_after(self, waypoints_flown: int) -> Floats:
+        """`corridor` from the start of the leg that the drone is on. The corner behind it keeps its true angle."""
+        if not waypoints_flown:
+            return self.corridor
+        return self.corridor[np.argmax(self.corridor[:, 0] >= self.arrivals_s[waypoints_flown - 1]) :]
+
     def strays_m(self, places: Floats) -> Floats:
         """How far to the side the drone may be at each of these places."""
         strays_m = np.zeros(len(places))

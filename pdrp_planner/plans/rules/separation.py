@@ -8,7 +8,6 @@ import numpy as np
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight
 from pdrp_planner.plans.separation import meeting_s, track_of, until
-from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Reservation
 from pdrp_planner.problem.network import Floats
 
@@ -66,7 +65,4 @@ def timed_pairs(plan: Plan) -> Iterator[Finding]:
 
 def _track(flight: Flight) -> Floats:
     """From the start of the leg that the drone is on."""
-    if not flight.done:
-        return flight.path.corridor
-    ahead = flight.trip.waypoints[flight.done - 1 :]
-    return TimedPath(flight.plan.area.frame, ahead).corridor
+    return flight.path.corridor_after(flight.done)
