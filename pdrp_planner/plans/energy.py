@@ -8,6 +8,9 @@ from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Drone
 
+RESERVE_TOLERANCE = 0.25
+"""A trip under way may be heading this far into the reserve. Plans use all the rest, so less would be mere noise."""
+
 
 class Loads(NamedTuple):
     hover: float = 1.0
@@ -24,6 +27,16 @@ def loads_of(drone: Drone) -> Loads:
     hover, cruise, climb = drone.power.hover_w, drone.power.cruise_w, drone.power.climb_w
     least = min(hover, cruise)
     return Loads(hover / least, cruise / least, max(climb - hover, 0.0) / least / drone.climb_mps)
+
+
+def heaviest_load(drone: Drone) -> float:
+    """For seconds of which it is not known whether they are flown or hovered."""
+    loads = loads_of(drone)
+    return max(loads.hover, loads.cruise)
+
+
+def tolerance_s(drone: Drone) -> float:
+    return RESERVE_TOLERANCE * drone.reserve * drone.endurance_s
 
 
 def energy_profile(drone: Drone, trip: Trip) -> Floats:

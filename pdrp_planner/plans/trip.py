@@ -1,5 +1,6 @@
 """One flight of one drone. Times are seconds after the plan's start."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pdrp_planner.scenario.settings import Footprint
@@ -98,6 +99,18 @@ class Reservation:
 
     trip: Trip
     until_s: float
+
+
+def took_off_s(trip: Trip, reservations: Iterable[Reservation]) -> float:
+    """When the flight that `trip` is part of left the pad, at the latest.
+
+    A flight that was changed in the air keeps its earlier trips as reservations until it lands.
+    """
+    if not trip.starts_airborne:
+        return trip.start_s
+    earlier = [r.trip for r in reservations if r.trip.drone == trip.drone and r.trip.start_s < trip.start_s]
+    from_pad_s = [other.start_s for other in earlier if not other.starts_airborne]
+    return max(from_pad_s) if from_pad_s else min(other.start_s for other in (trip, *earlier))
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.plans.energy import energy_profile
+from pdrp_planner.plans.energy import energy_profile, tolerance_s
 from pdrp_planner.plans.rules.flight import SLACK, Flight, has_scans_ahead
 from pdrp_planner.plans.timing import VERTICAL_M
-from pdrp_planner.plans.trip import changed
+from pdrp_planner.plans.trip import changed, took_off_s
 from pdrp_planner.problem.network import Floats
 
 
@@ -22,6 +22,8 @@ def broken(flight: Flight) -> Iterator[str]:
             f"takes {used_s[-1]:.1f} s of battery, and has {max(charge_s + reserve_s, 0):.1f} s with the reserve. "
             f"Land {drone.name} where it is"
         )
+    elif in_the_air:
+        yield from _time_in_the_air(flight)
     if in_the_air and not has_scans_ahead(flight):
         return
     ahead_s = used_s[-1] - np.interp(flight.from_s, flight.path.arrivals_s, used_s)
@@ -30,6 +32,19 @@ def broken(flight: Flight) -> Iterator[str]:
     late_s = plan.area.safety.time_margin_s if flight.begun else 0.0
     if trip.end_s > plan.area.horizon_s + late_s + SLACK:
         yield f"lands at {trip.end_s:.1f} s, after the horizon"
+
+
+def _time_in_the_air(flight: Flight) -> Iterator[str]:
+    """Counted from the take-off, through every change of trip. No stated charge makes a pack last longer."""
+    trip, drone = flight.trip, flight.drone
+    sound = (held for held in flight.plan.reservations if held.trip.waypoints)
+    left_pad_s = min(took_off_s(trip, sound), flight.plan.made_at_s)
+    aloft_s = trip.end_s - left_pad_s
+    lands = f"lands {aloft_s:.1f} s after {drone.name} took off"
+    if aloft_s > drone.endurance_s + SLACK:
+        yield f"{lands}, and its battery lasts {drone.endurance_s:.1f} s"
+    elif has_scans_ahead(flight) and aloft_s > drone.usable_s + tolerance_s(drone) + SLACK:
+        yield f"still searches and {lands}, and its battery lasts {drone.usable_s:.1f} s before the reserve"
 
 
 def _charge_s(flight: Flight) -> float:

@@ -147,9 +147,13 @@ def test_only_a_drone_that_is_coming_down_over_its_pad_goes_on_in_a_gale_or_a_zo
 
 
 def test_a_begun_trip_with_scans_ahead_may_not_spend_the_reserve_on_them_or_be_very_late():
-    small = with_drones(PLAN, endurance_s=225)
-    assert faults(revised(small, 21)) == []
-    assert faults(revised(small, 20)) == [
+    assert faults(revised(with_drones(PLAN, endurance_s=236), 100)) == []
+    assert faults(revised(with_drones(PLAN, endurance_s=235), 100)) == [
+        "battery: uav1-1: still searches and lands 200.5 s after uav1 took off, "
+        "and its battery lasts 188.0 s before the reserve"
+    ]
+    assert faults(revised(with_trip(PLAN, charge_s=180), 21)) == []
+    assert faults(revised(with_trip(PLAN, charge_s=180), 20)) == [
         "battery: uav1-1: takes 180.5 s of battery, and has 180.0 s above the reserve"
     ]
     assert faults(revised(with_area(PLAN, horizon_s=END_S - 20), 100)) == []
