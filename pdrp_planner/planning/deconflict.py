@@ -1,6 +1,7 @@
 """Give each of the solver's trips a layer and a launch time at which it is separated from all before it."""
 
 import heapq
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
@@ -9,11 +10,18 @@ from pdrp_planner.planning.fit_to_battery import Route
 from pdrp_planner.planning.placed_trips import Fit, PlacedTrips
 from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
 from pdrp_planner.planning.to_instance import ActiveDrone, Routing
+from pdrp_planner.plans.layers import LAYER_SLACK_M
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.instance import Packs
 
 DELAYS_S = (0, 10, 20, 30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 960, 1440, 1920, 2880)
 LONGEST_HOVER_S = 90
+
+
+class Level(NamedTuple):
+    layer: int
+    """0 for a height below the lowest layer too."""
+    height_m: float
 
 
 class Flyable(Protocol):
@@ -83,14 +91,23 @@ class Deconflicter:
         trip, blocked = self._separated(job.route, job.layer, job.ready_s, job.duration_s, due_s)
         if trip is None and blocked and job.backwards and not job.route.airborne:
             trip, _ = self._separated(job.backwards(), job.layer, job.ready_s, job.duration_s, due_s)
-        if job.route.airborne and trip is None:
-            home = Route(active, [], self._routing.instance, True)
-            trip, _ = self._separated(home, job.layer, job.ready_s, 0.0, horizon_s)
+        if job.route.airborne and (trip is None or not any(waypoint.searches for waypoint in trip.waypoints)):
+            trip = self._way_home(active, job.layer, job.ready_s) or trip
         if job.route.airborne and trip is None:
             raise NoSafeTripError(active.drone.name, "has no path that is clear of the other drones now", passing=True)
         kept = trip and self._jobs.placed(trip)
         self.dropped[active.drone.name] += kept is None and (blocked or trip is not None)
         return kept
+
+    def _way_home(self, active: ActiveDrone, wanted: int, ready_s: float) -> Trip | None:
+        """It takes no pictures, so it passes below the layers where those are taken, rather than hover."""
+        home = Route(active, [], self._routing.instance, True)
+        for wait_s in (float(delay_s) for delay_s in DELAYS_S if delay_s <= LONGEST_HOVER_S):
+            for levels in (self._open_layers(active, wanted), self._levels_below(active)):
+                trip, fit = self._best_fit(home, levels, ready_s, self._area.horizon_s, wait_s)
+                if fit is not Fit.UNSAFE:
+                    return trip
+        return None
 
     def _separated(
         self, route: Flyable, wanted: int, ready_s: float, duration_s: float, due_s: float
@@ -99,9 +116,7 @@ class Deconflicter:
 
         It takes the layer of the best fit that is nearest to `wanted`. If none is safe, it waits.
         """
-        heights_m, horizon_s = self._routing.layers.heights_m, self._area.horizon_s
-        open_layers = self._routing.layers.open_to(self._area, route.active.drone)
-        layers = sorted(open_layers, key=lambda layer: (abs(layer - wanted), layer))
+        layers, horizon_s = self._open_layers(route.active, wanted), self._area.horizon_s
         delays_s = [float(delay_s) for delay_s in DELAYS_S if not route.airborne or delay_s <= LONGEST_HOVER_S]
         if not route.airborne:
             delays_s += [s - ready_s + 1 for s in self._placed.releases_s(route.active.drone.name) if s > ready_s]
@@ -109,16 +124,37 @@ class Deconflicter:
         for delay_s in sorted(delays_s):
             start_s, wait_s = (ready_s, delay_s) if route.airborne else (ready_s + delay_s, 0.0)
             end_s = min(max(due_s, ready_s + delay_s + duration_s), horizon_s)
-            fits: dict[Fit, Trip] = {}
-            for layer in layers:
-                trip = route.trip(layer, heights_m[layer], start_s, end_s, wait_s)
-                if trip is not None:
-                    fits.setdefault(self._placed.fit(trip), trip)
-                    if Fit.APART in fits:
-                        break
-            if not fits:
-                return None, blocked
-            if min(fits) is not Fit.UNSAFE:
-                return fits[min(fits)], blocked
+            trip, fit = self._best_fit(route, layers, start_s, end_s, wait_s)
+            if trip is None or fit is not Fit.UNSAFE:
+                return trip, blocked
             blocked = True
         return None, blocked
+
+    def _best_fit(
+        self, route: Flyable, levels: Sequence[Level], start_s: float, end_s: float, wait_s: float
+    ) -> tuple[Trip | None, Fit]:
+        """The first of the levels that fit best. None if the route cannot be flown on any."""
+        fits: dict[Fit, Trip] = {}
+        for layer, height_m in levels:
+            trip = route.trip(layer, height_m, start_s, end_s, wait_s)
+            if trip is not None:
+                fits.setdefault(self._placed.fit(trip), trip)
+                if Fit.APART in fits:
+                    break
+        best = min(fits, default=Fit.UNSAFE)
+        return fits.get(best), best
+
+    def _open_layers(self, active: ActiveDrone, wanted: int) -> list[Level]:
+        """The nearest to `wanted` first."""
+        layers = self._routing.layers
+        nearest = sorted(layers.open_to(self._area, active.drone), key=lambda layer: (abs(layer - wanted), layer))
+        return [Level(layer, layers.heights_m[layer]) for layer in nearest]
+
+    def _levels_below(self, active: ActiveDrone) -> list[Level]:
+        """Those too low for the drone's camera, from the top down to `min_height_m`."""
+        layers, safety = self._routing.layers, self._area.safety
+        closed = reversed(range(layers.open_to(self._area, active.drone).start))
+        step_m = safety.vertical_m + LAYER_SLACK_M + 2 * layers.band_m
+        count = math.floor((layers.heights_m[0] - layers.band_m - safety.min_height_m) / step_m)
+        below = (Level(0, layers.heights_m[0] - steps * step_m) for steps in range(1, count + 1))
+        return [*(Level(layer, layers.heights_m[layer]) for layer in closed), *below]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from pdrp_planner.planning.pad_columns import column_radius_m, dodge, near_legs
 from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
 from pdrp_planner.plans.airspace import Airspace, corners_between
 from pdrp_planner.plans.camera_limits import top_speed_mps
-from pdrp_planner.plans.layers import follow_ground, ground_m
+from pdrp_planner.plans.layers import floor_m, follow_ground, ground_m
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.timing import VERTICAL_M, full_speed_mps, motion_of, searching_motion, timed
 from pdrp_planner.plans.trip import Waypoint
@@ -107,7 +107,9 @@ class Pathfinder:
         alt_m, motion = np.full(len(xy), self.pad.alt_m + height_m), motion_of(area, self.drone)
         motion, top_mps = searching_motion(area, self.drone, motion), top_speed_mps(area, self.drone)
         if area.terrain is not None:
-            points, places = follow_ground(area, xy, height_m, self.band_m)
+            # A way home may pass below the height that a moving camera needs, and is then not bound by it.
+            bounds = area if height_m >= floor_m(area) else replace(area, scanning="stopping")
+            points, places = follow_ground(bounds, xy, height_m, self.band_m)
             xy, alt_m = points[:, :2], points[:, 2]
             marks = [Mark(xy[0], pace=marks[int(k) + 1].pace) if k % 1 else marks[int(k)] for k in places]
         rows = np.column_stack([area.frame.lat_lon(xy).round(8), alt_m.round(3)]).tolist()
