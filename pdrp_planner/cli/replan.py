@@ -50,7 +50,7 @@ def command(
     seed: Seed = 0,
     workers: Workers = 1,
 ) -> None:
-    """Plan the rest of a search from the trips flown and what has changed. A PLACE is LAT,LON, MGRS or USNG."""
+    """Plan the rest of a search from the trips flown and what has changed. A PLACE is LAT,LON, UTM, MGRS or USNG."""
     from pdrp_planner.cli.results import print_revision, write_results
     from pdrp_planner.operation.replanning.from_pilots import replan
 
@@ -105,6 +105,7 @@ def time_s(plan: "Plan", text: str) -> float:
 
 def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
     """Options add to the file's lists, and replace its other values."""
+    from pdrp_planner.cli.results import warn
     from pdrp_planner.operation.changes import Changes
     from pdrp_planner.scenario.document import read_document
     from pdrp_planner.scenario.validation import validated
@@ -112,7 +113,10 @@ def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
     asked = validated(Changes, options, "the options")
     if path is None:
         return asked
-    data, lines = read_document(path)
+    warnings: list[str] = []
+    data, lines = read_document(path, warnings)
+    for warning in warnings:
+        warn(warning)
     filed = validated(Changes, data, str(path), lines=lines)
     merged = {key: getattr(asked, key) for key in options}
     for key in options.keys() - {"wind", "horizon_s", "heatmap"}:
@@ -135,8 +139,8 @@ def _setting(text: str) -> dict[str, str]:
 
 
 def _place(option: str, text: str) -> dict[str, str]:
-    is_point = "," in text or any(map(str.isalpha, text))
-    return _point(option, text) if is_point else {"cell": text}
+    is_one_number = re.fullmatch(r"\s*[+-]?[\d.]*\s*", text)
+    return {"cell": text} if is_one_number else _point(option, text)
 
 
 def _point(option: str, text: str, *further: str) -> dict[str, str]:

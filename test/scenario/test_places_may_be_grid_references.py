@@ -95,7 +95,16 @@ def test_the_commands_take_references(tmp_path, pdrp):
     assert pdrp("init", tmp_path / "t.csv", "--base", BASE, "-o", tmp_path)[0] == 0
     assert_at(load_scenario(tmp_path / "scenario.yaml").bases[0], 345130, 5095990)
     assert pdrp("plan", tmp_path / "scenario.yaml", "-o", tmp_path, "--iterations", 10)[0] == 0
-    options = "--tip", "32T LR 45430 96090,7", "--cleared", NEAR, "--at", 0, "--iterations", 10
+    options = (
+        "--tip",
+        "32T LR 45430 96090,7",
+        "--cleared",
+        "{0.lat:.6f} {0.lon:.6f}".format(Position(mgrs=NEAR)),
+        "--at",
+        0,
+        "--iterations",
+        10,
+    )
     assert pdrp("replan", tmp_path / "plan.json", *options, "-o", tmp_path / "next")[0] == 0
     cells = load_plan(tmp_path / "next/plan.json").area.cells
     assert cells.targets.tolist() == [0, 7]
