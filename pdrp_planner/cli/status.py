@@ -36,6 +36,8 @@ def command(
 
     orders = "; ".join(f"{drone.name}: {', '.join(drone.orders)}" for drone in now.drones if drone.orders)
     console.print(f"Standing orders: {orders or 'none'}", soft_wrap=True)
+    for alert in now.alerts:
+        console.print(f"ALERT: {alert}", soft_wrap=True)
     for drone in now.drones:
         for alert in drone.status.alerts if drone.status else ():
             console.print(f"ALERT: {drone.name} {alert}.", soft_wrap=True)

@@ -71,6 +71,11 @@ def as_zone(polygon: shapely.Polygon) -> Zone:
     return Zone(outline=outline, holes=tuple(holes))
 
 
+def polygon_of(zone: Zone) -> shapely.Polygon:
+    outline, *holes = ([(corner.lon, corner.lat) for corner in ring] for ring in (zone.outline, *zone.holes))
+    return shapely.Polygon(outline, holes)
+
+
 def changed_fleet(fleet: Fleet, ledger: Ledger, changes: Changes) -> tuple[Fleet, Ledger]:
     drones = {drone.name: drone for drone in fleet.drones}
     for key, names in (("lost", changes.lost), ("down", changes.down), ("changed", [c.name for c in changes.changed])):
@@ -104,8 +109,7 @@ def changed_fleet(fleet: Fleet, ledger: Ledger, changes: Changes) -> tuple[Fleet
 
 
 def _polygon(area: SearchArea, zone: Zone, index: int) -> shapely.Polygon:
-    outline, *holes = ([(corner.lon, corner.lat) for corner in ring] for ring in (zone.outline, *zone.holes))
-    polygon = shapely.Polygon(outline, holes)
+    polygon = polygon_of(zone)
     if not shapely.make_valid(area.frame.to_local(polygon)).area > 0.01:
         raise InputError(f"no_fly[{index}]: its corners enclose nothing. Give at least 3 that are not in a line.")
     return polygon

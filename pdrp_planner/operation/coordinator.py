@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from pdrp_planner.operation.alerts import alerts_of
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
@@ -105,6 +106,10 @@ class Coordinator:
     def stage(self, now_s: float) -> Stage:
         with self._state_lock:
             return stage_of(self.plan, self._state, now_s, self._thresholds)
+
+    def alerts(self, now_s: float) -> list[str]:
+        with self._state_lock:
+            return alerts_of(self.plan, self._state, now_s, self._thresholds)
 
     def describe(self, name: str, description: Any) -> None:
         """Keep this with the operation, as JSON."""

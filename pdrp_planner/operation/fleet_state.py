@@ -43,6 +43,8 @@ class FleetState:
     """Ids of the trips that were started."""
     spans: dict[str, tuple[Span, ...]] = field(default_factory=dict)
     """In a moving search, what has been searched of each trip."""
+    took_off_s: dict[str, float] = field(default_factory=dict)
+    """For each drone in the air, when it was first heard there."""
     _flown_and_lost_s: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
@@ -78,12 +80,18 @@ class FleetState:
         news = News(self.count(status.scans), self.cover(status.spans))
         if earlier:
             self._time(earlier, status)
+            if self._is_another_flight(earlier, status):
+                self.took_off_s.pop(status.drone, None)
             if status.heard_s is None:
                 # A bridge that has just restarted knows less than it told before.
                 told = ("t_s", "note", "alerts", "recalled", "stopped", "held", "landing", "go_trip_id")
                 status = replace(earlier, state=State.SILENT, **{key: getattr(status, key) for key in told})
         self.statuses[status.drone] = status
         self.begun.update(status.trips_flown)
+        if not status.airborne:
+            self.took_off_s.pop(status.drone, None)
+        elif status.heard_s is not None:
+            self.took_off_s.setdefault(status.drone, status.heard_s)
         return news
 
     def count(self, scans: Iterable[Scan]) -> list[Scan]:
@@ -133,8 +141,14 @@ class FleetState:
             dict(self.trips),
             set(self.begun),
             dict(self.spans),
+            dict(self.took_off_s),
             dict(self._flown_and_lost_s),
         )
+
+    def _is_another_flight(self, earlier: DroneStatus, status: DroneStatus) -> bool:
+        """It has landed and taken off again, though no status from the ground may have arrived."""
+        new_trips = (self.trips.get(name) for name in set(status.trips_flown) - set(earlier.trips_flown))
+        return any(trip and not trip.starts_airborne for trip in new_trips)
 
     def _time(self, earlier: DroneStatus, status: DroneStatus) -> None:
         same_flight = (earlier.trip_id, earlier.revision) == (status.trip_id, status.revision)

@@ -13,6 +13,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.airborne import AirborneDrones
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.described_facts import FACTS, DescribedFacts, stored_facts
 from pdrp_planner.operation.descriptions import AreaMark, Description, facts_in_area, fleet_changes, refuse_if_altered
 from pdrp_planner.operation.next_operation import Predecessor, first_plan, numbered_and_timed
 from pdrp_planner.operation.order_log import GivenOrder
@@ -49,7 +50,9 @@ class LifeCycle:
         self._mark: AreaMark | None = None
         self._fleet: Fleet | None = None
         """These three as last described. Replans do not alter them."""
-        self._replaced: SearchArea | None = None
+        self._facts = DescribedFacts()
+        self._has_new_area = False
+        """The next fresh plan is for another description than the one in force."""
         self._scenario: Description | None = None
         self._unkept_orders: deque[GivenOrder] = deque(maxlen=1000)
         self.operation: Coordinator | None = None
@@ -75,6 +78,11 @@ class LifeCycle:
         operation = self.operation
         return operation.stage(self._plan_s(operation)) if operation else Stage.WAITING
 
+    @property
+    def alerts(self) -> list[str]:
+        operation = self.operation
+        return operation.alerts(self._plan_s(operation)) if operation else []
+
     def start(self, scenario: tuple[SearchArea, Fleet] | None = None) -> bool:
         """Whether the journal's operation was resumed. A scenario that contradicts one under way is refused first."""
         self._scenario = scenario and Description.of(*scenario)
@@ -88,6 +96,7 @@ class LifeCycle:
             Description.read(stored["in force"]) if "in force" in stored else Description.of(first.area, first.fleet)
         )
         self._area, (self._mark, self._fleet) = first.area, in_force
+        self._facts = stored_facts(stored, first, operation.plan, in_force.area)
         for status in operation.statuses:
             self._airborne.hear(status, first.start_time.timestamp() + status.t_s)
         known = Description.read(stored["scenario"]) if "scenario" in stored else in_force
@@ -99,7 +108,8 @@ class LifeCycle:
             self._resume_with(operation, known, *scenario)
         else:
             self._area, self._mark, self._fleet = scenario[0], AreaMark.of(scenario[0]), scenario[1]
-            self._replaced = None if self._mark == in_force.area else operation.plan.area
+            self._facts = self._facts.after_description(scenario[0], operation.plan.area, in_force.area.wind)
+            self._has_new_area = self._mark != in_force.area
             self.plan_afresh()
             return False
         return True
@@ -113,11 +123,14 @@ class LifeCycle:
             mark, plan = area and AreaMark.of(area), self.plan
             new_area, new_fleet = mark not in (None, self._mark), fleet not in (None, self._fleet)
             under_way = plan is not None and self._is_under_way()
+            if area and new_area:
+                wind = self._mark.wind if self._mark else None
+                self._facts = self._facts.after_description(area, plan.area if plan else None, wind)
             if plan and self._mark and area and new_area:
                 self._replan_for(facts_in_area(plan, self._mark, area))
                 if under_way and mark and mark.ground != self._mark.ground:
                     raise InputError("The area is not that of the search under way. Change that through pdrp/replan.")
-                self._replaced = None if under_way else plan.area
+                self._has_new_area = not under_way
             if plan and self._fleet and fleet and new_fleet:
                 changes = fleet_changes(plan, self._fleet, fleet)
                 self._replan_for(Changes(lost=changes.lost))
@@ -159,6 +172,8 @@ class LifeCycle:
         with self._lock:
             if self._requests is None:
                 raise InputError("There is no plan to change yet. Send pdrp/area and pdrp/fleet first.")
+            self._facts = self._facts.after_replan(changes)
+            self._keep_facts()
             return self._requests.submit(changes, time_limit_s)
 
     def plan_afresh(self, search: Search | None = None) -> "Future[Plan]":
@@ -215,8 +230,9 @@ class LifeCycle:
         search = replace(search, cancelled=lambda: superseded.is_set() or asked())
         while True:
             self._wait_until(lambda: not (self._requests and self._requests.busy), superseded)
-            earlier = self.operation
-            before = Predecessor(earlier.plan, earlier.has_begun, self._replaced) if earlier else None
+            with self._lock:
+                earlier, replaced = self.operation, self._facts if self._has_new_area else None
+                before = Predecessor(earlier.plan, earlier.has_begun, replaced) if earlier else None
             plan = first_plan(area, fleet, search, before)
             self._wait_until(lambda: bool(self._posix_s()), superseded)  # A simulated clock may not have been heard.
             with self._lock:
@@ -227,7 +243,7 @@ class LifeCycle:
                 plan = numbered_and_timed(plan, before, area.start_time or soon)
                 operation = Coordinator.start(plan, self._journal, self._settings.thresholds)
                 self._put_down()
-                self.operation, self._replaced = operation, None
+                self.operation, self._has_new_area = operation, False
                 self._keep_descriptions(mark, fleet)
                 self._take_up(operation)
                 return plan
@@ -269,6 +285,11 @@ class LifeCycle:
             self.operation.describe("in force", Description(mark, fleet).record)
             if self._scenario:
                 self.operation.describe("scenario", self._scenario.record)
+        self._keep_facts()
+
+    def _keep_facts(self) -> None:
+        if self.operation:
+            self.operation.describe(FACTS, self._facts.model_dump(mode="json"))
 
     def _keep_orders(self) -> None:
         while self.operation and self._unkept_orders:

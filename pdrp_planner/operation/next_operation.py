@@ -1,5 +1,7 @@
 """The first plan of an operation, with the facts and orders that outlive the one before."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -9,19 +11,23 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.operation.belief.ledger import Ledger, ledger_of
 from pdrp_planner.operation.changes import Changes, DroneChange
 from pdrp_planner.operation.conditions import changed_fleet, zones_beyond
+from pdrp_planner.operation.described_facts import DescribedFacts
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import CarriedOver
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Search
 
+ELSEWHERE_M = 500_000
+"""An area that lies this far from the last is another search. No drone of it could reach the old zones."""
+
 
 @dataclass(frozen=True, eq=False)
 class Predecessor:
     plan: Plan
     has_flown: bool
-    replaced: SearchArea | None
-    """If the area has been described anew, what was in force then. Only what came since is carried over."""
+    replaced: DescribedFacts | None
+    """If the area has been described anew, what the earlier descriptions brought. That is not carried over."""
 
 
 def first_plan(area: SearchArea, fleet: Fleet, search: Search, before: Predecessor | None) -> Plan:
@@ -45,11 +51,7 @@ def first_plan(area: SearchArea, fleet: Fleet, search: Search, before: Predecess
     plan = plan_search(_amended(area, before), fleet, search, carried=carried)
     if kept != Ledger():
         plan = replace(plan, ledger=kept.stored)
-    if lifted := zones_beyond(earlier.area.no_fly, plan.area.no_fly):
-        plan = replace(
-            plan, notes=(f"The new area lifts {len(lifted)} of the no-fly zones that were in force.", *plan.notes)
-        )
-    return plan
+    return replace(plan, notes=(*_notes_on_new_area(area, plan.area, before), *plan.notes))
 
 
 def numbered_and_timed(plan: Plan, before: Predecessor | None, start_time: datetime) -> Plan:
@@ -74,10 +76,24 @@ def _amended(area: SearchArea, before: Predecessor) -> SearchArea:
     latest, replaced = before.plan.area, before.replaced
     if replaced is None:
         return replace(area, no_fly=latest.no_fly, wind=latest.wind) if before.has_flown else latest
-    since = shapely.MultiPolygon(zones_beyond(latest.no_fly, replaced.no_fly))
-    if added := zones_beyond(since, area.no_fly):
-        area = replace(area, no_fly=shapely.MultiPolygon([*shapely.get_parts(area.no_fly), *added]))
-    return area if latest.wind == replaced.wind else replace(area, wind=latest.wind)
+    if not math.hypot(*latest.frame.east_north(area.frame.lat, area.frame.lon)) < ELSEWHERE_M:
+        return area
+    if kept := zones_beyond(shapely.MultiPolygon(replaced.zones_of_replans(latest)), area.no_fly):
+        area = replace(area, no_fly=shapely.MultiPolygon([*shapely.get_parts(area.no_fly), *kept]))
+    return area if replaced.wind else replace(area, wind=latest.wind)
+
+
+def _notes_on_new_area(described: SearchArea, planned: SearchArea, before: Predecessor) -> Iterator[str]:
+    if before.replaced is None:
+        return
+    if lifted := zones_beyond(before.plan.area.no_fly, planned.no_fly):
+        yield f"The new area lifts {len(lifted)} of the no-fly zones that were in force."
+    if kept := zones_beyond(planned.no_fly, described.no_fly):
+        yield f"No-fly zones that replans brought still hold, besides those of the new area: {len(kept)}."
+    if planned.wind != described.wind:
+        yield f"The wind of {planned.wind.speed_mps:g} m/s that a replan brought still holds."
+    if not before.has_flown and ledger_of(before.plan).prior is not None:
+        yield "The new area's map replaces the heatmap, tips and clearings that replans brought. Give them again."
 
 
 def _site(fleet: Fleet, name: str) -> tuple[object, ...]:

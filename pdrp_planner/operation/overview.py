@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from pdrp_planner.operation.alerts import alerts_of
 from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.conditions import Conditions
@@ -34,6 +35,8 @@ class Overview(NamedTuple):
     scans: int
     cells_scanned: int
     drones: list[DroneOverview]
+    alerts: list[str]
+    """The planner's own. Each drone's status has those of its bridge."""
 
 
 def overview(record: Record) -> Overview:
@@ -61,4 +64,5 @@ def overview(record: Record) -> Overview:
         round(sum(strip.pictures for strip in covered.strips)) if plan.area.moving else int(state.scans.sum()),
         int(((done.seen_share if plan.area.moving else state.scans) > 0).sum()),
         drones,
+        alerts_of(plan, state, now_s, Thresholds()),
     )

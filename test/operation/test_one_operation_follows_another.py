@@ -1,6 +1,7 @@
 """The life cycle without ROS: its states, restarts, and what carries over to the next operation."""
 
-from contextlib import closing, contextmanager
+import sqlite3
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,15 @@ import shapely
 from support.flights.exercise import NAMES, Exercise
 from support.flights.one_flight import ONE_TRIP, fly, world_of
 from support.full_disk import full_disk
-from support.searches import START, area_of, fleet_of, lattice, zone_of
+from support.searches import START, area_of, fleet_of, lattice, paths_of, place, zone_of
 
+from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.life_cycle import LifeCycle
 from pdrp_planner.operation.settings import PlannerSettings
+from pdrp_planner.scenario.settings import Wind
 from pdrp_planner.simulation.lockstep import Lockstep
 
 AREA, FLEET = area_of(lattice(8, 8), horizon_s=500.0), fleet_of(2, endurance_s=450)
@@ -131,3 +134,61 @@ def test_with_a_full_disk_a_zone_still_takes_effect_and_the_journal_catches_up(t
         assert planner.operation.journal_failure == ""
     with closing(Coordinator.resume(tmp_path / "journal.sqlite")) as resumed:
         assert np.allclose([plan.area.no_fly_local.area for plan in (published[2], resumed.plan)], zone.area, 0.01)
+
+
+GIVEN, DESCRIBED = shapely.box(180, 180, 220, 220), shapely.box(330, 80, 370, 120)
+
+
+def zones_and_wind(plan):
+    zones = plan.area.no_fly_local or shapely.Polygon()
+    return [zones.contains(zone.centroid) for zone in (GIVEN, DESCRIBED)], plan.area.wind.speed_mps
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_new_area_takes_back_its_own_zones_but_no_zone_or_wind_of_a_replan(restarts, tmp_path):
+    areas = [area_of(lattice(8, 8), count, horizon_s=500.0, no_fly=DESCRIBED) for count in (10, 11)]
+    areas += [area_of(lattice(8, 8), 12, horizon_s=500.0), replace(AREA, wind=Wind(speed_mps=1))]
+    seen = []
+    with ExitStack() as running:
+        planner = running.enter_context(planner_in(tmp_path, []))
+        planner.start((areas[0], FLEET))
+        planner.planning.result()
+        assert planner.replan(Changes(no_fly=[zone_of(GIVEN)], wind=Wind(speed_mps=3))).result().success
+        for area in areas[1:]:
+            if restarts:
+                running.close()
+                planner = running.enter_context(planner_in(tmp_path, []))
+                planner.start((area, FLEET))
+            else:
+                planner.describe(area)
+            plan = planner.planning.result()
+            seen.append(zones_and_wind(plan))
+            assert paths_of(plan).distance(GIVEN) > 9.9
+            assert any("replans brought still hold" in note for note in plan.notes)
+    assert seen == [([True, True], 3), ([True, False], 3), ([True, False], 1)]
+
+
+def test_a_journal_that_does_not_say_whose_a_zone_is_keeps_that_of_a_replan(tmp_path):
+    with planner_in(tmp_path, []) as planner:
+        planner.start((area_of(lattice(8, 8), horizon_s=500.0, no_fly=DESCRIBED), FLEET))
+        planner.planning.result()
+        planner.replan(Changes(no_fly=[zone_of(GIVEN)], tips=[place(100, 100) | {"targets": 5}])).result()
+    with closing(sqlite3.connect(tmp_path / "journal.sqlite")) as database, database:
+        assert database.execute("DELETE FROM descriptions WHERE name = 'described facts'").rowcount == 1
+    with planner_in(tmp_path, []) as planner:
+        planner.start((AREA, FLEET))
+        plan = planner.planning.result()
+    assert zones_and_wind(plan) == ([True, False], 0)
+    assert "tips and clearings that replans brought. Give them again." in " ".join(plan.notes)
+
+
+def test_a_search_on_another_continent_takes_no_zone_along(tmp_path):
+    elsewhere = Frame(-46.0, -173.0)
+    with planner_in(tmp_path, []) as planner:
+        planner.start((AREA, FLEET))
+        planner.planning.result()
+        planner.replan(Changes(no_fly=[zone_of(GIVEN)])).result()
+    with planner_in(tmp_path, []) as planner:
+        planner.start((area_of(lattice(5, 5), frame=elsewhere), fleet_of(2, frame=elsewhere)))
+        plan = planner.planning.result()
+    assert (plan.area.no_fly, plan.notes[0]) == (None, "The new area lifts 1 of the no-fly zones that were in force.")

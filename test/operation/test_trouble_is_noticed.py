@@ -8,7 +8,10 @@ from support.flights.rehearsal import Rehearsal
 from support.searches import area_of, fleet_of, lattice, planned
 
 from pdrp_planner.operation.changes import Changes
+from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.replanning.dead_reckoning import reckoned_status
 from pdrp_planner.problem.detection import expected_found
+from pdrp_planner.solvers import Search
 
 
 @pytest.fixture(scope="module")
@@ -84,3 +87,19 @@ def test_a_status_stays_small_and_yet_a_planner_that_missed_all_stops_gets_them(
         flown.run(until_s=830)
         assert np.array_equal(flown.coordinator.scans, plan.scan_counts)
         assert flown.coordinator.plan.revision == 1
+
+
+@pytest.mark.parametrize("heard", [(), ("uav2",)])
+def test_a_bridge_that_was_never_heard_raises_an_alert_that_stands_until_it_is(heard, plan, tmp_path, pdrp):
+    alert = "uav1 was due to fly, and its bridge has never been heard."
+    with closing(Coordinator.start(plan, tmp_path / "journal.sqlite")) as coordinator:
+        assert coordinator.alerts(10) == []
+        for name in heard:
+            coordinator.hear(reckoned_status(plan, name, [], 20))
+        assert (coordinator.alerts(20)[0], len(coordinator.alerts(20))) == (alert, 2 - len(heard))
+        if heard:
+            coordinator.replan(20, search=Search(iterations=100))
+            assert (coordinator.plan.trips_of("uav1"), coordinator.alerts(90)) == ([], [alert])
+            assert f"ALERT: {alert}" in pdrp("status", tmp_path)[1]
+        coordinator.hear(reckoned_status(plan, "uav1", [], 90))
+        assert alert not in coordinator.alerts(90)

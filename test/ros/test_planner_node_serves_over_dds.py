@@ -180,6 +180,32 @@ def test_the_replan_service_takes_a_default_request_and_refuses_a_bad_one(rig):
     assert missions[-1].trips == []
 
 
+def test_a_zone_of_the_service_outlives_a_new_area_and_unheard_bridges_are_named(rig):
+    from pdrp_planner.ros.messages.fields import zone_messages
+
+    area, zone = (
+        replace(AREA, start_time=datetime.now(timezone.utc) - timedelta(seconds=20)),
+        shapely.box(280, 230, 320, 270),
+    )
+    _, missions = planning(rig, area)
+    diagnostics = rig.probe.listen(rig.topics.DIAGNOSTICS)
+
+    def warned():
+        return [s.message for array in diagnostics for s in array.status if s.level == s.WARN]
+
+    assert "uav1 was due to fly, and its bridge has never been heard." in rig.probe.until(warned)[0]
+
+    request = rig.Replan.Request(no_fly=zone_messages(area_of([(0, 0)], no_fly=zone).no_fly), time_limit_s=0.1)
+    assert rig.probe.result(rig.replans.call_async(request)).success
+    message, others = rig.area.area_message(area), rig.probe.listen(rig.topics.MISSION.of("uav2"))
+    message.targets[0] += 1
+    rig.areas.publish(message)
+    rig.probe.until(lambda: others and missions[-1].revision == others[-1].revision == 3)
+    for trip in (*missions[-1].trips, *others[-1].trips):
+        points = area.frame.east_north(*np.array([(w.latitude, w.longitude) for w in trip.waypoints]).T)
+        assert shapely.LineString(points).distance(zone) > 9.9
+
+
 def test_the_replan_service_changes_a_drones_settings(rig):
     from pdrp_planner.msg import DroneChange
 

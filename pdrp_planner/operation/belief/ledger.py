@@ -54,7 +54,8 @@ class Find(NamedTuple):
 
 
 class Ledger(Settings):
-    version: int = Field(default=1, ge=1, le=1)
+    version: int = Field(default=1, ge=1, le=2)
+    """2 only where there is `unweighed`."""
     lost: tuple[str, ...] = ()
     down: tuple[str, ...] = ()
     """Those of `lost` that are known to be on the ground."""
@@ -77,13 +78,16 @@ class Ledger(Settings):
     finds: tuple[Find, ...] = ()
     ended: bool = False
     """The operator has ended the operation."""
+    unweighed: tuple[str, ...] = ()
+    """Ids of trips under way that were kept without a search for better ones, though the map or the fleet changed."""
 
     @property
     def stored(self) -> dict[str, Any]:
         """As a plan holds it. Keys that the first release lacks are there only where they are set."""
-        later = ("ended", "spares_s", "changed", "pictures", "strips_shown", "finds")
+        later = ("ended", "spares_s", "changed", "pictures", "strips_shown", "finds", "unweighed")
         unset = {key for key in later if not getattr(self, key)}
         stored = self.model_dump(mode="json", exclude=unset)
+        stored["version"] = 2 if self.unweighed else 1
         for entry in (*stored["counts"].values(), *stored["restarts"]):
             if entry["seen"] is None:
                 del entry["seen"]

@@ -16,6 +16,8 @@ WORTH_OF_A_CHANGE = 0.05
 """Safe trips in the air are changed only to gain this share of what they would still find."""
 SEARCH_NOISE = 0.005
 """Nor for less than this share of all that is still to be found, by which two searches differ anyway."""
+LEAST_SEARCH_S = 0.25
+"""A search that is shorter than this says too little about whether a change pays. The figure is a guess."""
 
 
 def pays(changed: Plan, kept: Plan, trips: list[Trip]) -> bool:
@@ -24,33 +26,46 @@ def pays(changed: Plan, kept: Plan, trips: list[Trip]) -> bool:
     return finds_to_come(changed) - finds_to_come(kept) > least_gain
 
 
-def trips_open_to_change(assigner: RoleAssigner, roles: Mapping[str, Role]) -> dict[str, tuple[Trip, Role]]:
-    """The committed trips for which the changes since the last revision may have made something better."""
+def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str]:
+    """The ids of the trips under way for which something better may exist.
+
+    That is because of the changes since the last revision, or of earlier ones that no search has weighed yet.
+    """
     plan, conditions = assigner.plan, assigner.conditions
-    committed = {
-        name: (role.start.trip, role.changed)
-        for name, role in roles.items()
-        if isinstance(role.start, Committed) and role.changed and name not in conditions.ledger.lost
-    }
+    committed = {name: trip for name, (trip, _) in changeable_trips(assigner, roles).items()}
     names: set[str] = set()
     orphaned = any(not roles[trip.drone].start for trip in plan.trips)
     if orphaned or conditions.area.horizon_s != plan.area.horizon_s:
         # A drone with a later trip can take up the best of the work then.
-        for name, (trip, _) in committed.items():
+        for name, trip in committed.items():
             later = [t for t in plan.trips_of(name) if t.id != trip.id and t.id not in assigner.state.begun]
             if not later and has_scans_ahead(trip, trip.waypoints_flown):
                 names.add(name)
-    if committed and conditions.area.cells is not plan.area.cells:
+    # A drone that takes no orders now, as when it is silent or held, may come back to its trip.
+    statuses = assigner.state.statuses
+    away = {statuses[name].trip_id for name, role in roles.items() if not role.start and name in statuses} - {""}
+    ids = set(conditions.ledger.unweighed) & (away | {trip.id for trip in committed.values()})
+    if conditions.area.cells is not plan.area.cells:
         new = conditions.area.cells.targets
         old = np.pad(plan.area.cells.targets, (0, len(new) - len(plan.area.cells)))
-        for name, (trip, _) in committed.items():
+        for name, trip in committed.items():
             cells = [cell for cell, _ in trip.scan_stops] + list(trip.cells or ())
             if np.abs(new - old)[cells].sum() > WORTH_OF_A_CHANGE * old[cells].sum():
                 names.add(name)
-        if (new > old).any():
+        if committed and (new > old).any():
             richest = conditions.area.cells_east_north[np.argmax(new - old)]
-            names.add(min(committed, key=lambda name: _distance_m(assigner, committed[name][0], richest)))
-    return {name: pair for name, pair in committed.items() if name in names}
+            names.add(min(committed, key=lambda name: _distance_m(assigner, committed[name], richest)))
+        ids |= away
+    return ids | {committed[name].id for name in names}
+
+
+def changeable_trips(assigner: RoleAssigner, roles: Mapping[str, Role]) -> dict[str, tuple[Trip, Role]]:
+    """For each drone that keeps a trip which could be changed, that trip and the drone's role if it were."""
+    return {
+        name: (role.start.trip, role.changed)
+        for name, role in roles.items()
+        if isinstance(role.start, Committed) and role.changed and name not in assigner.conditions.ledger.lost
+    }
 
 
 def _distance_m(assigner: RoleAssigner, trip: Trip, east_north: np.ndarray) -> float:

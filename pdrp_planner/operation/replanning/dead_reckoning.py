@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from pdrp_planner.plans.energy import heaviest_load
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span
 from pdrp_planner.plans.timed_path import JUST_LEFT, TimedPath
@@ -22,8 +23,15 @@ class Flight(NamedTuple):
 def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -> DroneStatus:
     drone, pad = plan.fleet.drone(name), plan.pads[name]
     own = [flight for flight in flights if flight.trip.drone == name]
+    trip = next((flight.trip for flight in own if not flight.landed), None)
+    earlier = [held for held in paths_reserved(plan, name) if trip and is_awaited(trip, at_s) and held.id != trip.id]
+    begun = [flight for flight in own if flight.landed or not earlier]
+    landings_s = [min(flight.trip.end_s, at_s) for flight in own if flight.landed]
+    unknown_until_s = None if own else left_to_its_pilot_until_s(plan, name)
+    if unknown_until_s is not None and unknown_until_s <= at_s:
+        landings_s.append(unknown_until_s)
     ready_s, packs = 0.0, plan.packs_of(drone)
-    for landing_s in sorted(min(flight.trip.end_s, at_s) for flight in own if flight.landed):
+    for landing_s in sorted(landings_s):
         ready_s, packs = packs.landed(landing_s)
     status = DroneStatus(
         name,
@@ -37,18 +45,48 @@ def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -
         charge_s=drone.usable_s,
         ready_s=max(plan.ledger.get("ready_s", {}).get(name, 0.0), ready_s),
         spares_s=packs.spares,
-        trips_flown=tuple(flight.trip.id for flight in own),
-        scans=tuple(scan for flight in own for scan in _scans(flight, at_s)),
-        spans=tuple(_span(flight, at_s) for flight in own if plan.area.moving),
+        trips_flown=tuple(flight.trip.id for flight in begun),
+        scans=tuple(scan for flight in begun for scan in _scans(flight, at_s)),
+        spans=tuple(_span(flight, at_s) for flight in begun if plan.area.moving),
     )
-    trip = next((flight.trip for flight in own if not flight.landed), None)
+    if unknown_until_s is not None and at_s < unknown_until_s:
+        return replace(status, state=State.SILENT, airborne=True)
     if trip is None:
         return status
-    progress, finished = progress_at(trip, at_s)
+    status = _in_the_air(plan, status, trip)
+    if earlier:
+        return _holding_on(status, earlier[0])
+    return status
+
+
+def is_awaited(trip: Trip, at_s: float) -> bool:
+    """Its drone is in the air, and will change to it."""
+    return trip.starts_airborne and at_s <= trip.start_s
+
+
+def paths_reserved(plan: Plan, name: str) -> list[Trip]:
+    """The trips of earlier revisions that the drone may still be flying, oldest first."""
+    trips = (held.trip for held in plan.reservations if held.trip.drone == name)
+    return sorted((trip for trip in trips if trip.waypoints_flown < len(trip.waypoints)), key=lambda t: t.start_s)
+
+
+def left_to_its_pilot_until_s(plan: Plan, name: str) -> float | None:
+    """For a drone that was in the air and got no trip, when its battery must be empty."""
+    if name not in plan.ledger.get("absent", ()):
+        return None
+    return max((held.until_s for held in plan.reservations if held.trip.drone == name), default=None)
+
+
+def _in_the_air(plan: Plan, status: DroneStatus, trip: Trip) -> DroneStatus:
+    drone, at_s = plan.fleet.drone(trip.drone), status.t_s
     *east_north, alt_m = TimedPath(plan.area.frame, trip.waypoints).at_time(at_s)
     lat, lon = plan.area.frame.lat_lon(east_north)
     used_s = energy_after_s(drone, trip, trip.start_s) - energy_after_s(drone, trip, at_s)
-    charge_s = (drone.usable_s if trip.charge_s is None else trip.charge_s) - used_s
+    waiting_s = max(trip.start_s - at_s, 0.0) * heaviest_load(drone)
+    charge_s = (drone.usable_s if trip.charge_s is None else trip.charge_s) - used_s + waiting_s
+    reserved = (held.trip for held in plan.reservations if held.trip.drone == drone.name)
+    changed_from = [other.id for other in reserved if other.start_s < trip.start_s]
+    progress, finished = progress_at(trip, at_s)
     return replace(
         status,
         state=State.FLYING,
@@ -62,6 +100,20 @@ def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -
         progress=progress,
         stayed_s=at_s - time_at(trip, progress),
         waypoints_flown=finished,
+        trips_flown=(*changed_from, *status.trips_flown),
+    )
+
+
+def _holding_on(status: DroneStatus, trip: Trip) -> DroneStatus:
+    """The drone has stopped on this trip, and waits for the next to start."""
+    progress = float(max(trip.waypoints_flown - 1, 0))
+    return replace(
+        status,
+        state=State.HOLDING,
+        trip_id=trip.id,
+        progress=progress,
+        stayed_s=status.t_s - time_at(trip, progress),
+        waypoints_flown=trip.waypoints_flown,
     )
 
 

@@ -1,13 +1,12 @@
 """Where each drone stands in a replan: on its pad, committed to its trip, changing in the air, or only avoided."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-
-import shapely
+from functools import cached_property, partial
 
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.replanning.hazards import Hazards
 from pdrp_planner.operation.replanning.triggers import (
     Thresholds,
     absence,
@@ -15,15 +14,12 @@ from pdrp_planner.operation.replanning.triggers import (
     has_scans_ahead,
     is_given_up,
     is_silent,
-    runs_short,
 )
 from pdrp_planner.planning.start_state import Airborne, Committed, OnPad
+from pdrp_planner.plans.energy import heaviest_load
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.rules import trip as trip_rules
-from pdrp_planner.plans.rules.corners import too_near_zones
-from pdrp_planner.plans.rules.flight import flight_of
 from pdrp_planner.plans.timed_path import TimedPath
-from pdrp_planner.plans.trip import Reservation, Trip, Waypoint
+from pdrp_planner.plans.trip import Reservation, Trip, Waypoint, took_off_s
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.traffic.status import DroneStatus, State
 from pdrp_planner.traffic.trip_progress import delayed, time_at
@@ -44,6 +40,8 @@ class Role:
     """Why it gets no trips, or has its trip changed."""
     spares_s: tuple[float, ...] = ()
     """When its spare packs are full, if it will have swapped one since its status."""
+    handover_after: Callable[[float], Airborne] | None = None
+    """For a trip that is changed in the air, where the new one starts if the drone flies on for so many seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,13 +109,13 @@ class RoleAssigner:
             # It may take off before the new revision reaches it.
             if on_time and start_s <= self.published_s + BRAKING_S:
                 trip = delayed(trip, start_s - trip.start_s)
-                if not self._hazard(drone, trip, start_s, 0, status.charge_s):
+                if not self._hazards.ahead(drone, trip, start_s, 0, status.charge_s):
                     return Role(Committed(trip), changed=self._free_on_pad(drone, status))
             elif self._is_worth_its_upload(trip, status):
                 start_s = max(start_s, status.loaded_s + self.thresholds.handover_s / 2)
                 trip = delayed(trip, start_s - trip.start_s)
                 charge_s = drone.usable_s if status.ready_s > status.t_s else status.charge_s
-                if not self._hazard(drone, trip, start_s, 0, charge_s):
+                if not self._hazards.ahead(drone, trip, start_s, 0, charge_s):
                     return Role(Committed(trip), changed=self._free_on_pad(drone, status))
         return self._free_on_pad(drone, status)
 
@@ -141,6 +139,7 @@ class RoleAssigner:
         flying = self.state.trips[status.trip_id]
         flying = delayed(flying, heard_s - time_at(flying, status.progress) - status.stayed_s)
         flying = replace(flying, waypoints_flown=min(status.waypoints_flown, len(flying.waypoints)))
+        status = replace(status, charge_s=min(status.charge_s, self._time_left_s(drone, status, flying, heard_s)))
         trip, held = flying, self._way_ahead(status, self.published_s + self.thresholds.behind_s)
         if awaited := awaited_change(self.plan, self.state, drone.name):
             if status.state is State.HOLDING or self.now_s < awaited.start_s:
@@ -151,58 +150,34 @@ class RoleAssigner:
         kept = Role(Committed(trip), held + self._earlier_cells(drone, status, trip.end_s))
         if trip is flying and status.progress >= len(flying.waypoints) - 2:
             # It is coming down over its pad, which no other trip could improve on.
-            if self._hazard(drone, trip, heard_s, len(trip.waypoints), status.charge_s):
+            if self._hazards.ahead(drone, trip, heard_s, len(trip.waypoints), status.charge_s):
                 return Role(None, self._all_it_may_fly(drone, status), why="is already landing on its pad")
             return kept
 
-        place = self._handover(drone, status, trip, heard_s, is_under_way=trip is flying)
+        handover_after = partial(self._handover, drone, status, trip, heard_s)
+        place = handover_after(0.0)
         held += (Reservation(trip, self._latest_end_s(trip)),)
         held += self._earlier_cells(drone, status, place.at_s + max(place.charge_s, 0))
-        changed = Role(replace(place, go_home=lost), held)
+        changed = Role(place, held, handover_after=handover_after)
         scans_ahead = has_scans_ahead(trip, trip.waypoints_flown)
-        hazard = self._hazard(drone, trip, heard_s, trip.waypoints_flown, status.charge_s)
+        hazard = self._hazards.ahead(drone, trip, heard_s, trip.waypoints_flown, status.charge_s)
         if why := hazard or (lost and scans_ahead and "is taken out of the search"):
             return replace(changed, why=why)
         return replace(kept, changed=changed)
 
-    def _hazard(self, drone: Drone, trip: Trip, at_s: float, waypoints_flown: int, charge_s: float) -> str | None:
-        """Why the trip cannot be flown on from its time `at_s`."""
-        old, new = self.plan.area, self.conditions.area
-        unplanned = all(trip.id != planned.id for planned in self.plan.trips)
-        path = TimedPath(new.frame, trip.waypoints)
-        if new.no_fly is not old.no_fly or unplanned:
-            if path.first_entry_s(self._closed, at_s) is not None:
-                return "would cross a no-fly zone"
-            if any(path.planned_s(cut.last) > at_s for cut in too_near_zones(new, path)):
-                return "would cut a corner too close to a no-fly zone"
-        airspeed_mps = path.top_airspeed_mps(new.wind.east_north_mps, at_s)
-        if (new.wind != old.wind or unplanned) and airspeed_mps > drone.speed_mps * (1 + 1e-6):
-            return "cannot keep its times in this wind"
-        is_changed = drone.name in self.conditions.ledger.changed and (unplanned or drone not in self.plan.fleet.drones)
-        if is_changed and (why := self._beyond_settings(drone, trip, at_s)):
-            return why
-        if has_scans_ahead(trip, waypoints_flown):
-            if runs_short(drone, trip, at_s, charge_s, self.state.strain(drone.name)):
-                return "is short of charge"
-            if trip.end_s > new.horizon_s + (0 if new.horizon_s < old.horizon_s else new.safety.time_margin_s):
-                return "would land after the horizon"
-        return None
+    def _time_left_s(self, drone: Drone, status: DroneStatus, flying: Trip, heard_s: float) -> float:
+        """Before the reserve, by the clock. A gauge that counts current knows nothing of a worn pack."""
+        by_trips_s = took_off_s(flying, self._earlier_cells(drone, status, heard_s))
+        return drone.usable_s - (heard_s - min(by_trips_s, self.state.took_off_s.get(drone.name, by_trips_s)))
 
-    def _beyond_settings(self, drone: Drone, trip: Trip, at_s: float) -> str | None:
-        """Why the trip does not suit the drone as it is now described."""
-        plan = replace(self.plan, area=self.conditions.area, fleet=self.conditions.fleet, made_at_s=at_s)
-        faults = trip_rules.broken(flight_of(plan, trip, True))
-        rule = next((fault.rule for fault in faults if fault.rule in ("flight", "battery", "range", "mission")), None)
-        return rule and f"would break the rule '{rule}' with its new settings"
-
-    def _handover(self, drone: Drone, status: DroneStatus, trip: Trip, heard_s: float, is_under_way: bool) -> Airborne:
+    def _handover(self, drone: Drone, status: DroneStatus, trip: Trip, heard_s: float, fly_on_s: float) -> Airborne:
         """A place on the trip's path, near where the drone will be when it hears of its new trip."""
         area = self.conditions.area
         path = TimedPath(area.frame, trip.waypoints)
         there_s = trip.start_s
-        if is_under_way:
-            there_s = heard_s if status.state is State.HOLDING else self.published_s + BRAKING_S
-            entry_s = path.first_entry_s(self._closed, heard_s)
+        if trip.id == status.trip_id:
+            there_s = heard_s if status.state is State.HOLDING else self.published_s + BRAKING_S + fly_on_s
+            entry_s = path.first_entry_s(self._hazards.closed, heard_s)
             if entry_s is not None and entry_s > heard_s:
                 there_s = min(there_s, max(entry_s - 1, heard_s))
             at_height_s = trip.waypoints[0 if trip.starts_airborne else 1].t_s
@@ -210,10 +185,8 @@ class RoleAssigner:
         *east_north, alt_m = path.at_time(there_s)
         lat, lon = area.frame.lat_lon(east_north)
         at_s = max(there_s, self.published_s) + self._handover_s(status)
-        power = drone.power
-        load = max(power.hover_w, power.cruise_w) / min(power.hover_w, power.cruise_w) if power else 1.0
-        charge_s = status.charge_s / self.state.strain(drone.name) - (at_s - heard_s) * load
-        return Airborne(at_s, float(lat), float(lon), float(alt_m), charge_s)
+        charge_s = status.charge_s / self.state.strain(drone.name) - (at_s - heard_s) * heaviest_load(drone)
+        return Airborne(at_s, float(lat), float(lon), float(alt_m), charge_s, drone.name in self.conditions.ledger.lost)
 
     def _all_it_may_fly(self, drone: Drone, status: DroneStatus | None) -> tuple[Reservation, ...]:
         """For a drone that takes no orders: whatever it may be flying, until its battery must be empty."""
@@ -225,6 +198,7 @@ class RoleAssigner:
             until_s += self.conditions.area.safety.time_margin_s
             held += self._way_ahead(status, until_s)
             if trip := self.state.trips.get(status.trip_id):
+                held += self._earlier_cells(drone, status, until_s)
                 flown = min(status.waypoints_flown, len(trip.waypoints))
                 held.append(Reservation(replace(trip, waypoints_flown=flown), until_s))
             if awaited := awaited_change(self.plan, self.state, drone.name):
@@ -257,13 +231,8 @@ class RoleAssigner:
         return trip.end_s + self.thresholds.handover_s + self.conditions.area.safety.time_margin_s
 
     @cached_property
-    def _closed(self) -> shapely.Geometry:
-        area = self.conditions.area
-        if area.no_fly_local is None:
-            return shapely.Polygon()
-        closed = area.no_fly_local.buffer(area.safety.zone_margin_m, quad_segs=64)
-        shapely.prepare(closed)
-        return closed
+    def _hazards(self) -> Hazards:
+        return Hazards(self.plan, self.conditions, self.state)
 
 
 def _cells_only(trip: Trip, until_s: float) -> Reservation:

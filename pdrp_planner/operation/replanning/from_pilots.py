@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -10,7 +11,14 @@ from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import changed_fleet
 from pdrp_planner.operation.fleet_state import FleetState
-from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
+from pdrp_planner.operation.replanning.dead_reckoning import (
+    Flight,
+    is_awaited,
+    left_to_its_pilot_until_s,
+    paths_reserved,
+    reckoned_status,
+)
+from pdrp_planner.operation.replanning.new_settings import with_new_charge
 from pdrp_planner.operation.replanning.revise import revise
 from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.plans.plan import Plan
@@ -35,6 +43,7 @@ def replan(
     `flown` names the trips that have landed and `flying` those in the air, each as `TRIP[:STOPS][@TAKEOFF]`: its id,
     how many of its scan stops were made if not all, and the second of its take-off if not as planned.
     In a moving plan, STOPS counts the waypoints in the air that were passed, the top of the climb being the first.
+    A drone that did not take up its changed trip, or got none, is named by the trip that it was on.
     Trips that are not named have not started, unless `as_planned` says that they kept to the timetable.
     """
     changes = changes or Changes()
@@ -45,27 +54,59 @@ def replan(
         at_s = max([plan.made_at_s, *(flight.trip.end_s for flight in flights)])
     if not plan.made_at_s <= at_s < math.inf:
         raise InputError(f"The time is {at_s:g} s. Give seconds after the plan's start, {plan.made_at_s:g} or more.")
-    named = {flight.trip.id for flight in flights}
-    overdue = [trip for trip in plan.trips if trip.id not in named and trip.start_s < at_s]
-    if as_planned:
-        flights += [Flight(trip, None, trip.end_s <= at_s) for trip in overdue]
-    _refuse_if_impossible(plan, flights, at_s)
-
-    state, thresholds = FleetState.before(plan), Thresholds()
-    # No gauge is heard, so what the flights have used is reckoned with the drones' new settings.
-    as_they_are = replace(plan, fleet=changed_fleet(plan.fleet, ledger_of(plan), changes)[0])
-    statuses = [reckoned_status(as_they_are, drone.name, flights, at_s) for drone in plan.fleet.drones]
-    for status in statuses:
-        state.count(status.scans)
     lost = {*ledger_of(plan).lost, *changes.lost, *changes.down} - {drone.name for drone in changes.added}
-    for status in statuses:
+    _refuse_if_impossible(plan, flights, at_s)
+    unnamed_flights, not_flown = _unnamed(plan, flights, lost, at_s, as_planned)
+    flights += unnamed_flights
+    _refuse_two_at_once(flights)
+
+    state = _state_of(plan, changes, flights, lost, at_s)
+    revised = revise(plan, [changes], state, at_s, search or Search(), Thresholds(), change_for_gain=False)
+    notes = [f"These trips were due but are taken as not flown: {listing(not_flown)}."] if not_flown else []
+    return replace(revised, notes=(*notes, *revised.notes, *_awaited_landings(revised)))
+
+
+def _unnamed(
+    plan: Plan, named: list[Flight], lost: set[str], at_s: float, as_planned: bool
+) -> tuple[list[Flight], list[str]]:
+    """The flights that follow from the plan though the pilots did not name them, and the ids of trips not flown."""
+    ids, planned = {flight.trip.id for flight in named}, {trip.id for trip in plan.trips}
+    unchanged = {flight.trip.drone for flight in named if flight.trip.id not in planned}
+    flights, not_flown = [], []
+    for trip in plan.trips:
+        if trip.id in ids or (trip.starts_airborne and trip.drone in unchanged):
+            continue
+        if is_awaited(trip, at_s) or (as_planned and trip.start_s < at_s):
+            flights.append(Flight(trip, None, trip.end_s <= at_s))
+        elif trip.waypoints_flown or trip.starts_airborne:
+            if trip.drone not in lost:
+                raise InputError(
+                    f"Trip '{trip.id}' was in the air when this plan was made. Give it as flown or flying."
+                )
+            flights.append(Flight(trip, 0, trip.end_s <= at_s))  # Nobody knows how far it came, so it earns no more.
+        elif trip.start_s < at_s:
+            not_flown.append(trip.id)
+    return flights, not_flown
+
+
+def _state_of(plan: Plan, changes: Changes, flights: list[Flight], lost: set[str], at_s: float) -> FleetState:
+    # No gauge is heard, so what the flights have used is reckoned with the drones' new settings.
+    fleet = changed_fleet(plan.fleet, ledger_of(plan), changes)[0]
+    flights = [flight._replace(trip=with_new_charge(flight.trip, plan.fleet, fleet)) for flight in flights]
+    as_they_are, state = replace(plan, fleet=fleet), FleetState.before(plan)
+    for drone in plan.fleet.drones:
+        status = reckoned_status(as_they_are, drone.name, flights, at_s)
         # Nobody can tell a lost drone to come home, so it counts as silent.
-        state.hear(replace(status, state=State.SILENT) if status.drone in lost else status)
-    revised = revise(plan, [changes], state, at_s, search or Search(), thresholds, change_for_gain=False)
-    if overdue and not as_planned:
-        note = f"These trips were due but are taken as not flown: {listing(trip.id for trip in overdue)}."
-        revised = replace(revised, notes=(note, *revised.notes))
-    return revised
+        state.hear(replace(status, state=State.SILENT) if drone.name in lost else status)
+    return state
+
+
+def _awaited_landings(plan: Plan) -> list[str]:
+    notes = []
+    for name in plan.pads:
+        if (until_s := left_to_its_pilot_until_s(plan, name)) and (trips := paths_reserved(plan, name)):
+            notes.append(f"{name} counts as flying until {until_s:.0f} s, or until {trips[0].id} is given as flown.")
+    return notes
 
 
 def _flight(plan: Plan, text: str, landed: bool) -> Flight:
@@ -73,7 +114,8 @@ def _flight(plan: Plan, text: str, landed: bool) -> Flight:
     if parts is None:
         raise InputError(f"'{text}' is not a trip. Write TRIP, TRIP:STOPS, TRIP@TAKEOFF or TRIP:STOPS@TAKEOFF.")
     name, stops, start_s = parts.groups()
-    trip = next((trip for trip in plan.trips if trip.id == name), None)
+    reserved = (trip for drone in plan.pads for trip in paths_reserved(plan, drone))
+    trip = next((trip for trip in (*plan.trips, *reserved) if trip.id == name), None)
     if trip is None:
         raise InputError(f"The plan has no trip '{name}'. It has {listing(t.id for t in plan.trips) or 'none'}.")
     count, what = sum(waypoint.scans > 0 for waypoint in trip.waypoints), "scan stops"
@@ -85,19 +127,23 @@ def _flight(plan: Plan, text: str, landed: bool) -> Flight:
     return Flight(trip, None if stops is None else int(stops), landed)
 
 
-def _refuse_if_impossible(plan: Plan, flights: list[Flight], at_s: float) -> None:
-    ids = [flight.trip.id for flight in flights]
-    for trip in plan.trips:
+def _refuse_if_impossible(plan: Plan, named: list[Flight], at_s: float) -> None:
+    ids = [flight.trip.id for flight in named]
+    for trip, _, landed in named:
         if ids.count(trip.id) > 1:
             raise InputError(f"Trip '{trip.id}' is given twice. Give it once, as flown or as flying.")
-        if trip.id not in ids and (trip.waypoints_flown or trip.starts_airborne):
-            raise InputError(f"Trip '{trip.id}' was in the air when this plan was made. Give it as flown or flying.")
-    in_the_air = [flight.trip.drone for flight in flights if not flight.landed]
-    for trip, _, landed in flights:
-        if in_the_air.count(trip.drone) > 1:
-            raise InputError(f"{trip.drone} cannot be flying two trips. Give the earlier one as flown.")
-        if trip.start_s > at_s or (not landed and trip.end_s <= at_s):
+        earlier = [other.id for other in paths_reserved(plan, trip.drone) if other.id in ids and other.id != trip.id]
+        if trip.starts_airborne and earlier:
+            raise InputError(f"Trip '{earlier[0]}' was changed in the air to '{trip.id}'. Give the one flown last.")
+        is_early = trip.start_s > at_s and (landed or not trip.starts_airborne)
+        if is_early or (not landed and trip.end_s <= at_s):
             raise InputError(
                 f"Trip '{trip.id}' lasts from {trip.start_s:.0f} s to {trip.end_s:.0f} s, and the time is {at_s:g} s. "
                 f"Correct the time, or give the real take-off as {trip.id}@SECONDS."
             )
+
+
+def _refuse_two_at_once(flights: list[Flight]) -> None:
+    for name, count in Counter(flight.trip.drone for flight in flights if not flight.landed).items():
+        if count > 1:
+            raise InputError(f"{name} cannot be flying two trips. Give the earlier one as flown.")

@@ -4,17 +4,28 @@ from collections.abc import Mapping
 
 import shapely
 
-from pdrp_planner.operation.conditions import zones_beyond
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.triggers import is_silent
 from pdrp_planner.planning.start_state import Airborne, Committed
 from pdrp_planner.planning.way_home import is_at_pad, way_home
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.rules.flight import SLACK
 from pdrp_planner.plans.separation import track_of
 from pdrp_planner.traffic.status import DroneStatus, State
 
+NOT_MADE_SAFE = "NOT MADE SAFE: "
+
+
+def dangers_in(plan: Plan) -> list[str]:
+    """The notes on drones that the planner could not make safe."""
+    return [note for note in plan.notes if note.startswith(NOT_MADE_SAFE)]
+
 
 def notes_on_drones(assigner: RoleAssigner, roles: Mapping[str, Role]) -> list[str]:
-    """After a new zone or wind, every drone gets a sentence. What could not be made safe comes first."""
+    """After a new zone or wind, every drone gets a sentence.
+
+    What could not be made safe comes first, in every revision for as long as it holds.
+    """
     old, new = assigner.plan.area, assigner.conditions.area
     world_has_changed = new.no_fly is not old.no_fly or new.wind != old.wind
     dangers, notes = list[str](), list[str]()
@@ -26,10 +37,18 @@ def notes_on_drones(assigner: RoleAssigner, roles: Mapping[str, Role]) -> list[s
             notes.append(f"{name} flies on, since its trip is still safe.")
         elif world_has_changed and not (status and status.trip_id):
             notes.append(f"{name} is on the ground, and launches only as this revision says.")
-        is_left_to_itself = role.reservations and not isinstance(role.start, Committed | Airborne)
-        if is_left_to_itself and (world_has_changed or name in assigner.without_safe_trip):
-            is_safe, sentence = _fate(assigner, name, role, status)
-            (notes if is_safe else dangers).append(sentence if is_safe else f"NOT MADE SAFE: {sentence}")
+        if not role.reservations or isinstance(role.start, Committed | Airborne):
+            continue
+        is_news = world_has_changed or name in assigner.without_safe_trip
+        standing = [note for note in dangers_in(assigner.plan) if note.startswith(f"{NOT_MADE_SAFE}{name} ")]
+        if status is None or is_silent(status, assigner.now_s, assigner.thresholds):
+            # Nothing new is known of it, so what was unsafe stays so.
+            dangers += (unsafe := standing or _dangers_unheard(assigner, name, role))
+            notes += [f"{name} cannot be told, but its path is clear of any new zone."] * (is_news and not unsafe)
+        elif is_news or standing:
+            is_safe, sentence = _fate(assigner, name, status)
+            dangers += [NOT_MADE_SAFE + sentence] * (not is_safe)
+            notes += [sentence] * is_safe
     return dangers + notes
 
 
@@ -41,14 +60,10 @@ def _outcome(role: Role) -> str:
     return "it gets no trips" + (", and keeps its cells and layer" if role.reservations else "")
 
 
-def _fate(assigner: RoleAssigner, name: str, role: Role, status: DroneStatus | None) -> tuple[bool, str]:
-    """Of a drone that may be in the air with no trip of the plan: whether it is safe, and what it will do."""
+def _fate(assigner: RoleAssigner, name: str, status: DroneStatus) -> tuple[bool, str]:
+    """Of a drone that is heard, and has no trip of the plan: whether it is safe, and what it will do."""
     area, drone, pad = assigner.conditions.area, assigner.conditions.fleet.drone(name), assigner.plan.pads[name]
     too_windy = area.wind.speed_mps >= drone.speed_mps
-    if status is None or is_silent(status, assigner.now_s, assigner.thresholds):
-        if too_windy or _may_enter_new_zones(assigner, role):
-            return False, f"{name} cannot be told, and may {'be out in this wind' if too_windy else 'enter the zone'}."
-        return True, f"{name} cannot be told, but its path is clear of any new zone."
     if status.state is State.PILOT:
         return False, f"{name} is flown by a pilot or a failsafe. Tell its pilot."
     if not status.airborne:
@@ -73,9 +88,13 @@ def _fate(assigner: RoleAssigner, name: str, role: Role, status: DroneStatus | N
     )
 
 
-def _may_enter_new_zones(assigner: RoleAssigner, role: Role) -> bool:
+def _dangers_unheard(assigner: RoleAssigner, name: str, role: Role) -> list[str]:
+    """Any zone counts, since the drone may have fallen silent before it had the trip that goes round."""
     area = assigner.conditions.area
-    zones = [area.frame.to_local(zone) for zone in zones_beyond(area.no_fly, assigner.plan.area.no_fly)]
+    if area.wind.speed_mps >= assigner.conditions.fleet.drone(name).speed_mps:
+        return [f"{NOT_MADE_SAFE}{name} cannot be told, and may be out in this wind."]
     tracks = [track for reserved in role.reservations if len(track := track_of(area, reserved.trip)) > 1]
     paths = shapely.GeometryCollection([shapely.LineString(track[:, 1:3]) for track in tracks])
-    return any(paths.distance(zone) < area.safety.zone_margin_m for zone in zones)
+    if shapely.dwithin(paths, area.no_fly_local, max(area.safety.zone_margin_m - SLACK, 0.0)):
+        return [f"{NOT_MADE_SAFE}{name} cannot be told, and may enter the zone."]
+    return []

@@ -70,7 +70,7 @@ class Requests:
     def replan_if_due(self) -> None:
         """Replan if the operation needs it. Call this about once a second."""
         if not self.busy and (reason := self._coordinator.due(self._now_s())):
-            self._enqueue(Changes(), None, reason)
+            self._enqueue(Changes(), self._follow_up_limit_s(), reason)
 
     def close(self) -> None:
         """Answer what is waiting, with no more search, and stop."""
@@ -78,6 +78,14 @@ class Requests:
             self._closed = True
             self._wake.notify()
         self._thread.join()
+
+    def _follow_up_limit_s(self) -> float | None:
+        """Where the last replan had no time to weigh the trips in the air, enough for both of its searches."""
+        plan = self._coordinator.plan
+        if not plan.ledger.get("unweighed"):
+            return None
+        usual_s = max(self._search.time_limit_s or 0.0, REPLAN_TIME_LIMIT_S)
+        return usual_s + 3 * self._budget.allowance_s(plan, self._now_s())
 
     def _enqueue(self, changes: Changes, time_limit_s: float | None, reason: str) -> "Future[Reply]":
         if time_limit_s is None:

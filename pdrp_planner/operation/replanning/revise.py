@@ -1,23 +1,24 @@
 """From a plan and the state of its fleet to the next revision."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.cell_grid import padded
+from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
-from pdrp_planner.operation.replanning.change_in_air import pays, trips_open_to_change
+from pdrp_planner.operation.replanning.change_in_air import LEAST_SEARCH_S, changeable_trips, pays, trips_to_weigh
+from pdrp_planner.operation.replanning.conflicts import without_conflicts
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
+from pdrp_planner.operation.replanning.new_settings import with_new_charges
 from pdrp_planner.operation.replanning.notes import notes_on_drones
 from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.planning.planner import plan_search
-from pdrp_planner.planning.start_state import Committed, NoSafeTripError, OnPad, StartState
+from pdrp_planner.planning.start_state import NoSafeTripError, OnPad, StartState
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.separation import meeting_s, track_of
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.solvers.search import Search
 
@@ -49,7 +50,9 @@ def revise(
     present = Conditions.of(plan, state)
 
     def assigner_for(chosen: Sequence[Changes]) -> RoleAssigner:
-        return RoleAssigner(plan, present.after(chosen, state.scans), state, now_s, published_s, thresholds)
+        conditions = present.after(chosen, state.scans)
+        in_force, known = with_new_charges(plan, state, conditions.fleet)
+        return RoleAssigner(in_force, conditions, known, now_s, published_s, thresholds)
 
     assigner = assigner_for(changes)
     if assigner.conditions.ledger.ended:
@@ -97,7 +100,7 @@ def without_trips(assigner: RoleAssigner, why: str) -> Plan:
         reservations=start.reservations,
         notes=(why,),
     )
-    return _with_ledger_and_notes(empty, assigner, roles)
+    return _with_unweighed(_with_ledger_and_notes(empty, assigner, roles), trips_to_weigh(assigner, roles))
 
 
 def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, change_for_gain: bool, must: bool) -> Plan:
@@ -116,22 +119,33 @@ def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, change_for_g
 
 def _best(assigner: RoleAssigner, search: Search, change_for_gain: bool) -> Plan:
     began, limit_s, conditions = search.clock(), search.time_limit_s, assigner.conditions
-    roles = _without_conflicts(assigner, {drone.name: assigner.role(drone) for drone in conditions.fleet.drones})
-    open_to_change = trips_open_to_change(assigner, roles) if change_for_gain else {}
+    roles = without_conflicts(conditions.area, {drone.name: assigner.role(drone) for drone in conditions.fleet.drones})
+    to_weigh = trips_to_weigh(assigner, roles) if change_for_gain else set()
+    open_to_change = {name: pair for name, pair in changeable_trips(assigner, roles).items() if pair[0].id in to_weigh}
     if not open_to_change:
-        return _planned(assigner, roles, search)
+        return _with_unweighed(_planned(assigner, roles, search), to_weigh)
 
     kept = _planned(assigner, roles, replace(search, time_limit_s=limit_s and limit_s / 2))
     left_s = None if limit_s is None else limit_s - (search.clock() - began)
     if search.cancelled() or (left_s is not None and left_s <= 0):
-        return kept
+        return _with_unweighed(kept, to_weigh)
     freed = {name: replace(changed, why="finds more that way") for name, (_, changed) in open_to_change.items()}
-    freed = _without_conflicts(assigner, roles | freed)
+    freed = without_conflicts(conditions.area, roles | freed)
     try:
         changed = _planned(assigner, freed, replace(search, time_limit_s=left_s))
     except NoSafeTripError:
-        return kept
-    return changed if pays(changed, kept, [trip for trip, _ in open_to_change.values()]) else kept
+        return _with_unweighed(kept, to_weigh)
+    trips = [trip for trip, _ in open_to_change.values()]
+    is_better = pays(changed, kept, trips)
+    if is_better or not (search.cancelled() or (left_s is not None and left_s < LEAST_SEARCH_S)):
+        to_weigh -= {trip.id for trip in trips}
+    return _with_unweighed(changed if is_better else kept, to_weigh)
+
+
+def _with_unweighed(plan: Plan, ids: set[str]) -> Plan:
+    if ids == set(plan.ledger.get("unweighed", ())):
+        return plan
+    return replace(plan, ledger=ledger_of(plan).model_copy(update={"unweighed": tuple(sorted(ids))}).stored)
 
 
 def _planned(assigner: RoleAssigner, roles: Mapping[str, Role], search: Search) -> Plan:
@@ -154,13 +168,16 @@ def _start_state(assigner: RoleAssigner, roles: Mapping[str, Role]) -> StartStat
         tuple(reservation for role in roles.values() for reservation in role.reservations),
         assigner.conditions.covered,
         assigner.spares_s(roles),
+        assigner.conditions.fleet,
     )
 
 
 def _with_ledger_and_notes(plan: Plan, assigner: RoleAssigner, roles: Mapping[str, Role]) -> Plan:
     conditions = assigner.conditions
     absent = tuple(name for name, role in roles.items() if not role.start and name not in conditions.ledger.lost)
-    ready_s = {name: role.start.ready_s for name, role in roles.items() if isinstance(role.start, OnPad)}
+    # A drone that gets no trips, as in a gale, still has its recharge to finish.
+    ready_s = {name: s.ready_s for name, s in assigner.state.statuses.items() if s.ready_s > assigner.now_s}
+    ready_s |= {name: role.start.ready_s for name, role in roles.items() if isinstance(role.start, OnPad)}
     return replace(
         plan,
         fleet=conditions.fleet,
@@ -182,20 +199,3 @@ def _as_it_performs(assigner: RoleAssigner, drone: Drone) -> Drone:
     if drone.name in assigner.conditions.ledger.lost:
         update |= {"recharge_s": assigner.conditions.area.horizon_s, "packs": 1}
     return drone.model_copy(update=update)
-
-
-def _without_conflicts(assigner: RoleAssigner, roles: dict[str, Role]) -> dict[str, Role]:
-    """Free each committed trip that delays or a silent drone have left too close to another."""
-    area = assigner.conditions.area
-    unruly = [r.trip for s in roles.values() if not s.start for r in s.reservations]
-    avoided = [(trip.drone, track_of(area, trip), math.inf) for trip in unruly]
-    result = dict(roles)
-    committed = [(s.start.trip, s) for s in roles.values() if isinstance(s.start, Committed)]
-    for trip, role in sorted(committed, key=lambda pair: (pair[1].changed is not None, pair[0].start_s)):
-        track = track_of(area, trip)
-        met = [drone for drone, theirs, margin_s in avoided if meeting_s(area, track, theirs, margin_s) < math.inf]
-        if met and role.changed:
-            result[trip.drone] = replace(role.changed, why=f"would come too close to {met[0]}")
-        else:
-            avoided.append((trip.drone, track, area.safety.time_margin_s))
-    return result

@@ -7,6 +7,8 @@ from dataclasses import dataclass, fields
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.planning.way_home import is_at_pad
+from pdrp_planner.plans.energy import RESERVE_TOLERANCE as RESERVE_TOLERANCE
+from pdrp_planner.plans.energy import tolerance_s
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span, beyond
 from pdrp_planner.plans.trip import Trip
@@ -15,8 +17,6 @@ from pdrp_planner.traffic.status import DroneStatus, State
 from pdrp_planner.traffic.trip_progress import energy_after_s, time_at
 
 PAUSED = "is held or stopped by the operator"
-RESERVE_TOLERANCE = 0.25
-"""A trip under way may be heading this far into the reserve. Plans use all the rest, so less would be mere noise."""
 LONGEST_GAP_S = 20.0
 """Each hold leaves a few seconds of a moving trip unsearched. They wait for the next replan."""
 
@@ -44,7 +44,7 @@ def absence(plan: Plan, state: FleetState, name: str, now_s: float, thresholds: 
     if status is None or status.heard_s is None:
         # While no drone at all is heard, the plan is not being flown through bridges, and nobody is missed.
         awaited = name not in plan.ledger.get("absent", ())
-        overdue = any(trip.start_s + thresholds.silence_s < now_s for trip in plan.trips_of(name))
+        overdue = is_overdue(plan, name, now_s, thresholds)
         anyone_heard = any(other.heard_s is not None for other in state.statuses.values())
         return "has not been heard" if anyone_heard and (overdue or not awaited) else None
     if is_silent(status, now_s, thresholds) and not is_swapping(status, now_s, thresholds):
@@ -64,6 +64,11 @@ def absence(plan: Plan, state: FleetState, name: str, now_s: float, thresholds: 
     if status.recalled:
         return "was told to land" if status.landing else "was recalled"
     return PAUSED if status.held or (status.stopped and not status.trip_id) else None
+
+
+def is_overdue(plan: Plan, name: str, now_s: float, thresholds: Thresholds) -> bool:
+    """For a drone that has never been heard: it should have been by now."""
+    return any(trip.start_s + thresholds.silence_s < now_s for trip in plan.trips_of(name))
 
 
 def is_given_up(
@@ -90,8 +95,7 @@ def awaited_change(plan: Plan, state: FleetState, name: str) -> Trip | None:
 
 def runs_short(drone: Drone, trip: Trip, at_s: float, charge_s: float, strain: float) -> bool:
     """Whether `charge_s` is too little for what the trip holds after its own time `at_s`."""
-    tolerance_s = RESERVE_TOLERANCE * drone.reserve * drone.endurance_s
-    return energy_after_s(drone, trip, at_s) * strain > charge_s + tolerance_s
+    return energy_after_s(drone, trip, at_s) * strain > charge_s + tolerance_s(drone)
 
 
 def has_scans_ahead(trip: Trip, waypoints_flown: int) -> bool:
@@ -140,6 +144,8 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         scans_ahead = has_scans_ahead(flying, status.waypoints_flown)
         if scans_ahead and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
             return "is running short of charge"
+        if scans_ahead and flying.id in plan.ledger.get("unweighed", ()):
+            return "may find more on another trip"
         late_s = status.heard_s - at_s
         return f"is {late_s:.0f} s behind" if late_s > thresholds.behind_s else None
     if not waiting:

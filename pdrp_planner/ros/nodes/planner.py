@@ -261,6 +261,10 @@ class PlannerNode(Node):
             self._diagnostics.error("disk", operation.journal_failure)
         else:
             self._diagnostics.forget("disk")
+        if alerts := self._life_cycle.alerts:
+            self._diagnostics.warn("alerts", " ".join(alerts))
+        else:
+            self._diagnostics.forget("alerts")
         if plan and self._drone_markers.get_subscription_count():
             self._drone_markers.publish(drone_markers_message(plan, self._listener.latest.values(), stamp))
 
