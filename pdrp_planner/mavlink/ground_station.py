@@ -79,18 +79,24 @@ class GroundStation:
 
         On a slow link it waits longer than `timeout_s`, since needless repeats would slow that further.
         """
-        self.awaiting_reply, asked_at = True, self.now
+        asked_at = self.now
         timeout_s = max(timeout_s, min(2 * min(self._round_trips_s), LONGEST_WAIT_S))
+        for _ in range(tries or 1 + self.settings.retries):
+            self.link.send(question)
+            if (reply := (yield from self.listen(answers, timeout_s))) is not None:
+                self._round_trips_s.append(self.now - asked_at)
+                return reply
+        return None
+
+    def listen(self, answers: Callable[[Message], bool], timeout_s: float) -> Steps[Message | None]:
+        """The next message that `answers`, or None after the timeout."""
+        self.awaiting_reply, deadline = True, self.now + timeout_s
         try:
-            for _ in range(tries or 1 + self.settings.retries):
-                self.link.send(question)
-                deadline = self.now + timeout_s
-                while self.now < deadline:
-                    yield
-                    while self._replies:
-                        if answers(reply := self._replies.popleft()):
-                            self._round_trips_s.append(self.now - asked_at)
-                            return reply
+            while self.now < deadline:
+                yield
+                while self._replies:
+                    if answers(reply := self._replies.popleft()):
+                        return reply
             return None
         finally:
             self.awaiting_reply = False

@@ -12,7 +12,7 @@ from pdrp_planner.mavlink.link import Message
 
 OPTIONAL_TRIES = 8
 """An unknown name gets no answer, just as a lost message does."""
-AT_ONCE = 8
+AT_ONCE = 4
 
 
 def read_parameters(station: GroundStation, absent: Collection[str] = ()) -> Steps[Values]:
@@ -62,7 +62,12 @@ def _ask_once(station: GroundStation, names: Sequence[str], values: Values) -> S
     *first, last = (mav.MAVLink_param_request_read_message(*station.link.peer, name.encode(), -1) for name in asked)
     for question in first:
         station.link.send(question)
-    yield from station.ask(last, completes, station.settings.reply_timeout_s, 1)
+    known = len(values)
+    reply = yield from station.ask(last, completes, station.settings.reply_timeout_s, 1)
+    # While answers still come, the link is slow and not losing them. More questions would only queue up on it.
+    while reply is None and len(values) > known:
+        known = len(values)
+        reply = yield from station.listen(completes, station.settings.reply_timeout_s)
 
 
 def _is_value(reply: Message) -> bool:

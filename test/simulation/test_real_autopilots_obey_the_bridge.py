@@ -288,9 +288,11 @@ def test_with_the_factorys_failsafe_a_drone_without_rc_turns_home_as_the_bridge_
 def test_arducopter_faces_along_its_first_leg_with_its_gimbal_down_and_counts_its_interval_in_seconds(make, tmp_path):
     with real_flight(make, searching(plan_of(make), [(400, 0)], alt_m=PAD_M + 40, radius_m=0), tmp_path) as flight:
         flight.set_parameters(CAM1_INTRVAL_MIN=3.0)
-        flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_SERVO_OUTPUT_RAW, 1e6)
+        for message in (mav.MAVLINK_MSG_ID_SERVO_OUTPUT_RAW, mav.MAVLINK_MSG_ID_ATTITUDE):
+            flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, message, 1e6)
         launch(flight, 150)
         assert flight.seen.heading_deg == pytest.approx(90, abs=5)
-        assert flight.latest["SERVO_OUTPUT_RAW"].servo9_raw == 1100, "the low end of the tilt servo, at -90 degrees"
-        assert np.diff([t_s for t_s, *_ in flight.pictures]) == pytest.approx(3, abs=0.5)
+        tilt_deg = np.interp(flight.latest["SERVO_OUTPUT_RAW"].servo9_raw, (1100, 1900), (-90, 20))
+        assert tilt_deg + np.degrees(flight.latest["ATTITUDE"].pitch) == pytest.approx(-90, abs=3)
+        assert np.median(np.diff([t_s for t_s, *_ in flight.pictures])) == pytest.approx(3, abs=0.1)
         assert "set CAM1_INTRVAL_MIN to 1, not 3," in flight.status.alerts[0]
