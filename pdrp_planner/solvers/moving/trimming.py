@@ -13,7 +13,8 @@ DROP, SPEED_UP, HOVER_LESS, PULL = range(4)
 LONGEST_PULL_S = 4.0
 EXCESS_A_CORNER_S = 2.0
 """A change takes one corner or two, and more if there is this much to save for each. Without those, a trip to a far
-patch would be straightened from end to end before it gave up any of the patch."""
+patch would be straightened from end to end before it gave up any of the patch. It also takes more if nothing
+less saves time: on a smooth curve, each corner that is dropped only makes the next ones sharper."""
 
 
 @outer_kernel
@@ -23,7 +24,9 @@ def trim(world: World, paths: Paths, canvas: Canvas, slot: int, budget: float, m
     while trip["count"] > 2 and (trip["used"] > budget or trip["count"] > most_points):
         excess, crowded = trip["used"] - budget, trip["count"] > most_points
         best, best_k, best_kind, best_count, count = math.inf, 0, 0, 0, whole(1)
-        while count <= 2 or (not crowded and count <= min(excess / EXCESS_A_CORNER_S, trip["count"])):
+        while count <= 2 or (
+            not crowded and count < trip["count"] and (count <= excess / EXCESS_A_CORNER_S or not best_k)
+        ):
             for k in range(1, trip["count"] - count, max(count // 4, 1)):
                 for kind in range(SPEED_UP if crowded else PULL + 1):
                     saved = _draft(world, paths, slot, k, kind, count, excess)
