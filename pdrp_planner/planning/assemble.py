@@ -10,10 +10,10 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.deconflict import Deconflicter, Jobs
+from pdrp_planner.planning.drone_notes import CountedJobs, drone_notes
 from pdrp_planner.planning.placed_trips import PlacedTrips
 from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import Routing
-from pdrp_planner.plans.energy import energy_profile
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Covered
 from pdrp_planner.plans.trip import Trip
@@ -35,7 +35,8 @@ def assemble_plan(
     )
     for trip in trips:
         placed.add(trip)
-    deconflicter, numbers = Deconflicter(routing, jobs(placed), placed), Counter[str]()
+    counted = CountedJobs(jobs(placed))
+    deconflicter, numbers = Deconflicter(routing, counted, placed), Counter[str]()
     waiting = (
         {_shape(t): t.id for t in start_state.previous.trips if t.start_s > start_state.now_s} if start_state else {}
     )
@@ -65,7 +66,7 @@ def assemble_plan(
         ordered_pairs=ordered_pairs,
         reservations=start_state.reservations if start_state else (),
         covered=start_state.covered if start_state else Covered(),
-        notes=tuple(routing.notes + _notes(routing, trips, deconflicter.dropped)),
+        notes=tuple(routing.notes + drone_notes(routing, trips, counted, deconflicter.dropped)),
     )
 
 
@@ -73,17 +74,3 @@ def _shape(trip: Trip) -> tuple[object, ...]:
     return trip.drone, tuple(
         (w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps, w.pictures, w.radius_m) for w in trip.waypoints
     )
-
-
-def _notes(routing: Routing, trips: list[Trip], dropped: Counter[str]) -> list[str]:
-    notes = []
-    for active in routing.active_drones:
-        name = active.drone.name
-        own = [trip for trip in trips if trip.drone == name]
-        if count := dropped[name]:
-            notes.append(f"The airspace is too full for {count} {'trip' if count == 1 else 'trips'} of {name}.")
-        elif not own:
-            notes.append(f"{name} stays home: no trip of its could add anything in the time.")
-        if active.airborne and (short_s := energy_profile(active.drone, own[0])[-1] - active.airborne.charge_s) > 0.5:
-            notes.append(f"{name} flies straight home, which takes {short_s:.0f} s of its reserve.")
-    return notes
