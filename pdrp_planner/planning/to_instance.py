@@ -13,6 +13,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.planning.objective import half_life_of, least_rate_of
 from pdrp_planner.planning.pads import lay_out_pads, pad_notes, why_closed
 from pdrp_planner.planning.pathfinder import Pathfinder, motion_from
+from pdrp_planner.planning.search_rate import search_rate
 from pdrp_planner.planning.start_state import Airborne, CarriedOver, Committed, NoSafeTripError, OnPad, StartState
 from pdrp_planner.planning.unreachable import refuse_if_hopeless, unreachable_cells
 from pdrp_planner.planning.way_home import way_out
@@ -70,6 +71,12 @@ class Routing:
     layers: Layers
     unreachable: dict[int, str]
     notes: list[str]
+    airspace: Airspace
+
+    def refuse_if_hopeless(self) -> None:
+        """If no drone can fly over a cell that has targets. Only for a first plan."""
+        vehicles = {active.drone: v for active, v in zip(self.active_drones, self.lowest.vehicles, strict=True)}
+        refuse_if_hopeless(self.airspace.area, self.instance.network, vehicles, self.unreachable)
 
 
 def routing_instance(area: SearchArea, fleet: Fleet) -> Instance:
@@ -119,28 +126,28 @@ def build_routing(
     network = network._replace(relief=relief_under(area, network.xy))
     origin_nodes = {index: len(area.cells) + len(pad_xy) + k for k, index in enumerate(origins)}
 
-    active_drones, at_base = [], Counter[str]()
+    active_drones, ranks = [], _ranks(area, list(drones.values()))
     for index, drone in drones.items():
         others = np.delete(pad_xy, index, axis=0)
         pad, home = pads[drone.name], len(area.cells) + index
         finder = Pathfinder(airspace, network, drone, motion_from(area, drone, pad), pad, home, others, layers.band_m)
         packs = drone.packs_of(start_state.spares_s.get(drone.name, ()) if start_state else ())
-        layer = _affordable_layer(area, drone, layers, at_base[drone.base])
+        layer = _affordable_layer(area, drone, layers, ranks[drone.name])
         active_drones.append(_active_drone(finder, layer, states[drone.name], packs, origin_nodes.get(index), layers))
-        at_base[drone.base] += 1
 
     fresh = [vehicle_of(ActiveDrone(active.finder, 0, 0.0, active.packs), layers) for active in active_drones]
     unreachable = unreachable_cells(airspace, network, fresh)
-    if not start_state:
-        refuse_if_hopeless(area, network, dict(zip(drones.values(), fresh, strict=True)), unreachable)
     instance = _instance(area, network, unreachable, [active.drone.name for active in active_drones], start_state)
     instance = replace(instance, half_life=half_life_of(area), least_rate=least_rate_of(area, fleet))
     if area.terrain is not None:
         ground_m(area, area.cells_east_north[instance.targets > 0])
-    lowest = replace(instance, vehicles=tuple(vehicle_of(replace(active, layer=0), layers) for active in active_drones))
+    lowest = replace(instance, vehicles=tuple(_climbing_least(active, layers) for active in active_drones))
     instance = replace(instance, vehicles=tuple(vehicle_of(active, layers) for active in active_drones))
     notes += pad_notes(area, fleet, start_state.previous.pads if start_state else {})
-    return Routing(instance, lowest, active_drones, pads, layers, unreachable, notes)
+    routing = Routing(instance, lowest, active_drones, pads, layers, unreachable, notes, airspace)
+    if not start_state and not area.moving:  # A moving camera can search a cell from beside it.
+        routing.refuse_if_hopeless()
+    return routing
 
 
 def _why_grounded(area: SearchArea, drone: Drone, layers: Layers, pad_is_open: bool, pad_xy: Floats) -> str | None:
@@ -149,6 +156,15 @@ def _why_grounded(area: SearchArea, drone: Drone, layers: Layers, pad_is_open: b
     if not layers.open_to(area, drone):
         return f"the highest layer, at {layers.heights_m[-1]:.0f} m, is too low for its camera's height_m"
     return why_unfit(area, drone) if pad_is_open else f"its pad lies {why_closed(area, pad_xy)}"
+
+
+def _ranks(area: SearchArea, drones: list[Drone]) -> dict[str, int]:
+    """Each drone's place among those of its base. On the move, those that lose most by climbing come first."""
+    ranks, at_base = {}, Counter[str]()
+    for drone in sorted(drones, key=lambda drone: -search_rate(area, drone) * area.moving):
+        ranks[drone.name] = at_base[drone.base]
+        at_base[drone.base] += 1
+    return ranks
 
 
 def _affordable_layer(area: SearchArea, drone: Drone, layers: Layers, rank: int) -> int:
@@ -222,6 +238,14 @@ def vehicle_of(active: ActiveDrone, layers: Layers) -> Vehicle:
         ready_s, packs = active.packs.landed(landed_s)
         return replace(vehicle, ready_time=min(ready_s, area.horizon_s), first_range=None, spares=packs.spares)
     return replace(vehicle, start=active.origin)
+
+
+def _climbing_least(active: ActiveDrone, layers: Layers) -> Vehicle:
+    """On the lowest layer. A pad above the terrain, such as one on a roof, is that much nearer to it."""
+    finder, area = active.finder, active.finder.airspace.area
+    raised_m = 0.0 if area.terrain is None else finder.pad.alt_m - ground_m(area, finder.network.xy[[finder.home]])[0]
+    climb_m = float(np.clip(layers.heights_m[0] - raised_m, 0.0, layers.heights_m[0]))
+    return vehicle_of(replace(active, layer=0), replace(layers, heights_m=(climb_m,)))
 
 
 def _instance(

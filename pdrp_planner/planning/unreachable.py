@@ -66,7 +66,10 @@ def refuse_if_hopeless(
     in_the_open = np.array([cell for cell in wanted.tolist() if unreachable[cell] in (TOO_FAR, TOO_LATE)], np.int64)
     if not len(in_the_open):
         reasons = " or ".join(Counter(unreachable.values()))
-        raise InputError(f"No cell can be reached: each is {reasons}. Check no_fly and keep_in.")
+        advice = "Check no_fly and keep_in."
+        if not area.moving:
+            advice += " A drone stops over each cell's centre: in a narrow place, set a smaller camera.cell_size_m."
+        raise InputError(f"No cell can be reached: each is {reasons}. {advice}")
     trips = []
     for drone, limited in vehicles.items():
         vehicle = replace(limited, motion=limited.motion._replace(max_range=np.inf))

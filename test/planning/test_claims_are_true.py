@@ -1,7 +1,7 @@
 import pytest
 from support.flights.simulations import MOVING, small_scenario
 from support.instances import listed_instance
-from support.searches import area_of, fleet_of, lattice
+from support.searches import area_of, fleet_of, lattice, planned, terrain_of
 
 from pdrp_planner import Search, check_plan, solve
 from pdrp_planner.cli.search_options import closeness
@@ -17,6 +17,16 @@ def test_a_false_bound_is_shown_as_it_is_and_the_safe_trips_are_still_given(scan
     assert plan.upper_bound == pytest.approx(1.0)
     assert [fault.rule for fault in check_plan(plan)] == ["score"]
     assert "finds more than its upper bound" in plan.notes[-1]
+
+
+def test_the_bound_allows_for_the_shorter_climb_from_a_roof():
+    area = area_of([(25, 25)], p=0.001, terrain=terrain_of(lambda east, _: 300 + 0 * east))
+    fleet = fleet_of(endurance_s=300)
+    on_the_ground, on_a_roof = (
+        planned(area, fleet.model_copy(update={"bases": [fleet.bases[0].model_copy(update={"elevation_m": m})]}))
+        for m in (300.0, 318.0)
+    )
+    assert on_the_ground.upper_bound < on_a_roof.expected_found <= on_a_roof.upper_bound
 
 
 @pytest.mark.parametrize(

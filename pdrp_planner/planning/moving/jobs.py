@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -50,6 +49,14 @@ class MovingJobs:
             flown = [slot for slot in order if len(paths[slot]) > 2 or (slot == slots[0] and vehicle.start is not None)]
             self._queues.append([HOME] * bool(active.airborne and vehicle.start is None) + flown)
         self._slot, self._layers = HOME, layers
+        self._routes: dict[int, MovingRoute] = {}
+        self.flown: dict[int, tuple[Path, Trip]] = {}
+        """For each slot that has become a trip, what is left of its path, and that trip."""
+
+    @property
+    def overfull(self) -> list[int]:
+        """The slots whose paths needed more mission items than the solver had reckoned and their drones can store."""
+        return [slot for slot, route in self._routes.items() if route.was_overfull]
 
     def next_job(self, drone: int, ready_s: float, first: bool) -> Job | None:
         if not self._queues[drone]:
@@ -58,7 +65,12 @@ class MovingJobs:
         later_s = [self._duration_s(drone, slot) for slot in self._queues[drone]]
         if self._slot == HOME:
             return Job(Route(active, [], self._routing.instance, first), active.layer, ready_s, 0.0, later_s)
-        path, route = self._paths[self._slot], partial(MovingRoute, active, self._solver, self._slot, first=first)
+        slot, path = self._slot, self._paths[self._slot]
+
+        def route(path: Path) -> MovingRoute:
+            self._routes[slot] = MovingRoute(active, self._solver, slot, path, first)
+            return self._routes[slot]
+
         duration_s = self._duration_s(drone, self._slot)
         return Job(
             route(path), self._layers[self._slot], ready_s, duration_s, later_s, lambda: route(reversed_path(path))
@@ -73,7 +85,10 @@ class MovingJobs:
         cells = np.flatnonzero(free & (self._holders == self._slot))
         if not len(cells) and free.any():
             cells = np.argmax(np.where(free, self._looks(self._slot), -1), keepdims=True)
-        return replace(trip, cells=tuple(cells.tolist())) if len(cells) or trip.starts_airborne else None
+        if not len(cells) and not trip.starts_airborne:
+            return None
+        self.flown[self._slot] = self._routes[self._slot].path_at(trip.height_m), trip
+        return replace(trip, cells=tuple(cells.tolist()))
 
     def _looks(self, slot: int) -> Floats:
         return self._problem.ground.looks(strips_of(self._problem, slot, self._paths[slot]), 2).mean(axis=1)

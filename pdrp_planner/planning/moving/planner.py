@@ -1,8 +1,8 @@
 """Solve a moving search and fly its paths with separation."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -11,18 +11,21 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.planning.assemble import assemble_plan
 from pdrp_planner.planning.moving.earlier_paths import earlier_layers
 from pdrp_planner.planning.moving.jobs import MovingJobs
+from pdrp_planner.planning.moving.lost_ground import take_over_lost_ground
+from pdrp_planner.planning.moving.sight import cells_in_sight
 from pdrp_planner.planning.moving.trip_lengths import solved_with_best_lengths
 from pdrp_planner.planning.objective import net_worth_of
+from pdrp_planner.planning.placed_trips import PlacedTrips
 from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.scenario.fleet import Fleet
-from pdrp_planner.solvers.bound.moving import moving_bound
+from pdrp_planner.scenario.fleet import Drone, Fleet
+from pdrp_planner.solvers.bound.moving import Picture, moving_bound
 from pdrp_planner.solvers.moving.problem import Path, own_layers, strips_of
 from pdrp_planner.solvers.search import MOVING_ALGORITHMS, Search
 
 UNSEEN = 0.01
-"""A cell that no drone can fly over counts as unreachable if the plan finds less than this share of it from beside."""
+"""A cell that no drone can see counts as unreachable if earlier trips found less than this share of it."""
 WORTH_A_CHANGE = 0.001
 """A replan keeps the old paths unless new ones add this share to what is still to be found."""
 
@@ -36,14 +39,24 @@ def moving_plan(
             f"The algorithm '{search.algorithm}' plans only stopping searches. "
             f"Choose {' or '.join(MOVING_ALGORITHMS)}, or set `scanning: stopping`."
         )
+    pictures = [_picture(area, active.drone) for active in routing.active_drones]
+    in_sight = cells_in_sight(routing.airspace, routing.lowest, [picture.view for picture in pictures])
+    if not start_state and not area.cells.targets[in_sight].any():
+        routing.refuse_if_hopeless()
     moving, solver = solved_with_best_lengths(area, routing, start_state, search)
     problem, settled = moving.problem, moving.problem.ground.found(moving.problem.strips_done)
 
     def merit(plan: Plan) -> float:
         return net_worth_of(plan) if solver.is_timed else plan.expected_found - settled
 
+    jobs: list[MovingJobs] = []
+
     def flown(paths: Sequence[Path], layers: Sequence[int]) -> Plan:
-        return assemble_plan(area, fleet, routing, partial(MovingJobs, moving, solver, paths, layers), start_state)
+        def new_jobs(placed: PlacedTrips) -> MovingJobs:
+            jobs.append(MovingJobs(moving, solver, paths, layers, placed))
+            return jobs[-1]
+
+        return assemble_plan(area, fleet, routing, new_jobs, start_state)
 
     def challenge(plan: Plan, paths: Sequence[Path], layers: Sequence[int], handicap: float = 0.0) -> Plan:
         """The better plan. The paths are flown only if they could win before separation."""
@@ -60,13 +73,20 @@ def moving_plan(
         return rival if merit(rival) > (1 - handicap) * merit(plan) else plan
 
     plan = flown(solver.paths(), solver.layers)
+    if not start_state and search.algorithm != "lawnmower" and take_over_lost_ground(solver, plan, jobs[0]):
+        plan = max(plan, flown(solver.paths(), solver.layers), key=merit)
     if start_state and solver.earlier:
         plan = challenge(plan, solver.earlier, earlier_layers(moving, start_state), WORTH_A_CHANGE)
     if search.algorithm != "lawnmower" and solver.boxes:
         plan = challenge(plan, solver.boxes, own_layers(problem))
-    footprints = [active.drone.camera_or(area.camera).footprint for active in routing.active_drones]
-    return replace(
-        plan,
-        upper_bound=moving_bound(problem, routing.lowest, footprints),
-        unreachable={cell: why for cell, why in plan.unreachable.items() if plan.seen_share[cell] < UNSEEN},
-    )
+    if not start_state and not plan.trips:
+        routing.refuse_if_hopeless()
+    unseen = {
+        cell: why for cell, why in plan.unreachable.items() if not in_sight[cell] and plan.seen_share[cell] < UNSEEN
+    }
+    return replace(plan, upper_bound=moving_bound(problem, routing.lowest, pictures, in_sight), unreachable=unseen)
+
+
+def _picture(area: SearchArea, drone: Drone) -> Picture:
+    sides, radius_m = drone.camera_or(area.camera).footprint, area.camera.radius_m
+    return Picture(math.hypot(*sides) / 2, math.prod(sides)) if sides else Picture(radius_m, math.pi * radius_m**2)

@@ -17,6 +17,8 @@ from pdrp_planner.solvers.moving.problem import Path
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
 SPARE_S = 0.05
+FEWEST_POINTS = 3
+"""A path that goes out and back. If that has too many items, it must become shorter."""
 
 
 class MovingRoute:
@@ -25,6 +27,8 @@ class MovingRoute:
         self.airborne: Airborne | None = active.airborne if first else None
         self._charge_s = active.charge_s if first else None
         self._whole = solver.trimmed(slot, path, math.inf, len(path) + 1000)
+        self.was_overfull = False
+        """Whether the path had to be shortened for its number of mission items."""
         self._fitted: dict[float, tuple[Path, float, tuple[Waypoint, ...]]] = {}
 
     def trip(self, layer: int, height_m: float, start_s: float, end_s: float, wait_s: float = 0.0) -> Trip | None:
@@ -44,16 +48,22 @@ class MovingRoute:
                 first, *rest = waypoints
                 later = (changed(w, t_s=w.t_s + start_s + wait_s) for w in rest)
                 return replace(trip, waypoints=(changed(first, t_s=start_s, hold_s=wait_s), *later))
+            self.was_overfull |= size > drone.max_mission_items
             # Over hills the items follow the length of the path more than its corners.
             share = min(drone.max_mission_items / size, 1.0)
             budget_s = used_s - max(
                 over_s + SPARE_S, 0.3 * (1 - share) * used_s * bool(self.active.finder.network.relief.heights.size)
             )
-            shorter, less_s = self._solver.trimmed(self._slot, path, budget_s, int(len(path) * (1 + share) / 2))
+            most_points = max(int(len(path) * (1 + share) / 2), FEWEST_POINTS)
+            shorter, less_s = self._solver.trimmed(self._slot, path, budget_s, most_points)
             if less_s > used_s - SPARE_S / 2 and len(shorter) >= len(path):  # Rounding alone is no progress.
                 break
             path, used_s, waypoints = shorter, less_s, self._waypoints(shorter, height_m)
         return None
+
+    def path_at(self, height_m: float) -> Path:
+        """What the last trip at this height flies."""
+        return self._fitted[height_m][0]
 
     def _waypoints(self, path: Path, height_m: float) -> tuple[Waypoint, ...]:
         finder = self.active.finder

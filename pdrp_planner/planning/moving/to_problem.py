@@ -9,6 +9,7 @@ import numpy as np
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.moving.cut_corners import widest_radius_m
 from pdrp_planner.planning.pad_columns import column_radius_m
+from pdrp_planner.planning.search_rate import search_rate
 from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routing, vehicle_of
 from pdrp_planner.plans.energy import loads_of
@@ -41,18 +42,23 @@ def moving_routing(
     under_way = start_state.committed if start_state else ()
     committed = [strip for trip in under_way for strip in strips_along(area, trip, covered.first_ahead(trip))]
     network = routing.instance.network
+    rates = [search_rate(area, active.drone) for active in routing.active_drones]
     launches = sorted(
         (
             (start_s, index, slot)
             for index, (active, vehicle) in enumerate(
                 zip(routing.active_drones, routing.instance.vehicles, strict=True)
             )
-            for start_s, slot in _slots(area, routing, active, vehicle, (longest_s or {}).get(index, math.inf))
+            for start_s, slot in _slots(
+                area, routing, active, vehicle, rates[index] / max(rates), (longest_s or {}).get(index, math.inf)
+            )
         ),
         key=lambda launch: launch[:2],
     )
     places = np.vstack([area.cells_east_north[area.cells.targets > 0], network.xy[len(area.cells) :]])
     border_m = max(area.camera.cell_side_m / 2, 3 * column_radius_m(area))
+    if all(cell in routing.unreachable for cell in np.flatnonzero(area.cells.targets > 0).tolist()):
+        border_m += area.camera.radius_m  # The cells can only be seen from beside.
     problem = MovingProblem(
         ground=ground_of(area, covered.counted_from),
         strips_done=local_strips(area.frame, [*covered.strips, *committed]),
@@ -74,7 +80,7 @@ def moving_routing(
 
 
 def _slots(
-    area: SearchArea, routing: Routing, active: ActiveDrone, vehicle: Vehicle, longest_s: float
+    area: SearchArea, routing: Routing, active: ActiveDrone, vehicle: Vehicle, weight: float, longest_s: float
 ) -> list[tuple[float, Slot]]:
     """Launch times and trips: whole batteries, then what the horizon leaves."""
     drone, loads, xy = active.drone, loads_of(active.drone), active.finder.network.xy
@@ -103,7 +109,7 @@ def _slots(
         points = min(points, int(items.most_items / items.corner_items))
         path_s = start_s + takes_off * vehicle.takeoff_time
         is_open = (takes_off & (more < energy_s / 2)) | (np.arange(len(more)) == active.layer)
-        layers = LayerCosts(active.layer, tuple(np.where(is_open, more, math.inf).tolist()), base)
+        layers = LayerCosts(active.layer, tuple(np.where(is_open, more, math.inf).tolist()), base, weight)
         slot = Slot((x, y), pad, motion, hover, energy_s, radius_m, points, items, layers, path_s, fixed_s, footprint)
         slots.append((start_s, slot))
         start_s, packs = packs.landed(start_s + (fixed_s + energy_s / motion.cruise_power))

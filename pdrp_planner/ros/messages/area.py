@@ -1,11 +1,13 @@
 """`Area` carries all of a `SearchArea`, bit for bit."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from pydantic import Field
 from pyproj import CRS
 from pyproj.exceptions import CRSError
+from scipy.spatial import KDTree
 
 import pdrp_planner.msg as msg
 from pdrp_planner.area.frame import Frame
@@ -14,6 +16,7 @@ from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import MAX_TARGETS
 from pdrp_planner.problem.instance import MAX_CELLS
+from pdrp_planner.problem.overlap import most_overlapping
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.scenario.fleet import Position
 from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Settings, Wind
@@ -113,7 +116,19 @@ def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
             f"{source}: cell {distances_m.argmax()} lies {distances_m.max() / 1000:,.0f} km from the origin. "
             f"Keep all cells within {FARTHEST_CELL_M // 1000} km of it; are latitude and longitude swapped?"
         )
-    return area
+    warning = _overlap_warning(area)
+    return replace(area, warnings=(*area.warnings, warning)) if warning and warning not in area.warnings else area
+
+
+def _overlap_warning(area: SearchArea) -> str | None:
+    xy, side_m = area.cells_east_north, area.camera.cell_side_m
+    if most_overlapping(xy, side_m) == 1:
+        return None
+    apart_m = float(np.median(KDTree(xy).query(xy, [2], p=np.inf)[0]))
+    return (
+        f"The area's cells overlap: each counts as a square of {side_m:.3g} m, but neighbours are typically "
+        f"{apart_m:.3g} m apart. That makes plans worse. Give their true side as camera_cell_size_m."
+    )
 
 
 def _terrain_message(terrain: Terrain) -> msg.Terrain:

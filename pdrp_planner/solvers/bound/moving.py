@@ -5,16 +5,26 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
 from pdrp_planner.problem.instance import Instance, Vehicle
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.problem.overlap import most_overlapping
 from pdrp_planner.solvers.moving.problem import MovingProblem
 
 CLASSES_AN_OCTAVE = 32
 """Ground is sorted into classes by rounding its chances up, which can only raise the bound."""
 MOST_EXACT_CLASSES = 64
+SINGLE_ROUNDING = 1e-6
+"""Chances are kept in single precision."""
+
+
+class Picture(NamedTuple):
+    view: float
+    """How far it shows ground from its centre."""
+    area: float
 
 
 class _Effort(NamedTuple):
@@ -27,27 +37,27 @@ class _Effort(NamedTuple):
 
 
 def moving_bound(
-    problem: MovingProblem, lowest: Instance, footprints: Sequence[tuple[float, float] | None] = ()
+    problem: MovingProblem, lowest: Instance, pictures: Sequence[Picture], in_sight: NDArray[np.bool_]
 ) -> float:
     """On all that is found, with the strips done. `lowest` has every drone on the lowest layer.
 
-    `footprints` has the sides of each vehicle's pictures, or None for the ground's disc.
+    `pictures` has one for each vehicle. Cells that are not `in_sight` yield nothing more.
     """
     ground = problem.ground
     looks = ground.looks(problem.strips_done)
     missed = missed_after(ground.p, ground.alpha, looks)
     done = float(ground.targets @ (1 - missed.mean(axis=1, dtype=np.float64)))
-    footprints = footprints or [None] * len(lowest.vehicles)
-    radii = [math.hypot(*sides) / 2 if sides else ground.radius for sides in footprints]
-    efforts = [
-        _effort(vehicle, lowest.horizon, radius, math.prod(sides) if sides else math.pi * radius**2)
-        for vehicle, radius, sides in zip(lowest.vehicles, radii, footprints, strict=True)
-    ]
-    cells = np.flatnonzero(_in_reach(problem, lowest, max(radii, default=0.0)) & (ground.targets * ground.p > 0))
+    efforts = [_effort(v, lowest.horizon, picture) for v, picture in zip(lowest.vehicles, pictures, strict=True)]
+    cells = np.flatnonzero(in_sight & (ground.targets * ground.p > 0))
     if not len(cells) or not efforts:
         return done
+    never = missed_after(ground.p[cells], ground.alpha[cells], np.full((len(cells), 1), MOST_LOOKS, np.float32))
+    findable = float(ground.targets[cells] @ (missed[cells].mean(axis=1, dtype=np.float64) - never[:, 0]))
 
-    # What is left of a cell is taken as two parts: the samples that no look has touched, and the others.
+    # The rest of a look that is partly made finds as much as its start did, so only whole looks count here.
+    looks = np.floor(looks)
+    missed = missed_after(ground.p, ground.alpha, looks)
+    # What is left of a cell is taken as two parts: the samples that have had no look, and the others.
     area, fresh = ground.side**2, looks[cells] == 0
     densest = np.where(fresh, 0, missed[cells]).max(axis=1)
     seen_area = area * np.where(fresh, 0, missed[cells]).mean(axis=1) / np.maximum(densest, 1e-30)
@@ -60,8 +70,11 @@ def moving_bound(
     counts = np.tile(np.arange(MOST_LOOKS + 1, dtype=np.float32), (len(kinds), 1))
     found = 1 - missed_after(kinds[:, 0].copy(), kinds[:, 1].copy(), counts).astype(float)
     areas = np.concatenate([area * fresh.mean(axis=1), seen_area])
-    look_area = sum(effort.seconds * effort.picture for effort in efforts) / problem.scan_time
-    return done + _most_found(density, areas, found, kind_of.ravel(), look_area, sum(e.swept for e in efforts))
+    depth = most_overlapping(ground.xy[cells], ground.side)
+    look_area = depth * sum(effort.seconds * effort.picture for effort in efforts) / problem.scan_time
+    swept = depth * sum(effort.swept for effort in efforts)
+    most = _most_found(density, areas, found, kind_of.ravel(), look_area, swept)
+    return done + min(most * (1 + SINGLE_ROUNDING), findable)
 
 
 def _most_found(
@@ -84,26 +97,13 @@ def _most_found(
     return float(minimize_scalar(bound, bounds=(top - 25, top), method="bounded", options={"xatol": 0.01}).fun)
 
 
-def _effort(vehicle: Vehicle, horizon: float, radius: float, picture: float) -> _Effort:
+def _effort(vehicle: Vehicle, horizon: float, picture: Picture) -> _Effort:
     """With the number of trips that leaves most time. All trips from one pad together are one unbroken line."""
     motion, left, airborne = vehicle.motion, horizon - vehicle.ready_time, vehicle.start is not None
     fixed = vehicle.takeoff_time + vehicle.landing_time
     gap = vehicle.packs.least_gap
     trips = np.arange(1, max(left, 0) // (fixed + gap) + 3)
-    flying = np.minimum(trips * vehicle.range, left - (trips - 1) * gap)
+    flying = np.minimum(trips * max(vehicle.range, vehicle.first_range or 0.0), left - (trips - 1) * gap)
     seconds = max(float((flying - trips * fixed).max()) + airborne * vehicle.takeoff_time, 0.0)
     speed = motion.speed + airborne * math.hypot(motion.wind_x, motion.wind_y)
-    return _Effort(seconds, 2 * radius * speed * seconds + math.pi * radius**2, picture)
-
-
-def _in_reach(problem: MovingProblem, lowest: Instance, radius: float) -> np.ndarray:
-    """The cells of which some drone could see a part and still come home."""
-    ground, xy = problem.ground, lowest.network.xy
-    reached, near = np.zeros(len(ground.xy), bool), radius + ground.side
-    for vehicle in lowest.vehicles:
-        home = np.hypot(*(ground.xy - xy[vehicle.base]).T) - near
-        reach = vehicle.motion.speed * min(vehicle.range, lowest.horizon - vehicle.ready_time)
-        reached |= (2 * home <= reach) & (home <= vehicle.motion.max_range)
-        if vehicle.start is not None:
-            reached |= home <= 2 * reach
-    return reached
+    return _Effort(seconds, 2 * picture.view * speed * seconds + math.pi * picture.view**2, picture.area)

@@ -54,7 +54,7 @@ class Workload:
 
 def workload(instance: Instance, vehicles: Sequence[Vehicle]) -> Workload:
     """Relax the flying of `vehicles`, of which there is at least one, over `instance`."""
-    stretch = _wind_stretch(vehicles[0].motion)
+    stretch = wind_stretch(vehicles[0].motion)
     points = instance.network.xy @ stretch
     cells = np.flatnonzero((instance.targets * instance.p > 0) & (instance.free_at <= instance.horizon + SLACK))
     diameter = float(np.hypot(*np.ptp(points, axis=0))) or 1.0
@@ -78,7 +78,7 @@ def workload(instance: Instance, vehicles: Sequence[Vehicle]) -> Workload:
     return Workload(cells[in_reach], points[cells[in_reach]], depth[in_reach], scan, shifts, curve)
 
 
-def _wind_stretch(motion: Motion) -> Floats:
+def wind_stretch(motion: Motion) -> Floats:
     """The symmetric matrix M for which cruising along d takes |M·d| + drift·d."""
     wind = np.array([motion.wind_x, motion.wind_y])
     across = math.sqrt(motion.speed**2 - wind @ wind)
@@ -93,7 +93,7 @@ def _drift_time(motion: Motion, way: Floats) -> float:
 
 def _least_leg_times(motion: Motion, stretch: Floats, distances: Floats) -> Floats:
     """No leg between points so far apart takes less, drift aside. Detours, turns and slopes only add."""
-    cruise = distances * np.linalg.norm(stretch @ np.linalg.inv(_wind_stretch(motion)), 2) ** -1
+    cruise = distances * np.linalg.norm(stretch @ np.linalg.inv(wind_stretch(motion)), 2) ** -1
     length = distances / np.linalg.norm(stretch, 2)
     slowest = motion.speed - math.hypot(motion.wind_x, motion.wind_y)
     ramp = np.minimum(length, slowest**2 / motion.acceleration)

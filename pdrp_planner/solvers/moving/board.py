@@ -29,6 +29,8 @@ class Board:
         self.world, self.arrays = world_of(problem), empty_paths(problem, seed)
         self.trips, self._boxes = self.arrays.trips, np.zeros((len(self.slots), BOX_SIZE))
         self.trips["count"], self.layers = 2, own_layers(problem)
+        self.weights = np.array([slot.layers.weight for slot in problem.slots])
+        """How much each trip counts for where the fleet is judged as a whole."""
         self.lay_canvas(blocks_of(problem, -1, self.random))
         self.discount(0.0)
         self.clear()
@@ -70,7 +72,9 @@ class Board:
         """Of all energy. A trip whose mission is nearly full counts as having none left."""
         trips = self.trips
         is_open = (trips["items"] < 0.9 * trips["most_items"]) & (trips["count"] < 0.9 * trips["most_points"])
-        return float((trips["budget"] - trips["used"]) @ is_open / max(trips["budget"].sum(), 1.0))
+        return float(
+            (trips["budget"] - trips["used"]) @ (is_open * self.weights) / max(trips["budget"] @ self.weights, 1.0)
+        )
 
     def discount(self, decay: float) -> None:
         """From now on, a find at time t counts exp(−decay · t). The least price is that of the last moment."""

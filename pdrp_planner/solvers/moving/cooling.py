@@ -99,7 +99,8 @@ class Cooling:
     def _cool_to(self, share: float, decay: float, has_spare_time: bool) -> float:
         """Set the workers for this share of the annealing, and return the stiffness of prices."""
         board, trips = self._board, self._board.trips
-        price, unit_s = float(np.median(trips["price"])), board.problem.ground.radius / float(trips["speed"].mean()) / 4
+        price = float(np.median(np.repeat(trips["price"], np.ceil(10 * board.weights).astype(int))))
+        unit_s = board.problem.ground.radius / float(trips["speed"].mean()) / 4
         if decay:
             board.credit_legs()
             price += has_spare_time * DELAY_SHARE * decay * float(board.arrays.times[:, 0, LATER].mean())
@@ -150,7 +151,7 @@ class Cooling:
         """A path that no price can shorten, such as a loop round a zone, is cut while there is time to mend it."""
         trips, least = self._board.trips, self._board.least_price
         prices = trips["price"] * np.exp(step * np.clip((trips["used"] - trips["budget"]) / stiffness, -1, 1))
-        usual = max(float(np.exp(np.log(prices).mean())), least)
+        usual = max(float(np.exp(np.average(np.log(prices), weights=self._board.weights))), least)
         trips["price"] = np.clip(prices, max(usual / PRICE_SPREAD, least), usual * PRICE_SPREAD)
         stuck = (prices > usual * PRICE_SPREAD) & (trips["used"] > trips["budget"])
         self._stuck_for = (self._stuck_for + 1) * stuck

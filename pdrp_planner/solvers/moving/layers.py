@@ -23,7 +23,7 @@ TRIES_A_TRIP = 300
 def cheapest_layers(problem: MovingProblem, paths: Sequence[Path], random: np.random.Generator) -> list[int]:
     """For trips that all fly at once. They never cost more than their own layers."""
     own, clashing = np.array(own_layers(problem), np.int64), _clashes(problem, paths)
-    costs = np.array([slot.layers.more for slot in problem.slots])
+    costs = np.array([np.multiply(slot.layers.more, slot.layers.weight) for slot in problem.slots])
     step = np.abs(costs[np.isfinite(costs)]).max() / costs.shape[1]
     draws = random.random((TRIES_A_TRIP * len(own), 3))
     draws[:, 2] = -np.log(1 - draws[:, 2]) * np.linspace(step, 0, len(draws))

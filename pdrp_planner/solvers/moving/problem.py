@@ -1,7 +1,7 @@
 """What the solver of moving searches takes and gives."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,6 +25,8 @@ class LayerCosts(NamedTuple):
     more: tuple[float, ...]
     """How much more of the budget take-off and landing take on each layer. Infinite for one that it cannot have."""
     base: int
+    weight: float
+    """What a unit of its energy finds, where that of the best drone finds 1."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,12 @@ class Slot:
     """For take-off and landing."""
     footprint: tuple[float, float] = (0.0, 0.0)
     """The width and the length of a picture's rectangle. Zero for the ground's disc."""
+
+    def held_to(self, layer: int) -> "Slot":
+        """With the budget that this layer leaves, and no choice of another."""
+        more = tuple(0.0 if other == layer else math.inf for other in range(len(self.layers.more)))
+        layers = self.layers._replace(own=layer, more=more)
+        return replace(self, budget=self.budget - self.layers.more[layer], layers=layers)
 
 
 @dataclass(frozen=True, eq=False)

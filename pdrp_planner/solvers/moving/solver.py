@@ -116,6 +116,20 @@ class MovingSolver:
     def energy_of(self, slot: int, path: Path) -> float:
         return self.trimmed(slot, path, math.inf, self._board.arrays.points.shape[1])[1]
 
+    def search_again(self, paths: Sequence[Path], layers: Sequence[int], free: Sequence[int], search: Search) -> None:
+        """Keep these paths and layers, but plan the `free` slots anew over what the others leave."""
+        problem, board = self.problem, self._board
+        kept = (strips_of(problem, slot, path) for slot, path in enumerate(paths) if slot not in free)
+        slots = tuple(problem.slots[slot].held_to(layers[slot]) for slot in free)
+        solver = MovingSolver(
+            replace(problem, slots=slots, strips_done=np.vstack([problem.strips_done, *kept])), search
+        )
+        solver.run([paths[slot] for slot in free])
+        self._stage_of |= {slot: (solver, number) for number, slot in enumerate(free)}
+        board.put_on(list(layers))
+        new = dict(zip(free, solver.paths(), strict=True))
+        board.put_all([new.get(slot, path) for slot, path in enumerate(paths)])
+
     def _compile(self) -> None:
         """Before the clock starts."""
         self._board.choose_box(0, 0)

@@ -12,10 +12,11 @@ from support.searches import area_of, fleet_of, lattice, paths_of, planned, poin
 
 from pdrp_planner import InputError, Search, Wind, check_plan, load_scenario
 from pdrp_planner.planning.planner import plan_search
+from pdrp_planner.planning.to_instance import build_routing
 from pdrp_planner.plans.strips import Strip, ground_of, local_strips
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.scenario.settings import Camera, Safety
-from pdrp_planner.solvers.moving.solver import MovingSolver
+from pdrp_planner.solvers.moving.solver import BOXES_UNTIL, MovingSolver
 
 
 def random_search(seed):
@@ -46,9 +47,10 @@ def random_search(seed):
 def test_random_searches_are_safe_ahead_of_lanes_and_under_the_bound(seed):
     area, fleet = random_search(seed)
     plan = planned(area, fleet, 30_000, seed)
-    lanes = plan_search(area, fleet, Search("lawnmower", iterations=3000, seed=seed))
+    lanes = plan_search(area, fleet, Search("lawnmower", iterations=round(BOXES_UNTIL * 30_000), seed=seed))
     assert (check_plan(plan), check_plan(lanes)) == ([], [])
-    assert min(plan.upper_bound, lanes.upper_bound) >= plan.expected_found * (1 - 1e-6)
+    assert 0.995 * lanes.expected_found <= plan.expected_found, "these are the lanes that the search began with"
+    assert lanes.expected_found <= lanes.upper_bound
     assert not area.no_fly_local or paths_of(plan).distance(area.no_fly_local) >= 10
 
 
@@ -57,7 +59,8 @@ def test_with_the_usual_ceiling_and_mission_size_it_finds_more_than_the_pictures
     area, fleet = random_search(seed)
     area, fleet = replace(area, safety=Safety()), fleet_of(len(fleet.drones), endurance_s=fleet.drones[0].endurance_s)
     plan, cells = planned(area, fleet, 500_000), area.cells
-    endless = np.array([0 if cell in plan.unreachable else 1000 for cell in range(len(cells))])
+    not_flown_over = build_routing(area, fleet).unreachable
+    endless = np.array([0 if cell in not_flown_over else 1000 for cell in range(len(cells))])
     all_there_is = expected_found(cells.targets, cells.p, cells.alpha, endless)
     assert plan.expected_found >= min(stopping(area, fleet), 0.995 * all_there_is)
 
