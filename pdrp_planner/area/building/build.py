@@ -14,6 +14,7 @@ from pdrp_planner.area.building.detection_maps import cell_chances
 from pdrp_planner.area.building.grid import grid_targets
 from pdrp_planner.area.building.heatmap import read_spreads
 from pdrp_planner.area.building.heights.terrain_file import read_terrain
+from pdrp_planner.area.building.narrow_areas import with_cells_for
 from pdrp_planner.area.building.targets import Points, Region, Spread
 from pdrp_planner.area.building.zone_limits import Operation, highest_ground_m
 from pdrp_planner.area.building.zones import in_lon_lat, local_keep_in, local_zones
@@ -52,6 +53,8 @@ def _built(scenario: Scenario) -> SearchArea:
         other_fences=tuple(file.file for file in scenario.keep_in),
     )
     area = local_zones(scenario.area, frame, "area", warnings, operation)
+    if scenario.scanning == "moving" and scenario.camera.cell_size_m is None:
+        camera = with_cells_for(area, camera)
     region = Region(area, local_zones(scenario.exclude, frame, "exclude", warnings, operation))
     spreads = [spread for heatmap in scenario.heatmap for spread in read_spreads(heatmap, frame, region, warnings)]
     keys, targets = grid_targets(spreads, camera, scenario.source)

@@ -218,3 +218,13 @@ def test_reading_reaches_no_server_and_runs_no_code(built, tmp_path):
     with pytest.raises(InputError, match="is not supported"):
         load_scenario(tmp_path / "code.yaml")
     assert not (tmp_path / "ran").exists()
+
+
+def test_only_a_moving_search_with_no_stated_cell_size_gets_cells_that_fit_a_strip(built, tmp_path):
+    river, camera = save(tmp_path / "river.geojson", [box(0, -20, 2000, 20)]), {"height_m": 80, "model": "m3t-wide"}
+
+    def side_m(scanning, **stated):
+        return built(area=river, heatmap={"targets": 9}, scanning=scanning, camera=camera | stated).camera.cell_side_m
+
+    assert side_m("moving") < 40 < side_m("stopping")
+    assert side_m("moving", cell_size_m=60) == 60
