@@ -59,6 +59,7 @@ def test_a_worn_pack_counts_from_the_take_off_however_often_the_trip_was_changed
     for earlier, at_s in ((changed, 20), (changed, 100), (after(again, Changes(), 100), 110)):
         worn = after(earlier, settings(endurance_s=400), at_s).trips_of("uav1")[0]
         assert 300 < worn.end_s <= 400 * 0.8
+    assert after(changed, settings(endurance_s=435), 100).trips[0].end_s <= 435 * 0.8 < changed.trips[0].end_s
 
 
 @pytest.mark.parametrize(("endurance_s", "words"), [(350, "lasts 350.0 s"), (410, "lasts 328.0 s before the reserve")])

@@ -110,6 +110,9 @@ class Chain:
         self.plan = plan_from_dict(json.loads(plan_json(revised)))
         for fault in check_plan(self.plan):
             self._blame(fault.message)
+        for note in self.plan.notes:
+            if "has no safe trip" in note or "No plan exists" in note:  # The planner's own check has caught it out.
+                self._blame(note)
         if changes == Changes():
             paths = {trip.id: knots_of(self.plan, trip) for trip in self.plan.trips}
             for trip in before.trips:
