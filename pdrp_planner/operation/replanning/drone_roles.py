@@ -195,9 +195,12 @@ class RoleAssigner:
         held = [r for r in self.plan.reservations if r.trip.drone == drone.name and may_fly]
         if status and status.heard_s is not None and (status.airborne or status.trip_id):
             until_s = status.heard_s + status.battery * drone.endurance_s / min(max(status.drain, 0.5), 1.0)
+            trip = self.state.trips.get(status.trip_id)
+            # An endurance that the operator has lowered is a guess on the safe side. The drone may yet finish.
+            until_s = max(until_s, trip.end_s) if trip else until_s
             until_s += self.conditions.area.safety.time_margin_s
             held += self._way_ahead(status, until_s)
-            if trip := self.state.trips.get(status.trip_id):
+            if trip:
                 held += self._earlier_cells(drone, status, until_s)
                 flown = min(status.waypoints_flown, len(trip.waypoints))
                 held.append(Reservation(replace(trip, waypoints_flown=flown), until_s))

@@ -41,9 +41,11 @@ class Hazards:
                 return "would cross a no-fly zone"
             if any(path.planned_s(cut.last) > at_s for cut in too_near_zones(new, path)):
                 return "would cut a corner too close to a no-fly zone"
-        airspeed_mps = path.top_airspeed_mps(new.wind.east_north_mps, at_s)
-        if (new.wind != old.wind or unplanned) and airspeed_mps > drone.speed_mps * (1 + 1e-6):
-            return "cannot keep its times in this wind"
+        if new.wind != old.wind or unplanned:
+            is_too_fast = path.top_airspeed_mps(new.wind.east_north_mps, at_s) > drone.speed_mps * (1 + 1e-6)
+            # A trip that has yet to start gets none of the leeway of one that was timed for an earlier wind.
+            if is_too_fast or (trip.start_s + SLACK >= at_s and self._broken_rule(trip, at_s) == "flight"):
+                return "cannot keep its times in this wind"
         is_changed = drone.name in self.conditions.ledger.changed and (unplanned or drone not in self.plan.fleet.drones)
         if is_changed and (rule := self._broken_rule(trip, at_s)):
             return f"would break the rule '{rule}' with its new settings"

@@ -119,7 +119,8 @@ def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, change_for_g
 
 def _best(assigner: RoleAssigner, search: Search, change_for_gain: bool) -> Plan:
     began, limit_s, conditions = search.clock(), search.time_limit_s, assigner.conditions
-    roles = without_conflicts(conditions.area, {drone.name: assigner.role(drone) for drone in conditions.fleet.drones})
+    roles = {drone.name: assigner.role(drone) for drone in conditions.fleet.drones}
+    roles = without_conflicts(conditions.area, roles, assigner.now_s)
     to_weigh = trips_to_weigh(assigner, roles) if change_for_gain else set()
     open_to_change = {name: pair for name, pair in changeable_trips(assigner, roles).items() if pair[0].id in to_weigh}
     if not open_to_change:
@@ -130,7 +131,7 @@ def _best(assigner: RoleAssigner, search: Search, change_for_gain: bool) -> Plan
     if search.cancelled() or (left_s is not None and left_s <= 0):
         return _with_unweighed(kept, to_weigh)
     freed = {name: replace(changed, why="finds more that way") for name, (_, changed) in open_to_change.items()}
-    freed = without_conflicts(conditions.area, roles | freed)
+    freed = without_conflicts(conditions.area, roles | freed, assigner.now_s)
     try:
         changed = _planned(assigner, freed, replace(search, time_limit_s=left_s))
     except NoSafeTripError:

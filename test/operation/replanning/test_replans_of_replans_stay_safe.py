@@ -123,6 +123,26 @@ def test_a_drone_on_the_path_of_another_flies_on_to_where_it_can_change_its_trip
     assert 310 <= points_of(revised, revised.trips[0])[0, 0] < 335
 
 
+def test_a_changed_trip_that_has_yet_to_start_is_changed_again_for_a_further_wind():
+    """Its legs are so short that their times would suit the wind, but the speeds in its mission do not."""
+    first = after(town(1), Changes(horizon_s=300), 100)
+    second = after(first, Changes(wind={"speed_mps": 1, "from_deg": 45}), 105)
+    assert "uav1 cannot keep its times in this wind, so its trip is changed in the air." in second.notes
+
+
+def test_a_changed_trip_that_has_yet_to_start_keeps_clear_of_a_path_that_is_reserved_later():
+    crossing = flying(flying(empty_plan(2)), [(300, 150), (300, -100), (200, 300)], "uav2", start_s=30)
+    waiting = after(crossing, settings(endurance_s=245), 40)
+    assert waiting.trips[0].starts_airborne
+    revised = after(waiting, Changes(changed=[{"name": "uav2", "max_range_m": 250}]), 45)
+    assert [trip.starts_airborne for trip in revised.trips if trip.start_s < 100] == [True, True]
+
+
+def test_a_lowered_endurance_does_not_free_the_path_of_a_drone_that_may_yet_fly_it(plan):
+    revised = after(plan, Changes(lost=["uav1"], changed=[{"name": "uav1", "endurance_s": 150}]), 100)
+    assert revised.reservations[0].until_s > plan.trips_of("uav1")[0].end_s
+
+
 @pytest.mark.parametrize("named", [{}, {"flying": ["uav1-r2-1", "uav2-r2-1"]}, {"flying": ["uav1-1"]}], ids=str)
 def test_a_drone_is_given_as_down_before_its_changed_trip_has_started(changed, named):
     revised = after(changed, Changes(down=["uav2"]), 20, **named)

@@ -165,6 +165,8 @@ class Chain:
                 self._fly_on(flight, trips.pop(0), drone)
             elif flight:
                 self._leave_alone(flight)
+            for earlier in (other for other in self.flights if other.drone == drone.name):
+                earlier.recharge_s = min(earlier.recharge_s, drone.recharge_s)
             for trip in trips:
                 if trip.starts_airborne or trip.start_s < self.now_s:
                     self._blame(f"{trip.id} is for a drone in the air, and {drone.name} is on the ground")
