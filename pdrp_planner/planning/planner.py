@@ -6,6 +6,8 @@ from functools import partial
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.assemble import assemble_plan
 from pdrp_planner.planning.checked import checked
+from pdrp_planner.planning.objective import net_worth_of
+from pdrp_planner.planning.second_search import is_worth_a_second_search, second_search
 from pdrp_planner.planning.start_state import CarriedOver, StartState
 from pdrp_planner.planning.stopping_jobs import StoppingJobs
 from pdrp_planner.planning.to_instance import Routing, build_routing
@@ -53,8 +55,26 @@ def _stopping_plan(
 ) -> Plan:
     solution = solve(routing.instance, search, _earlier_routes(routing, start_state) if start_state else None)
     plan = plan_from(area, fleet, routing, solution, start_state)
+    if not start_state and is_worth_a_second_search(search, plan.expected_found, solution.expected_found):
+        plan = _better_without_cut_drones(plan, routing, solution, search)
     settled = replace(plan, trips=tuple(start_state.committed if start_state else ())).expected_found
     return replace(plan, upper_bound=settled + upper_bound(routing.lowest, bound_time_s, search.cancelled))
+
+
+def _better_without_cut_drones(plan: Plan, routing: Routing, solution: Solution, search: Search) -> Plan:
+    """A drone that kept under half of its scans was given cells that it cannot have. The others may take them."""
+    instance, given = routing.instance, [0] * len(routing.active_drones)
+    for tour in solution.trips:
+        given[tour.drone] += sum(scans for _, scans in tour.visits)
+    kept = [sum(w.scans for trip in plan.trips_of(a.drone.name) for w in trip.waypoints) for a in routing.active_drones]
+    is_cut = [2 * own < all_given for own, all_given in zip(kept, given, strict=True)]
+    if all(is_cut) or not any(is_cut):
+        return plan
+    vehicles = (replace(v, ready_time=instance.horizon) if is_cut[k] else v for k, v in enumerate(instance.vehicles))
+    instance = replace(instance, vehicles=tuple(vehicles))
+    start = Solution.of(instance, (tour for tour in solution.trips if not is_cut[tour.drone]))
+    second = solve(instance, second_search(search, plan.expected_found), start)
+    return max(plan, plan_from(plan.area, plan.fleet, routing, second, None), key=net_worth_of)
 
 
 def plan_from(

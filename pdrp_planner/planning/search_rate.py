@@ -1,4 +1,4 @@
-"""How much ground a drone searches in a second on the move. It is a guess, good only for comparing drones."""
+"""How much ground a drone searches in a second. It is a guess, good only for comparing drones."""
 
 import math
 

@@ -159,9 +159,9 @@ def _why_grounded(area: SearchArea, drone: Drone, layers: Layers, pad_is_open: b
 
 
 def _ranks(area: SearchArea, drones: list[Drone]) -> dict[str, int]:
-    """Each drone's place among those of its base. On the move, those that lose most by climbing come first."""
+    """Each drone's place among those of its base. Those that lose most by climbing come first."""
     ranks, at_base = {}, Counter[str]()
-    for drone in sorted(drones, key=lambda drone: -search_rate(area, drone) * area.moving):
+    for drone in sorted(drones, key=lambda drone: -search_rate(area, drone)):
         ranks[drone.name] = at_base[drone.base]
         at_base[drone.base] += 1
     return ranks

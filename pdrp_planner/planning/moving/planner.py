@@ -73,7 +73,7 @@ def moving_plan(
         return rival if merit(rival) > (1 - handicap) * merit(plan) else plan
 
     plan = flown(solver.paths(), solver.layers)
-    if not start_state and search.algorithm != "lawnmower" and take_over_lost_ground(solver, plan, jobs[0]):
+    if not start_state and take_over_lost_ground(solver, plan, jobs[0]):
         plan = max(plan, flown(solver.paths(), solver.layers), key=merit)
     if start_state and solver.earlier:
         plan = challenge(plan, solver.earlier, earlier_layers(moving, start_state), WORTH_A_CHANGE)

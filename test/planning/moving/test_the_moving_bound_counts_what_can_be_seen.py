@@ -43,8 +43,9 @@ def test_cells_are_searched_from_a_strip_that_holds_none_of_their_centres(keep_i
 
 
 def test_a_closed_building_is_searched_from_beside_it():
-    area = area_of([(300, 0)], p=0.9, no_fly=shapely.box(280, -20, 320, 20), scanning="moving")
-    assert planned(area, fleet_of(), 5000).expected_found > 6
+    camera = CAMERA.model_copy(update={"height_m": 100})
+    area = area_of([(300, 0)], p=0.9, camera=camera, no_fly=shapely.box(260, -40, 340, 40), scanning="moving")
+    assert planned(area, fleet_of(), 20_000).expected_found > 9.9
 
 
 def test_a_search_with_nothing_in_sight_is_refused():

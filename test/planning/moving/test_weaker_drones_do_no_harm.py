@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.searches import area_of, fleet_of, lattice, planned, terrain_of
@@ -17,7 +19,8 @@ def lost_in_the_hills():
 
 
 def test_over_hills_a_drone_with_few_mission_items_flies_a_short_trip():
-    assert len(planned(lost_in_the_hills(), fleet_of(endurance_s=900, **FEW_ITEMS), 20_000).trips) > 0
+    fleet = fleet_of(endurance_s=900, recharge_s=900, max_mission_items=20)
+    assert len(planned(lost_in_the_hills(), fleet, 20_000).trips) == 1
 
 
 def test_drones_with_few_mission_items_take_nothing_from_a_good_one():
@@ -27,6 +30,15 @@ def test_drones_with_few_mission_items_take_nothing_from_a_good_one():
         for drones in ([{}], [FEW_ITEMS] * 3 + [{}])
     )
     assert together.expected_found >= alone.expected_found
+
+
+def test_drones_with_few_mission_items_take_nothing_from_a_good_one_that_stops():
+    area = replace(lost_in_the_hills(), scanning="stopping")
+    alone, together = (
+        planned(area, fleet_of(drones, endurance_s=900, recharge_s=900), 10_000)
+        for drones in ([{}], [{"max_mission_items": 20}] * 3 + [{}])
+    )
+    assert together.expected_found >= 0.99 * alone.expected_found, "two searches differ by about that much"
 
 
 def test_the_fastest_drone_climbs_least():
