@@ -161,10 +161,10 @@ def _take_off(ground: Waypoint, top: Waypoint, pad: Pad) -> Item:
 
 
 def _tilt_camera(pitch_deg: float, index: int) -> Item:
-    """By the gimbal manager's command, since DO_MOUNT_CONTROL fails on both autopilots.
+    """By the gimbal manager's command, since DO_MOUNT_CONTROL has a drawback on each autopilot.
 
     PX4 levels the gimbal when a mission is paused, and does not repeat that command on resuming.
-    ArduCopter with a gimbal that cannot pan holds its heading from that command to the next waypoint.
+    ArduCopter with a gimbal that cannot pan holds its heading for a leg, unless that command comes first on it.
     """
     params = (pitch_deg, 0.0, 0.0, 0.0)
     return Item(Command.GIMBAL_PITCH_YAW, MavFrame.NO_POSITION, params, lat=GIMBAL_HOLDS_ROLL_AND_PITCH, waypoint=index)

@@ -48,7 +48,7 @@ def test_each_leg_has_its_distance_and_radius_and_the_camera_is_off_in_hovers_an
         wanted = [(w.pictures * w.speed_mps * plan.area.scan_time_s, max(w.radius_m, 2)) for w in trip.waypoints[2:-1]]
         assert legs == pytest.approx([number for leg in wanted for number in leg], abs=0.01)
         assert len(set(legs)) > 4
-        # DO_MOUNT_CONTROL, 205, would hold ArduCopter's heading for a leg.
+        # DO_MOUNT_CONTROL, 205, can hold ArduCopter's heading for a leg.
         assert [(item.command, item.param1) for item in items if item.command in (205, 1000)] == [
             (1000, -90),
             (1000, 0),
