@@ -3,10 +3,12 @@
 import inspect
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.plans import earlier_timing, picture_legs
 from pdrp_planner.plans.camera_limits import top_speed_mps
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.trip import Waypoint, changed
@@ -23,19 +25,15 @@ TIMINGS = {
         takeoff_s=4.3, climb_share=0.9, landing_s=20, descent_share=0.95, settle_s=2.6, lag=0, turn_share=1
     ),
 }
-USUAL_JERK_MPS3 = 4.0
-"""Every `Timing` is stated for this one."""
+VERTICAL_M = picture_legs.VERTICAL_M
+PX4_SPARE_S = 10.0
+"""PX4 may lose this much on the move. Most is lost in the first two minutes, while it corrects its home's height."""
 SNAP_S = 0.4
 """What ArduCopter's limit on the change of jerk adds to each change of speed."""
-VERTICAL_M = 0.5
-"""A leg that covers less ground than this is straight up or down."""
 
 # The solver's own formulas, uncompiled: a bridge should not wait for numba.
 full_speed_mps, _stop_time, _turn_time = (
     inspect.unwrap(f) for f in (legs.ground_speed, legs.stop_time, legs.turn_time)
-)
-_px4_corner_time, _arducopter_corner_time, _rest_time = (
-    inspect.unwrap(f) for f in (corners.px4_corner_time, corners.arducopter_corner_time, corners.stop_time)
 )
 
 
@@ -46,7 +44,7 @@ def timing_of(drone: Drone) -> Timing:
 def motion_of(area: SearchArea, drone: Drone) -> Motion:
     loads, timing = loads_of(drone), timing_of(drone)
     climb_mps, descent_mps = timing.climb_share * drone.climb_mps, timing.descent_share * drone.descent_mps
-    jerk_s = drone.acceleration_mps2 * (1 / drone.jerk_mps3 - 1 / USUAL_JERK_MPS3)
+    jerk_s = drone.acceleration_mps2 * (1 / drone.jerk_mps3 - 1 / corners.USUAL_JERK_MPS3)
     stop_s = drone.speed_mps / drone.acceleration_mps2 + timing.settle_s
     values = (
         min(drone.speed_mps, route_limits(drone, area.camera).top_speed_mps + area.wind.speed_mps),
@@ -79,6 +77,14 @@ def takeoff_s(drone: Drone, height_m: float) -> float:
 def landing_s(drone: Drone, height_m: float) -> float:
     timing = timing_of(drone)
     return timing.landing_s + height_m / (timing.descent_share * drone.descent_mps)
+
+
+def spare_charge_s(drone: Drone) -> float:
+    """The charge that a moving trip from the pad leaves unused, so that a late landing takes nothing of the reserve.
+
+    A fitted `timing` and ArduCopter's own have their spare in `landing_s`.
+    """
+    return PX4_SPARE_S * loads_of(drone).cruise if drone.autopilot == "px4" and not drone.timing else 0.0
 
 
 def timed(
@@ -121,7 +127,7 @@ def timed(
             seconds[leg] += lost_s / 2
     if any(waypoint.pictures for waypoint in waypoints):
         paced = [waypoints[0], *(changed(w, speed_mps=mps) for w, mps in zip(waypoints[1:], speeds, strict=True))]
-        seconds = np.maximum(seconds, picture_legs_s(area, drone, paced, np.array(moves))).tolist()
+        seconds = np.maximum(seconds, picture_legs.modelled_s(motion, paced, np.array(moves))).tolist()
     courses = np.asarray(area.frame.courses_deg(lat, lon)).tolist()
     result = [waypoints[0]]
     for waypoint, leg_s, speed_mps, course in zip(waypoints[1:], seconds, speeds, courses, strict=True):
@@ -144,26 +150,17 @@ def _steady_s(motion: Motion, top_mps: float, move: Sequence[float], end: Waypoi
 
 
 def picture_legs_s(area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint], moves: Floats) -> Floats:
-    """The time of each leg with pictures at the speed set for it, with its share of its corners. Else zero."""
-    motion, rows, seconds = motion_of(area, drone), moves.tolist(), np.zeros(len(moves))
-    speeds = [w.speed_mps * (math.hypot(*row[:2]) >= VERTICAL_M) for w, row in zip(waypoints[1:], rows, strict=True)]
-    for k in (k for k in range(len(rows)) if waypoints[k + 1].pictures and speeds[k]):
-        corners_s = sum(_corner_share_s(motion, waypoints, rows, speeds, k, other) for other in (k - 1, k + 1))
-        seconds[k] = (1 + motion.lag) * math.hypot(*rows[k][:2]) / speeds[k] + corners_s
-    return seconds
+    """The time of each leg with pictures, and zero for the others, by the model with which the trip was planned.
 
+    That is the present one, unless the trip's own times are nearer to those of an earlier release.
+    """
+    motion = motion_of(area, drone)
+    present_s = picture_legs.modelled_s(motion, waypoints, moves)
+    pictured = np.flatnonzero(present_s)
+    planned_s = np.array([end.t_s - start.t_s - start.hold_s for start, end in pairwise(waypoints)])[pictured]
+    steady_s = np.hypot(*moves[pictured, :2].T) / [waypoints[k + 1].speed_mps for k in pictured]
 
-def _corner_share_s(
-    motion: Motion, waypoints: Sequence[Waypoint], moves: list[list[float]], speeds: list[float], leg: int, other: int
-) -> float:
-    """What a leg with pictures loses where it meets the other leg."""
-    first, second = sorted((leg, other))
-    corner = waypoints[second]
-    if corner.hold_s or corner.scans or not 0 <= other < len(moves) or not speeds[other]:
-        return _rest_time(motion, speeds[leg])
-    (ux, uy, rise), (vx, vy, _) = moves[first], moves[second]
-    in_m, out_m = math.hypot(ux, uy), math.hypot(vx, vy)
-    radius_m = max(min(corner.radius_m, corners.HEIGHT_RADIUS_M * in_m / max(abs(rise), 1e-9)), corners.TIGHT_M)
-    cosine = (ux * vx + uy * vy) / (in_m * out_m)
-    corner_time = _arducopter_corner_time if motion.ramp_time else _px4_corner_time
-    return corner_time(motion, radius_m, cosine, in_m, speeds[first], out_m, speeds[second]) / 2
+    def distance_s(modelled_s: Floats) -> float:
+        return float(abs(np.maximum(modelled_s[pictured], steady_s) - planned_s).sum())
+
+    return min(present_s, earlier_timing.modelled_s(motion, waypoints, moves), key=distance_s)

@@ -16,6 +16,14 @@ HEIGHT_RADIUS_M = 0.8
 """A waypoint counts as reached only this close to its height, so a slope narrows its radius."""
 LAG = 0.025
 """A leg takes this share longer than its length over the speed that is set."""
+USUAL_JERK_MPS3 = 4.0
+"""Every `Timing` is stated for this one."""
+TURN_GAIN = 0.5
+"""PX4's default MPC_XY_TRAJ_P: the share of its acceleration that it plans to turn with."""
+TURN_S = 2.2
+"""What turning right round costs PX4 beyond the changes of speed. Fitted to flights with SIH."""
+DRAG_S_PER_MPS, DRAG_SPEED_MPS = 0.85, 10.0
+"""What drag adds to gaining 1 m/s, for a drone no faster than that. Faster ones have far less. Fitted likewise."""
 
 
 class PathItems(NamedTuple):
@@ -50,23 +58,54 @@ def stop_time(motion: Motion, speed: float) -> float:
 
 
 @kernel(forceinline=True)
+def px4_corner_speed(motion: Motion, radius: float, cosine: float, length_out: float) -> float:
+    """The most that PX4 allows at a corner: for the turn, and so that it could stop at the next waypoint.
+
+    It looks no further ahead than that, so a short leg slows it even on a straight line.
+    """
+    acceleration = motion.acceleration
+    cotangent = math.sqrt(max(2 / max(1 - cosine, 1e-12) - 1, 0.0))
+    jerk_allowance = 2 * acceleration * acceleration / USUAL_JERK_MPS3
+    to_stop = math.sqrt(jerk_allowance * jerk_allowance + 2 * acceleration * length_out) - jerk_allowance
+    return min(math.sqrt(TURN_GAIN * acceleration * radius * cotangent), to_stop)
+
+
+@kernel(forceinline=True)
+def px4_speeding_up(motion: Motion) -> float:
+    """The acceleration that it achieves. Drag keeps the drone behind its set point, which then waits for it."""
+    share = min(DRAG_SPEED_MPS / motion.speed, 1.0) ** 2
+    return 1 / (1 / motion.acceleration + DRAG_S_PER_MPS * share * share)
+
+
+@kernel(forceinline=True)
+def px4_turning_time(radius: float, cosine: float, speed: float) -> float:
+    """What the turn itself adds, apart from braking and speeding up, less what the cut saves."""
+    half_sine_squared = max(1 - cosine, 0.0) / 2
+    return TURN_S * math.sqrt(half_sine_squared) - radius * half_sine_squared / speed
+
+
+@kernel(forceinline=True)
 def px4_corner_time(
     motion: Motion, radius: float, cosine: float, length_in: float, speed_in: float, length_out: float, speed_out: float
 ) -> float:
-    """What a corner adds to the time of its legs. A cut wins back some lag, and so less for a drone that has less.
+    """What a corner adds to the time of its legs, as far as those two legs tell. This is the solver's estimate.
 
-    Even a turn that needs no slowing costs time: the drone falls behind its set point, which then waits for it.
+    `plans.picture_legs` also carries the speed from each corner to the next.
     """
-    acceleration, speed, length = motion.acceleration, (speed_in + speed_out) / 2, (length_in + length_out) / 2
-    half_sine_squared = max(1 - cosine, 1e-12) / 2
-    # The brackets keep divisions from waiting for the roots, which counts in the solver's inner loop.
-    per_speed, cotangent = 1 / speed, math.sqrt(max(1 / half_sine_squared - 1, 0.0))
-    slowing = max(1 - math.sqrt(0.67 * acceleration * radius * cotangent) * per_speed, 0.0)
-    seconds = slowing * (slowing * (1.7 * speed / acceleration) + 2.65) * (length / (length + 2.6 * speed))
-    seconds += 2.3 * math.sqrt(half_sine_squared) - radius * half_sine_squared * per_speed
-    speeding_up = max(speed_out - speed_in, 0.0) ** 2 / (2 * acceleration * speed_out)
-    seconds = max(seconds, speeding_up - LAG * min(length_in / speed_in, length_out / speed_out))
+    slowest = min(px4_corner_speed(motion, radius, cosine, length_out), speed_in, speed_out)
+    braking, speeding_up = motion.acceleration, px4_speeding_up(motion)
+    seconds = px4_turning_time(radius, cosine, (speed_in + speed_out) / 2)
+    seconds += _speed_change_time(slowest, speed_in, braking, length_in)
+    seconds += _speed_change_time(slowest, speed_out, speeding_up, length_out)
+    # A cut wins back some lag, and so less for a drone that has less.
     return seconds * (motion.turn_share if seconds > 0 else min(motion.lag * (1 / LAG), 1.0))
+
+
+@kernel(forceinline=True)
+def _speed_change_time(slow: float, fast: float, acceleration: float, length: float) -> float:
+    """What changing between the two speeds adds to a leg at the faster. A short leg ends before the change does."""
+    reached = min(fast, math.sqrt(slow * slow + 2 * acceleration * length))
+    return (reached - slow) * (2 * fast - reached - slow) / (2 * acceleration * fast)
 
 
 @kernel(forceinline=True)

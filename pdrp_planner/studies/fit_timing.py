@@ -11,8 +11,9 @@ from scipy.optimize import brentq
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.operation.journal import read_flown, read_record
+from pdrp_planner.plans import picture_legs
 from pdrp_planner.plans.timed_path import TimedPath
-from pdrp_planner.plans.timing import timed, timing_of
+from pdrp_planner.plans.timing import motion_of, picture_legs_s, timed, timing_of
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Drone, Timing
@@ -124,7 +125,12 @@ def _parts_s(area: SearchArea, drone: Drone, trip: Trip) -> Floats:
 
 def _is_timed_for(area: SearchArea, drone: Drone, trip: Trip) -> bool:
     """Else the wind or the drone's settings have changed since."""
-    return abs(_parts_s(area, drone, trip).sum() / (trip.end_s - trip.start_s) - 1) < 0.01
+    moves = np.diff(TimedPath(area.frame, trip.waypoints).xyz, axis=0)
+    # An earlier release gave legs with pictures other times.
+    as_planned_s = picture_legs_s(area, drone, trip.waypoints, moves)
+    as_modelled_s = picture_legs.modelled_s(motion_of(area, drone), trip.waypoints, moves)
+    expected_s = _parts_s(area, drone, trip).sum() + (as_planned_s - as_modelled_s).sum()
+    return bool(abs(expected_s / (trip.end_s - trip.start_s) - 1) < 0.01)
 
 
 def _flights(area: SearchArea, trips: Sequence[Trip], track: Floats) -> Iterator[Flight]:

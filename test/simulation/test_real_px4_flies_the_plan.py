@@ -53,6 +53,20 @@ def test_two_px4s_search_on_the_move_and_find_what_was_promised(tmp_path):
     assert flown_s == pytest.approx(planned_s, rel=0.05)
 
 
+def test_with_a_narrow_camera_trips_keep_their_time_and_stay_out_of_the_reserve(tmp_path):
+    camera = {"height_m": 35, "field_of_view_deg": 45}
+    scenario = small_scenario(tmp_path, 2, **MOVING | {"wind": {}, "camera": camera, "horizon_s": 330})
+    with simulating(scenario, tmp_path / "out", "--px4", BUILD, "--speed", 4, "--iterations", 40_000) as child:
+        assert child.wait() == 0, child.stderr.read()
+    plan, tracks, _, broken = recorded(tmp_path / "out")
+    assert (broken, read_record(tmp_path / "out").plan.revision) == ([], 1)
+    for trip in plan.trips:
+        (flown_s,) = seconds_flown(tracks, trip.drone)
+        print(trip.id, f"planned {trip.end_s - trip.start_s:.0f} s, flown {flown_s:.0f} s")
+        assert flown_s == pytest.approx(trip.end_s - trip.start_s, rel=0.04)
+        assert flown_s <= plan.fleet.drone(trip.drone).usable_s
+
+
 def test_a_replan_in_mid_air_resumes_at_the_right_item_with_speed_and_camera_set_again(tmp_path, monkeypatch):
     from pdrp_planner.srv import Replan
     from support.nodes import probing

@@ -21,6 +21,8 @@ SPARE_M = 0.2
 """Beyond what the check demands."""
 PAUSE_S = 0.1
 """A hold is how a plan says that the drone stops."""
+SWING_M, SWINGING_DEG, GENTLE_DEG = 20.0, 30.0, 45.0
+"""For this far after such a turn, PX4 may be 2 m beside its leg. It hardly slows for a gentle corner."""
 
 
 def widest_radius_m(area: SearchArea, drone: Drone) -> float:
@@ -31,7 +33,7 @@ def widest_radius_m(area: SearchArea, drone: Drone) -> float:
 
 
 def with_cut_corners(finder: Pathfinder, waypoints: Sequence[Waypoint]) -> list[Waypoint]:
-    """Only corners between two legs with pictures are cut."""
+    """Only corners between two legs with pictures are cut. One that a drone cannot fly through becomes a stop."""
     area, drone, other_pads = finder.airspace.area, finder.drone, finder.other_pads
     if route_limits(drone, area.camera).stops_at_waypoints:
         return [changed(w, hold_s=w.hold_s or PAUSE_S * w.pictures) for w in waypoints]
@@ -61,6 +63,22 @@ def with_cut_corners(finder: Pathfinder, waypoints: Sequence[Waypoint]) -> list[
         unproved = {cut.waypoint for cut in path.cuts if cut.waypoint in unproved and not is_safe(path, cut)}
         unproved |= {cut.waypoint for cut in too_near_zones(area, path, SPARE_M)}
         if not unproved:
-            return result
+            missable = _missable(radii, lengths_m.tolist(), cosines) if drone.autopilot == "px4" else set()
+            return [changed(w, hold_s=w.hold_s or PAUSE_S) if k in missable else w for k, w in enumerate(result)]
         for k in unproved:
             radii[k] *= NARROWING
+
+
+def _missable(radii_m: Sequence[float], lengths_m: Sequence[float], cosines: Sequence[float]) -> set[int]:
+    """The tight waypoints that PX4 would pass at speed while it still swings out of the turn before.
+
+    If it misses one, it may fly tens of metres off its path before it comes back. So it is told to stop there.
+    `lengths_m` has the leg that ends at each waypoint, or zero if that leg has no pictures.
+    """
+    turns_deg = np.degrees(np.arccos(np.clip(cosines, -1, 1)))
+    return {
+        k
+        for k in range(2, len(radii_m) - 1)
+        if not radii_m[k] and turns_deg[k] < GENTLE_DEG and turns_deg[k - 1] > SWINGING_DEG
+        if lengths_m[k - 1] and 0 < lengths_m[k] < SWING_M and lengths_m[k + 1]
+    }

@@ -11,7 +11,7 @@ from pdrp_planner.planning.start_state import Airborne
 from pdrp_planner.planning.to_instance import ActiveDrone
 from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.mission_size import mission_size
-from pdrp_planner.plans.timing import timed
+from pdrp_planner.plans.timing import spare_charge_s, timed
 from pdrp_planner.plans.trip import Trip, Waypoint, changed
 from pdrp_planner.solvers.moving.problem import Path
 from pdrp_planner.solvers.moving.solver import MovingSolver
@@ -35,6 +35,8 @@ class MovingRoute:
         """With as much of the path as fits. A later call for the same height must not allow more time."""
         drone = self.active.drone
         charge_s = (drone.usable_s if self._charge_s is None else self._charge_s) - wait_s * loads_of(drone).hover
+        if not self.airborne:
+            charge_s -= spare_charge_s(drone)
         path, used_s, waypoints = self._fitted.get(height_m) or (
             *self._whole,
             self._waypoints(self._whole[0], height_m),

@@ -15,7 +15,7 @@ from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routi
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.mission_size import path_items
 from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_along
-from pdrp_planner.plans.timing import searching_motion
+from pdrp_planner.plans.timing import searching_motion, spare_charge_s
 from pdrp_planner.problem.instance import Vehicle
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.moving.problem import LayerCosts, MovingProblem, Slot
@@ -95,7 +95,7 @@ def _slots(
         takes_off = origin is None
         fixed_s = vehicle.landing_time + takes_off * vehicle.takeoff_time
         energy_s = drone.usable_s if charge_s is None else charge_s
-        energy_s -= vehicle.landing_energy + takes_off * vehicle.takeoff_energy
+        energy_s -= vehicle.landing_energy + takes_off * (vehicle.takeoff_energy + spare_charge_s(drone))
         time_s, motion, hover = area.horizon_s - start_s - fixed_s, searching, loads.hover
         time_s = min(time_s, longest_s - fixed_s) if takes_off else time_s
         more = more_energy_s
