@@ -37,9 +37,6 @@ class ConsoleState:
         if self.live.set_plan(plan):
             self._reported = plan, found
             self.layers.set_plan(plan)
-            for note in plan.notes:
-                if note.startswith("NOT MADE SAFE"):
-                    self.alerts.tell(note)
 
     def hear(self, status: DroneStatus, stamp_s: float) -> None:
         self.live.hear(status, stamp_s)

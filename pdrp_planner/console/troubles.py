@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import shapely
 
 from pdrp_planner.console.live import Heard, View
-from pdrp_planner.operation.replanning.triggers import RESERVE_TOLERANCE
 from pdrp_planner.planning.way_home import is_at_pad
+from pdrp_planner.plans.energy import RESERVE_TOLERANCE
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.traffic.status import DroneStatus, State
 

@@ -158,7 +158,7 @@ def picture_legs_s(area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint]
     present_s = picture_legs.modelled_s(motion, waypoints, moves)
     pictured = np.flatnonzero(present_s)
     planned_s = np.array([end.t_s - start.t_s - start.hold_s for start, end in pairwise(waypoints)])[pictured]
-    steady_s = np.hypot(*moves[pictured, :2].T) / [waypoints[k + 1].speed_mps for k in pictured]
+    steady_s = np.hypot(*moves[pictured, :2].T) / [waypoints[k + 1].speed_mps for k in pictured.tolist()]
 
     def distance_s(modelled_s: Floats) -> float:
         return float(abs(np.maximum(modelled_s[pictured], steady_s) - planned_s).sum())

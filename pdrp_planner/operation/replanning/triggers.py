@@ -7,7 +7,6 @@ from dataclasses import dataclass, fields
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.planning.way_home import is_at_pad
-from pdrp_planner.plans.energy import RESERVE_TOLERANCE as RESERVE_TOLERANCE
 from pdrp_planner.plans.energy import tolerance_s
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span, beyond

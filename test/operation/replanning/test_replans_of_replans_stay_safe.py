@@ -130,12 +130,14 @@ def test_a_changed_trip_that_has_yet_to_start_is_changed_again_for_a_further_win
     assert "uav1 cannot keep its times in this wind, so its trip is changed in the air." in second.notes
 
 
-def test_a_changed_trip_that_has_yet_to_start_keeps_clear_of_a_path_that_is_reserved_later():
-    crossing = flying(flying(empty_plan(2)), [(300, 150), (300, -100), (200, 300)], "uav2", start_s=30)
+def test_a_changed_trip_that_has_yet_to_start_is_planned_anew_for_a_path_that_is_reserved_later():
+    """Else only the last check sees the conflict, and can do no more than refuse the trip."""
+    crossing = flying(flying(empty_plan(2)), [(300, 150), (100, 0), (200, 300)], "uav2", start_s=20)
     waiting = after(crossing, settings(endurance_s=245), 40)
     assert waiting.trips[0].starts_airborne
-    revised = after(waiting, Changes(changed=[{"name": "uav2", "max_range_m": 250}]), 45)
-    assert [trip.starts_airborne for trip in revised.trips if trip.start_s < 100] == [True, True]
+    revised = after(waiting, Changes(changed=[{"name": "uav2", "max_range_m": 250}]), 42)
+    assert waiting.trips[0].id not in ids(revised)
+    assert not any("has no safe trip" in note for note in revised.notes)
 
 
 def test_a_lowered_endurance_does_not_free_the_path_of_a_drone_that_may_yet_fly_it(plan):
