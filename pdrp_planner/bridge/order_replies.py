@@ -24,7 +24,7 @@ def give_go_ahead(state: DroneState | None, status: DroneStatus) -> Reply:
         return False, status.note
     if status.state is not State.ON_PAD:
         return False, f"is not on its pad; its state is '{status.state.value}'"
-    if state.name in state.plan.ledger.get("lost", ()):
+    if state.name in state.plan.ledger.lost:
         return False, "is out of the search, and gets no go-ahead until it is added again"
     lifted, was_recalled = state.orders.after(Order.GO), state.orders.recalled
     if reason := lifted.against_launch:

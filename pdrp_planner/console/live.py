@@ -75,7 +75,7 @@ class View:
 
     def listed(self, key: str) -> Sequence[str]:
         """The drones that are `lost` or `down`."""
-        return self.plan.ledger.get(key, ()) if self.plan else ()
+        return getattr(self.plan.ledger, key) if self.plan else ()
 
     def settings_of(self, drone: str) -> BridgeSettings:
         return self.settings.get(drone, USUAL_BRIDGE)

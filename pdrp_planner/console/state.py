@@ -10,7 +10,6 @@ from pdrp_planner.console.map.layers import Layers
 from pdrp_planner.console.orders.book import OrderBook
 from pdrp_planner.console.orders.requests import Request, reported_cell
 from pdrp_planner.console.troubles import troubles
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.changes import Report
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.traffic.status import DroneStatus
@@ -33,7 +32,7 @@ class ConsoleState:
         """Where in its cell each find was, by operation and cell. The plan does not keep that."""
 
     def set_plan(self, plan: Plan) -> None:
-        found = {cell: count.found for cell, count in ledger_of(plan).counts.items()}
+        found = {cell: count.found for cell, count in plan.ledger.counts.items()}
         if self.live.set_plan(plan):
             self._reported = plan, found
             self.layers.set_plan(plan)

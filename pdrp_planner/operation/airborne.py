@@ -22,7 +22,7 @@ class AirborneDrones:
 
     def names(self, plan: Plan | None, now: float) -> list[str]:
         """A silent one counts until its battery must be empty, or the operator gives it as down."""
-        down = plan.ledger.get("down", ()) if plan else ()
+        down = plan.ledger.down if plan else ()
         longest_s = max(drone.endurance_s for drone in plan.fleet.drones) if plan else self._silence_s
         names = []
         for name, (status, heard_at) in self._last.items():

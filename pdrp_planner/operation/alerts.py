@@ -8,12 +8,12 @@ from pdrp_planner.plans.plan import Plan
 
 def alerts_of(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> list[str]:
     """In sentences, with the drones that could not be made safe first."""
-    if plan.ledger.get("ended"):
+    if plan.ledger.ended:
         return []
     alerts = dangers_in(plan)
     for name in plan.pads:
         status = state.statuses.get(name)
-        is_missed = is_overdue(plan, name, now_s, thresholds) or name in plan.ledger.get("absent", ())
+        is_missed = is_overdue(plan, name, now_s, thresholds) or name in plan.ledger.absent
         if is_missed and (status is None or status.heard_s is None):
             part = "autopilot" if status else "bridge"
             alerts.append(f"{name} was due to fly, and its {part} has never been heard.")

@@ -9,10 +9,10 @@ import shapely
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.ledger import Ledger, ledger_of
 from pdrp_planner.operation.belief.target_map import believed, noted
 from pdrp_planner.operation.changes import Changes, Zone
 from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Covered
 from pdrp_planner.problem.network import Ints
@@ -32,7 +32,7 @@ class Conditions:
     @classmethod
     def of(cls, plan: Plan, state: FleetState) -> "Conditions":
         covered = plan.covered.with_spans(plan.area, state.trips, state.all_spans)
-        return cls(plan.area, plan.fleet, ledger_of(plan), plan.found_earlier, covered)
+        return cls(plan.area, plan.fleet, plan.ledger, plan.found_earlier, covered)
 
     def after(self, changes: Sequence[Changes], scans: Ints) -> "Conditions":
         """Taken in order. `scans` are all that were made in the operation so far, for each cell."""

@@ -155,7 +155,7 @@ class Coordinator:
             if self._quiet_until_s is None:
                 # After a restart every drone seems silent until it has had time to speak.
                 self._quiet_until_s = now_s + self._thresholds.silence_s
-            if now_s < self._quiet_until_s or self.plan.ledger.get("ended"):
+            if now_s < self._quiet_until_s or self.plan.ledger.ended:
                 return None
             return "; ".join(troubles(self.plan, self._state, now_s, self._thresholds)) or None
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import as_zone, zones_beyond
 from pdrp_planner.plans.plan import Plan
@@ -86,7 +85,7 @@ def facts_in_area(plan: Plan, before: AreaMark, after: SearchArea) -> Changes:
 
 def fleet_changes(plan: Plan, before: Fleet, after: Fleet) -> Changes:
     """The drones that a new description drops and adds. One that is down comes back only through `added`."""
-    ledger = ledger_of(plan)
+    ledger = plan.ledger
     in_search = {drone.name for drone in plan.fleet.drones} - set(ledger.lost)
     earlier, bases = {drone.name for drone in before.drones}, {base.name for base in plan.fleet.bases}
     return Changes(

@@ -9,7 +9,6 @@ import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.cell_grid import padded
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span, beyond, joined
@@ -50,7 +49,7 @@ class FleetState:
     @classmethod
     def before(cls, plan: Plan) -> "FleetState":
         """The state that `plan` was made from, as far as the plan tells."""
-        state = cls(plan.plan_id, plan.scans_done + scans_set_aside(ledger_of(plan), len(plan.area.cells)))
+        state = cls(plan.plan_id, plan.scans_done + scans_set_aside(plan.ledger, len(plan.area.cells)))
         state.learn(plan)
         state.counted = {(trip.id, index) for trip in state.trips.values() for index in range(trip.waypoints_flown)}
         state.cover(plan.covered.spans)

@@ -8,12 +8,12 @@ from datetime import datetime
 import shapely
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.operation.belief.ledger import Ledger, ledger_of
 from pdrp_planner.operation.changes import Changes, DroneChange
 from pdrp_planner.operation.conditions import changed_fleet, zones_beyond
 from pdrp_planner.operation.described_facts import DescribedFacts
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import CarriedOver
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Search
@@ -37,7 +37,7 @@ def first_plan(area: SearchArea, fleet: Fleet, search: Search, before: Predecess
     """
     if before is None:
         return plan_search(area, fleet, search)
-    earlier, ledger, names = before.plan, ledger_of(before.plan), [drone.name for drone in fleet.drones]
+    earlier, ledger, names = before.plan, before.plan.ledger, [drone.name for drone in fleet.drones]
     lost, down = (tuple(name for name in listed if name in names) for listed in (ledger.lost, ledger.down))
     unmoved = [
         drone.name
@@ -50,7 +50,7 @@ def first_plan(area: SearchArea, fleet: Fleet, search: Search, before: Predecess
     fleet, kept = changed_fleet(fleet, Ledger(lost=lost, down=down), _changes_that_hold(earlier, fleet))
     plan = plan_search(_amended(area, before), fleet, search, carried=carried)
     if kept != Ledger():
-        plan = replace(plan, ledger=kept.stored)
+        plan = replace(plan, ledger=kept)
     return replace(plan, notes=(*_notes_on_new_area(area, plan.area, before), *plan.notes))
 
 
@@ -63,7 +63,7 @@ def numbered_and_timed(plan: Plan, before: Predecessor | None, start_time: datet
 
 def _changes_that_hold(earlier: Plan, fleet: Fleet) -> Changes:
     """Those of settings that have not been described anew since."""
-    changed, changes = ledger_of(earlier).changed, []
+    changed, changes = earlier.ledger.changed, []
     for drone in fleet.drones:
         if keys := [key for key, value in changed.get(drone.name, {}).items() if getattr(drone, key) == value]:
             changes.append(
@@ -92,7 +92,7 @@ def _notes_on_new_area(described: SearchArea, planned: SearchArea, before: Prede
         yield f"No-fly zones that replans brought still hold, besides those of the new area: {len(kept)}."
     if planned.wind != described.wind:
         yield f"The wind of {planned.wind.speed_mps:g} m/s that a replan brought still holds."
-    if not before.has_flown and ledger_of(before.plan).prior is not None:
+    if not before.has_flown and before.plan.ledger.prior is not None:
         yield "The new area's map replaces the heatmap, tips and clearings that replans brought. Give them again."
 
 

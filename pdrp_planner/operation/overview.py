@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pdrp_planner.operation.alerts import alerts_of
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.journal import Record
@@ -41,7 +40,7 @@ class Overview(NamedTuple):
 
 def overview(record: Record) -> Overview:
     plan, state = record.plan, record.state
-    ledger, cells = ledger_of(plan), plan.area.cells
+    ledger, cells = plan.ledger, plan.area.cells
     now_s = max([plan.made_at_s, *(status.t_s for status in state.statuses.values())])
     drones = []
     for name in (drone.name for drone in plan.fleet.drones):

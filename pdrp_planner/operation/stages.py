@@ -47,7 +47,7 @@ def require(stage: Stage, move: Move) -> None:
 
 def stage_of(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> Stage:
     """It follows from what the journal holds, so a restart cannot lose it."""
-    if plan.ledger.get("ended"):
+    if plan.ledger.ended:
         return Stage.ENDED
     if not state.begun and not any(status.trip_id for status in state.statuses.values()):
         return Stage.PLANNED
@@ -59,7 +59,7 @@ def _is_finished(plan: Plan, state: FleetState, now_s: float, thresholds: Thresh
         return False
     reserved = {r.trip.drone for r in plan.reservations if r.until_s > now_s}
     for name, status in state.statuses.items():
-        if is_given_up(plan.ledger.get("down", ()), status, name, now_s, thresholds):
+        if is_given_up(plan.ledger.down, status, name, now_s, thresholds):
             continue
         if is_silent(status, now_s, thresholds):
             if name in reserved:

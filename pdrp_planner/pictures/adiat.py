@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.operation.belief.ledger import Find
 from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.pictures.footprints import ground_points, is_steep_enough
 from pdrp_planner.pictures.picture import Picture, is_place, number_in, printable
+from pdrp_planner.plans.ledger import Find
 from pdrp_planner.scenario.validation import listing
 
 DRAWN_BY_HAND = "area_of_interest"

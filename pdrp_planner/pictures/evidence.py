@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdrp_planner.operation.belief.ledger import CountedPicture, ledger_of
 from pdrp_planner.pictures.aims import aims_of
 from pdrp_planner.pictures.card import Card, Skipped
 from pdrp_planner.pictures.flights import flights_of, takeoff_m
@@ -14,6 +13,7 @@ from pdrp_planner.pictures.looks import first_of_each_look, repeated_entries
 from pdrp_planner.pictures.picture import Picture
 from pdrp_planner.pictures.rectangles import strips_of_outlines
 from pdrp_planner.pictures.views import cameras_of, half_angles, views_of
+from pdrp_planner.plans.ledger import CountedPicture
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Covered, ground_of, local_strips
 from pdrp_planner.plans.trip import Trip
@@ -48,7 +48,7 @@ class Evidence:
 
 def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume_down: bool = False) -> Evidence:
     """`elevation_m` is that of the take-off, if it was not from a pad of the plan. The card must have a picture."""
-    counted = {record.digest: record for record in ledger_of(plan).pictures}
+    counted = {record.digest: record for record in plan.ledger.pictures}
     digests = [picture.digest for picture in card.pictures]
     fresh = {digest: picture for digest, picture in zip(digests, card.pictures, strict=True) if digest not in counted}
     # Of two logs of one flight, the one that knows the gimbal's angles comes first.
@@ -98,13 +98,13 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
 
 def with_evidence(plan: Plan, evidence: Evidence) -> tuple[Plan, bool]:
     """The plan with what all pictures so far show as its only search done, and whether other credit was dropped."""
-    ledger, covered, new, shown = ledger_of(plan), plan.covered, evidence.new, _shown(plan)
+    ledger, covered, new, shown = plan.ledger, plan.covered, evidence.new, _shown(plan)
     dropped = len(shown.strips) < len(covered.strips) or bool((plan.scans_done > _scans(plan, shown)).any())
     strips = strips_of_outlines(plan.area.frame, evidence.views.only(new), evidence.outlines[new]) if new else []
     shown = shown._replace(strips=(*shown.strips, *strips))
     records = {record.digest: record for record in (*ledger.pictures, *(evidence.records[k] for k in new))}
     ledger = ledger.model_copy(update={"pictures": tuple(records.values()), "strips_shown": len(shown.strips)})
-    return replace(plan, covered=shown, scans_done=_scans(plan, shown), ledger=ledger.stored), dropped
+    return replace(plan, covered=shown, scans_done=_scans(plan, shown), ledger=ledger), dropped
 
 
 def _tells_the_gimbal(entry: Picture) -> bool:
@@ -113,7 +113,7 @@ def _tells_the_gimbal(entry: Picture) -> bool:
 
 def _shown(plan: Plan) -> Covered:
     """What the pictures so far show, without anybody's word."""
-    covered, count = plan.covered, ledger_of(plan).strips_shown
+    covered, count = plan.covered, plan.ledger.strips_shown
     counted_from = {cell: min(strip, count) for cell, strip in covered.counted_from.items()}
     return Covered(covered.strips[:count], counted_from, covered.spans)
 

@@ -9,11 +9,11 @@ import shapely
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.ledger import Find
 from pdrp_planner.operation.changes import MAX_TARGETS
 from pdrp_planner.pictures.adiat import adiat_finds
 from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.pictures.picture import number_in, printable
+from pdrp_planner.plans.ledger import Find
 from pdrp_planner.scenario.model import LayerFile
 from pdrp_planner.scenario.quantities import BLANKS
 from pdrp_planner.scenario.readers import limits

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from pdrp_planner.operation.belief.cell_grid import cells_at
-from pdrp_planner.operation.belief.ledger import Find, ledger_of
 from pdrp_planner.operation.changes import Report, Tip
+from pdrp_planner.plans.ledger import Find
 from pdrp_planner.plans.plan import Plan
 
 SAME_PERSON_M = 5.0
@@ -17,7 +17,7 @@ SAME_PERSON_M = 5.0
 
 def with_finds(plan: Plan, finds: Sequence[Find], notes: list[str]) -> tuple[Plan, tuple[Report, ...], tuple[Tip, ...]]:
     """The plan with all finds so far in its ledger, and what the new ones ask of a replan."""
-    ledger = ledger_of(plan)
+    ledger = plan.ledger
     known = _merged(plan, ledger.finds, finds, notes)
     if not known:
         return plan, (), ()
@@ -33,7 +33,7 @@ def with_finds(plan: Plan, finds: Sequence[Find], notes: list[str]) -> tuple[Pla
         )
         reports.append(Report(cell=cell, found=max(found, ledger.counts[cell].found if cell in ledger.counts else 0)))
     tips = tuple(Tip(lat=known[k].lat, lon=known[k].lon, targets=known[k].people) for k in new if known[k].is_tip)
-    return replace(plan, ledger=ledger.model_copy(update={"finds": tuple(known)}).stored), tuple(reports), tips
+    return replace(plan, ledger=ledger.model_copy(update={"finds": tuple(known)})), tuple(reports), tips
 
 
 def _merged(plan: Plan, earlier: Sequence[Find], finds: Sequence[Find], notes: list[str]) -> list[Find]:

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pdrp_planner.operation.belief.cell_grid import cells_at
-from pdrp_planner.operation.belief.ledger import CountedPicture
 from pdrp_planner.pictures.looks import LOGGED_PLACE_M
 from pdrp_planner.pictures.picture import Picture
 from pdrp_planner.pictures.views import Heights
 from pdrp_planner.plans.layers import samples_along
+from pdrp_planner.plans.ledger import CountedPicture
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Trip

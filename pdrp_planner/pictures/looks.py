@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pdrp_planner.area.frame import Frame
-from pdrp_planner.operation.belief.ledger import CountedPicture
 from pdrp_planner.pictures.picture import Picture
+from pdrp_planner.plans.ledger import CountedPicture
 
 SAME_PLACE_M, SAME_TIME_S = 3.0, 1.0
 SAME_NUMBER_M, SAME_NUMBER_S = 40.0, 3.0

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pdrp_planner.export.clock import utc_text
-from pdrp_planner.operation.belief.ledger import Find
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.replanning.from_pilots import replan
 from pdrp_planner.pictures.evidence import Evidence, with_evidence
 from pdrp_planner.pictures.finds import with_finds
+from pdrp_planner.plans.ledger import Find
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.validation import listing
@@ -64,7 +64,7 @@ def _horizon_for_a_flight(plan: Plan, landed: Sequence[Trip], now_s: float) -> f
     """One that gives each drone a whole battery more. None if the plan's will do."""
     ready_s = {}
     for drone in plan.fleet.drones:
-        ready_s[drone], packs = max(plan.ledger.get("ready_s", {}).get(drone.name, 0.0), now_s), plan.packs_of(drone)
+        ready_s[drone], packs = max(plan.ledger.ready_s.get(drone.name, 0.0), now_s), plan.packs_of(drone)
         for trip in (trip for trip in landed if trip.drone == drone.name):
             after_s, packs = packs.landed(min(trip.end_s, now_s))
             ready_s[drone] = max(after_s, now_s)

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from pdrp_planner.export.ground_shapes import cells_shape, lon_lat_geometry, strips_shape
-from pdrp_planner.operation.belief.ledger import Find, ledger_of
 from pdrp_planner.pictures.card import Skipped
 from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M
+from pdrp_planner.plans.ledger import Find
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import local_strips
 
@@ -25,7 +25,7 @@ def gaps_of(plan: Plan) -> tuple[list[shapely.Polygon], float]:
     """The ground with targets that no picture shows, the largest part first, and its share of all such ground."""
     area = plan.area
     wanted = cells_shape(area, area.cells.targets > 0)
-    seen = strips_shape(area, local_strips(area.frame, plan.covered.strips[: ledger_of(plan).strips_shown]))
+    seen = strips_shape(area, local_strips(area.frame, plan.covered.strips[: plan.ledger.strips_shown]))
     gaps = [part for part in shapely.get_parts(wanted.difference(seen)) if part.area >= LEAST_GAP_M2]
     return sorted(gaps, key=lambda gap: -gap.area), sum(gap.area for gap in gaps) / (wanted.area or 1)
 
@@ -78,7 +78,7 @@ def notes_on(
         if rows
     ]
     notes += [f"Skipped {file}: it {why}." for file, why in in_short(evidence.skipped)[:NAMES_SHOWN]]
-    finds = ledger_of(plan).finds
+    finds = plan.ledger.finds
     notes += [_sentence(find) for find in finds[-NAMES_SHOWN:]]
     return notes + [f"finds.geojson has all {len(finds):,} finds."] * (len(finds) > NAMES_SHOWN)
 
@@ -120,7 +120,7 @@ def result_files(plan: Plan, evidence: Evidence, gaps: list[shapely.Polygon]) ->
                 {"type": "Point", "coordinates": [find.lon, find.lat]},
                 {"kind": "tip" if find.is_tip else "report", "people": find.people, "pictures": find.pictures},
             )
-            for find in ledger_of(plan).finds
+            for find in plan.ledger.finds
         ),
         "skipped.txt": "".join(f"{file}: {why}\n" for file, why in evidence.skipped),
     }

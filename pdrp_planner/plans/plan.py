@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import FiniteFloat, TypeAdapter, ValidationError
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.errors import InputError
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_along
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
 from pdrp_planner.problem.coverage import Ground
@@ -18,8 +17,6 @@ from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.instance import Packs
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.scenario.fleet import Drone, Fleet
-
-_SPARES = TypeAdapter(dict[str, tuple[FiniteFloat, ...]])
 
 
 class Pad(NamedTuple):
@@ -56,8 +53,7 @@ class Plan:
     """What the planner left out or changed, in sentences."""
     found_earlier: float = 0.0
     """Expected finds that the cells no longer show, because a tip or a clearing has replaced their targets."""
-    ledger: Mapping[str, Any] = field(default_factory=dict)
-    """What requests have told the operation so far, as JSON."""
+    ledger: Ledger = field(default_factory=Ledger)
     covered: Covered = field(default_factory=Covered)
     """In a moving plan, in place of `scans_done`: what the cameras saw before `made_at_s`."""
     lawnmower_found: float | None = None
@@ -68,11 +64,7 @@ class Plan:
 
     def packs_of(self, drone: Drone) -> Packs:
         """During its first trip of this revision."""
-        try:
-            spares_s = _SPARES.validate_python(self.ledger.get("spares_s", {}))
-        except ValidationError:
-            raise InputError("the ledger does not say when spare packs are full") from None
-        return drone.packs_of(spares_s.get(drone.name, ()))
+        return drone.packs_of(self.ledger.spares_s.get(drone.name, ()))
 
     @cached_property
     def scan_counts(self) -> Ints:

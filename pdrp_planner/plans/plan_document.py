@@ -1,10 +1,11 @@
 """The shape of plan.json, for reading. docs/formats.md describes it."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.problem.instance import MAX_CELLS
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Wind
@@ -134,7 +135,7 @@ class PlanDocument(_Part):
     timed_pairs: list[tuple[str, str]]
     ordered_pairs: list[tuple[str, str]]
     reservations: list[ReservationEntry]
-    ledger: dict[str, Any]
+    ledger: Ledger
     lawnmower_found: Amount | None = None
     strips_done: list[DiscStrip | RectangleStrip] = []
     spans_done: list[tuple[str, Amount, Amount]] = []

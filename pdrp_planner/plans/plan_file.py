@@ -19,6 +19,7 @@ from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.check import Claims
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
 from pdrp_planner.plans.strips import Covered, Span, Strip
@@ -102,7 +103,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "reservations": [
             {"drone": r.trip.drone, "until_s": r.until_s, "trip": trip_record(r.trip)} for r in plan.reservations
         ],
-        "ledger": dict(plan.ledger),
+        "ledger": plan.ledger.stored if plan.ledger != Ledger() else {},
         **(moving if plan.area.moving or plan.covered.strips else {}),
         "cells": entries,
     }

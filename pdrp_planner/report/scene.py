@@ -59,7 +59,7 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
         ],
         "locks": _locks(plan),
         "viewM": area.camera.radius_m if area.moving else None,
-        "hasPictures": bool(plan.ledger.get("pictures")),
+        "hasPictures": bool(plan.ledger.pictures),
         "stripsDone": packed(local_strips(frame, plan.covered.strips)),
         "progress": _progress(plan, progress),
     }

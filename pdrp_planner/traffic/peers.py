@@ -146,7 +146,7 @@ class Peers:
         return [self.plan.area.frame.east_north(lat, lon) for lat, lon in places]
 
     def _is_given_as_down(self, name: str) -> bool:
-        return name in self.plan.ledger.get("down", ())
+        return name in self.plan.ledger.down
 
     def _age_s(self, peer: DroneStatus, now_s: float) -> float:
         if peer.plan_id == self.plan.plan_id:

@@ -9,6 +9,7 @@ from support.flights.one_flight import fly, world_of
 from support.judge import judged
 
 from pdrp_planner.bridge.orders import Order
+from pdrp_planner.plans.ledger import Ledger
 
 OURS = flying(empty_plan(2), [(200, 0), (400, 0), (400, -400), (0, -400)])
 PLAN = replace(
@@ -51,7 +52,7 @@ def test_a_drone_that_has_made_way_still_goes_home_for_the_reason_that_it_had():
         world.bridges["uav1"].order(Order.HOLD)
         fly(world, 80)
         world.kill("uav2")
-        world.set_plan(replace(revised(replace(PLAN, trips=PLAN.trips[1:]), 80), ledger={"lost": ["uav1"]}))
+        world.set_plan(replace(revised(replace(PLAN, trips=PLAN.trips[1:]), 80), ledger=Ledger(lost=["uav1"])))
         world.bridges["uav1"].order(Order.RESUME)
         assert "going home: it is taken out of the search" in {fly(world, t_s).note for t_s in range(80, 260)}
         assert judged(PLAN.area, world.tracks, world.scans) == []

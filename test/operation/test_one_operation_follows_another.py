@@ -115,9 +115,9 @@ def test_a_drone_that_is_down_stays_down_through_a_restart_until_it_is_added(tmp
         planner.start()
         planner.describe(fleet=larger)
         planner.replan(Changes()).result()
-        assert (list(planner.plan.ledger.get("down", ())), planner.plan.trips_of("uav3")) == (["uav3"], [])
+        assert (list(planner.plan.ledger.down), planner.plan.trips_of("uav3")) == (["uav3"], [])
         assert planner.replan(Changes(added=[larger.drone("uav3")])).result().success
-        assert not planner.plan.ledger.get("down")
+        assert not planner.plan.ledger.down
 
 
 def test_with_a_full_disk_a_zone_still_takes_effect_and_the_journal_catches_up(tmp_path):

@@ -4,11 +4,11 @@ import pytest
 from support.cards import plan_at, save_at
 from support.searches import HOME, place
 
-from pdrp_planner.operation.belief.ledger import Find, ledger_of
 from pdrp_planner.pictures.card import read_card
 from pdrp_planner.pictures.evidence import evidence_of
 from pdrp_planner.pictures.find_files import read_finds
 from pdrp_planner.pictures.finds import with_finds
+from pdrp_planner.plans.ledger import Find
 
 
 @pytest.fixture
@@ -118,4 +118,4 @@ def test_finds_that_are_taken_as_one_keep_the_larger_count_or_say_that_they_do_n
     plan, _, tips = with_finds(plan_at(), [seen(1, "a"), seen(3, "b")], notes := [])
     assert ([tip.targets for tip in tips], "taken as the same: 1" in notes[0]) == ([3], True)
     plan, _, _ = with_finds(plan, [seen(5, "c")], notes := [])
-    assert (len(ledger_of(plan).finds), "The find of 5" in notes[0]) == (1, True)
+    assert (len(plan.ledger.finds), "The find of 5" in notes[0]) == (1, True)

@@ -92,7 +92,7 @@ def test_finds_become_reports_and_tips_with_their_pictures(plan, pictures, tmp_p
         {"kind": "tip", "people": 3, "pictures": ["IRX_7.JPG"]},
     ]
     assert union_of(files["finds"][:1]).distance(shapely.Point(78.03, 78.03)) < 0.3
-    assert (revised.ledger["counts"]["0"]["found"], revised.area.cells.targets[24]) == (1, 13)
+    assert (revised.ledger.counts[0].found, revised.area.cells.targets[24]) == (1, 13)
     assert "DJI_0009.JPG has no place" in said
     assert "1 candidates that nobody has flagged" in said
     again, _, _ = pictures(revised, tmp_path / "card", *options)

@@ -1,14 +1,19 @@
 import json
+import math
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
 import shapely
+from support.drawn_plans import empty_plan
 from support.searches import HOME, area_of, fleet_of, lattice, paths_of, planned, points_of
 
 from pdrp_planner import InputError, Search, check_plan, load_plan, save_plan
+from pdrp_planner.errors import InputError
 from pdrp_planner.planning.planner import plan_search
+from pdrp_planner.plans.ledger import Ledger
+from pdrp_planner.plans.plan_file import plan_from_dict, plan_to_dict
 from pdrp_planner.plans.trip import changed
 from pdrp_planner.problem.instance import Packs
 from pdrp_planner.scenario.settings import Wind
@@ -63,8 +68,15 @@ def test_the_check_finds_a_hasty_swap_and_a_pack_that_is_not_full():
     assert rules_broken(replace(plan, trips=(first, delayed(second, -1)))) == {"battery"}
     assert rules_broken(replace(plan, trips=(first, second, delayed(third, -1)))) == {"battery"}
     assert rules_broken(with_settings(plan, packs=1)) == {"battery"}
-    for spares_s in ({"uav1": [second.start_s + 1]}, {"uav1": [float("nan")]}, "full"):
-        assert rules_broken(replace(plan, ledger={"spares_s": spares_s})) == {"battery"}
+    assert rules_broken(replace(plan, ledger=Ledger(spares_s={"uav1": [second.start_s + 1]}))) == {"battery"}
+
+
+@pytest.mark.parametrize(
+    "ledger", [{"spares_s": {"uav1": [math.nan]}}, {"spares_s": "full"}, {"lost": "uav2"}], ids=str
+)
+def test_a_plan_whose_ledger_does_not_tell_of_packs_and_drones_is_refused(ledger):
+    with pytest.raises(InputError, match="ledger"):
+        plan_from_dict(plan_to_dict(empty_plan()) | {"ledger": ledger})
 
 
 @pytest.mark.parametrize(("scanning", "algorithm"), KINDS)

@@ -61,7 +61,7 @@ def test_it_hits_a_hill_that_the_plan_does_not_know_and_the_others_are_replanned
         vehicle.airframe.ground._terrain = higher
         status = rehearsal.run().world.statuses[name]
         assert (vehicle.crashed, status.state, "from its pad" in status.alerts[0]) == (True, State.GROUNDED, True)
-        assert name in rehearsal.coordinator.plan.ledger["absent"]
+        assert name in rehearsal.coordinator.plan.ledger.absent
 
 
 def test_a_simulator_with_a_level_floor_is_refused_a_valley(scenario, plan, tmp_path):

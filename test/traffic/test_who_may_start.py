@@ -7,6 +7,7 @@ import pytest
 from support.air_picture import aloft, at, claiming, parked, peers_of, route
 from support.drawn_plans import empty_plan, flying, with_area
 
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.trip import Reservation
 from pdrp_planner.scenario.settings import Safety
 from pdrp_planner.traffic.clearance import obstacle, unconfirmed
@@ -24,7 +25,7 @@ def barred(plan, *statuses, t_s=0.0, **me):
 
 
 def given_as_down(plan):
-    return replace(plan, ledger={"down": ["uav2"]})
+    return replace(plan, ledger=Ledger(down=["uav2"]))
 
 
 def test_a_claim_is_confirmed_by_a_later_status_of_every_other_bridge():

@@ -180,13 +180,13 @@ class FlightRules:
             same_zones = self._checked is not None and self._checked.area.no_fly == plan.area.no_fly
             is_old_news = (same_zones and not state.left_its_path) or mission.landing is Landing.ORDERED
             return "a no-fly zone lies ahead" * (not is_old_news and self._rest_enters_zone())
-        if state.superseded or plan.ledger.get("ended"):
+        if state.superseded or plan.ledger.ended:
             return "its operation is over"
         if state.vouches_for(mission.trip) and not state.left_its_path:
             return ""
         if self._rest_enters_zone():
             return "a no-fly zone lies ahead"
-        if state.name in plan.ledger.get("lost", ()):
+        if state.name in plan.ledger.lost:
             return "it is taken out of the search"
         trip, wind = TimedPath(plan.area.frame, mission.trip.waypoints), plan.area.wind
         ahead_s = float(trip.planned_s(mission.in_trip(state.progress.done) - 1))

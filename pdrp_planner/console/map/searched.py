@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.plans.plan import Plan
@@ -27,7 +26,7 @@ class Searched:
         needed.update(self._flying.values())
         told.trips = {name: trip for name, trip in told.trips.items() if name in needed}
         told.learn(plan)
-        self.plan, self._set_aside = plan, scans_set_aside(ledger_of(plan), len(plan.area.cells))
+        self.plan, self._set_aside = plan, scans_set_aside(plan.ledger, len(plan.area.cells))
 
     def hear(self, status: DroneStatus) -> bool:
         """Whether it held news. A revision that has not come yet may have more cells; its stops are told again."""

@@ -8,7 +8,6 @@ import shapely
 from pdrp_planner.console.live import View
 from pdrp_planner.console.orders.requests import Request, local_polygon, reported_cell
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.planning.way_home import is_at_pad
 from pdrp_planner.traffic.status import State
 
@@ -143,7 +142,7 @@ def _clear(request: Request, view: View) -> Question:
 def _find(request: Request, view: View) -> Question | None:
     assert view.plan
     cell, report = reported_cell(view.plan.area, request)
-    if (earlier := ledger_of(view.plan).counts.get(cell)) is None:
+    if (earlier := view.plan.ledger.counts.get(cell)) is None:
         return None
     lines = [f"{earlier.found:g} were reported in this cell before. It will count {report.found:g} in all."]
     return Question("Replace the earlier report?", lines, "Replace", {})

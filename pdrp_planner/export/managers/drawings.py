@@ -11,7 +11,6 @@ from pdrp_planner.export.ground_shapes import cells_shape, strips_shape
 from pdrp_planner.export.managers.chances import Chances, Patch
 from pdrp_planner.export.managers.segments import Segment
 from pdrp_planner.export.names import trip_title
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import local_strips, strips_along
 from pdrp_planner.plans.timed_path import TimedPath
@@ -42,7 +41,7 @@ def drawings_of(plan: Plan, segments: Sequence[Segment]) -> list[Drawing]:
     for name, pad in plan.pads.items():
         point = shapely.Point(plan.area.frame.east_north(pad.lat, pad.lon))
         drawings.append(Drawing("Trips", f"{name} pad", plan.area.name, point, BLUE))
-    for find in ledger_of(plan).finds:
+    for find in plan.ledger.finds:
         point = shapely.Point(plan.area.frame.east_north(find.lat, find.lon))
         title = f"{'Possible' if find.is_tip else 'Found'}: {find.people:g}"
         drawings.append(Drawing("Finds", title, ", ".join(find.pictures), point, RED))
@@ -75,7 +74,7 @@ def _of_trip(plan: Plan, trip: Trip) -> Iterator[Drawing]:
 
 def _searched(plan: Plan) -> Iterator[Drawing]:
     """What only somebody's word stands for is kept apart from what pictures show."""
-    area, count = plan.area, ledger_of(plan).strips_shown
+    area, count = plan.area, plan.ledger.strips_shown
     shown, told = (
         strips_shape(area, local_strips(area.frame, strips))
         for strips in (plan.covered.strips[:count], plan.covered.strips[count:])

@@ -8,8 +8,8 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.bayes import blocks_of, map_factors
 from pdrp_planner.operation.belief.cell_grid import cells_at, padded, points_within, squares_of, with_cells_at
-from pdrp_planner.operation.belief.ledger import Count, Ledger, Restart
 from pdrp_planner.operation.changes import Changes, Place
+from pdrp_planner.plans.ledger import Count, Ledger, Restart
 from pdrp_planner.plans.strips import Covered, seen_share
 from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.network import Floats, Ints

@@ -43,7 +43,7 @@ def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -
         *pad,
         battery=1.0,
         charge_s=drone.usable_s,
-        ready_s=max(plan.ledger.get("ready_s", {}).get(name, 0.0), ready_s),
+        ready_s=max(plan.ledger.ready_s.get(name, 0.0), ready_s),
         spares_s=packs.spares,
         trips_flown=tuple(flight.trip.id for flight in begun),
         scans=tuple(scan for flight in begun for scan in _scans(flight, at_s)),
@@ -72,7 +72,7 @@ def paths_reserved(plan: Plan, name: str) -> list[Trip]:
 
 def left_to_its_pilot_until_s(plan: Plan, name: str) -> float | None:
     """For a drone that was in the air and got no trip, when its battery must be empty."""
-    if name not in plan.ledger.get("absent", ()):
+    if name not in plan.ledger.absent:
         return None
     return max((held.until_s for held in plan.reservations if held.trip.drone == name), default=None)
 

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import changed_fleet
 from pdrp_planner.operation.fleet_state import FleetState
@@ -54,7 +53,7 @@ def replan(
         at_s = max([plan.made_at_s, *(flight.trip.end_s for flight in flights)])
     if not plan.made_at_s <= at_s < math.inf:
         raise InputError(f"The time is {at_s:g} s. Give seconds after the plan's start, {plan.made_at_s:g} or more.")
-    lost = {*ledger_of(plan).lost, *changes.lost, *changes.down} - {drone.name for drone in changes.added}
+    lost = {*plan.ledger.lost, *changes.lost, *changes.down} - {drone.name for drone in changes.added}
     _refuse_if_impossible(plan, flights, at_s)
     unnamed_flights, not_flown = _unnamed(plan, flights, lost, at_s, as_planned)
     flights += unnamed_flights
@@ -91,7 +90,7 @@ def _unnamed(
 
 def _state_of(plan: Plan, changes: Changes, flights: list[Flight], lost: set[str], at_s: float) -> FleetState:
     # No gauge is heard, so what the flights have used is reckoned with the drones' new settings.
-    fleet = changed_fleet(plan.fleet, ledger_of(plan), changes)[0]
+    fleet = changed_fleet(plan.fleet, plan.ledger, changes)[0]
     flights = [flight._replace(trip=with_new_charge(flight.trip, plan.fleet, fleet)) for flight in flights]
     as_they_are, state = replace(plan, fleet=fleet), FleetState.before(plan)
     for drone in plan.fleet.drones:

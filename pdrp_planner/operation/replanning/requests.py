@@ -82,7 +82,7 @@ class Requests:
     def _follow_up_limit_s(self) -> float | None:
         """Where the last replan had no time to weigh the trips in the air, enough for both of its searches."""
         plan = self._coordinator.plan
-        if not plan.ledger.get("unweighed"):
+        if not plan.ledger.unweighed:
             return None
         usual_s = max(self._search.time_limit_s or 0.0, REPLAN_TIME_LIMIT_S)
         return usual_s + 3 * self._budget.allowance_s(plan, self._now_s())

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.belief.cell_grid import padded
-from pdrp_planner.operation.belief.ledger import ledger_of
 from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
@@ -111,7 +110,7 @@ def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, change_for_g
         try:
             return _best(assigner, replace(search, time_limit_s=left_s), change_for_gain)
         except NoSafeTripError as error:
-            is_known = error.drone in assigner.plan.ledger.get("absent", ())
+            is_known = error.drone in assigner.plan.ledger.absent
             if error.drone in assigner.without_safe_trip or (not must and (error.passing or is_known)):
                 raise
             assigner = replace(assigner, without_safe_trip={**assigner.without_safe_trip, error.drone: error.why})
@@ -144,9 +143,9 @@ def _best(assigner: RoleAssigner, search: Search, change_for_gain: bool) -> Plan
 
 
 def _with_unweighed(plan: Plan, ids: set[str]) -> Plan:
-    if ids == set(plan.ledger.get("unweighed", ())):
+    if ids == set(plan.ledger.unweighed):
         return plan
-    return replace(plan, ledger=ledger_of(plan).model_copy(update={"unweighed": tuple(sorted(ids))}).stored)
+    return replace(plan, ledger=plan.ledger.model_copy(update={"unweighed": tuple(sorted(ids))}))
 
 
 def _planned(assigner: RoleAssigner, roles: Mapping[str, Role], search: Search) -> Plan:
@@ -184,7 +183,7 @@ def _with_ledger_and_notes(plan: Plan, assigner: RoleAssigner, roles: Mapping[st
         fleet=conditions.fleet,
         ledger=conditions.ledger.model_copy(
             update={"absent": absent, "ready_s": ready_s, "spares_s": assigner.spares_s(roles)}
-        ).stored,
+        ),
         found_earlier=conditions.found_earlier,
         upper_bound=plan.upper_bound + conditions.found_earlier,
         notes=(*notes_on_drones(assigner, roles), *plan.notes),

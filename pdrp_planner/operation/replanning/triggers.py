@@ -42,7 +42,7 @@ def absence(plan: Plan, state: FleetState, name: str, now_s: float, thresholds: 
     status = state.statuses.get(name)
     if status is None or status.heard_s is None:
         # While no drone at all is heard, the plan is not being flown through bridges, and nobody is missed.
-        awaited = name not in plan.ledger.get("absent", ())
+        awaited = name not in plan.ledger.absent
         overdue = is_overdue(plan, name, now_s, thresholds)
         anyone_heard = any(other.heard_s is not None for other in state.statuses.values())
         return "has not been heard" if anyone_heard and (overdue or not awaited) else None
@@ -116,7 +116,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
     reserved = {reservation.trip.id for reservation in plan.reservations}
     if status and status.revision > plan.revision:
         return "has a revision that the planner has lost"
-    if is_given_up(plan.ledger.get("down", ()), status, name, now_s, thresholds):
+    if is_given_up(plan.ledger.down, status, name, now_s, thresholds):
         kept_clear = any(r.trip.drone == name and r.until_s > now_s for r in plan.reservations)
         return "is down" if trips or kept_clear else None
     if reason := absence(plan, state, name, now_s, thresholds):
@@ -125,7 +125,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         return reason if has_work and not is_brief else None
     if status is None or status.heard_s is None:
         return None
-    if name in plan.ledger.get("absent", ()):
+    if name in plan.ledger.absent:
         # One that its bridge is about to bring home would only be left out again.
         on_its_own = status.trip_id and (status.hovering or plan.area.wind.speed_mps >= drone.speed_mps)
         return "is back" if now_s < plan.area.horizon_s and not on_its_own else None
@@ -143,7 +143,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         scans_ahead = has_scans_ahead(flying, status.waypoints_flown)
         if scans_ahead and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
             return "is running short of charge"
-        if scans_ahead and flying.id in plan.ledger.get("unweighed", ()):
+        if scans_ahead and flying.id in plan.ledger.unweighed:
             return "may find more on another trip"
         late_s = status.heard_s - at_s
         return f"is {late_s:.0f} s behind" if late_s > thresholds.behind_s else None

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight
 from pdrp_planner.scenario.fleet import Drone
@@ -52,22 +51,15 @@ def launches(plan: Plan, flights: Sequence[Flight]) -> Iterator[Finding]:
     """`flights` are those of one drone, in the order in which the plan lists them."""
     if flights:
         yield from _recharges(plan, flights)
-    for key in ("lost", "down"):
-        names = plan.ledger.get(key, ())
+    for key, names in (("lost", plan.ledger.lost), ("down", plan.ledger.down)):
         for trip in (flight.trip for flight in flights if not flight.begun and not flight.trip.starts_airborne):
-            if not isinstance(names, list | tuple):
-                yield Finding("flight", f"{trip.id}: the ledger does not say which drones are {key}", (trip,))
-            elif trip.drone in names:
+            if trip.drone in names:
                 yield Finding("flight", f"{trip.id}: takes off though {trip.drone} is {key}", (trip,))
 
 
 def _recharges(plan: Plan, flights: Sequence[Flight]) -> Iterator[Finding]:
     trips, drone = tuple(flight.trip for flight in flights), flights[0].drone
-    try:
-        packs = plan.packs_of(drone)
-    except InputError as error:
-        yield Finding("battery", f"{trips[0].id}: {error}", trips)
-        return
+    packs = plan.packs_of(drone)
     for before, trip in pairwise(trips):
         ready_s, packs = packs.landed(before.end_s)
         if trip.starts_airborne or trip.start_s < ready_s - SLACK:

@@ -44,7 +44,7 @@ def operation_message(plan: Plan | None, stage: Stage) -> msg.Operation:
     """Without a header."""
     if plan is None:
         return msg.Operation(state=stage.value)
-    lost, down = (list(plan.ledger.get(key, ())) for key in ("lost", "down"))
+    lost, down = list(plan.ledger.lost), list(plan.ledger.down)
     return msg.Operation(plan_id=plan.plan_id, state=stage.value, revision=plan.revision, lost=lost, down=down)
 
 

@@ -32,7 +32,7 @@ def test_the_planner_tries_again_by_itself_even_after_a_restart(plan, search, tm
     events = {60: lambda r: hurried(r, search), 62: Rehearsal.kill_planner, 63: Rehearsal.revive_planner}
     with closing(Rehearsal(plan, tmp_path).run(events)) as flown:
         assert (flown.scan_counts[RICH_CELL] > 3, flown.faults()) == (True, [])
-        assert (flown.coordinator.plan.revision, flown.coordinator.plan.ledger["version"]) == (3, 1)
+        assert (flown.coordinator.plan.revision, flown.coordinator.plan.ledger.unweighed) == (3, ())
 
 
 def test_a_drone_that_was_silent_when_the_map_came_gets_it_once_it_is_back(plan, tmp_path):
@@ -50,4 +50,4 @@ def test_the_next_try_has_time_enough_though_the_usual_limit_has_not(plan, tmp_p
             requests.replan_if_due()
             soon(lambda: not requests.busy)
         assert flown.coordinator.plan.scan_counts[RICH_CELL] > 3
-        assert "unweighed" not in flown.coordinator.plan.ledger
+        assert not flown.coordinator.plan.ledger.unweighed

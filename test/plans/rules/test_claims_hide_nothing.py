@@ -20,6 +20,7 @@ from support.drawn_plans import (
 from support.searches import place, terrain_of
 
 from pdrp_planner.plans.check import begun_trips, faults_by_trip, faults_from_start
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan_file import plan_to_dict
 from pdrp_planner.scenario.settings import Wind
 
@@ -248,11 +249,10 @@ def test_a_way_out_may_be_long_where_the_near_side_leads_nowhere():
 
 @pytest.mark.parametrize("key", ["lost", "down"])
 def test_a_drone_that_is_out_of_the_search_does_not_take_off(key):
-    ledger = {key: ["uav1"]}
+    ledger = Ledger(**{key: ["uav1"]})
     assert faults(replace(PLAN, ledger=ledger)) == [f"flight: uav1-1: takes off though uav1 is {key}"]
     assert faults(replace(revised(PLAN, 100), ledger=ledger)) == faults(replace(homeward(), ledger=ledger)) == []
-    assert faults(replace(PLAN, ledger={key: ["uav10"]})) == []
-    assert rules(replace(PLAN, ledger={key: "uav2"})) == {"flight"}
+    assert faults(replace(PLAN, ledger=Ledger(**{key: ["uav10"]}))) == []
 
 
 def test_the_command_names_what_it_has_to_take_as_given(tmp_path, pdrp):

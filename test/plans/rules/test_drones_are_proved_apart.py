@@ -10,6 +10,7 @@ from support.searches import place, terrain_of
 
 from pdrp_planner import InputError
 from pdrp_planner.plans.check import Claims, faults_by_trip
+from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.trip import Lock, Reservation
 from pdrp_planner.scenario.settings import Safety
@@ -235,7 +236,6 @@ def test_one_drone_is_told_only_what_concerns_its_trips():
     assert rules(plan, drone="uav1") == rules(plan, drone="uav2") == {"separation"}
     assert faults_by_trip(plan, "uav3") == {"uav3-1": [("zones", "uav3-1: enters a no-fly zone")], "uav3-2": []}
     assert faults_by_trip(ONE, "uav2") == faults_by_trip(ONE, "dropped") == {}
-    assert faulty_trips(replace(crossing(0, alt_m=60), ledger={"lost": ["uav2"]})) == {"uav2-1"}
-    assert faulty_trips(replace(ONE, ledger={"lost": None})) == {"uav1-1"}
+    assert faulty_trips(replace(crossing(0, alt_m=60), ledger=Ledger(lost=["uav2"]))) == {"uav2-1"}
     with pytest.raises(InputError, match="no drone 'uav9'"):
         faults(plan, drone="uav9")

@@ -122,7 +122,7 @@ class Chain:
         self._follow(changes)
 
     def _changes(self, kind):
-        random, lost = self.random, self.plan.ledger.get("lost", ())
+        random, lost = self.random, self.plan.ledger.lost
         name, spot = str(random.choice(list(self.plan.pads))), random.uniform((-150, -250), (350, 250))
         if kind == "wind":
             return Changes(wind=Wind(speed_mps=random.choice([2, 4, 6, 15]), from_deg=random.uniform(0, 360)))

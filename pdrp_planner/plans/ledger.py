@@ -4,10 +4,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from pdrp_planner.errors import InputError
-from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.settings import Settings
-from pdrp_planner.scenario.validation import validated
 
 
 class Count(Settings):
@@ -97,14 +94,3 @@ class Ledger(Settings):
     def scans_set_aside(self) -> dict[int, int]:
         """For each restarted cell, the scans that `Plan.scans_done` leaves out."""
         return {restart.cell: restart.scans for restart in self.restarts}
-
-
-def ledger_of(plan: Plan) -> Ledger:
-    ledger = validated(Ledger, dict(plan.ledger), "the plan's ledger")
-    cells = [*ledger.counts, *ledger.scans_set_aside]
-    count = len(plan.area.cells)
-    if (cells or ledger.prior is not None) and (
-        len(ledger.prior or ()) != count or not all(0 <= cell < count for cell in cells)
-    ):
-        raise InputError("The plan's ledger does not fit its cells. Use the plan as it was written.")
-    return ledger
