@@ -13,8 +13,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from pdrp_planner.problem.solution_file import solution_to_dict
+from pdrp_planner.processes.isolation import OUTWARD, own_domain
 from pdrp_planner.ros.interfaces import require_interfaces
-from pdrp_planner.simulation.processes.isolation import OUTWARD, own_domain
 from pdrp_planner.solvers import Search, solve
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -17,11 +17,13 @@ from contextlib import closing
 import numpy as np
 import psutil
 import scale
-from bench import RESULTS, measured, options, probing_nodes, table
+from bench import RESULTS, ROOT, measured, options, probing_nodes, table
 from playwright.sync_api import sync_playwright
 
 from pdrp_planner import write_report
-from pdrp_planner.simulation.lockstep import Lockstep
+
+sys.path.append(str(ROOT / "test"))
+from support.flights.lockstep import Lockstep
 
 DRONES, SAMPLE_EVERY_S, ROW_EVERY_S = 28, 60, 600
 ONLY_LOOPBACK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"

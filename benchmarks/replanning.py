@@ -13,7 +13,7 @@ from bench import SHARED, options, probing_nodes, spread, table
 import pdrp_planner as pdrp
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.journal import Journal
-from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
+from pdrp_planner.operation.replanning.dead_reckoning import ReportedTrip, reckoned_status
 from pdrp_planner.traffic.status import State
 
 LOST, FIRST_SEARCH_S, LONG_S = "uav2", 10.0, 60
@@ -44,7 +44,7 @@ def through_the_node(name, seed, folder):
         probe.until(lambda: time.time() - start.timestamp() > area.horizon_s / 2)
         for _ in range(3):
             now_s = time.time() - start.timestamp()
-            flights = [Flight(trip, None, trip.end_s <= now_s) for trip in plan.trips if trip.start_s < now_s]
+            flights = [ReportedTrip(trip, None, trip.end_s <= now_s) for trip in plan.trips if trip.start_s < now_s]
             for drone, publisher in publishers.items():
                 status = reckoned_status(plan, drone, flights, now_s)
                 status = replace(status, state=State.SILENT) if drone == LOST else status

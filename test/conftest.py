@@ -7,8 +7,8 @@ from hypothesis import settings
 
 import pdrp_planner
 from pdrp_planner.cli.main import main
+from pdrp_planner.processes.isolation import OUTWARD, own_domain
 from pdrp_planner.ros.interfaces import require_interfaces
-from pdrp_planner.simulation.processes.isolation import OUTWARD, own_domain
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")

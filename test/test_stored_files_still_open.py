@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from support.flights.lockstep import Lockstep
 
 import pdrp_planner as pdrp
 from pdrp_planner.area.frame import Frame
@@ -19,7 +20,6 @@ from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.plans.plan_file import plan_to_dict
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution
-from pdrp_planner.simulation.lockstep import Lockstep
 
 SEARCH = pdrp.Search(iterations=200)
 

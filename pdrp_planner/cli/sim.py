@@ -62,12 +62,13 @@ def command(
     from pdrp_planner.api import plan
     from pdrp_planner.cli.results import refuse_unwritable
     from pdrp_planner.console.libraries import require_libraries
+    from pdrp_planner.processes.isolation import isolated, own_domain
+    from pdrp_planner.processes.nodes import console_process
+    from pdrp_planner.processes.supervisor import supervise
     from pdrp_planner.ros.interfaces import require_interfaces
     from pdrp_planner.scenario.load import load_scenario
-    from pdrp_planner.simulation.processes.choice import checked
-    from pdrp_planner.simulation.processes.isolation import isolated, own_domain
-    from pdrp_planner.simulation.processes.nodes import console_process, prepare, simulation_nodes
-    from pdrp_planner.simulation.processes.supervisor import supervise
+    from pdrp_planner.simulation.choice import checked
+    from pdrp_planner.simulation.preparation import prepare, simulation_nodes
 
     loaded, search = load_scenario(scenario), Search("anneal", time_limit, iterations, seed, workers)
     real = bool(px4 or gazebo or ardupilot)

@@ -31,7 +31,7 @@ class Fit(IntEnum):
     UNSAFE = 3
 
 
-class _Flight(NamedTuple):
+class _PlacedTrip(NamedTuple):
     trip: Trip
     track: Floats
     cells: frozenset[int]
@@ -40,13 +40,13 @@ class _Flight(NamedTuple):
 class PlacedTrips:
     def __init__(self, area: SearchArea, reservations: Sequence[Reservation] = ()) -> None:
         self.area = area
-        self._flights: list[_Flight] = []
+        self._flights: list[_PlacedTrip] = []
         self._boxes = np.empty((0, 2, 4))
         self._reserved = [(r, track_of(area, r.trip), _cells(r.trip)) for r in reservations]
 
     def add(self, trip: Trip) -> None:
         track = track_of(self.area, trip)
-        self._flights.append(_Flight(trip, track, _cells(trip)))
+        self._flights.append(_PlacedTrip(trip, track, _cells(trip)))
         self._boxes = np.concatenate([self._boxes, [_box(track)]])
 
     def locked_until(self, drone: str, start_s: float) -> dict[int, float]:
@@ -95,7 +95,7 @@ class PlacedTrips:
                         ordered.append((trip.id, other.trip.id))
         return tuple(timed), tuple(ordered)
 
-    def _near(self, drone: str, track: Floats, within_s: float) -> Iterator[_Flight]:
+    def _near(self, drone: str, track: Floats, within_s: float) -> Iterator[_PlacedTrip]:
         level_m = self.area.safety.horizontal_m + SIDEWAYS_SLACK_M
         (low, high), reach = _box(track), np.array([within_s, level_m, level_m, math.inf])
         near = ((self._boxes[:, 0] <= high + reach) & (self._boxes[:, 1] >= low - reach)).all(axis=1)

@@ -14,7 +14,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.rules import drone as drone_rules
 from pdrp_planner.plans.rules import locks, separation
 from pdrp_planner.plans.rules import trip as trip_rules
-from pdrp_planner.plans.rules.flight import Finding, Flight, flight_of, why_malformed
+from pdrp_planner.plans.rules.flight import CheckedTrip, Finding, flight_of, why_malformed
 from pdrp_planner.plans.trip import Lock, Trip
 
 
@@ -91,7 +91,7 @@ def _findings(plan: Plan, claims: Claims | None, drone: str | None, not_begun: C
     return (found for found in findings if drone is None or any(trip.drone == drone for trip in found.trips))
 
 
-def _flights(plan: Plan, not_begun: Collection[str]) -> tuple[list[Flight], list[Finding]]:
+def _flights(plan: Plan, not_begun: Collection[str]) -> tuple[list[CheckedTrip], list[Finding]]:
     """Nothing can be proved apart from a malformed trip, so that is a fault of every trip."""
     flights, malformed, seen = [], [], set()
     for trip in plan.trips:

@@ -24,7 +24,7 @@ class Flown:
     """What a moving search has seen."""
 
 
-class Flight(NamedTuple):
+class FlownPath(NamedTuple):
     drone: str
     t_s: Floats
     east_north: Floats
@@ -49,7 +49,7 @@ class Comparison(NamedTuple):
     """False if the drone was last heard in the air."""
 
 
-def flights_of(plan: Plan, flown: Flown) -> list[Flight]:
+def flights_of(plan: Plan, flown: Flown) -> list[FlownPath]:
     """Each run of airborne samples, with the samples on the ground just before and after."""
     flights = []
     for drone, samples in flown.tracks.items():
@@ -57,12 +57,12 @@ def flights_of(plan: Plan, flown: Flown) -> list[Flight]:
         edges = np.flatnonzero(np.diff(track[:, 4] > 0, prepend=False, append=False))
         for first, after in edges.reshape(-1, 2):
             t_s, lat, lon, alt_m, _ = track[max(first - 1, 0) : after + 1].T
-            flights.append(Flight(drone, t_s, plan.area.frame.east_north(lat, lon), alt_m, bool(after < len(track))))
+            flights.append(FlownPath(drone, t_s, plan.area.frame.east_north(lat, lon), alt_m, bool(after < len(track))))
     return flights
 
 
 def compare(
-    plan: Plan, profiles: Sequence[Profile], planned: Progress, flights: Sequence[Flight], flown: Progress
+    plan: Plan, profiles: Sequence[Profile], planned: Progress, flights: Sequence[FlownPath], flown: Progress
 ) -> list[Comparison]:
     comparisons = []
     for name in dict.fromkeys([*(drone.name for drone in plan.fleet.drones), *(flight.drone for flight in flights)]):
@@ -73,7 +73,7 @@ def compare(
     return comparisons
 
 
-def _tally(drone: str, paths: Sequence[Profile | Flight], progress: Progress) -> Tally:
+def _tally(drone: str, paths: Sequence[Profile | FlownPath], progress: Progress) -> Tally:
     own = progress.drones == drone
     pictures = sum(timed.strip.pictures for timed in progress.strips if timed.drone == drone)
     return Tally(

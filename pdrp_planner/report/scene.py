@@ -12,7 +12,7 @@ from pdrp_planner.export.names import trip_label
 from pdrp_planner.planning.progress import Progress
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import local_strips
-from pdrp_planner.report.flown import Flight
+from pdrp_planner.report.flown import FlownPath
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.scenario.fleet import Drone
 
@@ -65,7 +65,7 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
     }
 
 
-def flown_scene(plan: Plan, flights: Sequence[Flight], progress: Progress, last_plan: Plan | None) -> dict[str, Any]:
+def flown_scene(plan: Plan, flights: Sequence[FlownPath], progress: Progress, last_plan: Plan | None) -> dict[str, Any]:
     closed = None if last_plan is None else last_plan.area.no_fly_local
     if closed is not None and plan.area.no_fly_local is not None:
         closed = closed.difference(plan.area.no_fly_local.buffer(OUTLINE_ERROR_M))
@@ -97,7 +97,7 @@ def _ready_s(plan: Plan, drone: Drone) -> list[float]:
     return times_s
 
 
-def _path(drone: str, path: Profile | Flight) -> dict[str, Any]:
+def _path(drone: str, path: Profile | FlownPath) -> dict[str, Any]:
     return {"drone": drone, "t": packed(path.t_s), "xy": packed(path.east_north), "alt": packed(path.alt_amsl_m)}
 
 

@@ -14,13 +14,13 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.mavlink.channels import UdpChannel
 from pdrp_planner.mavlink.link import AUTOPILOT, WireLink
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.processes import children
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.simulation.arducopter import arducopter_command
 from pdrp_planner.simulation.gazebo import installation
 from pdrp_planner.simulation.gazebo.records import save_records
 from pdrp_planner.simulation.gazebo.server import Server
 from pdrp_planner.simulation.gazebo.world import WORLD_NAME, World
-from pdrp_planner.simulation.processes import children
 from pdrp_planner.simulation.px4 import gazebo_environment, px4_command, sih_environment
 from pdrp_planner.simulation.setup import Setup
 from pdrp_planner.simulation.vehicle.fleet import LOOPBACK

@@ -5,7 +5,7 @@ import itertools
 import math
 import random
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from pdrp_planner.mavlink.channels import UdpChannel
@@ -73,32 +73,6 @@ class Air:
             start_s, index = max(start_s, self._busy[index][1]), index + 1
         self._busy.insert(index, (start_s, start_s + length_s))
         return start_s + length_s
-
-
-class Modem:
-    """One end of a vehicle's talk over the air, as a channel within this process."""
-
-    sender = None
-
-    def __init__(self, air: Air, vehicle: int, on_ground: bool) -> None:
-        self._air, self._vehicle, self._on_ground = air, vehicle, on_ground
-        self.arrived = b""
-
-    def read(self) -> bytes:
-        data, self.arrived = self.arrived, b""
-        return data
-
-    def write(self, data: bytes, to: Hashable = None) -> None:
-        self._air.send(Packet(self._vehicle, self._on_ground, bytes(data)))
-
-    def answer_last_sender(self) -> None:
-        """There is only one."""
-
-    def fileno(self) -> int:
-        return -1
-
-    def close(self) -> None:
-        self.arrived = b""
 
 
 class RadioRelay:

@@ -32,7 +32,7 @@ SPARE_SHARE = 0.01
 CLIMB, CRUISE, DESCENT = range(3)
 
 
-class Flight(NamedTuple):
+class MeasuredTrip(NamedTuple):
     trip: Trip
     seconds: Floats
     """Of the climb, the cruise and the descent."""
@@ -63,7 +63,7 @@ def fit_journal(journal: Path) -> dict[str, Fit | None]:
     return fits
 
 
-def _fit(area: SearchArea, drone: Drone, flights: Sequence[Flight]) -> Fit:
+def _fit(area: SearchArea, drone: Drone, flights: Sequence[MeasuredTrip]) -> Fit:
     """Speeds are measured. Then each part is met by its first key, and by the next where that has reached its limit."""
     before = timing_of(drone)
 
@@ -97,7 +97,7 @@ def _fit(area: SearchArea, drone: Drone, flights: Sequence[Flight]) -> Fit:
     return Fit(timing, *(seconds.sum(axis=1).tolist() for seconds in (flown_s, modelled_s(before), modelled_s(timing))))
 
 
-def _measured(drone: Drone, flights: Sequence[Flight]) -> dict[str, float]:
+def _measured(drone: Drone, flights: Sequence[MeasuredTrip]) -> dict[str, float]:
     samples = {
         "lag": ([lag for flight in flights for lag in flight.lags], 0.0, 1.0),
         "climb_share": ([flight.climb_mps / drone.climb_mps for flight in flights], 0.1, HIGHEST_SHARE),
@@ -133,7 +133,7 @@ def _is_timed_for(area: SearchArea, drone: Drone, trip: Trip) -> bool:
     return bool(abs(expected_s / (trip.end_s - trip.start_s) - 1) < 0.01)
 
 
-def _flights(area: SearchArea, trips: Sequence[Trip], track: Floats) -> Iterator[Flight]:
+def _flights(area: SearchArea, trips: Sequence[Trip], track: Floats) -> Iterator[MeasuredTrip]:
     """Each flight of the track that kept to one of the trips."""
     paths = [TimedPath(area.frame, trip.waypoints) for trip in trips]
     changes = np.diff(track[:, 4], prepend=0)
@@ -154,7 +154,7 @@ def _flights(area: SearchArea, trips: Sequence[Trip], track: Floats) -> Iterator
             seconds = np.diff([t_s[0] - START_S, t_s[aloft[0]] + 1, t_s[sinking] - 2, t_s[-1]])
             climb_mps = _steady_mps(t_s[: aloft[0] + 1], alt_m[: aloft[0] + 1])
             descent_mps = _steady_mps(t_s[sinking:][::-1], alt_m[sinking:][::-1])
-            yield Flight(trip, seconds, list(_lags(trip, path, t_s, xy)), climb_mps, descent_mps)
+            yield MeasuredTrip(trip, seconds, list(_lags(trip, path, t_s, xy)), climb_mps, descent_mps)
 
 
 def _steady_mps(t_s: Floats, alt_m: Floats) -> float:

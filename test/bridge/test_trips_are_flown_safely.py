@@ -4,12 +4,12 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from support.flights.lockstep import Lockstep
 from support.judge import counts_of, flights_of, judged
 from support.searches import corridor, town
 
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
-from pdrp_planner.simulation.lockstep import Lockstep
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.traffic.status import State
 

@@ -16,7 +16,7 @@ from pdrp_planner import InputError, export_plan, load_scenario, save_plan
 from pdrp_planner.cli.results import write_results
 from pdrp_planner.export.plan_folder import write_plan_folder
 from pdrp_planner.operation.journal import Journal
-from pdrp_planner.simulation.processes.nodes import prepare
+from pdrp_planner.simulation.preparation import prepare
 from pdrp_planner.simulation.setup import Simulators
 
 OWN = {Path("notes.txt"): b"mine", Path("missions/uav2/uav2-trip-01 edited.plan"): b"mine too"}

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from support.flights.exercise import NAMES, Exercise
+from support.flights.lockstep import Lockstep
 from support.flights.one_flight import ONE_TRIP, fly, world_of
 from support.full_disk import full_disk
 from support.searches import START, area_of, fleet_of, lattice, paths_of, place, zone_of
@@ -19,7 +20,6 @@ from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.life_cycle import LifeCycle
 from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.scenario.settings import Wind
-from pdrp_planner.simulation.lockstep import Lockstep
 
 AREA, FLEET = area_of(lattice(8, 8), horizon_s=500.0), fleet_of(2, endurance_s=450)
 

@@ -15,9 +15,9 @@ import psutil
 import pytest
 
 from pdrp_planner import InputError
+from pdrp_planner.processes.isolation import own_domain
 from pdrp_planner.ros.launching import network
 from pdrp_planner.ros.launching.launches import OnExit, fleet_launch, planner_launch, sim_launch
-from pdrp_planner.simulation.processes.isolation import own_domain
 from pdrp_planner.simulation.vehicle.fleet import free_ports
 
 ROOT = Path(__file__).parents[2]

@@ -13,7 +13,7 @@ from support.searches import HOME, place
 import pdrp_planner
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.simulation.autopilots import Autopilots
-from pdrp_planner.simulation.processes.nodes import prepare
+from pdrp_planner.simulation.preparation import prepare
 from pdrp_planner.simulation.setup import Simulators
 from pdrp_planner.traffic.status import State
 

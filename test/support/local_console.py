@@ -12,8 +12,8 @@ from pdrp_planner.console.live import LiveOperation
 from pdrp_planner.console.state import ConsoleState
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.simulation.lockstep import Lockstep
 from pdrp_planner.solvers import Search
+from support.flights.lockstep import Lockstep
 
 
 class LocalConsole:

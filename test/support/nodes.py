@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 
-from pdrp_planner.simulation.processes.nodes import node
+from pdrp_planner.processes.nodes import node
 
 PATIENCE_S = 120
 

@@ -12,7 +12,7 @@ from pdrp_planner.traffic.status import DroneStatus, Scan, State
 from pdrp_planner.traffic.trip_progress import energy_after_s, progress_at, time_at
 
 
-class Flight(NamedTuple):
+class ReportedTrip(NamedTuple):
     trip: Trip
     """With the times at which it was really flown."""
     stops: int | None
@@ -20,7 +20,7 @@ class Flight(NamedTuple):
     landed: bool
 
 
-def reckoned_status(plan: Plan, name: str, flights: list[Flight], at_s: float) -> DroneStatus:
+def reckoned_status(plan: Plan, name: str, flights: list[ReportedTrip], at_s: float) -> DroneStatus:
     drone, pad = plan.fleet.drone(name), plan.pads[name]
     own = [flight for flight in flights if flight.trip.drone == name]
     trip = next((flight.trip for flight in own if not flight.landed), None)
@@ -117,7 +117,7 @@ def _holding_on(status: DroneStatus, trip: Trip) -> DroneStatus:
     )
 
 
-def _scans(flight: Flight, at_s: float) -> list[Scan]:
+def _scans(flight: ReportedTrip, at_s: float) -> list[Scan]:
     trip = flight.trip
     stops = [
         Scan(trip.id, index, waypoint.cell, waypoint.scans, waypoint.t_s + waypoint.hold_s)
@@ -129,7 +129,7 @@ def _scans(flight: Flight, at_s: float) -> list[Scan]:
     return [scan for scan in stops[: flight.stops] if flight.landed or scan.t_s <= at_s]
 
 
-def _span(flight: Flight, at_s: float) -> Span:
+def _span(flight: ReportedTrip, at_s: float) -> Span:
     trip = flight.trip
     progress, finished = progress_at(trip, trip.end_s if flight.landed else at_s)
     end = max(progress, finished - 1 + JUST_LEFT, 0.0)

@@ -11,7 +11,7 @@ from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import changed_fleet
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.dead_reckoning import (
-    Flight,
+    ReportedTrip,
     is_awaited,
     left_to_its_pilot_until_s,
     paths_reserved,
@@ -66,8 +66,8 @@ def replan(
 
 
 def _unnamed(
-    plan: Plan, named: list[Flight], lost: set[str], at_s: float, as_planned: bool
-) -> tuple[list[Flight], list[str]]:
+    plan: Plan, named: list[ReportedTrip], lost: set[str], at_s: float, as_planned: bool
+) -> tuple[list[ReportedTrip], list[str]]:
     """The flights that follow from the plan though the pilots did not name them, and the ids of trips not flown."""
     ids, planned = {flight.trip.id for flight in named}, {trip.id for trip in plan.trips}
     unchanged = {flight.trip.drone for flight in named if flight.trip.id not in planned}
@@ -76,19 +76,20 @@ def _unnamed(
         if trip.id in ids or (trip.starts_airborne and trip.drone in unchanged):
             continue
         if is_awaited(trip, at_s) or (as_planned and trip.start_s < at_s):
-            flights.append(Flight(trip, None, trip.end_s <= at_s))
+            flights.append(ReportedTrip(trip, None, trip.end_s <= at_s))
         elif trip.waypoints_flown or trip.starts_airborne:
             if trip.drone not in lost:
                 raise InputError(
                     f"Trip '{trip.id}' was in the air when this plan was made. Give it as flown or flying."
                 )
-            flights.append(Flight(trip, 0, trip.end_s <= at_s))  # Nobody knows how far it came, so it earns no more.
+            # Nobody knows how far it came, so it earns no more.
+            flights.append(ReportedTrip(trip, 0, trip.end_s <= at_s))
         elif trip.start_s < at_s:
             not_flown.append(trip.id)
     return flights, not_flown
 
 
-def _state_of(plan: Plan, changes: Changes, flights: list[Flight], lost: set[str], at_s: float) -> FleetState:
+def _state_of(plan: Plan, changes: Changes, flights: list[ReportedTrip], lost: set[str], at_s: float) -> FleetState:
     # No gauge is heard, so what the flights have used is reckoned with the drones' new settings.
     fleet = changed_fleet(plan.fleet, plan.ledger, changes)[0]
     flights = [flight._replace(trip=with_new_charge(flight.trip, plan.fleet, fleet)) for flight in flights]
@@ -108,7 +109,7 @@ def _awaited_landings(plan: Plan) -> list[str]:
     return notes
 
 
-def _flight(plan: Plan, text: str, landed: bool) -> Flight:
+def _flight(plan: Plan, text: str, landed: bool) -> ReportedTrip:
     parts = re.fullmatch(r"([^:@]+)(?::(\d{1,9}))?(?:@(\d{1,9}(?:\.\d*)?))?", text.strip())
     if parts is None:
         raise InputError(f"'{text}' is not a trip. Write TRIP, TRIP:STOPS, TRIP@TAKEOFF or TRIP:STOPS@TAKEOFF.")
@@ -123,10 +124,10 @@ def _flight(plan: Plan, text: str, landed: bool) -> Flight:
     if stops is not None and int(stops) > count:
         raise InputError(f"Trip '{name}' has {count} {what}, not {stops}. Give 0 to {count}.")
     trip = delayed(trip, float(start_s) - trip.start_s) if start_s else trip
-    return Flight(trip, None if stops is None else int(stops), landed)
+    return ReportedTrip(trip, None if stops is None else int(stops), landed)
 
 
-def _refuse_if_impossible(plan: Plan, named: list[Flight], at_s: float) -> None:
+def _refuse_if_impossible(plan: Plan, named: list[ReportedTrip], at_s: float) -> None:
     ids = [flight.trip.id for flight in named]
     for trip, _, landed in named:
         if ids.count(trip.id) > 1:
@@ -142,7 +143,7 @@ def _refuse_if_impossible(plan: Plan, named: list[Flight], at_s: float) -> None:
             )
 
 
-def _refuse_two_at_once(flights: list[Flight]) -> None:
+def _refuse_two_at_once(flights: list[ReportedTrip]) -> None:
     for name, count in Counter(flight.trip.drone for flight in flights if not flight.landed).items():
         if count > 1:
             raise InputError(f"{name} cannot be flying two trips. Give the earlier one as flown.")

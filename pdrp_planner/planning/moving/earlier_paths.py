@@ -13,7 +13,7 @@ from pdrp_planner.plans.timing import full_speed_mps, motion_of, searching_motio
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Motion
 from pdrp_planner.scenario.fleet import Drone
-from pdrp_planner.solvers.moving.moves import PACES
+from pdrp_planner.solvers.moving.annealing.moves import PACES
 from pdrp_planner.solvers.moving.problem import Path, own_layers
 
 STRAIGHT_M = 0.1

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pdrp_planner.plans.energy import energy_profile, tolerance_s
-from pdrp_planner.plans.rules.flight import SLACK, Flight, has_scans_ahead
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, has_scans_ahead
 from pdrp_planner.plans.timing import VERTICAL_M
 from pdrp_planner.plans.trip import changed, took_off_s
 from pdrp_planner.problem.network import Floats
 
 
-def broken(flight: Flight) -> Iterator[str]:
+def broken(flight: CheckedTrip) -> Iterator[str]:
     """The reserve and the horizon bind a drone that is on its pad or still searches. Any other has to come home."""
     plan, trip, drone = flight.plan, flight.trip, flight.drone
     used_s, charge_s, reserve_s = _used_s(flight), _charge_s(flight), drone.endurance_s - drone.usable_s
@@ -34,7 +34,7 @@ def broken(flight: Flight) -> Iterator[str]:
         yield f"lands at {trip.end_s:.1f} s, after the horizon"
 
 
-def _time_in_the_air(flight: Flight) -> Iterator[str]:
+def _time_in_the_air(flight: CheckedTrip) -> Iterator[str]:
     """Counted from the take-off, through every change of trip. No stated charge makes a pack last longer."""
     trip, drone = flight.trip, flight.drone
     sound = (held for held in flight.plan.reservations if held.trip.waypoints)
@@ -47,7 +47,7 @@ def _time_in_the_air(flight: Flight) -> Iterator[str]:
         yield f"still searches and {lands}, and its battery lasts {drone.usable_s:.1f} s before the reserve"
 
 
-def _charge_s(flight: Flight) -> float:
+def _charge_s(flight: CheckedTrip) -> float:
     """Above the reserve at the trip's start: as stated, but no more than is possible."""
     trip, most_s = flight.trip, flight.drone.usable_s
     if trip.starts_airborne:  # The drone has been in the air at least since the plan was made.
@@ -55,7 +55,7 @@ def _charge_s(flight: Flight) -> float:
     return most_s if trip.charge_s is None else min(trip.charge_s, most_s)
 
 
-def _used_s(flight: Flight) -> Floats:
+def _used_s(flight: CheckedTrip) -> Floats:
     """The energy model takes a leg with a speed as cruise. Here its length decides that."""
     first, *rest = flight.trip.waypoints
     cruising = np.hypot(*np.diff(flight.path.xyz[:, :2], axis=0).T) >= VERTICAL_M

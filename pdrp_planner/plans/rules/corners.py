@@ -10,7 +10,7 @@ import shapely
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.plans.layers import samples_along
-from pdrp_planner.plans.rules.flight import SAME_SPOT_M, SLACK, Flight
+from pdrp_planner.plans.rules.flight import SAME_SPOT_M, SLACK, CheckedTrip
 from pdrp_planner.plans.rules.heights import HEIGHT_SLACK_M
 from pdrp_planner.plans.timed_path import Cut, TimedPath
 from pdrp_planner.problem.corners import LEG_SHARE, TIGHT_M
@@ -18,7 +18,7 @@ from pdrp_planner.problem.corners import LEG_SHARE, TIGHT_M
 _AROUND = np.array([[np.cos(angle), np.sin(angle)] for angle in np.arange(8) * np.pi / 4])
 
 
-def broken(flight: Flight) -> Iterator[tuple[str, str]]:
+def broken(flight: CheckedTrip) -> Iterator[tuple[str, str]]:
     """Rules and messages."""
     path, waypoints = flight.path, flight.trip.waypoints
     lengths_m = np.pad(np.hypot(*np.diff(path.xyz[:, :2], axis=0).T), 1)

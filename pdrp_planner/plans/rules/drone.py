@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding
 from pdrp_planner.scenario.fleet import Drone
 
 BASE_RADIUS_M = 150.0
@@ -47,7 +47,7 @@ def _is_on_the_ground(plan: Plan, drone: Drone) -> bool:
     return bool(abs(lift_m) <= MOST_LIFT_M and abs(pad.alt_m - at_pad_m - lift_m) <= ELEVATION_SLACK_M)
 
 
-def launches(plan: Plan, flights: Sequence[Flight]) -> Iterator[Finding]:
+def launches(plan: Plan, flights: Sequence[CheckedTrip]) -> Iterator[Finding]:
     """`flights` are those of one drone, in the order in which the plan lists them."""
     if flights:
         yield from _recharges(plan, flights)
@@ -57,7 +57,7 @@ def launches(plan: Plan, flights: Sequence[Flight]) -> Iterator[Finding]:
                 yield Finding("flight", f"{trip.id}: takes off though {trip.drone} is {key}", (trip,))
 
 
-def _recharges(plan: Plan, flights: Sequence[Flight]) -> Iterator[Finding]:
+def _recharges(plan: Plan, flights: Sequence[CheckedTrip]) -> Iterator[Finding]:
     trips, drone = tuple(flight.trip for flight in flights), flights[0].drone
     packs = plan.packs_of(drone)
     for before, trip in pairwise(trips):

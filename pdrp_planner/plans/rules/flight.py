@@ -29,7 +29,7 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
+class CheckedTrip:
     plan: Plan
     trip: Trip
     drone: Drone
@@ -43,7 +43,7 @@ class Flight:
     """The time of the trip from which it is still ahead."""
 
 
-def flight_of(plan: Plan, trip: Trip, may_have_begun: bool) -> Flight:
+def flight_of(plan: Plan, trip: Trip, may_have_begun: bool) -> CheckedTrip:
     """A part lies behind the drone only if the times put it there, and `waypoints_flown` agrees."""
     frame, pad, now_s = plan.area.frame, plan.pads[trip.drone], plan.made_at_s
     begun = may_have_begun and trip.start_s + SLACK < now_s < trip.end_s + LANDED_S
@@ -51,7 +51,7 @@ def flight_of(plan: Plan, trip: Trip, may_have_begun: bool) -> Flight:
     from_s = min(now_s, trip.waypoints[min(done, len(trip.waypoints) - 1)].t_s) if begun else trip.start_s
     pad_xyz = np.append(frame.east_north(pad.lat, pad.lon), pad.alt_m)
     path = TimedPath(frame, trip.waypoints)
-    return Flight(plan, trip, plan.fleet.drone(trip.drone), path, pad_xyz, begun, done, from_s)
+    return CheckedTrip(plan, trip, plan.fleet.drone(trip.drone), path, pad_xyz, begun, done, from_s)
 
 
 def flown_by(trip: Trip, t_s: float) -> int:
@@ -64,13 +64,13 @@ def points_from(path: TimedPath, from_s: float) -> Floats:
     return np.vstack([path.at_time(from_s), path.xyz[path.arrivals_s > from_s]])[:, :2]
 
 
-def is_landing(flight: Flight) -> bool:
+def is_landing(flight: CheckedTrip) -> bool:
     """Nothing is left but to come down over the pad, which is the best to do in any zone or wind."""
     off_pad_m = np.hypot(*(points_from(flight.path, flight.from_s) - flight.pad[:2]).T)
     return flight.begun and not has_scans_ahead(flight) and bool((off_pad_m < SAME_SPOT_M).all())
 
 
-def has_scans_ahead(flight: Flight) -> bool:
+def has_scans_ahead(flight: CheckedTrip) -> bool:
     return any(waypoint.searches for waypoint in flight.trip.waypoints[flight.done :])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdrp_planner.plans.rules.flight import SAME_SPOT_M, Flight
+from pdrp_planner.plans.rules.flight import SAME_SPOT_M, CheckedTrip
 from pdrp_planner.problem.network import Floats
 
 HEIGHT_SLACK_M = 0.9
@@ -13,7 +13,7 @@ MOST_STEPS = 100_000
 """On one leg."""
 
 
-def broken(flight: Flight) -> Iterator[str]:
+def broken(flight: CheckedTrip) -> Iterator[str]:
     area, safety, xyz = flight.plan.area, flight.plan.area.safety, flight.path.xyz
     lengths_m = np.hypot(*np.diff(xyz[:, :2], axis=0).T)
     steps = np.clip(np.ceil(lengths_m / GROUND_STEP_M), 1, MOST_STEPS if area.terrain else 1)

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight, has_scans_ahead
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding, has_scans_ahead
 from pdrp_planner.plans.trip import Lock
 
 
-def broken(plan: Plan, flights: Sequence[Flight], stated: Sequence[Lock] | None) -> Iterator[Finding]:
+def broken(plan: Plan, flights: Sequence[CheckedTrip], stated: Sequence[Lock] | None) -> Iterator[Finding]:
     """`stated` is a file's list. A cell is held if that says so, and also if the trips and reservations do."""
     cells = {cell for flight in flights for cell in flight.trip.locked_cells}
     by_trips = [

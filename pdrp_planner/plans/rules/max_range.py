@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdrp_planner.plans.rules.flight import SLACK, Flight, has_scans_ahead, points_from
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, has_scans_ahead, points_from
 from pdrp_planner.plans.timed_path import Cut, TimedPath
 from pdrp_planner.problem.network import Floats
 
 
-def broken(flight: Flight) -> Iterator[str]:
+def broken(flight: CheckedTrip) -> Iterator[str]:
     """A drone in the air that searches no more comes home from wherever it is, by the way that zones leave it."""
     range_m = flight.drone.max_range_m
     if range_m is None or ((flight.begun or flight.trip.starts_airborne) and not has_scans_ahead(flight)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from pdrp_planner.plans.rules.flight import SAME_SPOT_M, SLACK, Flight, flown_by, is_landing
+from pdrp_planner.plans.rules.flight import SAME_SPOT_M, SLACK, CheckedTrip, flown_by, is_landing
 from pdrp_planner.plans.timing import landing_s, motion_of, picture_legs_s, takeoff_s
 
 LEGS_SHOWN = 3
@@ -16,7 +16,7 @@ SPEED_SLACK_MPS = 0.02
 MODEL_SLACK = 0.03
 
 
-def broken(flight: Flight) -> Iterator[str]:
+def broken(flight: CheckedTrip) -> Iterator[str]:
     yield from _history(flight)
     yield from _ends(flight)
     drone, wind = flight.drone, flight.plan.area.wind
@@ -26,7 +26,7 @@ def broken(flight: Flight) -> Iterator[str]:
         yield f"cannot be flown in a wind of {wind.speed_mps:g} m/s by a drone of {drone.speed_mps:g} m/s"
 
 
-def _history(flight: Flight) -> Iterator[str]:
+def _history(flight: CheckedTrip) -> Iterator[str]:
     """These claims switch nothing off. They are refused where the plan itself shows them to be false."""
     plan, trip = flight.plan, flight.trip
     if not trip.id:
@@ -39,7 +39,7 @@ def _history(flight: Flight) -> Iterator[str]:
         yield f"claims {trip.waypoints_flown} waypoints as flown, which its times do not allow"
 
 
-def _ends(flight: Flight) -> Iterator[str]:
+def _ends(flight: CheckedTrip) -> Iterator[str]:
     """A take-off and a landing are vertical and have no hold, whatever the waypoints say."""
     trip, xyz = flight.trip, flight.path.xyz
     on_pad, over_pad = ([-1], [-2]) if trip.starts_airborne else ([0, -1], [1, -2])
@@ -51,7 +51,7 @@ def _ends(flight: Flight) -> Iterator[str]:
         yield "holds on its pad, which a mission cannot do"
 
 
-def _legs(flight: Flight) -> Iterator[str]:
+def _legs(flight: CheckedTrip) -> Iterator[str]:
     drone, path = flight.drone, flight.path
     scans, set_mps = np.array([(w.scans, w.speed_mps) for w in flight.trip.waypoints]).T
     set_mps, rest_to_rest = set_mps[1:], (scans[:-1] > 0) & (scans[1:] > 0)

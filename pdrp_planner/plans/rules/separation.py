@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding
 from pdrp_planner.plans.separation import meeting_s, track_of, until
 from pdrp_planner.plans.trip import Reservation
 from pdrp_planner.problem.network import Floats
 
 
-def between_trips(plan: Plan, flights: Sequence[Flight], judged: Collection[str]) -> Iterator[Finding]:
+def between_trips(plan: Plan, flights: Sequence[CheckedTrip], judged: Collection[str]) -> Iterator[Finding]:
     """For each pair of `flights` in which one of the drones `judged` has a part."""
     area, safety = plan.area, plan.area.safety
     flights = sorted(flights, key=lambda flight: flight.trip.start_s)
@@ -41,7 +41,9 @@ def between_trips(plan: Plan, flights: Sequence[Flight], judged: Collection[str]
                 yield Finding("separation", message, (first, second))
 
 
-def from_reservations(plan: Plan, flights: Sequence[Flight], reservations: Sequence[Reservation]) -> Iterator[Finding]:
+def from_reservations(
+    plan: Plan, flights: Sequence[CheckedTrip], reservations: Sequence[Reservation]
+) -> Iterator[Finding]:
     """A reservation has no clock. It may have come after a trip began, so it binds the others."""
     area = plan.area
     reserved = [(reservation, track_of(area, reservation.trip)) for reservation in reservations]
@@ -63,6 +65,6 @@ def timed_pairs(plan: Plan) -> Iterator[Finding]:
             yield Finding("separation", message, named)
 
 
-def _track(flight: Flight) -> Floats:
+def _track(flight: CheckedTrip) -> Floats:
     """From the start of the leg that the drone is on."""
     return flight.path.corridor_after(flight.done)

@@ -7,12 +7,12 @@ import numpy as np
 from pdrp_planner.plans.camera_limits import top_speed_mps, why_unfit
 from pdrp_planner.plans.mission_size import mission_size
 from pdrp_planner.plans.rules import battery, corners, heights, max_range, motion, zones
-from pdrp_planner.plans.rules.flight import SLACK, Finding, Flight
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding
 
 OVER_CELL_M = 0.9
 
 
-def broken(flight: Flight) -> Iterator[Finding]:
+def broken(flight: CheckedTrip) -> Iterator[Finding]:
     rules = {
         "flight": motion.broken,
         "battery": battery.broken,
@@ -30,7 +30,7 @@ def broken(flight: Flight) -> Iterator[Finding]:
         yield Finding(rule, f"{flight.trip.id}: {message}", (flight.trip,))
 
 
-def _scans(flight: Flight) -> Iterator[str]:
+def _scans(flight: CheckedTrip) -> Iterator[str]:
     area = flight.plan.area
     for waypoint, point in zip(flight.trip.waypoints, flight.path.xyz, strict=True):
         if waypoint.pictures and not (area.moving and waypoint.speed_mps):
@@ -44,7 +44,7 @@ def _scans(flight: Flight) -> Iterator[str]:
             yield f"holds too briefly over cell {waypoint.cell}"
 
 
-def _camera(flight: Flight) -> Iterator[str]:
+def _camera(flight: CheckedTrip) -> Iterator[str]:
     area, trip = flight.plan.area, flight.trip
     if not any(waypoint.searches for waypoint in trip.waypoints):
         return
@@ -56,7 +56,7 @@ def _camera(flight: Flight) -> Iterator[str]:
         yield "flies so fast that ground lies between its pictures"
 
 
-def _mission(flight: Flight) -> Iterator[str]:
+def _mission(flight: CheckedTrip) -> Iterator[str]:
     size, most = mission_size(flight.trip.waypoints, flight.trip.faces_north), flight.drone.max_mission_items
     if size > most:
         yield f"needs {size} mission items, and the drone stores {most}"

@@ -7,14 +7,14 @@ import shapely
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.plans.airspace import LEAST_CLEARANCE_M
-from pdrp_planner.plans.rules.flight import SLACK, Flight, is_landing, points_from
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, is_landing, points_from
 from pdrp_planner.problem.network import Floats
 
 DETOUR_FACTOR, DETOUR_M = 3.0, 60.0
 """A way out of a zone may be this much longer than the shortest, so that it can miss other zones."""
 
 
-def broken(flight: Flight) -> Iterator[str]:
+def broken(flight: CheckedTrip) -> Iterator[str]:
     """A new zone may lie over what a drone has flown, or over the drone itself."""
     area, xy = flight.plan.area, flight.path.xyz[:, :2]
     if is_landing(flight):
@@ -28,7 +28,7 @@ def broken(flight: Flight) -> Iterator[str]:
     yield from _breaches(area, points_from(flight.path, max(flight.from_s, out_s)) if flight.begun else xy[out:])
 
 
-def _way_out(flight: Flight, out: int) -> Iterator[str]:
+def _way_out(flight: CheckedTrip, out: int) -> Iterator[str]:
     xy = flight.path.xyz[: out + 1, :2]
     flown_m = np.hypot(*np.diff(xy, axis=0).T).sum()
     if flown_m > np.hypot(*(xy[-1] - xy[0])) + 0.1 or any(w.searches for w in flight.trip.waypoints[:out]):
@@ -37,7 +37,7 @@ def _way_out(flight: Flight, out: int) -> Iterator[str]:
         yield f"takes {flown_m:.0f} m to leave the zone that it starts in, where {shortest_m:.0f} m would do"
 
 
-def _shortest_way_out_m(flight: Flight) -> float:
+def _shortest_way_out_m(flight: CheckedTrip) -> float:
     """To open air from which the pad can be reached."""
     area, start = flight.plan.area, shapely.Point(flight.path.xyz[0, :2])
     free = start.buffer(flight.drone.speed_mps * flight.drone.endurance_s * 2)

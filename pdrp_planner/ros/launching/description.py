@@ -8,10 +8,10 @@ from launch.logging import get_logger
 
 from launch import LaunchDescription
 from pdrp_planner.console.libraries import require_libraries
+from pdrp_planner.processes.nodes import Process
 from pdrp_planner.ros.interfaces import require_interfaces
 from pdrp_planner.ros.launching.launches import Launch, OnExit
 from pdrp_planner.ros.launching.processes import Arguments
-from pdrp_planner.simulation.processes.nodes import Process
 
 RESPAWN_S = 2.0
 

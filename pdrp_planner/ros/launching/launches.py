@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.processes.isolation import isolated, own_domain
+from pdrp_planner.processes.nodes import Process, console_process
 from pdrp_planner.ros.launching.network import Network, config_file, fleet_network
 from pdrp_planner.ros.launching.processes import (
     Arguments,
@@ -12,8 +14,6 @@ from pdrp_planner.ros.launching.processes import (
     planner_processes,
     sim_processes,
 )
-from pdrp_planner.simulation.processes.isolation import isolated, own_domain
-from pdrp_planner.simulation.processes.nodes import Process, console_process
 
 MOST_LOCAL_DRONES = 100
 """A domain has ports for 120 processes on one machine. An order to a bridge needs one of them too."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.processes.isolation import OUTWARD
 from pdrp_planner.ros.interfaces import package_folder
-from pdrp_planner.simulation.processes.isolation import OUTWARD
 
 FAST_DDS = ("rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp")
 

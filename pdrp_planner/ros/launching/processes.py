@@ -10,12 +10,13 @@ from pydantic import Field
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.journal import JOURNAL_NAME
+from pdrp_planner.processes.nodes import PLANNER, Process, bridge_name, node
 from pdrp_planner.ros.descriptions import EXAMPLE
 from pdrp_planner.scenario.document import read_document
 from pdrp_planner.scenario.load import load_scenario
 from pdrp_planner.scenario.settings import Settings
 from pdrp_planner.scenario.validation import listing, validated
-from pdrp_planner.simulation.processes.nodes import PLANNER, Process, bridge_name, node, prepare, simulation_nodes
+from pdrp_planner.simulation.preparation import prepare, simulation_nodes
 from pdrp_planner.simulation.setup import Radio, Simulators
 
 Arguments = Mapping[str, str]

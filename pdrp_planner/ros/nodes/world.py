@@ -18,6 +18,7 @@ from rosgraph_msgs.msg import Clock
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.plan_folder import write_plan_folder
+from pdrp_planner.processes.nodes import PLANNER, WORLD, bridge_name
 from pdrp_planner.report import load_flown, write_report
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
@@ -27,7 +28,6 @@ from pdrp_planner.ros.running import started
 from pdrp_planner.ros.settings import WorldParameters
 from pdrp_planner.ros.simulated_clock import Pace
 from pdrp_planner.ros.status_listener import StatusListener
-from pdrp_planner.simulation.processes.nodes import PLANNER, WORLD, bridge_name
 from pdrp_planner.simulation.recording import Recording
 from pdrp_planner.simulation.setup import Setup
 from pdrp_planner.simulation.vehicles import Vehicles

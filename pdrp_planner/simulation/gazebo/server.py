@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.processes import children
 from pdrp_planner.simulation.gazebo.world import FRAMES_TOPIC, POSES_TOPIC, WORLD_NAME, World
-from pdrp_planner.simulation.processes import children
 
 LEAD_S, RENEWAL_S = 4.0, 2.0
 """It may run this far ahead of the time that is asked for. Each order takes a process, so they are spaced out."""

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.solvers.moving.arrays import END, LATER, empty_paths, world_of
-from pdrp_planner.solvers.moving.blocks import Blocks, blocks_of, sample_offsets
-from pdrp_planner.solvers.moving.canvas import recount
-from pdrp_planner.solvers.moving.discount import credit_legs, retime_all
-from pdrp_planner.solvers.moving.lawnmower import BOX_SIZE, choose_box
-from pdrp_planner.solvers.moving.layers import cheapest_layers
+from pdrp_planner.solvers.moving.looks.blocks import Blocks, blocks_of, sample_offsets
+from pdrp_planner.solvers.moving.looks.canvas import recount
+from pdrp_planner.solvers.moving.paths.arrays import END, LATER, empty_paths, world_of
+from pdrp_planner.solvers.moving.paths.discount import credit_legs, retime_all
+from pdrp_planner.solvers.moving.paths.layers import cheapest_layers
+from pdrp_planner.solvers.moving.paths.trimming import trim
+from pdrp_planner.solvers.moving.paths.whole_paths import paint_all, path_of, set_path
 from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, reversed_path
-from pdrp_planner.solvers.moving.trimming import trim
-from pdrp_planner.solvers.moving.whole_paths import paint_all, path_of, set_path
+from pdrp_planner.solvers.moving.starts.lawnmower import BOX_SIZE, choose_box
 
 STAY_HOME = np.ones((2, 4))
 NEGLIGIBLE_RATE = 1e-12

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.solvers.moving.blocks import blocks_of
+from pdrp_planner.solvers.moving.annealing.cooling import FINER_FROM, Cooling
 from pdrp_planner.solvers.moving.board import Board
-from pdrp_planner.solvers.moving.cooling import FINER_FROM, Cooling
-from pdrp_planner.solvers.moving.layers import compile_layers
+from pdrp_planner.solvers.moving.looks.blocks import blocks_of
+from pdrp_planner.solvers.moving.paths.layers import compile_layers
 from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, stages_of, strips_of
-from pdrp_planner.solvers.moving.territories import compile_territories, territory_paths
+from pdrp_planner.solvers.moving.starts.territories import compile_territories, territory_paths
 from pdrp_planner.solvers.pacing import Pace
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.solvers.worth import decay_of, is_urgent

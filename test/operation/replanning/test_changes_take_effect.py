@@ -10,7 +10,7 @@ from support.searches import area_of, fleet_of, lattice, moving_town, place, pla
 
 from pdrp_planner import Changes, Search, check_plan, load_plan, replan, save_plan
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.operation.replanning.dead_reckoning import Flight, reckoned_status
+from pdrp_planner.operation.replanning.dead_reckoning import ReportedTrip, reckoned_status
 from pdrp_planner.operation.replanning.requests import Requests
 from pdrp_planner.traffic.status import RoutePoint, State
 
@@ -89,7 +89,7 @@ def test_a_drone_in_the_air_goes_on_with_the_charge_that_it_has(plan):
 
 
 def test_a_drone_that_has_held_on_its_way_home_is_given_time_to_land_and_recharge(plan):
-    flights, pad = [Flight(trip, None, False) for trip in plan.trips if trip.start_s < 200], plan.pads["uav1"]
+    flights, pad = [ReportedTrip(trip, None, False) for trip in plan.trips if trip.start_s < 200], plan.pads["uav1"]
     coordinator, flying = Coordinator.start(plan), reckoned_status(plan, "uav1", flights, 200)
     route = (RoutePoint(100, flying.lat, flying.lon, flying.alt_m), RoutePoint(190, pad.lat, pad.lon, pad.alt_m))
     coordinator.hear(replace(flying, state=State.RETURNING, route=route))

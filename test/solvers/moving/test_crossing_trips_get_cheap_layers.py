@@ -8,7 +8,7 @@ from support.searches import area_of, fleet_of, lattice, planned
 
 from pdrp_planner import Search
 from pdrp_planner.scenario.settings import Safety
-from pdrp_planner.solvers.moving.layers import cheapest_layers
+from pdrp_planner.solvers.moving.paths.layers import cheapest_layers
 from pdrp_planner.solvers.moving.problem import own_layers
 from pdrp_planner.solvers.moving.solver import MovingSolver
 

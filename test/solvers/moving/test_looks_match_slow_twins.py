@@ -13,9 +13,9 @@ from support.searches import area_of, fleet_of, lattice
 
 from pdrp_planner import Search, Wind
 from pdrp_planner.problem.coverage import Ground, missed_after
-from pdrp_planner.solvers.moving.blocks import blocks_of
 from pdrp_planner.solvers.moving.board import Board
-from pdrp_planner.solvers.moving.canvas import keep_strips, recount, try_strips
+from pdrp_planner.solvers.moving.looks.blocks import blocks_of
+from pdrp_planner.solvers.moving.looks.canvas import keep_strips, recount, try_strips
 from pdrp_planner.solvers.moving.problem import strips_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
 

@@ -3,10 +3,10 @@ from support.moving_problems import problem_of
 from support.searches import area_of, fleet_of, lattice
 
 from pdrp_planner import Search
-from pdrp_planner.solvers.moving import cooling
-from pdrp_planner.solvers.moving.annealing import EXCHANGE, SHIFT, VISIT, anneal, kinds_of_move
+from pdrp_planner.solvers.moving.annealing import cooling
+from pdrp_planner.solvers.moving.annealing.loop import EXCHANGE, SHIFT, VISIT, anneal, kinds_of_move
 from pdrp_planner.solvers.moving.board import Board
-from pdrp_planner.solvers.moving.canvas import recount
+from pdrp_planner.solvers.moving.looks.canvas import recount
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
 

@@ -3,9 +3,9 @@ import pytest
 from support.moving_problems import problem_of
 from support.searches import area_of, fleet_of, lattice
 
-from pdrp_planner.solvers.moving.annealing import EXCHANGE, REVERSE, anneal
+from pdrp_planner.solvers.moving.annealing.loop import EXCHANGE, REVERSE, anneal
+from pdrp_planner.solvers.moving.annealing.reordering import RIGHT_ANGLE_S, switch_s
 from pdrp_planner.solvers.moving.board import Board
-from pdrp_planner.solvers.moving.reordering import RIGHT_ANGLE_S, switch_s
 
 
 def board_with(*corners):

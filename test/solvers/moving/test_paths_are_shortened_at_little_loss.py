@@ -5,8 +5,8 @@ from support.searches import area_of, fleet_of, lattice, terrain_of
 
 from pdrp_planner import Search
 from pdrp_planner.scenario.settings import Camera
-from pdrp_planner.solvers.moving.blocks import blocks_of
 from pdrp_planner.solvers.moving.board import Board
+from pdrp_planner.solvers.moving.looks.blocks import blocks_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
 

@@ -7,7 +7,7 @@ from pdrp_planner import Search, Wind
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.problem import strips_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
-from pdrp_planner.solvers.moving.territories import territory_paths
+from pdrp_planner.solvers.moving.starts.territories import territory_paths
 
 STRIP = np.array(lattice(60, 16, (-1475, -375)))
 

@@ -15,7 +15,7 @@ from pdrp_planner.operation.life_cycle import LifeCycle
 from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.operation.stages import MOVES, Stage
 from pdrp_planner.scenario.settings import Camera, Safety
-from pdrp_planner.simulation.lockstep import Lockstep
+from support.flights.lockstep import Lockstep
 from support.flights.motion_judge import MotionJudge
 from support.full_disk import full_disk
 from support.searches import HOME, START, area_of, fleet_of, lattice, zone_of

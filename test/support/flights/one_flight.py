@@ -3,8 +3,8 @@
 from contextlib import closing
 
 from pdrp_planner.bridge.settings import BridgeSettings
-from pdrp_planner.simulation.lockstep import Lockstep
 from support.drawn_plans import empty_plan, flying
+from support.flights.lockstep import Lockstep
 
 ONE_TRIP = flying(empty_plan())
 """uav1 flies from 0 to 200 s."""

@@ -8,9 +8,9 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.plans.strips import local_strips
 from pdrp_planner.scenario.settings import Wind
-from pdrp_planner.simulation.lockstep import Lockstep
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.solvers import Search
+from support.flights.lockstep import Lockstep
 from support.judge import counts_of, judged, unseen_credit
 from support.searches import town
 

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, whole
-from pdrp_planner.solvers.moving.arrays import Paths, World
-from pdrp_planner.solvers.moving.canvas import Canvas, keep_strips, try_strips
-from pdrp_planner.solvers.moving.costs import room_at, shortest_leg
-from pdrp_planner.solvers.moving.discount import keep_tried, try_edits
-from pdrp_planner.solvers.moving.edits import add, begin, end, measure
+from pdrp_planner.solvers.moving.looks.canvas import Canvas, keep_strips, try_strips
+from pdrp_planner.solvers.moving.paths.arrays import Paths, World
+from pdrp_planner.solvers.moving.paths.costs import room_at, shortest_leg
+from pdrp_planner.solvers.moving.paths.discount import keep_tried, try_edits
+from pdrp_planner.solvers.moving.paths.edits import add, begin, end, measure
+from pdrp_planner.solvers.moving.paths.ways import add_way_to
 from pdrp_planner.solvers.moving.problem import Path
-from pdrp_planner.solvers.moving.ways import add_way_to
 
 
 def path_of(paths: Paths, slot: int) -> Path:

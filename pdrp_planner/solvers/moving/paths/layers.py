@@ -10,7 +10,7 @@ import numpy as np
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import outer_kernel, small_kernel
-from pdrp_planner.solvers.moving.costs import squared_distance
+from pdrp_planner.solvers.moving.paths.costs import squared_distance
 from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers
 
 MEETING, SAME_BASE = 1e5, 1e3

@@ -5,8 +5,8 @@ from typing import Any
 
 from pdrp_planner.problem.detours import crosses_wall
 from pdrp_planner.solvers.kernels import inner_kernel, small_kernel, unsigned
-from pdrp_planner.solvers.moving.arrays import DETOUR, NEW, PLACES, Paths, World
-from pdrp_planner.solvers.moving.costs import corner_items, measure_leg, room_at, shortest_leg, turn_cost
+from pdrp_planner.solvers.moving.paths.arrays import DETOUR, NEW, PLACES, Paths, World
+from pdrp_planner.solvers.moving.paths.costs import corner_items, measure_leg, room_at, shortest_leg, turn_cost
 
 
 @small_kernel

@@ -1,61 +1,27 @@
-"""The processes of a simulation and of a real fleet. `pdrp sim` and the launch files both take them from here."""
+"""A simulation's folder, ports and nodes. `pdrp sim` and the launch files both take them from here."""
 
-import json
 import shutil
-import sys
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.journal import JOURNAL_NAME
+from pdrp_planner.processes.nodes import PLANNER, WORLD, Process, bridge_name, node
 from pdrp_planner.report.flown_files import SCANS, STRIPS, TRACKS
 from pdrp_planner.scenario.model import Scenario
+from pdrp_planner.simulation.choice import checked, simulators_of
 from pdrp_planner.simulation.gazebo.records import clear_records
-from pdrp_planner.simulation.processes.choice import checked, simulators_of
 from pdrp_planner.simulation.px4 import first_free_instance
 from pdrp_planner.simulation.setup import LEAD_S, SETUP_NAME, Setup, Simulator, Simulators, Wiring
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.simulation.vehicle.fleet import LOOPBACK, free_ports
 from pdrp_planner.storage import write_whole
 
-WORLD = "pdrp_world"
-PLANNER = "pdrp_planner"
 WORK_NAME = "simulation"
 MOST_DRONES = 28
 """On loopback, Fast DDS finds up to 32 processes."""
-
-
-@dataclass(frozen=True)
-class Process:
-    name: str
-    command: list[str]
-    environment: Mapping[str, str] = field(default_factory=dict)
-    """On top of the parent's."""
-
-
-def node(command: str, name: str, parameters: Mapping[str, Any], namespace: str = "") -> Process:
-    arguments = [
-        "--ros-args",
-        "-r",
-        f"__node:={name}",
-        *(["-r", f"__ns:=/{namespace.strip('/')}"] if namespace else []),
-    ]
-    for key, value in parameters.items():
-        arguments += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
-    return Process(name, [sys.executable, "-m", "pdrp_planner", command, *arguments])
-
-
-def console_process(namespace: str = "", open_page: bool = False) -> Process:
-    """It prints its address. Nothing else depends on it, so its end ends nothing."""
-    options = ["--namespace", f"/{namespace.strip('/')}", *["--open"] * open_page, "--ros-args", "--log-level", "warn"]
-    return Process("pdrp_console", [sys.executable, "-m", "pdrp_planner", "console", *options])
-
-
-def bridge_name(drone: str) -> str:
-    return f"pdrp_bridge_{drone}"
 
 
 def prepare(

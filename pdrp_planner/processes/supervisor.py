@@ -7,8 +7,8 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pdrp_planner.simulation.processes import children
-from pdrp_planner.simulation.processes.nodes import Process
+from pdrp_planner.processes import children
+from pdrp_planner.processes.nodes import Process
 
 MOST_RESTARTS = 3
 LINES_SHOWN = 12

@@ -1,7 +1,7 @@
 """Bridges and simulated vehicles in one process, a second at a time. For rehearsals and fault campaigns without ROS."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.mavlink.link import AUTOPILOT, GROUND_STATION, DirectLink, Link, WireLink, open_link
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Strip, TimedStrip
-from pdrp_planner.simulation.radio import Air, Modem
+from pdrp_planner.simulation.radio import Air, Packet
 from pdrp_planner.simulation.setup import Radio
 from pdrp_planner.simulation.vehicle.autopilot import NO_FAULTS, Vehicle
 from pdrp_planner.simulation.vehicle.faults import Faults
@@ -24,6 +24,32 @@ AUTO_START = BridgeSettings(auto_start=True)
 LEAD_S = 10.0
 """The clock starts this long before the plan, for the first uploads."""
 OVER_CELL_M = 3.0
+
+
+class Modem:
+    """One end of a vehicle's talk over the air, as a channel within this process."""
+
+    sender = None
+
+    def __init__(self, air: Air, vehicle: int, on_ground: bool) -> None:
+        self._air, self._vehicle, self._on_ground = air, vehicle, on_ground
+        self.arrived = b""
+
+    def read(self) -> bytes:
+        data, self.arrived = self.arrived, b""
+        return data
+
+    def write(self, data: bytes, to: Hashable = None) -> None:
+        self._air.send(Packet(self._vehicle, self._on_ground, bytes(data)))
+
+    def answer_last_sender(self) -> None:
+        """There is only one."""
+
+    def fileno(self) -> int:
+        return -1
+
+    def close(self) -> None:
+        self.arrived = b""
 
 
 class TrackPoint(NamedTuple):

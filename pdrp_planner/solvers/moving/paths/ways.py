@@ -8,8 +8,8 @@ from pdrp_planner.problem.detours import crosses_wall, turns_in_range
 from pdrp_planner.problem.legs import motion_in
 from pdrp_planner.problem.network import Obstacles
 from pdrp_planner.solvers.kernels import inner_kernel, small_kernel, whole
-from pdrp_planner.solvers.moving.arrays import DETOUR, Paths, World
-from pdrp_planner.solvers.moving.edits import add
+from pdrp_planner.solvers.moving.paths.arrays import DETOUR, Paths, World
+from pdrp_planner.solvers.moving.paths.edits import add
 
 MOST_SEEN = 64
 """Corners at which a way may first turn."""

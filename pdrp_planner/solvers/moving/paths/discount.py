@@ -8,9 +8,9 @@ import math
 
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel
-from pdrp_planner.solvers.moving.arrays import END, LATER, PLACES, Paths
-from pdrp_planner.solvers.moving.canvas import Canvas, clear_trial, keep_strips, try_one_more, try_strips
-from pdrp_planner.solvers.moving.edits import keep_edits, list_strips
+from pdrp_planner.solvers.moving.looks.canvas import Canvas, clear_trial, keep_strips, try_one_more, try_strips
+from pdrp_planner.solvers.moving.paths.arrays import END, LATER, PLACES, Paths
+from pdrp_planner.solvers.moving.paths.edits import keep_edits, list_strips
 
 
 @inner_kernel

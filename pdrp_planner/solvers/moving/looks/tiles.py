@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from pdrp_planner.solvers.llvm_vectors import F32, I32, address, call, joined, load, spread
-from pdrp_planner.solvers.moving.lines import along_and_across, fields_of
+from pdrp_planner.solvers.moving.looks.lines import along_and_across, fields_of
 
 TILE = 8
 """The blocks along a tile's side. A 64-bit mask has a bit for each block, row by row."""

@@ -7,10 +7,10 @@ import math
 
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.kernels import outer_kernel, small_kernel, whole
-from pdrp_planner.solvers.moving.arrays import LATER, NEW, Paths, below, scatter, uniform
-from pdrp_planner.solvers.moving.canvas import Canvas, block_at
-from pdrp_planner.solvers.moving.edits import begin, copy, end
-from pdrp_planner.solvers.moving.moves import cheapest_leg
+from pdrp_planner.solvers.moving.annealing.moves import cheapest_leg
+from pdrp_planner.solvers.moving.looks.canvas import Canvas, block_at
+from pdrp_planner.solvers.moving.paths.arrays import LATER, NEW, Paths, below, scatter, uniform
+from pdrp_planner.solvers.moving.paths.edits import begin, copy, end
 
 RIGHT_ANGLE_S = 3.5
 """Roughly what such a corner costs. Others count with 1 − cos of their turn."""

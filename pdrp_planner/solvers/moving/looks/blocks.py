@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
 from pdrp_planner.problem.network import Floats, Ints
-from pdrp_planner.solvers.moving.canvas import BLOCK, TABLE, TOGETHER, Canvas, Singles, recount
-from pdrp_planner.solvers.moving.lines import LINE
+from pdrp_planner.solvers.moving.looks.canvas import BLOCK, TABLE, TOGETHER, Canvas, Singles, recount
+from pdrp_planner.solvers.moving.looks.lines import LINE
+from pdrp_planner.solvers.moving.looks.tiles import TILE
+from pdrp_planner.solvers.moving.looks.vectors import FINE_BITS, SAMPLES
 from pdrp_planner.solvers.moving.problem import MovingProblem
-from pdrp_planner.solvers.moving.tiles import TILE
-from pdrp_planner.solvers.moving.vectors import FINE_BITS, SAMPLES
 
 CACHE_LINE = 64
 PATTERNS = 32

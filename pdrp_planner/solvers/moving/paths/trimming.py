@@ -3,11 +3,11 @@
 import math
 
 from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, whole
-from pdrp_planner.solvers.moving.arrays import Paths, World
-from pdrp_planner.solvers.moving.canvas import Canvas
-from pdrp_planner.solvers.moving.discount import try_edits
-from pdrp_planner.solvers.moving.edits import add, begin, copy, end, is_walled, measure
-from pdrp_planner.solvers.moving.whole_paths import finish, keep_draft
+from pdrp_planner.solvers.moving.looks.canvas import Canvas
+from pdrp_planner.solvers.moving.paths.arrays import Paths, World
+from pdrp_planner.solvers.moving.paths.discount import try_edits
+from pdrp_planner.solvers.moving.paths.edits import add, begin, copy, end, is_walled, measure
+from pdrp_planner.solvers.moving.paths.whole_paths import finish, keep_draft
 
 DROP, SPEED_UP, HOVER_LESS, PULL = range(4)
 LONGEST_PULL_S = 4.0

@@ -14,7 +14,7 @@ from pdrp_planner.problem.corners import (
 )
 from pdrp_planner.problem.legs import ground_height, ground_speed, motion_in, stretch
 from pdrp_planner.solvers.kernels import small_kernel
-from pdrp_planner.solvers.moving.arrays import PADS_A_GROUP, World
+from pdrp_planner.solvers.moving.paths.arrays import PADS_A_GROUP, World
 
 DODGE_S = 8.0
 """Reckoned for going round another drone's pad."""

@@ -4,11 +4,11 @@ import math
 
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel
-from pdrp_planner.solvers.moving.arrays import Paths, World, below, scatter, uniform
-from pdrp_planner.solvers.moving.canvas import Canvas
-from pdrp_planner.solvers.moving.discount import try_edits
-from pdrp_planner.solvers.moving.edits import begin
-from pdrp_planner.solvers.moving.whole_paths import add_point, finish, keep_draft
+from pdrp_planner.solvers.moving.looks.canvas import Canvas
+from pdrp_planner.solvers.moving.paths.arrays import Paths, World, below, scatter, uniform
+from pdrp_planner.solvers.moving.paths.discount import try_edits
+from pdrp_planner.solvers.moving.paths.edits import begin
+from pdrp_planner.solvers.moving.paths.whole_paths import add_point, finish, keep_draft
 
 Box = tuple[float, float, float, float, float, float]
 """x and y of the middle of its first lane, the direction of that lane, the length of lanes, their spacing (negative

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import Records, inner_kernel, outer_kernel, small_kernel, unsigned, whole
-from pdrp_planner.solvers.moving.tiles import TILE, blocks_in, blocks_near, take_lowest
-from pdrp_planner.solvers.moving.vectors import add_looks, copy_looks, left_in
+from pdrp_planner.solvers.moving.looks.tiles import TILE, blocks_in, blocks_near, take_lowest
+from pdrp_planner.solvers.moving.looks.vectors import add_looks, copy_looks, left_in
 
 TABLE = 1024
 HOVER_LENGTH = 0.25

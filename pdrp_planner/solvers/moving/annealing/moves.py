@@ -4,10 +4,10 @@ import math
 
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.kernels import small_kernel
-from pdrp_planner.solvers.moving.arrays import Paths, World, below, scatter, uniform
-from pdrp_planner.solvers.moving.canvas import Canvas, block_at
-from pdrp_planner.solvers.moving.edits import add, begin, end
-from pdrp_planner.solvers.moving.ways import add_way_to
+from pdrp_planner.solvers.moving.looks.canvas import Canvas, block_at
+from pdrp_planner.solvers.moving.paths.arrays import Paths, World, below, scatter, uniform
+from pdrp_planner.solvers.moving.paths.edits import add, begin, end
+from pdrp_planner.solvers.moving.paths.ways import add_way_to
 
 PACES = (1.0, 0.7, 0.5)
 """The shares of full speed at which a leg may be flown. For more looks than the last gives, a drone hovers."""

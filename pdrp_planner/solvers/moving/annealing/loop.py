@@ -6,11 +6,11 @@ import numpy as np
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import outer_kernel, small_kernel
-from pdrp_planner.solvers.moving import moves, reordering
-from pdrp_planner.solvers.moving.arrays import Paths, World, below, uniform
-from pdrp_planner.solvers.moving.canvas import Canvas
-from pdrp_planner.solvers.moving.discount import keep_tried, try_edits
-from pdrp_planner.solvers.moving.edits import estimate, is_walled, measure
+from pdrp_planner.solvers.moving.annealing import moves, reordering
+from pdrp_planner.solvers.moving.looks.canvas import Canvas
+from pdrp_planner.solvers.moving.paths.arrays import Paths, World, below, uniform
+from pdrp_planner.solvers.moving.paths.discount import keep_tried, try_edits
+from pdrp_planner.solvers.moving.paths.edits import estimate, is_walled, measure
 
 MOVES_A_VISIT = 64
 """To one path. They work their way along it, so that the ground of each is still in the cache from the last."""

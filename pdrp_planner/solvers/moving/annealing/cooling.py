@@ -7,11 +7,11 @@ from concurrent.futures import Executor, Future
 import numpy as np
 
 from pdrp_planner.problem.network import Ints
-from pdrp_planner.solvers.moving.annealing import anneal, kinds_of_move
-from pdrp_planner.solvers.moving.arrays import LATER, for_worker
-from pdrp_planner.solvers.moving.blocks import Blocks, blocks_of, copy_of
+from pdrp_planner.solvers.moving.annealing.loop import anneal, kinds_of_move
 from pdrp_planner.solvers.moving.board import Board
-from pdrp_planner.solvers.moving.canvas import recount
+from pdrp_planner.solvers.moving.looks.blocks import Blocks, blocks_of, copy_of
+from pdrp_planner.solvers.moving.looks.canvas import recount
+from pdrp_planner.solvers.moving.paths.arrays import LATER, for_worker
 from pdrp_planner.solvers.moving.problem import stages_of
 from pdrp_planner.solvers.pacing import ROUNDS, Pace
 

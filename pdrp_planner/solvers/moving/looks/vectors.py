@@ -8,7 +8,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from pdrp_planner.solvers.llvm_vectors import F32, I32, address, call, each_bit, load, multiply_add, spread, store
-from pdrp_planner.solvers.moving.lines import along_and_across, fields_of
+from pdrp_planner.solvers.moving.looks.lines import along_and_across, fields_of
 
 SAMPLES = 16
 _FLOATS, _INTEGERS = ir.VectorType(F32, SAMPLES), ir.VectorType(I32, SAMPLES)

@@ -1,0 +1,1 @@
+"""Paths as the kernels hold them: what they cost, and how one is changed."""

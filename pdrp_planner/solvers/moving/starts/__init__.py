@@ -1,0 +1,1 @@
+"""The first paths, from which annealing starts."""
