@@ -2,21 +2,25 @@
 
 import json
 import shutil
+import sqlite3
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from pydantic_core import to_json
 from support.flights.lockstep import Lockstep
 
 import pdrp_planner as pdrp
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.bridge.journal import BridgeJournal
+from pdrp_planner.bridge.journal_entry import entry_record, read_entry
 from pdrp_planner.mavlink.ground_station import GroundStation
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.mission_protocol import MISSION, upload
 from pdrp_planner.mavlink.settings import LinkTimeouts
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.status_record import read_status, status_record
 from pdrp_planner.plans.plan_file import plan_to_dict
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution
@@ -114,3 +118,18 @@ def test_a_version_1_instance_and_solution_agree(stored):
     instance = pdrp.load_instance(stored / "instance.json")
     solution = load_solution(stored / "solution.json", instance)
     assert (broken_rules(instance, solution), solution.expected_found) == ([], pytest.approx(59))
+
+
+@pytest.mark.parametrize(
+    ("journal", "query", "read", "write"),
+    [
+        ("journal.sqlite", "SELECT status_json FROM statuses", read_status, status_record),
+        ("uav1.sqlite", "SELECT entry FROM entries", read_entry, entry_record),
+    ],
+)
+def test_what_a_version_2_journal_holds_is_stored_again_under_the_same_keys(journal, query, read, write, tmp_path):
+    """The keys are the names of fields, so a field that is renamed would silently get its default."""
+    with closing(sqlite3.connect(shutil.copy(Path(__file__).parent / "stored/2" / journal, tmp_path))) as database:
+        written = json.loads(database.execute(query).fetchone()[0])
+    again = json.loads(to_json(write(read(written))))
+    assert {key: again[key] for key in written} == written

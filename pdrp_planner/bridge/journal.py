@@ -4,18 +4,13 @@ import json
 import sqlite3
 import zlib
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from pdrp_planner.bridge.journal_entry import (
-    Entry,
-    entry_record,
-    from_version_1,
-    orders_record,
-    read_entry,
-    read_orders,
-)
+from pydantic import TypeAdapter
+
+from pdrp_planner.bridge.journal_entry import Entry, entry_record, from_version_1, read_entry
 from pdrp_planner.bridge.orders import StandingOrders
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
@@ -100,7 +95,7 @@ class BridgeJournal:
 
     def keep_orders(self, orders: StandingOrders) -> None:
         self.orders = orders
-        self._put("facts", (self._drone, "orders"), json.dumps(orders_record(orders)))
+        self._put("facts", (self._drone, "orders"), json.dumps(asdict(orders)))
 
     def keep_own_fence(self, outlines: tuple[FenceOutline, ...]) -> None:
         if outlines != self.own_fence:
@@ -158,7 +153,7 @@ class BridgeJournal:
             if version < VERSION:
                 self._upgrade()
             if orders := self._fact("orders"):
-                self.orders = read_orders(json.loads(orders))
+                self.orders = TypeAdapter(StandingOrders).validate_json(orders)
             self.own_fence = tuple(map(tuple, json.loads(self._fact("fence") or "[]")))
         except InputError:
             raise
@@ -176,7 +171,7 @@ class BridgeJournal:
             for operation, text in db.execute("SELECT operation, entry FROM entries ORDER BY rowid").fetchall():
                 entry, orders = from_version_1(json.loads(text))
                 db.execute("REPLACE INTO entries VALUES (?, ?)", (operation, json.dumps(entry_record(entry))))
-                fact = (operation.split()[0], "orders", json.dumps(orders_record(orders)))
+                fact = (operation.split()[0], "orders", json.dumps(asdict(orders)))
                 db.execute("REPLACE INTO facts VALUES (?, ?, ?)", fact)
             db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             db.execute(f"PRAGMA user_version = {VERSION}")

@@ -9,6 +9,7 @@ from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.items import Item, mission_items
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
+from pdrp_planner.plans.trip_record import StoredTrip, StoredWaypoint
 from pdrp_planner.traffic.status import RoutePoint
 
 
@@ -21,9 +22,9 @@ class Landing(str, Enum):
 
 @dataclass(frozen=True)
 class LoadedMission:
-    trip: Trip
+    trip: StoredTrip
     """The trip whose cells it holds."""
-    lead_in: tuple[Waypoint, ...] = ()
+    lead_in: tuple[StoredWaypoint, ...] = ()
     """Flown first, without scans. It begins where the drone hovers, and is empty for a take-off."""
     joins_at: int | None = 0
     """The waypoint of the trip that follows the lead-in. None if the lead-in goes all the way to the ground."""
