@@ -1,1 +1,1 @@
-"""Paths along which the camera fires all the way. docs/moving.md describes the method."""
+"""Paths along which the camera fires all the way. docs/moving.md has the method, and the glossary its words."""

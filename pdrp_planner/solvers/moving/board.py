@@ -22,7 +22,7 @@ NEGLIGIBLE_RATE = 1e-12
 
 
 class Board:
-    """Gains and prices in its arrays are shares of all targets."""
+    """One path for each slot, painted on a canvas. Gains and prices in the arrays are shares of all targets."""
 
     def __init__(self, problem: MovingProblem, seed: np.random.SeedSequence) -> None:
         self.problem, self.slots, self.random = problem, range(len(problem.slots)), np.random.default_rng(seed)
@@ -45,12 +45,12 @@ class Board:
 
     @property
     def found(self) -> float:
-        """What the paths add to the strips done, by the canvas."""
+        """The targets that the paths find beyond the strips done, as the canvas reckons it."""
         return (self.findable - recount(self.canvas)) * self.scale
 
     @property
     def worth(self) -> float:
-        """What they find, and with a discount, that less the least price of their energy."""
+        """`found`. With a discount: the discounted finds, less the energy used at its least price."""
         if not self.decay:
             return self.found
         self.credit_legs()
@@ -63,13 +63,13 @@ class Board:
 
     @property
     def empty_share(self) -> float:
-        """Of the block round a target, in the mean, the share that has no targets."""
+        """How scattered the targets are: the share of a block's samples that are empty, averaged over targets."""
         targets = self.canvas.targets
         return float(((targets < 1e-25).mean(axis=1) * targets.sum(axis=1)).sum() / max(targets.sum(), 1e-30))
 
     @property
     def unused_share(self) -> float:
-        """Of all energy. A trip whose mission is nearly full counts as having none left."""
+        """The share of the fleet's energy that is not used. A trip whose mission is nearly full has none to spare."""
         trips = self.trips
         is_open = (trips["items"] < 0.9 * trips["most_items"]) & (trips["count"] < 0.9 * trips["most_points"])
         return float(
@@ -77,7 +77,7 @@ class Board:
         )
 
     def discount(self, decay: float) -> None:
-        """From now on, a find at time t counts exp(−decay · t). The least price is that of the last moment."""
+        """From now on, a find at time t counts exp(−decay · t). Energy costs at least `least_rate` at the end."""
         last_s = (self.trips["start"] + self.trips["budget"] / self.trips["cruise_power"]).max(initial=0.0)
         rate = max(self.problem.least_rate / self.scale * math.exp(-decay * last_s), NEGLIGIBLE_RATE)
         self.arrays.run["decay"], self.arrays.run["least_price"] = decay, rate
@@ -90,13 +90,13 @@ class Board:
         paint_all(self.arrays, self.canvas)
 
     def move_samples(self) -> None:
-        """Otherwise paths come to fit the places of the samples, and not the ground that those stand for."""
+        """Give the samples new places in their blocks, so that paths come to fit the ground and not the samples."""
         self.canvas.offsets[:], self.canvas.looks[:] = sample_offsets(self.random), self._looks_done
         recount(self.canvas)
         paint_all(self.arrays, self.canvas)
 
     def count_looks(self, factor: float) -> None:
-        """Each look of a path counts as this many, until another canvas is laid."""
+        """Count each look of a path as `factor` looks, until another canvas is laid."""
         self.canvas = self.canvas._replace(unit=factor * self._unit)
         self.move_samples()
 
@@ -120,12 +120,12 @@ class Board:
         choose_box(self.world, self.arrays, self.canvas, self.centres, self._boxes, slot, tries, tries)
 
     def put_on(self, layers: list[int]) -> None:
-        """Give each trip the budget that its layer leaves."""
+        """Put each trip on its layer, with the budget that the layer leaves."""
         slots, self.layers = zip(self.problem.slots, layers, strict=True), layers
         self.trips["budget"] = [slot.budget - slot.layers.more[layer] for slot, layer in slots]
 
     def choose_layers(self) -> None:
-        """As if all trips flew at once, and each could use all that a lower layer saves."""
+        """Put the trips on the cheapest layers, as if all flew at once and could use what a lower layer saves."""
         self.put_on(cheapest_layers(self.problem, self.paths(), self.random))
 
     def trim(self, slots: Iterable[int]) -> None:
@@ -136,7 +136,7 @@ class Board:
         trim(self.world, self.arrays, self.canvas, slot, float(budget), int(most_points))
 
     def credit_legs(self) -> None:
-        """Work out again what each leg adds to those before it, and when."""
+        """Work out again when each leg is flown, and what it finds that earlier legs have missed."""
         recount(self.canvas)
         retime_all(self.arrays)
         slots, indices = np.nonzero(self._legs())
@@ -145,7 +145,7 @@ class Board:
         retime_all(self.arrays)
 
     def fly_rich_ends_first(self, most_overrun: float) -> None:
-        """Reverse each trip from a pad that finds more late than early, unless it overruns by this share more."""
+        """Reverse each round trip that finds more late than early, unless that overruns by over `most_overrun`."""
         self.credit_legs()
         ends = self.arrays.times[:, :, END]
         middles = self.trips["start"] + self.trips["used"] / self.trips["cruise_power"] / 2
@@ -159,7 +159,7 @@ class Board:
                     self.put(slot, path)
 
     def drop_poor_trips(self) -> None:
-        """Those that find too little for their time in the air, with take-off and landing."""
+        """Cancel the trips that find too little for their time in the air, take-off and landing included."""
         self.credit_legs()
         seconds = self.trips["used"] / self.trips["cruise_power"] + [slot.fixed_s for slot in self.problem.slots]
         is_poor = self._worths().sum(axis=1) * self.scale < self.problem.least_rate * seconds

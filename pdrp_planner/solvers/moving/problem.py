@@ -23,10 +23,10 @@ class LayerCosts(NamedTuple):
     own: int
     """The height layer that a slot's budget is reckoned for."""
     more: tuple[float, ...]
-    """How much more of the budget take-off and landing take on each layer. Infinite for one that it cannot have."""
+    """For each layer, the further energy that take-off and landing take. Infinite if the slot cannot fly there."""
     base: int
     weight: float
-    """What a unit of its energy finds, where that of the best drone finds 1."""
+    """What the drone finds with a unit of energy, as a share of what the best drone finds."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,12 @@ class Slot:
     start_s: float = field(compare=False)
     """When its path begins. Slots that differ only in their times can take each other's place."""
     fixed_s: float = field(compare=False)
-    """For take-off and landing."""
+    """The time for take-off and landing."""
     footprint: tuple[float, float] = (0.0, 0.0)
     """The width and the length of a picture's rectangle. Zero for the ground's disc."""
 
     def held_to(self, layer: int) -> "Slot":
-        """With the budget that this layer leaves, and no choice of another."""
+        """The same slot, fixed to this layer and with the budget that the layer leaves."""
         more = tuple(0.0 if other == layer else math.inf for other in range(len(self.layers.more)))
         layers = self.layers._replace(own=layer, more=more)
         return replace(self, budget=self.budget - self.layers.more[layer], layers=layers)
@@ -77,7 +77,7 @@ class MovingProblem:
     relief: Relief
     half_life: float = math.inf
     least_rate: float = 0.0
-    """As in `Instance`."""
+    """The fewest finds a second for which flying is worth while, as in `Instance`."""
 
     @property
     def duration(self) -> float:
@@ -96,7 +96,7 @@ def own_layers(problem: MovingProblem) -> list[int]:
 
 
 def stages_of(problem: MovingProblem) -> list[range]:
-    """Runs of slots in which no drone flies twice. The last of `MOST_STAGES` has all that are left."""
+    """Cut the slots into runs in which no drone flies twice. Stage number `MOST_STAGES` takes all remaining slots."""
     firsts, pads = [0], set[int]()
     for number, slot in enumerate(problem.slots):
         if slot.pad in pads and len(firsts) < MOST_STAGES:
@@ -106,7 +106,7 @@ def stages_of(problem: MovingProblem) -> list[range]:
 
 
 def strips_of(problem: MovingProblem, slot: int, path: Path) -> Floats:
-    """As flown over level ground."""
+    """The strips of a path's legs and hovers, as if it were flown over level ground."""
     motion, legs = problem.slots[slot].motion, np.column_stack([path[:-1, :2], path[1:, :2]])
     moves = legs[:, 2:] - legs[:, :2]
     seconds = [math.hypot(dx, dy) / ground_speed(motion, dx, dy) if dx or dy else 0.0 for dx, dy in moves.tolist()]

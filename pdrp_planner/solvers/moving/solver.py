@@ -20,25 +20,25 @@ from pdrp_planner.solvers.worth import decay_of, is_urgent
 BOX_STEPS = 30
 """Trying a box counts as this many iterations."""
 BOXES_UNTIL = 0.06
-"""A share of the search."""
+"""The share of the search that goes into laying boxes."""
 ROUND_S_A_TRIP, SHORTEST_ROUND_S = 0.0015, (0.008, 0.025)
-"""Between rounds only one thread works. But within one, workers do not see each other's changes, and the fewer the
-trips, the more each is changed."""
+"""A round lasts at least this long for each trip, within these limits. Short rounds leave workers idle, since one
+thread works between rounds. In long rounds a path changes much before the other workers see it."""
 SPARE_SHARE, NEARLY_ALL = 0.3, 0.98
 """The fleet has time to spare if it leaves this share of its energy unused, and finds this share of what it can."""
 SHORTER, ENOUGH, SHARING_TRIES = 0.7, 0.9, 60
-"""Boxes are then shortened by the first factor, again and again, while they find the second share of what they did."""
+"""With time to spare, boxes are shortened by `SHORTER` again and again while they find `ENOUGH` of what they did."""
 MOST_OVERRUN = 0.001
 """A finished trip is reversed even if it must then be shortened by this share."""
 STAGE_FACTOR = 0.6
-"""Apart from its discount, a stage gets this much of the search time of the one before."""
+"""Each stage gets this share of the search time of the stage before, and less again for its discount."""
 
 
 class MovingSolver:
     """Holds the paths after `run`, so that each can still be shortened."""
 
     def __init__(self, problem: MovingProblem, search: Search, is_stage: bool = False) -> None:
-        """A stage always counts with its half-life. Any other solver finds out whether that matters."""
+        """The solver of a stage always discounts later finds. Any other does so only where that changes the plan."""
         self.problem, self.search, self._is_stage = problem, search, is_stage
         seed, *seeds = np.random.SeedSequence(search.seed).spawn(search.workers + 1)
         self._board = Board(problem, seed)
@@ -52,12 +52,12 @@ class MovingSolver:
 
     @property
     def found(self) -> float:
-        """What the paths add to the strips done, by the canvas."""
+        """The targets that the paths find beyond the strips done, as the canvas reckons it."""
         return self._board.found
 
     @property
     def worth(self) -> float:
-        """The same with the discount, if the search `is_timed`."""
+        """Like `found`, but with later finds discounted if the search `is_timed`."""
         return self._board.worth
 
     @property
@@ -131,7 +131,7 @@ class MovingSolver:
         board.put_all([new.get(slot, path) for slot, path in enumerate(paths)])
 
     def _compile(self) -> None:
-        """Before the clock starts."""
+        """Call each kernel once, so that compiling is over before the search's clock starts."""
         self._board.choose_box(0, 0)
         self._board.trim(self._board.slots)
         self._board.credit_legs()
@@ -169,7 +169,7 @@ class MovingSolver:
         self._adopt_if_better(start)
 
     def _in_stages(self, stages: list[range], pace: Pace, earlier: Sequence[Path | None]) -> list[Path]:
-        """Each stage is planned over what those before it leave, and as if none came after."""
+        """Plan each stage on the targets that earlier stages leave, as if it were the last."""
         problem, decay, paths, found = self.problem, self._board.decay, list[Path](), 0.0
         starts_s = np.array([problem.slots[stage.start].start_s - problem.slots[0].start_s for stage in stages])
         shares = np.maximum(np.exp(-decay * starts_s / 2), 0.1) * STAGE_FACTOR ** np.arange(len(stages))
@@ -230,7 +230,7 @@ class MovingSolver:
                 tries = max(tries // 2, min(tries, 100))
 
     def _adopt_if_better(self, paths: Sequence[Path | None]) -> list[Path]:
-        """Returns them as they can be flown, whatever the budgets."""
+        """Keep these paths if they beat the board's own. Returns them led round the zones, but not shortened."""
         if all(path is None for path in paths):
             return []
         board = self._board

@@ -18,18 +18,18 @@ from pdrp_planner.solvers.pacing import ROUNDS, Pace
 FINER_FROM = (0.35, 0.8)
 """The shares of the annealing from which the canvas has blocks of half the size. Before, they are as large as 3 r."""
 FIRST_LOOKS = 3.0
-"""Until then each look counts as this many. A second pass then gains little, so paths spread to outlying ground and
-settle side by side. Cooler paths could no longer do either."""
+"""On the first canvas each look counts as this many. A second pass then gains little, so paths spread to outlying
+ground and settle side by side. Cooler paths could no longer do either."""
 LAYERS_AT = 0.85
 """When height layers are chosen: late, for paths cross less as they cool, but in time to fit the budgets."""
 UNUSED_FOR_FINEST, MOST_FOR_FINEST = 0.1, 20_000
 """With this share of the energy unused, and fewer blocks than this, the last canvas is halved once more."""
 HOTTEST, COLDEST = 10.0, 0.02
-"""In the price of the time that it takes to fly the camera's radius, over four."""
+"""The first and last temperature. The unit is the price of flying a quarter of the camera's radius."""
 COOLING_POWER = 1.3
 """Above 1, more of the time is spent hot."""
 SOFTEST, STIFFEST = 0.18, 0.022
-"""The share of its budget by which a path must overrun it to face e times the price."""
+"""At first and at last: the share of its budget that a path must overrun for energy to cost e times as much."""
 PRICE_STEP, PRICE_SPREAD = 0.1, 4.0
 """The most by which a round changes the logarithm of a price, and the factor within which all keep to their mean."""
 MOST_PRICE_STEPS = 6
@@ -59,9 +59,9 @@ class Cooling:
     def run(
         self, pace: Pace, finer: Sequence[Future[Blocks]], threads: Executor, has_spare_time: bool
     ) -> Iterator[None]:
-        """Yields before the first finer canvas is laid. Paths may end a little over their budgets.
+        """Anneal until `pace` ends, and yield once, before the first finer canvas. Paths may end a little over budget.
 
-        Moves with a discount are slower. Unless there is time to spare, it waits for that canvas.
+        Moves are slower with a discount, so it applies only from that canvas on, unless the fleet has time to spare.
         """
         if not pace.goes_on():
             return
@@ -112,7 +112,7 @@ class Cooling:
         return stiffness
 
     def _finer(self, finer: Sequence[Future[Blocks]], number: int) -> Blocks:
-        """Where energy is nearly free, paths shrink until they leave slivers between samples. Closer ones see those."""
+        """Where energy is nearly free, paths shrink until they leave slivers between samples. A finer canvas helps."""
         board, blocks = self._board, finer[number - 1].result()
         if number == len(finer) and board.unused_share > UNUSED_FOR_FINEST and len(blocks.centres) < MOST_FOR_FINEST:
             return blocks_of(board.problem, number, board.random)
@@ -123,7 +123,7 @@ class Cooling:
         self._looks_before = np.empty_like(self._board.canvas.looks)
 
     def _round(self, steps: int, against_the_clock: bool, threads: Executor) -> float:
-        """Returns all that can still be found."""
+        """Let each worker anneal its own paths, then merge their canvases. Returns all that can still be found."""
         own, owners = self._board.canvas, self._owners()
         count, before = int(owners.max()) + 1, self._looks_before
         before[:] = own.looks
@@ -148,7 +148,7 @@ class Cooling:
         return recount(own)
 
     def _adjust_prices(self, stiffness: float, step: float) -> None:
-        """A path that no price can shorten, such as a loop round a zone, is cut while there is time to mend it."""
+        """Raise the prices of trips over budget, and lower the others'. Trim a path that no price has shortened."""
         trips, least = self._board.trips, self._board.least_price
         prices = trips["price"] * np.exp(step * np.clip((trips["used"] - trips["budget"]) / stiffness, -1, 1))
         usual = max(float(np.exp(np.average(np.log(prices), weights=self._board.weights))), least)

@@ -13,23 +13,24 @@ from pdrp_planner.solvers.moving.paths.discount import keep_tried, try_edits
 from pdrp_planner.solvers.moving.paths.edits import estimate, is_walled, measure
 
 MOVES_A_VISIT = 64
-"""To one path. They work their way along it, so that the ground of each is still in the cache from the last."""
+"""This many moves in a row work their way along one path, so that its ground stays in the processor's cache."""
 (SHIFT, SLIDE, BEND, ROUND, DROP, MERGE, PACE, HOVER, VISIT, REVERSE, RELOCATE, HAND_OVER, EXCHANGE) = range(13)
 FIRST_SHARES = np.array([27, 3, 15, 7, 25, 13, 2, 1, 17, 10, 3, 12, 90])
 LAST_SHARES = np.array([126, 5, 27, 10, 6, 4, 2, 1, 8, 5, 2, 7, 16])
 """How often each kind of move is tried. Which trip takes which ground is settled first, and the corners last."""
 HOVERING_MOVES = 240
 SCATTERED_FROM, SCATTERED_FACTOR = 0.25, 6
-"""The edges of a solid map alone can leave its blocks this empty."""
+"""Targets count as scattered above this `Board.empty_share`, which the edges of a solid map alone can reach."""
 FURTHER, BACK = 2.5, -0.9
 """A shift that gains is tried again this many times as far, and one that fails is tried the other way."""
 ESTIMATE_SLACK = 1.3
-"""A move that only reorders corners is not measured if a rough estimate of its cost is this many times its hope."""
+"""A move that only reorders corners is given up if its estimated cost is this many times its `likely_gain`."""
 
 
 def kinds_of_move(cooled_share: float, hovering_share: float, empty_share: float) -> Ints:
-    """To draw from. Where drones hover for much of their time, more moves change hovers and gather corners.
+    """The kinds of move to draw from, each listed as often as it should be tried.
 
+    Where drones hover for much of their time, more moves change hovers and gather corners.
     Where targets lie in scattered patches, more moves choose which to visit, in which trip and in what order.
     """
     shares = FIRST_SHARES * (LAST_SHARES / FIRST_SHARES) ** cooled_share

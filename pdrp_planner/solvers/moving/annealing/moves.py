@@ -13,7 +13,7 @@ PACES = (1.0, 0.7, 0.5)
 """The shares of full speed at which a leg may be flown. For more looks than the last gives, a drone hovers."""
 DETOUR_SHARE = 0.15
 LONG_LEG = 2.0
-"""In the camera's radius. Between longer legs, a corner is moved further."""
+"""A corner between legs longer than this many times the camera's radius is moved further."""
 
 
 @small_kernel
@@ -73,7 +73,7 @@ def bend(paths: Paths, canvas: Canvas, slot: int, k: int, count: int) -> bool:
 
 @small_kernel
 def round_off(paths: Paths, slot: int, k: int) -> bool:
-    """Take corner k in two steps."""
+    """Replace corner k by two gentler corners, one on each of its legs."""
     point, after = paths.points[slot, k], paths.points[slot, k + 1]
     back, on = 0.5 * uniform(paths) * point["length"], 0.5 * uniform(paths) * after["length"]
     begin(paths, 0, slot, k - 1)

@@ -13,11 +13,11 @@ from pdrp_planner.solvers.moving.paths.arrays import LATER, NEW, Paths, below, s
 from pdrp_planner.solvers.moving.paths.edits import begin, copy, end
 
 RIGHT_ANGLE_S = 3.5
-"""Roughly what such a corner costs. Others count with 1 − cos of their turn."""
+"""Roughly the time that a right angle costs. Any other turn costs 1 − cos of its angle times as much."""
 HOPELESS = 2.5
-"""In the price of flying the camera's radius. A move that costs more is not painted, as it could not make up for it."""
+"""A move is not tried if it costs more than flying this many times the camera's radius. It would not gain that."""
 HOPELESS_SOONER = 10.0
-"""The same for what an earlier find could make up."""
+"""With a discount, a move may also gain what the trip's finds would by coming this many radii of flight sooner."""
 
 
 @small_kernel
@@ -136,7 +136,7 @@ def _switch_back(
 ) -> tuple[int, int]:
     """The last corners of the stretches from k and j that are cheapest to swap, or zeros if none is under `most_s`.
 
-    Both grow in step, but for a random lead that the prices of energy would bear.
+    Both stretches grow together. One is ahead by a random amount of energy, small enough for the budgets to bear.
     """
     ours, theirs, run, trip = paths.points[slot], paths.points[other], paths.run[0], paths.trips[slot]
     our_end, their_end, heat_s = trip["count"] - 1, paths.trips[other]["count"] - 1, _heat_s(paths, slot)

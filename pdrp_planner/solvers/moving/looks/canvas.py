@@ -19,9 +19,9 @@ TABLE = 1024
 HOVER_LENGTH = 0.25
 """A hover is painted as a strip this long."""
 FURTHEST_SAMPLE = 0.48
-"""From its block's centre, east or north, in blocks."""
+"""The furthest that a sample lies east or north of its block's centre, as a share of the block's side."""
 TOGETHER = 6
-"""So few strips lie close together, and each block gets them all at once. More are painted one by one."""
+"""Up to this many strips are painted in one pass, since so few lie close together. More are painted one by one."""
 
 Singles = NDArray[np.float32]
 Counts = NDArray[np.int32]
@@ -29,12 +29,12 @@ Box = tuple[float, float, float, float]
 NOWHERE = (1e18, 1e18, -1e18, -1e18)
 
 BLOCK = np.dtype([("left", np.float32), ("table", np.int32), ("row", np.int32), ("slot", np.int32)])
-"""`left` is what can still be found in it, and `table` where its entries of the table begin. `row` is its row of
-`trial`, or 0. `slot` is the trip that last changed it."""
+"""One block: `left` is what can still be found there, and `table` is where its entries begin in `Canvas.table`.
+`row` is its row in `Canvas.trial`, or 0 if the trial does not touch it. `slot` is the trip that last changed it."""
 
 
 class Canvas(NamedTuple):
-    """One worker's. Block 0 stands for all that are empty."""
+    """The looks that each block of ground has had, as one worker sees them. Empty blocks share number 0."""
 
     grid: Counts
     """(rows, columns): the number of each block. Empty rows and columns follow, so a tile can start at any block."""
@@ -43,19 +43,19 @@ class Canvas(NamedTuple):
     side: float
     radius: float
     unit: float
-    """The count for one look."""
+    """The whole number that stands for one look in `looks` and `trial`."""
     targets: Singles
     """(blocks, 16), as shares of all targets."""
     table: Singles
     """For each kind of ground, the share of its targets that can still be found, against its looks."""
     offsets: Singles
-    """(patterns, 2, 16): x and y of the samples, in blocks from its centre. Their number is a power of two."""
+    """(patterns, 2, 16): x and y of the samples from a block's centre, in blocks. `patterns` is a power of two."""
     blocks: NDArray[np.void]
     looks: Counts
     trial: Counts
-    """The looks of the blocks that the change on trial touches, from row 1."""
+    """The looks that blocks would have after the change that is being tried: a row for each block touched, from 1."""
     touched: Ints
-    """How many those are, then their numbers."""
+    """Entry 0 counts the rows of `trial` in use. Each further entry is the block of that row."""
     trial_left: Singles
     met: Ints
     """The blocks that the last painting met."""
@@ -74,7 +74,7 @@ def clear_trial(canvas: Canvas) -> None:
 def try_one_more(
     canvas: Canvas, ax: float, ay: float, bx: float, by: float, pictures: float, wide: float, long: float
 ) -> float:
-    """What this strip adds to those on trial."""
+    """Add a strip to the trial, and return what it finds beyond the strips already there."""
     rows, gain = canvas.touched[0], 0.0
     for k in range(_paint(canvas, 1, _lay_line(canvas, 0, ax, ay, bx, by, pictures, wide, long))):
         number = canvas.met[k]
@@ -88,7 +88,7 @@ def try_one_more(
 
 @inner_kernel
 def try_strips(canvas: Canvas, strips: Floats, count: int) -> float:
-    """What these strips would find. One with a negative number of pictures is taken back."""
+    """Start a new trial with these strips, and return what they find. Negative pictures take a strip back."""
     blocks, touched = canvas.blocks, canvas.touched
     clear_trial(canvas)
     lines, box = 0, NOWHERE
@@ -119,7 +119,7 @@ def try_strips(canvas: Canvas, strips: Floats, count: int) -> float:
 
 @inner_kernel
 def keep_strips(canvas: Canvas, slot: int) -> None:
-    """Those last tried."""
+    """Make the trial part of the canvas."""
     for row in range(1, canvas.touched[0] + 1):
         block = canvas.touched[row]
         copy_looks(canvas.looks, block, canvas.trial, row)
@@ -128,7 +128,7 @@ def keep_strips(canvas: Canvas, slot: int) -> None:
 
 @outer_kernel
 def recount(canvas: Canvas) -> float:
-    """After `looks` was changed from outside. Returns all that can still be found."""
+    """Work out each block's `left` anew from `looks`, and return their sum."""
     total = 0.0
     for number in range(len(canvas.blocks)):
         block = canvas.blocks[number]
@@ -149,7 +149,7 @@ def block_at(canvas: Canvas, x: float, y: float) -> int:
 def _lay_line(
     canvas: Canvas, number: int, ax: float, ay: float, bx: float, by: float, pictures: float, wide: float, long: float
 ) -> Box:
-    """`wide` and `long` are the sides of a rectangle, or 0 for the disc."""
+    """Write a strip to `lines`, and return the box round it. `wide` and `long` are a picture's sides, 0 for a disc."""
     line, per_side, half_width = canvas.lines[number], 1 / canvas.side, wide / 2 if wide else canvas.radius
     x, y = ((ax + bx) / 2 - canvas.x0) * per_side - 0.5, ((ay + by) / 2 - canvas.y0) * per_side - 0.5
     dx, dy = (bx - ax) * per_side, (by - ay) * per_side
@@ -170,7 +170,7 @@ def _lay_line(
 
 @small_kernel
 def _paint(canvas: Canvas, lines: int, box: Box) -> int:
-    """The first `lines`, which reach no centre of a block outside the box. Returns the number of blocks `met`."""
+    """Paint the first `lines` lines on the trial, within the box. Returns how many blocks it has listed in `met`."""
     count, (height, width) = 0, canvas.grid.shape
     west, south = max(int(box[0] + 1), 0), max(int(box[1] + 1), 0)
     while south <= min(box[3], height - TILE):

@@ -59,4 +59,4 @@ blocks_in: Any = _blocks_in
 blocks_near: Any = _blocks_near
 """blocks_near(lines, number, column, row): the mask of the blocks that a line may reach, in the tile from there."""
 take_lowest: Any = _take_lowest
-"""take_lowest(mask): the number of its lowest set bit, and the mask without that. It must have one."""
+"""take_lowest(mask): the number of the lowest set bit, and the mask without that bit. The mask must not be 0."""

@@ -22,14 +22,15 @@ TRIP = record(
     + " hover_power corner_radius budget used items price start wide long",
     "pad count most_points",
 )
-"""`price` is what a unit of energy is worth when `used` equals `budget`."""
+"""A slot and the totals of its path. `price` is what a unit of energy is worth when `used` equals `budget`.
+`wide` and `long` are the sides of a picture, or 0 for a disc."""
 EDIT = record("change items", "slot first last count")
-"""The `count` points of a draft stand for those from `first` to `last` of a path. Both ends are copies."""
+"""A draft of `count` points replaces points `first` to `last` of the path in `slot`. Both end points stay."""
 RUN = record("temperature stiffness least_price stride dx dy decay", "random stamp edits")
 """`stride` scales the distances by which corners are moved. `dx` and `dy` are those of the last shift.
 A find at time t counts exp(−`decay` · t)."""
 PLACES = 2**20
-"""A `source` is slot · this + index."""
+"""A point's `source` is slot · PLACES + its index in that path."""
 END, LATER = range(2)
 NEW, DETOUR = -10, -20
 PADS_A_GROUP = 8
@@ -41,14 +42,14 @@ class World(NamedTuple):
     pads: Floats
     """(pads, 3): x, y and index, in groups of neighbours."""
     pad_boxes: Floats
-    """(groups, 4): round each group, with the pads' radius."""
+    """(groups, 4): the box round each group of pads, widened by `pad_radius`."""
     pad_radius: float
     limits: Floats
     scan_time: float
 
 
 class Paths(NamedTuple):
-    """Workers share `trips`, `points` and `times`, and each changes only its own slots. The rest is one worker's."""
+    """Workers share `trips`, `points` and `times`, and each changes only its own slots. The rest is not shared."""
 
     trips: Records
     points: Records
@@ -75,7 +76,7 @@ def world_of(problem: MovingProblem) -> World:
 
 
 def empty_paths(problem: MovingProblem, seed: np.random.SeedSequence) -> Paths:
-    """Their ends are in place, but no leg is measured and no path has a point yet."""
+    """Arrays for the problem's slots. Each start and pad is written, but each `count` is 0 and no leg is measured."""
     width = max((slot.most_points for slot in problem.slots), default=2)
     origin_s = min((slot.start_s for slot in problem.slots), default=0.0)
     rows = [
@@ -125,5 +126,5 @@ def below(paths: Paths, count: int) -> int:
 
 @small_kernel
 def scatter(paths: Paths) -> float:
-    """Between −1 and 1, and most often near 0."""
+    """A random number between −1 and 1, most often near 0."""
     return uniform(paths) - uniform(paths)

@@ -17,7 +17,7 @@ from pdrp_planner.solvers.kernels import small_kernel
 from pdrp_planner.solvers.moving.paths.arrays import PADS_A_GROUP, World
 
 DODGE_S = 8.0
-"""Reckoned for going round another drone's pad."""
+"""The time that is allowed for going round another drone's pad."""
 SHORTEST_LEG = 5.0
 SLOPE_LENGTH = 100.0
 """The slope into a corner is taken over this length."""
@@ -53,7 +53,7 @@ def measure_leg(world: World, trip: Any, before: Any, point: Any) -> None:
 
 @small_kernel
 def turn_cost(world: World, trip: Any, point: Any, after: Any, is_first: bool, is_last: bool) -> float:
-    """Of the corner at `point`, with its hover. The ends of a path are stops, and so are corners of no radius."""
+    """The energy of the corner at `point` and of its hover. A path's ends are stops, as are corners of no radius."""
     motion = motion_in(trip)
     if is_first or is_last or point["hover"] or not trip["corner_radius"]:
         seconds = 0.0 if is_first else stop_time(motion, point["speed"])
@@ -75,13 +75,13 @@ def corner_items(trip: Any, point: Any, after: Any, is_end: bool) -> float:
 
 @small_kernel
 def shortest_leg(trip: Any, at_a_stop: float) -> float:
-    """A shorter one would narrow the radii of the corners round it."""
+    """The least length of a leg. A shorter leg would narrow the radii of the corners at its ends."""
     return SHORTEST_LEG if at_a_stop else max(SHORTEST_LEG, float(trip["corner_radius"]) / LEG_SHARE)
 
 
 @small_kernel
 def room_at(world: World, trip: Any, x: float, y: float) -> float:
-    """How far walls, other pads and the end of the range are, if a corner could use more. Negative beyond them."""
+    """The distance to the nearest wall, other pad or end of the range, up to `corner_radius`. Negative if closed."""
     limits, obstacles, pads, room = world.limits, world.obstacles, world.pads, float(trip["corner_radius"])
     if not (limits[0] <= x <= limits[2] and limits[1] <= y <= limits[3]):
         return -1.0
@@ -123,6 +123,6 @@ def _meets(boxes: Any, k: int, left: float, low: float, right: float, high: floa
 
 @small_kernel
 def squared_distance(x: float, y: float, dx: float, dy: float) -> float:
-    """From (x, y) to the line from the origin to (dx, dy)."""
+    """The squared distance from (x, y) to the segment from the origin to (dx, dy)."""
     share = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
     return (x - share * dx) ** 2 + (y - share * dy) ** 2

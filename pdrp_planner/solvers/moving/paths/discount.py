@@ -15,7 +15,7 @@ from pdrp_planner.solvers.moving.paths.edits import keep_edits, list_strips
 
 @inner_kernel
 def try_edits(paths: Paths, canvas: Canvas) -> float:
-    """The gain of the measured edits."""
+    """Try the measured edits on the canvas, and return what they gain."""
     count, run, strips = list_strips(paths), paths.run[0], paths.strips
     if not run["decay"]:
         return try_strips(canvas, strips, count)
@@ -57,7 +57,7 @@ def retime_all(paths: Paths) -> None:
 
 @outer_kernel
 def credit_legs(paths: Paths, canvas: Canvas, slots: Ints, indices: Ints) -> None:
-    """Give each leg what it adds to all that come before it. They are listed from the last to the first."""
+    """Set each leg's `worth` to what it finds beyond all earlier legs. Legs are given from the last to the first."""
     clear_trial(canvas)
     for k in range(len(slots)):
         a, b = paths.points[slots[k], indices[k] - 1], paths.points[slots[k], indices[k]]
@@ -84,7 +84,7 @@ def _retime(paths: Paths, slot: int) -> None:
 
 @small_kernel
 def _retime_draft(paths: Paths, number: int) -> float:
-    """Set its weights, and return what the legs that stay gain by their new times."""
+    """Set the discount of each leg of a draft, and return what the legs that stay gain by their new times."""
     edit, draft, decay = paths.edits[number], paths.drafts[number], paths.run[0]["decay"]
     slot, first = edit["slot"], edit["first"]
     pace = 1 / paths.trips[slot]["cruise_power"]

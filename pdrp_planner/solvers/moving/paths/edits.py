@@ -11,7 +11,7 @@ from pdrp_planner.solvers.moving.paths.costs import corner_items, measure_leg, r
 
 @small_kernel
 def begin(paths: Paths, number: int, slot: int, first: int) -> None:
-    """Start edit 0 or 1 of a move, from a point that stays."""
+    """Start the draft of edit 0 or 1 at point `first` of the path, which stays as it is."""
     edit = paths.edits[number]
     edit["slot"], edit["first"], edit["count"], paths.run[0]["edits"] = slot, first, 0, number + 1
     copy(paths, number, slot, first)
@@ -36,14 +36,14 @@ def add(paths: Paths, number: int, x: float, y: float, pace: float, hover: float
 
 @small_kernel
 def end(paths: Paths, number: int, last: int) -> None:
-    """At a point that stays."""
+    """End the draft at point `last` of the path, which stays as it is."""
     paths.edits[number]["last"] = last
     copy(paths, number, paths.edits[number]["slot"], last)
 
 
 @small_kernel
 def estimate(paths: Paths, number: int) -> float:
-    """Roughly what `measure` would give, for an edit that only reorders corners. It reckons with legs alone."""
+    """Roughly what `measure` would give, for an edit that only reorders corners. It leaves out the turns."""
     edit, draft = paths.edits[number], paths.drafts[number]
     trip, points, change = paths.trips[edit["slot"]], paths.points[edit["slot"]], 0.0
     for k in range(1, edit["count"]):

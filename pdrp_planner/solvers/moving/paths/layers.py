@@ -1,6 +1,6 @@
 """Choose height layers, so that trips whose paths meet fly on different ones and little is spent on climbing.
 
-This is a wish, from paths on level ground. The deconflicter proves separation, and moves a trip if it must.
+The choice is provisional, and takes the ground as level. `planning.deconflict` proves separation, and may change it.
 """
 
 import math
@@ -21,7 +21,7 @@ TRIES_A_TRIP = 300
 
 
 def cheapest_layers(problem: MovingProblem, paths: Sequence[Path], random: np.random.Generator) -> list[int]:
-    """For trips that all fly at once. They never cost more than their own layers."""
+    """A layer for each trip, if all fly at once. Together they never cost more than the slots' own layers."""
     own, clashing = np.array(own_layers(problem), np.int64), _clashes(problem, paths)
     costs = np.array([np.multiply(slot.layers.more, slot.layers.weight) for slot in problem.slots])
     step = np.abs(costs[np.isfinite(costs)]).max() / costs.shape[1]
@@ -41,7 +41,7 @@ def compile_layers() -> None:
 
 
 def _clashes(problem: MovingProblem, paths: Sequence[Path]) -> Floats:
-    """(slots, slots): the cost if both fly on one layer."""
+    """(slots, slots): for each pair of trips, the cost of flying on the same layer."""
     bases, flown = np.array([slot.layers.base for slot in problem.slots]), np.array([len(path) > 2 for path in paths])
     both, lines = np.triu(flown[:, None] & flown, 1), [path[:, :2].copy() for path in paths]
     low, high = (np.array([extreme(line, axis=0) for line in lines]) for extreme in (np.min, np.max))
@@ -54,7 +54,7 @@ def _clashes(problem: MovingProblem, paths: Sequence[Path]) -> Floats:
 
 @outer_kernel
 def _anneal(burdens: Floats, clashing: Floats, draws: Floats, layers: Ints, kept: Ints, best: Ints) -> None:
-    """A trip takes a random layer, and each that it clashes with there moves to its cheapest.
+    """In each step a trip takes a random layer, and each trip that it clashes with there moves to its cheapest.
 
     `burdens` has what each layer would cost each trip, with the others where they are. A row of `draws` picks the trip
     and the layer, and gives the rise in cost that is accepted.
@@ -80,7 +80,7 @@ def _anneal(burdens: Floats, clashing: Floats, draws: Floats, layers: Ints, kept
 
 @small_kernel
 def _move(burdens: Floats, clashing: Floats, layers: Ints, slot: int, layer: int) -> float:
-    """Returns the rise in cost."""
+    """Put a trip on a layer, and return the rise in cost."""
     for other in range(len(layers)):
         burdens[other, layers[slot]] -= clashing[slot, other]
         burdens[other, layer] += clashing[slot, other]

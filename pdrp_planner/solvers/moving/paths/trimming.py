@@ -19,7 +19,7 @@ less saves time: on a smooth curve, each corner that is dropped only makes the n
 
 @outer_kernel
 def trim(world: World, paths: Paths, canvas: Canvas, slot: int, budget: float, most_points: int) -> None:
-    """If nothing else will do, only the way home is left, and that may be over the budget."""
+    """Shorten the slot's path until it fits. At worst only the way home is left, which may be over the budget."""
     trip = paths.trips[slot]
     while trip["count"] > 2 and (trip["used"] > budget or trip["count"] > most_points):
         excess, crowded = trip["used"] - budget, trip["count"] > most_points
@@ -44,7 +44,7 @@ def trim(world: World, paths: Paths, canvas: Canvas, slot: int, budget: float, m
 
 @inner_kernel
 def _draft(world: World, paths: Paths, slot: int, k: int, kind: int, count: int, excess: float) -> float:
-    """The energy that this change to `count` corners from k saves."""
+    """Draft a change of this kind to `count` corners from k, and return the energy that it saves."""
     trip, points, point = paths.trips[slot], paths.points[slot], paths.points[slot, k]
     if (kind == SPEED_UP and (count > 1 or point["pace"] == 1)) or (
         kind == HOVER_LESS and (count > 1 or not point["hover"])
@@ -67,7 +67,7 @@ def _draft(world: World, paths: Paths, slot: int, k: int, kind: int, count: int,
 
 @inner_kernel
 def _turn_back_sooner(world: World, paths: Paths, slot: int) -> bool:
-    """Among zones, no small change may be possible."""
+    """Draft the path's first part and the way home from there. Among zones, no smaller change may be possible."""
     trip = paths.trips[slot]
     for kept in range(trip["count"] - 3, -1, -1):
         begin(paths, 0, slot, 0)

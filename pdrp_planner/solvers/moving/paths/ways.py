@@ -12,7 +12,7 @@ from pdrp_planner.solvers.moving.paths.arrays import DETOUR, Paths, World
 from pdrp_planner.solvers.moving.paths.edits import add
 
 MOST_SEEN = 64
-"""Corners at which a way may first turn."""
+"""The most corners of zones that are tried as the last turn of a way."""
 
 
 @inner_kernel

@@ -21,7 +21,7 @@ def path_of(paths: Paths, slot: int) -> Path:
 
 @outer_kernel
 def set_path(world: World, paths: Paths, canvas: Canvas, slot: int, path: Path) -> float:
-    """Fly through those of the inner points of `path` that can be reached. Returns the gain."""
+    """Give the slot this path, without the points that cannot be reached. Returns the gain."""
     for count in range(len(path) - 1, -1, -1):  # With fewer points, if it cannot be flown.
         begin(paths, 0, slot, 0)
         for k in range(1, count):
@@ -33,7 +33,7 @@ def set_path(world: World, paths: Paths, canvas: Canvas, slot: int, path: Path) 
 
 @outer_kernel
 def paint_all(paths: Paths, canvas: Canvas) -> None:
-    """On a canvas that has no path yet."""
+    """Paint every path on a canvas that has none yet."""
     strips = paths.strips
     for slot in range(len(paths.trips)):
         points, count = paths.points[slot], 0
@@ -49,7 +49,7 @@ def paint_all(paths: Paths, canvas: Canvas) -> None:
 
 @inner_kernel
 def add_point(world: World, paths: Paths, x: float, y: float, pace: float, hover: float) -> bool:
-    """To draft 0, with the way there. False, with the draft unchanged, if it cannot be flown to."""
+    """Add a point and the way there to draft 0. If it cannot be reached, change nothing and return False."""
     edit = paths.edits[0]
     trip, count = paths.trips[edit["slot"]], edit["count"]
     last = paths.drafts[0, count - 1]

@@ -15,9 +15,9 @@ Box = tuple[float, float, float, float, float, float]
 to the right), and the share of the trip's energy that it may use. A box of zeros is none."""
 BOX_SIZE = 6
 NARROWEST, WIDEST = 1.01, 2.2
-"""Spacings, in half the width of a picture."""
+"""The limits of the spacing of lanes, in half the width of a picture."""
 LANE_END_S = 6.0
-"""A first guess, for laying a box round its centre."""
+"""Roughly the time for the turn at the end of a lane. It serves to guess how many lanes a box will have."""
 PULLS = 8
 """The end of a lane that cannot be reached is tried at this many places further in."""
 
@@ -26,7 +26,7 @@ PULLS = 8
 def choose_box(
     world: World, paths: Paths, canvas: Canvas, centres: Floats, boxes: Floats, slot: int, tries: int, fresh: int
 ) -> None:
-    """Give the slot the best of its box, `fresh` new ones and `tries` changes to the best so far."""
+    """Try the slot's present box, `fresh` random boxes and `tries` changes to the best so far. Keep the best."""
     begin(paths, 0, slot, 0)
     if finish(world, paths, 1.0) == math.inf:
         return
@@ -59,7 +59,7 @@ def _half_swath(paths: Paths, canvas: Canvas, slot: int) -> float:
 
 @small_kernel
 def _random_box(paths: Paths, canvas: Canvas, centres: Floats, slot: int) -> Box:
-    """Round a block that is rich and near, and as large as the battery allows."""
+    """A box as large as the battery allows, round a block that is near and has many targets left."""
     trip, start, radius = paths.trips[slot], paths.points[slot, 0], _half_swath(paths, canvas, slot)
     reach, block, best = trip["budget"] / trip["cruise_power"] * trip["speed"], 0, -math.inf
     for _ in range(1 << below(paths, 7)):

@@ -15,16 +15,16 @@ from pdrp_planner.solvers.moving.problem import Path
 SWATH, POINT_SPACING = 1.7, 3.9
 """In the camera's radius: the width that a trip is reckoned to search, and the length that it flies for each point."""
 MOST_POINTS = 0.7
-"""A share of those that a path may have."""
+"""A first tour has at most this share of the points that a path may have."""
 LEAST_EFFORT = 1.5
-"""A block's chance of a point grows with the logarithm of its targets, from this for the poorest that is taken."""
+"""Points are drawn from blocks by weight. The poorest block has this weight, and others log(how much richer) more."""
 WIND_STRETCH = 10.0
 """A first tour counts distances along the wind longer, by this times the wind's share of the drone's speed."""
 ROUNDS = 60
 
 
 def territory_paths(board: Board) -> list[Path]:
-    """For a board without paths. They lead through random points of the best blocks, and ignore zones and budgets."""
+    """Tours through random points of the best blocks, for a board that has no paths. They ignore zones and budgets."""
     canvas, trips, random = board.canvas, board.trips, board.random
     lengths = np.maximum(trips["budget"] / trips["cruise_power"] * trips["speed"], 1.0)
     counts = np.minimum(lengths / (POINT_SPACING * canvas.radius), MOST_POINTS * trips["most_points"])
@@ -60,7 +60,7 @@ def _share_left_at(board: Board, lengths: Floats) -> Floats:
 
 
 def _owners(points: Floats, homes: Floats, counts: Floats, random: np.random.Generator) -> Ints:
-    """k-means with each centre held halfway to its home. A trip with too many points pays a rising toll on each."""
+    """The trip for each point, by k-means with each centre pulled halfway to its pad. Tolls even out the counts."""
     scale = float(points.var(axis=0).sum()) / len(homes)
     middles, tolls = homes + random.normal(0, 0.1 * math.sqrt(scale), homes.shape), np.zeros(len(homes))
     owners = np.zeros(len(points), np.int64)
@@ -84,7 +84,7 @@ def _assign(points: Floats, centres: Floats, tolls: Floats, owners: Ints) -> Non
 
 
 def _tour(points: Floats, wind: Floats) -> Floats:
-    """From the first point to the second, in lanes across the wind, which is given as a share of the drone's speed.
+    """A tour from point 0 through the rest to point 1, in lanes across `wind`, which is a share of the drone's speed.
 
     There and back, such lanes are quicker than those along it. Annealing turns a whole field of lanes only slowly.
     """
@@ -96,7 +96,7 @@ def _tour(points: Floats, wind: Floats) -> Floats:
 
 @outer_kernel
 def _insert_each(tour: Floats, order: Ints) -> None:
-    """Each point after the first two moves to where it lengthens the way between those least, and `order` with it."""
+    """Cheapest insertion, in place, of all further points between the first two. `order` is permuted alike."""
     for new in range(2, len(tour)):
         x, y, best, least = tour[new, 0], tour[new, 1], 1, math.inf
         for k in range(1, new):
