@@ -94,31 +94,3 @@ class WireLink:
                 yield decoded(self._codec, frame)
             except mav.MAVError:
                 continue
-
-
-class DirectLink:
-    """One end of a link within a process, which spares long campaigns the encoding."""
-
-    def __init__(self, peer: Address, inbox: list[Message], outbox: list[Message]) -> None:
-        self.peer, self._inbox, self._outbox = peer, inbox, outbox
-
-    @classmethod
-    def pair(cls, system_id: int) -> tuple["DirectLink", "DirectLink"]:
-        """The ground station's end and the vehicle's."""
-        down: list[Message] = []
-        up: list[Message] = []
-        return cls((system_id, AUTOPILOT), down, up), cls(GROUND_STATION, up, down)
-
-    def send(self, message: Message) -> None:
-        self._outbox.append(message)
-
-    def receive(self) -> list[Message]:
-        messages = self._inbox.copy()
-        self._inbox.clear()
-        return messages
-
-    def wait(self, wall_s: float) -> bool:
-        return bool(self._inbox)
-
-    def close(self) -> None:
-        self._inbox.clear()

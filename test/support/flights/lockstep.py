@@ -9,7 +9,7 @@ import numpy as np
 
 from pdrp_planner.bridge.bridge import Bridge
 from pdrp_planner.bridge.settings import BridgeSettings
-from pdrp_planner.mavlink.link import AUTOPILOT, GROUND_STATION, DirectLink, Link, WireLink, open_link
+from pdrp_planner.mavlink.link import AUTOPILOT, GROUND_STATION, Address, Link, Message, WireLink, open_link
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Strip, TimedStrip
 from pdrp_planner.simulation.radio import Air, Packet
@@ -24,6 +24,34 @@ AUTO_START = BridgeSettings(auto_start=True)
 LEAD_S = 10.0
 """The clock starts this long before the plan, for the first uploads."""
 OVER_CELL_M = 3.0
+
+
+class DirectLink:
+    """One end of a link within a process, which spares long campaigns the encoding."""
+
+    def __init__(self, peer: Address, inbox: list[Message], outbox: list[Message]) -> None:
+        self.peer, self._inbox, self._outbox = peer, inbox, outbox
+
+    @classmethod
+    def pair(cls, system_id: int) -> tuple["DirectLink", "DirectLink"]:
+        """The ground station's end and the vehicle's."""
+        down: list[Message] = []
+        up: list[Message] = []
+        return cls((system_id, AUTOPILOT), down, up), cls(GROUND_STATION, up, down)
+
+    def send(self, message: Message) -> None:
+        self._outbox.append(message)
+
+    def receive(self) -> list[Message]:
+        messages = self._inbox.copy()
+        self._inbox.clear()
+        return messages
+
+    def wait(self, wall_s: float) -> bool:
+        return bool(self._inbox)
+
+    def close(self) -> None:
+        self._inbox.clear()
 
 
 class Modem:
