@@ -1,25 +1,15 @@
-"""The time model with which earlier releases planned legs with pictures. Their stored plans are held to it.
+"""What a corner cost PX4 in the plans of earlier releases. It serves only to check those plans.
 
-It takes each of PX4's corners by itself, and so gives too little time to a path of short legs.
+It takes each corner by itself, and so gives too little time to a path of short legs.
 """
 
 import math
-from collections.abc import Sequence
 
-from pdrp_planner.plans import picture_legs
-from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem.corners import LAG
-from pdrp_planner.problem.network import Floats, Motion
+from pdrp_planner.problem.network import Motion
 
 
-def modelled_s(motion: Motion, waypoints: Sequence[Waypoint], moves: Floats) -> Floats:
-    """As `picture_legs.modelled_s`, which differs only for PX4."""
-    if motion.ramp_time:
-        return picture_legs.modelled_s(motion, waypoints, moves)
-    return picture_legs.corner_by_corner_s(motion, waypoints, moves, _px4_corner_time)
-
-
-def _px4_corner_time(
+def px4_corner_time(
     motion: Motion, radius: float, cosine: float, length_in: float, speed_in: float, length_out: float, speed_out: float
 ) -> float:
     acceleration, speed, length = motion.acceleration, (speed_in + speed_out) / 2, (length_in + length_out) / 2

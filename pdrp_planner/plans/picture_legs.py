@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdrp_planner.plans import earlier_timing
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem import corners
 from pdrp_planner.problem.network import Floats, Motion
@@ -42,11 +43,17 @@ class _Legs(NamedTuple):
     with_pictures: list[int]
 
 
-def modelled_s(motion: Motion, waypoints: Sequence[Waypoint], moves: Floats) -> Floats:
-    """The time of each leg with pictures, and zero for the others. `moves` has each leg's metres east, north and up."""
+def modelled_s(motion: Motion, waypoints: Sequence[Waypoint], moves: Floats, as_released: bool = False) -> Floats:
+    """The time of each leg with pictures, and zero for the others. `moves` has each leg's metres east, north and up.
+
+    With `as_released`, PX4's corners cost what they did in the plans of earlier releases.
+    """
+    legs = _legs(waypoints, moves)
     if motion.ramp_time:
-        return corner_by_corner_s(motion, waypoints, moves, _arducopter_corner_time)
-    legs, speeding_up = _legs(waypoints, moves), _speeding_up(motion)
+        return _corner_by_corner_s(motion, legs, _arducopter_corner_time)
+    if as_released:
+        return _corner_by_corner_s(motion, legs, earlier_timing.px4_corner_time)
+    speeding_up = _speeding_up(motion)
     passing_mps = _px4_passing_speeds(motion, legs)
     turning_s = [_turning_time(c.radius_m, c.cosine, (c.in_mps + c.out_mps) / 2) if c else 0.0 for c in legs.corners]
     seconds = _without_corners_s(motion, legs)
@@ -60,11 +67,8 @@ def modelled_s(motion: Motion, waypoints: Sequence[Waypoint], moves: Floats) -> 
     return seconds
 
 
-def corner_by_corner_s(
-    motion: Motion, waypoints: Sequence[Waypoint], moves: Floats, corner_time: Callable[..., float]
-) -> Floats:
+def _corner_by_corner_s(motion: Motion, legs: _Legs, corner_time: Callable[..., float]) -> Floats:
     """Like `modelled_s`, where each corner costs `corner_time(motion, *corner)` whatever the others are."""
-    legs = _legs(waypoints, moves)
     lost_s = [corner_time(motion, *corner) if corner else 0.0 for corner in legs.corners]
     seconds = _without_corners_s(motion, legs)
     for k in legs.with_pictures:

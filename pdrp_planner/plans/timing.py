@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.plans import earlier_timing, picture_legs
+from pdrp_planner.plans import picture_legs
 from pdrp_planner.plans.camera_limits import top_speed_mps
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.trip import Waypoint, changed
@@ -163,4 +163,4 @@ def picture_legs_s(area: SearchArea, drone: Drone, waypoints: Sequence[Waypoint]
     def distance_s(modelled_s: Floats) -> float:
         return float(abs(np.maximum(modelled_s[pictured], steady_s) - planned_s).sum())
 
-    return min(present_s, earlier_timing.modelled_s(motion, waypoints, moves), key=distance_s)
+    return min(present_s, picture_legs.modelled_s(motion, waypoints, moves, as_released=True), key=distance_s)
