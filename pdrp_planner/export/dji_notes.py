@@ -159,7 +159,7 @@ def _shown_m(camera: Camera) -> tuple[float, float]:
 
 def _on_the_camera(plan: Plan, drone: Drone, aircraft: Aircraft) -> Iterator[str]:
     series = aircraft.series
-    if aircraft.payload is None and plan.area.moving:
+    if aircraft.payload is None and any(trip.has_picture_legs for trip in plan.trips_of(drone.name)):
         interval_s = picture_interval_s(plan, drone, aircraft)
         yield f"DJI Fly cannot trigger by distance. Start timed shots, one every {interval_s:g} s."
     if not series.chooses_lens and aircraft.lenses != "ir":

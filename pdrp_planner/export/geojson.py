@@ -25,7 +25,7 @@ def geojson_trip(plan: Plan, trip: Trip) -> str:
     shape, coordinates = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
     times = {"time_utc": utc_text(plan, trip.start_s), "until_utc": utc_text(plan, trip.end_s)}
     swath_m = trip.footprint.width_m if trip.footprint else 2 * plan.area.camera.radius_m
-    seen = {"swath_m": round(swath_m, 1)} if plan.area.moving else {}
+    seen = {"swath_m": round(swath_m, 1)} if trip.has_picture_legs else {}
     flight = {"search": plan.area.name, "layer": trip.layer, "height_m": trip.height_m}
     features = [
         feature("path", shape, coordinates, **flight, **times, **seen),

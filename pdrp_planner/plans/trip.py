@@ -72,6 +72,11 @@ class Trip:
         return self.footprint is not None and self.cells is None
 
     @property
+    def has_picture_legs(self) -> bool:
+        """Whether its camera fires along any leg, and not only in hovers."""
+        return any(waypoint.pictures for waypoint in self.waypoints)
+
+    @property
     def start_s(self) -> float:
         return self.waypoints[0].t_s
 

@@ -77,7 +77,8 @@ def _fit(area: SearchArea, drone: Drone, flights: Sequence[MeasuredTrip]) -> Fit
 
     timing = before.model_copy(update=_measured(drone, flights))
     flown_s = np.array([flight.seconds for flight in flights])
-    cruise_keys = (("turn_share", 0, 10), ("lag", 0, 1)) if area.moving else (("settle_s", 0, 60),)
+    has_picture_legs = any(flight.trip.has_picture_legs for flight in flights)
+    cruise_keys = (("turn_share", 0, 10), ("lag", 0, 1)) if has_picture_legs else (("settle_s", 0, 60),)
     for part, keys in (
         (CLIMB, (("takeoff_s", 0, 120), ("climb_share", 0.1, 1))),
         (DESCENT, (("landing_s", 0, 120), ("descent_share", 0.1, 1))),

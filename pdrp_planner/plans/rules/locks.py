@@ -27,8 +27,6 @@ def broken(plan: Plan, flights: Sequence[CheckedTrip], stated: Sequence[Lock] | 
     for flight in flights:
         trip = flight.trip
         start_s, from_s, end_s = trip.start_s + SLACK, flight.from_s + SLACK, trip.end_s - SLACK
-        if not plan.area.moving and trip.cells is not None:
-            yield Finding("locks", f"{trip.id}: lists its own cells, which only a moving plan's trips do", (trip,))
         if has_scans_ahead(flight) and not trip.locked_cells and not trip.starts_airborne:
             yield Finding("locks", f"{trip.id}: searches, but holds no cell", (trip,))
         for cell in replace(trip, waypoints=trip.waypoints[flight.done :]).locked_cells:

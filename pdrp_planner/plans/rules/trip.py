@@ -26,22 +26,33 @@ def broken(flight: CheckedTrip) -> Iterator[Finding]:
     for rule, messages in rules.items():
         for message in messages(flight):
             yield Finding(rule, f"{flight.trip.id}: {message}", (flight.trip,))
-    for rule, message in corners.broken(flight):
+    for rule, message in (*_stopping_only(flight), *corners.broken(flight)):
         yield Finding(rule, f"{flight.trip.id}: {message}", (flight.trip,))
 
 
 def _scans(flight: CheckedTrip) -> Iterator[str]:
-    area = flight.plan.area
-    for waypoint, point in zip(flight.trip.waypoints, flight.path.xyz, strict=True):
-        if waypoint.pictures and not (area.moving and waypoint.speed_mps):
-            yield f"takes pictures on the way to {waypoint.t_s:.1f} s, which needs a moving plan and a speed"
-        if not waypoint.scans:
-            continue
-        reach_m = np.inf if area.moving else OVER_CELL_M
-        if waypoint.cell is None or np.hypot(*(area.cells_east_north[waypoint.cell] - point[:2])) > reach_m:
-            yield f"scans cell {waypoint.cell} from somewhere else"
-        if waypoint.hold_s < waypoint.scans * area.scan_time_s - SLACK:
+    for waypoint in flight.trip.waypoints:
+        if waypoint.pictures and not waypoint.speed_mps:
+            yield f"takes pictures on the way to {waypoint.t_s:.1f} s, which needs a speed"
+        if waypoint.scans and waypoint.cell is None:
+            yield f"scans at {waypoint.t_s:.1f} s, but names no cell"
+        if waypoint.scans and waypoint.hold_s < waypoint.scans * flight.plan.area.scan_time_s - SLACK:
             yield f"holds too briefly over cell {waypoint.cell}"
+
+
+def _stopping_only(flight: CheckedTrip) -> Iterator[tuple[str, str]]:
+    """In a stopping plan, a trip searches only from over the centres of cells, and holds just those that it visits."""
+    area = flight.plan.area
+    if area.moving:
+        return
+    if flight.trip.cells is not None:
+        yield "locks", "lists its own cells, which only a moving plan's trips do"
+    for waypoint, point in zip(flight.trip.waypoints, flight.path.xyz[:, :2], strict=True):
+        cell = waypoint.cell
+        if waypoint.pictures:
+            yield "scans", f"takes pictures on the way to {waypoint.t_s:.1f} s, which needs a moving plan"
+        if waypoint.scans and cell is not None and np.hypot(*(area.cells_east_north[cell] - point)) > OVER_CELL_M:
+            yield "scans", f"scans cell {cell} from somewhere else"
 
 
 def _camera(flight: CheckedTrip) -> Iterator[str]:

@@ -133,6 +133,7 @@ def test_separation_counts_from_where_the_drone_may_be(east_m, meet):
         ),
         (replace(CUT, area=replace(CUT.area, scanning="stopping")), "needs a moving plan"),
         (replace(CUT, area=replace(CUT.area, scanning="stopping")), "lists its own cells"),
+        (with_waypoint(CUT, 2, speed_mps=0.0), "needs a speed"),
         (with_trip(CUT, cells=()), "holds no cell"),
         (searching(CUT, [(99, -300)], "uav3"), "while uav3 holds it"),
         (with_drones(CUT, max_mission_items=14), "mission items"),
