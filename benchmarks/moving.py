@@ -8,7 +8,7 @@ from statistics import fmean
 from bench import RESULTS, SHARED, measured, options, pictures_percent, table
 
 import pdrp_planner as pdrp
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.planning.planner import plan_search
 
 FIRST_BATTERY = [f"{name}_first_battery" for name in ("beirut", "lost_person", "derna")]

@@ -6,7 +6,7 @@ import sys
 from bench import RESULTS, SHARED, measured, options, table
 
 import pdrp_planner as pdrp
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.planning.to_instance import build_routing
 from pdrp_planner.solvers import solve
 

@@ -10,7 +10,7 @@ from bench import PICTURES, SHARED, options, spread, table
 from matplotlib.figure import Figure
 
 import pdrp_planner as pdrp
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.planning.moving.planner import moving_plan
 from pdrp_planner.planning.planner import plan_from, plan_search
 from pdrp_planner.planning.progress import planned_progress

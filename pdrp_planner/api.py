@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def plan(scenario: "Scenario", search: Search | None = None, *, bound_time_s: float = 0.0) -> "Plan":
     """Read the scenario's files and plan its search. The plan has passed `check_plan`."""
     # Imported here, so that solving an instance loads no geography.
-    from pdrp_planner.area.building.build import build_area
+    from pdrp_planner.area.load import build_area
     from pdrp_planner.planning.planner import plan_search
 
     area = build_area(scenario)

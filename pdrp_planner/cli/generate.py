@@ -41,7 +41,7 @@ def command(
             seed=seed or 0,
         )
     else:
-        from pdrp_planner.area.building.build import build_area
+        from pdrp_planner.area.load import build_area
         from pdrp_planner.planning.to_instance import routing_instance
         from pdrp_planner.problem.plain import plain_instance
         from pdrp_planner.scenario.load import load_scenario

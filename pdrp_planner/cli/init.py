@@ -24,7 +24,7 @@ def command(
     camera: Annotated[str | None, typer.Option(metavar="MODEL", help="Such as m3t-wide or m4t-thermal.")] = None,
 ) -> None:
     """Write a commented scenario from the files that you have, and its JSON Schema beside it."""
-    from pdrp_planner.area.building.draft_scenario import SCHEMA_NAME, draft, inspect_file
+    from pdrp_planner.scenario.draft import SCHEMA_NAME, draft, inspect_file
     from pdrp_planner.scenario.fleet import Position
     from pdrp_planner.scenario.schema import schema_text
     from pdrp_planner.scenario.stated_camera import DroneCamera

@@ -156,15 +156,18 @@ def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
     import shapely
 
     from pdrp_planner.area.building.zone_limits import Operation, highest_ground_m
-    from pdrp_planner.area.building.zones import read_zones
+    from pdrp_planner.area.building.zones import in_lon_lat, local_zones
     from pdrp_planner.area.fleet_reach import trip_reach_m
     from pdrp_planner.cli.results import warn
+    from pdrp_planner.scenario.model import ZoneFile
+    from pdrp_planner.scenario.readers.contents import read_zone_files
 
     warnings: list[str] = []
     reach_m = float(abs(plan.area.cells_east_north).max()) + trip_reach_m(plan.fleet)
     ground_m = highest_ground_m(plan.fleet, plan.area.terrain)
     operation = Operation(reach_m, plan.area.safety.max_height_m, start_time=plan.start_time, highest_ground_m=ground_m)
-    zones = read_zones(files, plan.area.frame, "no_fly", warnings, operation)
+    layers = read_zone_files([ZoneFile(file=file) for file in files], "no_fly", warnings)
+    zones = in_lon_lat(local_zones(layers, plan.area.frame, "no_fly", warnings, operation), plan.area.frame)
     for warning in warnings:
         warn(warning)
     polygons = [
@@ -175,7 +178,7 @@ def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
 
 
 def _spots(plan: "Plan", file: Path, field: str | None) -> list[dict[str, float]]:
-    from pdrp_planner.area.building.build import regrid
+    from pdrp_planner.area.load import regrid
     from pdrp_planner.cli.results import warn
     from pdrp_planner.scenario.model import Heatmap
 

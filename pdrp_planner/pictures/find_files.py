@@ -14,11 +14,11 @@ from pdrp_planner.pictures.adiat import adiat_finds
 from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.pictures.picture import number_in, printable
 from pdrp_planner.plans.ledger import Find
+from pdrp_planner.scenario.data.columns import category, numbers_in
+from pdrp_planner.scenario.data.features import Features, single_parts
 from pdrp_planner.scenario.model import LayerFile
 from pdrp_planner.scenario.quantities import BLANKS
-from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.columns import category, numbers_in
-from pdrp_planner.scenario.readers.features import Features, single_parts
+from pdrp_planner.scenario.readers.files import read_bytes
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.readers.text import decoded, parse_xml
 
@@ -44,7 +44,7 @@ def read_finds(path: Path, area: SearchArea, evidence: Evidence, warnings: list[
     path = path / ADIAT_FILE if path.is_dir() else path
     root = None
     if path.suffix.lower() == ".xml":
-        root = parse_xml(decoded(limits.read_bytes(path, str(path)), str(path), warnings), str(path))
+        root = parse_xml(decoded(read_bytes(path, str(path)), str(path), warnings), str(path))
     if root is not None and root.find("images") is not None:
         finds = list(adiat_finds(root, str(path), area, evidence, warnings))
     else:

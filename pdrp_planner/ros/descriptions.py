@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.load import load_scenario

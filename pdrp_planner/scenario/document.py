@@ -7,8 +7,9 @@ from typing import Any
 import yaml
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.quantities import AXIS_NAMES, folded, tidy
-from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.readers.files import read_bytes
 from pdrp_planner.scenario.readers.text import decoded, parse_json
 from pdrp_planner.scenario.validation import Place
 
@@ -20,7 +21,7 @@ _USERS_KEYS = ("weights", "values", "where")
 
 def read_document(path: Path, warnings: list[str] | None = None) -> tuple[Any, dict[Place, int]]:
     """Every value stays text for the model to read, since YAML would take `no` for false and `010` for 8."""
-    raw = limits.read_bytes(path, str(path), limits.MAX_SCENARIO_BYTES)
+    raw = read_bytes(path, str(path), limits.MAX_SCENARIO_BYTES)
     text = decoded(raw, str(path), [] if warnings is None else warnings)
     try:
         if text.lstrip().startswith("{") and (path.suffix.lower() == ".json" or text.lstrip()[1:].lstrip()[:1] == '"'):

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from pdrp_planner import __version__
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem import text_file
 from pdrp_planner.problem.instance import MAX_DRONES

@@ -6,7 +6,7 @@ from shapely import LineString, Point, box
 from support.files import collection, lon_lat, save, save_raster, save_text
 
 from pdrp_planner import load_scenario
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from support.files import save_scenario
 from support.searches import area_of, fleet_of, lattice, planned, points_of
 
 import pdrp_planner as pdrp
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.mavlink.items import Command, mission_items
 from pdrp_planner.plans.mission_size import mission_size
 from pdrp_planner.plans.trip import changed

@@ -5,7 +5,7 @@ import yaml
 from support.files import save_scenario, save_text
 
 from pdrp_planner import InputError, load_scenario
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 
 TOLD = "scenario.yaml: is not UTF-8"
 

@@ -6,8 +6,8 @@ import pytest
 from support.files import save_text, save_zip
 
 from pdrp_planner import InputError
+from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.model import LayerFile
-from pdrp_planner.scenario.readers import limits
 from pdrp_planner.scenario.readers.shapes import read_features
 
 MANY = 400_000

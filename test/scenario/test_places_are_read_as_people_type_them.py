@@ -7,7 +7,7 @@ from pyproj import Geod, Transformer
 from support.files import save_scenario, save_text
 
 from pdrp_planner import InputError, Position, Tip, load_scenario
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.scenario.places import place_keys
 from pdrp_planner.scenario.validation import validated
 

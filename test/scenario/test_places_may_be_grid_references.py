@@ -9,7 +9,7 @@ from pyproj import Geod, Transformer
 from support.files import USUAL, save_scenario, save_text
 
 from pdrp_planner import Changes, InputError, Position, load_plan, load_scenario
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.scenario.schema import schema_text
 
 BASE, NEAR = "32T LR 45130 95990", "32T LR 45230 96090"

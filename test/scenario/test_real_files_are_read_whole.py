@@ -14,6 +14,7 @@ from pdrp_planner.area.building.zones import local_zones
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.model import LayerFile, ZoneFile
+from pdrp_planner.scenario.readers.contents import read_zone_files
 from pdrp_planner.scenario.readers.shapes import read_features
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -88,8 +89,7 @@ def test_an_ed318_circle_closes_its_whole_disc(shared, tmp_path):
     text = (shared / "data/formats/ed318_Example_GeoZone_Circle.json").read_text()
     geometry, warnings = json.loads(text)["features"][0]["geometry"], []
     (tmp_path / "zone.json").write_text(re.sub(r'("endDateTime":\s*")\d{4}', r"\g<1>2150", text))
-    zone = local_zones(
-        [ZoneFile(file=tmp_path / "zone.json")], Frame(*geometry["coordinates"][1::-1]), "no_fly", warnings
-    )
+    layers = read_zone_files([ZoneFile(file=tmp_path / "zone.json")], "no_fly", warnings)
+    zone = local_zones(layers, Frame(*geometry["coordinates"][1::-1]), "no_fly", warnings)
     assert 0 <= zone.boundary.distance(shapely.Point(0, 0)) - geometry["extent"]["radius"] + 1e-6 < 2
     assert any("closed at every height and time" in warning for warning in warnings)

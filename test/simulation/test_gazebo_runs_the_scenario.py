@@ -17,7 +17,7 @@ from support.flights.simulations import hilly_scenario, ridge_and_valley_m
 from support.searches import HOME, place
 
 from pdrp_planner import InputError, load_scenario
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.simulation.gazebo import installation
 from pdrp_planner.simulation.gazebo.records import save_records

@@ -1,1 +1,1 @@
-"""Makes an area from a scenario's files."""
+"""Makes an area from what a scenario's files hold. Nothing here opens a file."""

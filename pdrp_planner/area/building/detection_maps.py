@@ -7,25 +7,26 @@ from pdrp_planner.area.building.projecting import local_parts
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.data.columns import by_category, numbers_in
+from pdrp_planner.scenario.data.contents import Map
+from pdrp_planner.scenario.data.features import Features
+from pdrp_planner.scenario.data.raster import Raster
 from pdrp_planner.scenario.model import ChanceMap
-from pdrp_planner.scenario.readers.columns import by_category, numbers_in
-from pdrp_planner.scenario.readers.raster import is_raster, read_raster
-from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.validation import listing
 
 USUAL = {"probability": 0.5, "alpha": 1.0}
 
 
 def cell_chances(
-    given: float | ChanceMap, key: str, east_north: Floats, lat_lon: Floats, frame: Frame, warnings: list[str]
+    given: float | ChanceMap, content: Map, key: str, east_north: Floats, frame: Frame, warnings: list[str]
 ) -> Floats:
     """The value at each cell's centre. Where polygons overlap, the lowest holds, which promises the least."""
     if not isinstance(given, ChanceMap):
         return np.full(len(east_north), given)
-    if is_raster(given.file):
-        chances = _from_raster(given, key, lat_lon, warnings)
+    if isinstance(content, Raster):
+        chances = _from_raster(given, content, key, frame.lat_lon(east_north), warnings)
     else:
-        chances = _from_polygons(given, key, east_north, frame, warnings)
+        chances = _from_polygons(given, content, key, east_north, frame, warnings)
     missing = np.isnan(chances)
     if given.default is None and missing.all():
         raise InputError(f"{given.file}: gives detection.{key} for no cell. Check where it lies, or add a default.")
@@ -37,8 +38,7 @@ def cell_chances(
     return np.where(missing, USUAL[key] if given.default is None else given.default, chances)
 
 
-def _from_raster(given: ChanceMap, key: str, lat_lon: Floats, warnings: list[str]) -> Floats:
-    raster = read_raster(given, given.field, lat_lon)
+def _from_raster(given: ChanceMap, raster: Raster, key: str, lat_lon: Floats, warnings: list[str]) -> Floats:
     values = raster.categorised(given.values, f"detection.{key}.values", warnings) if given.values else raster.values
     pixels = raster.pixels(*lat_lon.T)
     inside = ((pixels >= 0) & (pixels < np.array(values.shape)[:, None])).all(axis=0)
@@ -50,11 +50,13 @@ def _from_raster(given: ChanceMap, key: str, lat_lon: Floats, warnings: list[str
     return chances
 
 
-def _from_polygons(given: ChanceMap, key: str, east_north: Floats, frame: Frame, warnings: list[str]) -> Floats:
+def _from_polygons(
+    given: ChanceMap, layers: list[Features], key: str, east_north: Floats, frame: Frame, warnings: list[str]
+) -> Floats:
     chances = np.full(len(east_north), np.nan)
     eastwards = np.argsort(east_north[:, 0])
     east, north = east_north[eastwards].T
-    for features in read_features(given, warnings, least_dimension=2):
+    for features in layers:
         field = given.field or key
         if given.values and not given.field:
             raise InputError(f"{given.file}: detection.{key} needs a field. Choose from {listing(features.columns)}.")

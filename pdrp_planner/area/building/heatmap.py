@@ -12,11 +12,11 @@ from pdrp_planner.area.building.projecting import FAR_M, box_lat_lon, local_part
 from pdrp_planner.area.building.targets import Points, Polygons, Region, Spread
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.data import limits
+from pdrp_planner.scenario.data.contents import Map
+from pdrp_planner.scenario.data.features import Features, Shapes
+from pdrp_planner.scenario.data.raster import Raster
 from pdrp_planner.scenario.model import Heatmap, LastKnown
-from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.features import Features, Shapes
-from pdrp_planner.scenario.readers.raster import Raster, is_raster, read_raster
-from pdrp_planner.scenario.readers.shapes import read_features
 
 FALL_OFF_MEDIANS = 3
 """Where the fall-off ends. 0.2 % of a normal distribution lies further out."""
@@ -24,23 +24,26 @@ FALL_OFF_PIXELS = 240
 LINE_STEP_M = 5.0
 
 
-def read_spreads(heatmap: Heatmap, frame: Frame, region: Region, warnings: list[str]) -> list[Spread]:
-    """The targets that lie in `region`."""
+def heatmap_window(region: Region, frame: Frame) -> Floats | None:
+    """(points, 2) of lat and lon, whose box is the part of a raster that is needed. None for all of it."""
+    return None if region.area is None else box_lat_lon(np.array(region.area.bounds), frame)
+
+
+def spreads_of(heatmap: Heatmap, content: Map, frame: Frame, region: Region, warnings: list[str]) -> list[Spread]:
+    """The targets that lie in `region`. `content` is what the heatmap's file holds."""
     if heatmap.last_known:
         return [Pixels(_fall_off(heatmap.last_known, heatmap.targets or 1), frame, region)]
     if heatmap.file is None:
         parts = shapely.get_parts(region.area)
         searched = Polygons(parts, shapely.area(parts)).within(region)
         return [Polygons(searched.shapes, searched.targets / searched.targets.sum() * (heatmap.targets or 1))]
-    if is_raster(heatmap.file):
-        needed = None if region.area is None else box_lat_lon(np.array(region.area.bounds), frame)
-        raster = raster_counts(read_raster(heatmap, heatmap.field, needed), heatmap, warnings)
+    if isinstance(content, Raster):
+        raster = raster_counts(content, heatmap, warnings)
         return [Pixels(raster, frame, region)] if raster.values.any() else []
-    layers = read_features(heatmap, warnings)
-    counts = feature_counts(layers, heatmap, warnings)
+    counts = feature_counts(content, heatmap, warnings)
     return [
         spread
-        for layer, targets in zip(layers, counts, strict=True)
+        for layer, targets in zip(content, counts, strict=True)
         for spread in _of_features(layer, targets, frame, region, warnings)
     ]
 

@@ -11,7 +11,7 @@ from pdrp_planner.area.building.coverage import Runs, point_runs, polygon_runs
 from pdrp_planner.area.building.targets import Polygons, Region
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.readers.raster import Raster
+from pdrp_planner.scenario.data.raster import Raster
 
 TILE = 192
 """Pixels along the side of what is gridded at once."""

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.readers.features import Features, Shapes, single_parts
+from pdrp_planner.scenario.data.features import Features, Shapes, single_parts
 
 FAR_M = 100_000.0
 """What is this far beyond every drone's reach belongs to another search."""

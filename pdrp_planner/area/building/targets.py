@@ -9,7 +9,7 @@ import shapely
 
 from pdrp_planner.area.building.coverage import Runs, point_runs, polygon_runs
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.readers.features import Shapes, single_parts
+from pdrp_planner.scenario.data.features import Shapes, single_parts
 
 PIECES_AT_ONCE = 200_000
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from pdrp_planner.area.terrain import Terrain
+from pdrp_planner.scenario.data.features import Height
 from pdrp_planner.scenario.fleet import Fleet
-from pdrp_planner.scenario.readers.features import Height
 from pdrp_planner.scenario.units import FOOT_M
 
 SEA_LEVEL_DOUBT_M = {"sea": 30.0, "uncertain sea": 500.0}

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timezone
-from pathlib import Path
-from typing import Literal
 
 import numpy as np
 import shapely
@@ -14,30 +12,15 @@ from pdrp_planner.area.building.projecting import FAR_M, in_words, local_parts, 
 from pdrp_planner.area.building.zone_limits import Operation
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.data.contents import KEEPING_OUT, Role, ZoneLayers
+from pdrp_planner.scenario.data.features import Airspace, Features, Height, Shapes, single_parts
+from pdrp_planner.scenario.data.zone_times import stated_times
 from pdrp_planner.scenario.model import ZoneFile
-from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.features import Airspace, Features, Height, Shapes, single_parts
-from pdrp_planner.scenario.readers.shapes import read_features
-from pdrp_planner.scenario.readers.zone_columns import with_stated_airspaces
-from pdrp_planner.scenario.readers.zone_times import stated_times
 from pdrp_planner.scenario.validation import listing
-
-Role = Literal["area", "exclude", "no_fly", "keep_in"]
 
 CIRCLE_ERROR_M = 1.0
 CRACK_M = 0.02
 """Narrower gaps between neighbouring polygons are rounding, and are closed."""
-
-
-def read_zones(
-    files: Iterable[ZoneFile | str | Path],
-    frame: Frame,
-    role: Role = "no_fly",
-    warnings: list[str] | None = None,
-    operation: Operation | None = None,
-) -> shapely.MultiPolygon | None:
-    """All that `files` hold, with (lon, lat) vertices, or None. What was mended or left out is added to `warnings`."""
-    return in_lon_lat(local_zones(files, frame, role, [] if warnings is None else warnings, operation), frame)
 
 
 def in_lon_lat(local: shapely.Geometry | None, frame: Frame) -> shapely.MultiPolygon | None:
@@ -45,40 +28,35 @@ def in_lon_lat(local: shapely.Geometry | None, frame: Frame) -> shapely.MultiPol
 
 
 def local_zones(
-    files: Iterable[ZoneFile | str | Path],
-    frame: Frame,
-    role: Role,
-    warnings: list[str],
-    operation: Operation | None = None,
+    files: Iterable[ZoneLayers], frame: Frame, role: Role, warnings: list[str], operation: Operation | None = None
 ) -> shapely.Geometry | None:
-    """As `read_zones`, in metres. No-fly polygons may overlap; the others are united."""
-    return _Reader(frame, role, warnings, operation or Operation()).zones(files)
+    """All that `files` hold, in metres. No-fly polygons may overlap; the others are united."""
+    return _Builder(frame, role, warnings, operation or Operation()).zones(files)
 
 
 def local_keep_in(
-    files: Iterable[ZoneFile], frame: Frame, warnings: list[str], operation: Operation
+    files: Iterable[ZoneLayers], frame: Frame, warnings: list[str], operation: Operation
 ) -> tuple[shapely.Geometry | None, float]:
     """As `local_zones`, with the greatest height above the ground that both its ceilings and the scenario allow."""
-    reader = _Reader(frame, "keep_in", warnings, operation)
-    return reader.zones(files), min(reader.ceilings_m, default=operation.ceiling_agl_m)
+    builder = _Builder(frame, "keep_in", warnings, operation)
+    return builder.zones(files), min(builder.ceilings_m, default=operation.ceiling_agl_m)
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _Builder:
     frame: Frame
     role: Role
     warnings: list[str]
     operation: Operation
     ceilings_m: list[float] = field(default_factory=list)
-    """Above the ground: those read so far that are lower than the operation's."""
+    """Above the ground: the ceilings met so far that are lower than the operation's."""
 
     @property
     def keeps_out(self) -> bool:
-        return self.role in ("no_fly", "exclude")
+        return self.role in KEEPING_OUT
 
-    def zones(self, files: Iterable[ZoneFile | str | Path]) -> shapely.Geometry | None:
-        wanted = [file if isinstance(file, ZoneFile) else ZoneFile(file=Path(file)) for file in files]
-        polygons = [polygon for file in wanted for polygon in self._polygons(file)]
+    def zones(self, files: Iterable[ZoneLayers]) -> shapely.Geometry | None:
+        polygons = [polygon for file, layers in files for polygon in self._polygons(file, layers)]
         if not polygons:
             return None
         if self.role == "no_fly":
@@ -88,9 +66,7 @@ class _Reader:
             united = united.buffer(CRACK_M / 2, join_style="mitre").buffer(-CRACK_M / 2, join_style="mitre")
         return united
 
-    def _polygons(self, file: ZoneFile) -> list[shapely.Polygon]:
-        least_dimension = 0 if self.keeps_out else 2
-        layers = read_features(file, self.warnings, least_dimension, limits.MAX_ZONE_VERTICES, self.keeps_out)
+    def _polygons(self, file: ZoneFile, layers: list[Features]) -> list[shapely.Polygon]:
         if not layers and self.keeps_out:
             self.warnings.append(f"{file.file}: holds no shapes, so it adds nothing to {self.role}.")
             return []
@@ -105,7 +81,6 @@ class _Reader:
         return list(self._nearby(polygons, layers, file))
 
     def _of_layer(self, features: Features, file: ZoneFile) -> Shapes:
-        features = with_stated_airspaces(features, file, self.warnings)
         if self.role == "no_fly":
             features = self._in_force(features, file)
         elif self.role == "keep_in":

@@ -13,8 +13,8 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.export.managers.chances import Chances, Patch
 from pdrp_planner.export.timetable import as_text
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.scenario.data.features import Features
 from pdrp_planner.scenario.model import LayerFile
-from pdrp_planner.scenario.readers.features import Features
 from pdrp_planner.scenario.readers.shapes import read_features
 
 NAME_COLUMNS = ("title", "name", "segment", "callsign", "label", "letter", "id")

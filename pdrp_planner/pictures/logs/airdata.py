@@ -10,9 +10,9 @@ import shapely
 from pdrp_planner.pictures.metadata import clock_in
 from pdrp_planner.pictures.picture import UNREAD_ANGLES, Attitude, Picture, number_in
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.data.columns import category, numbers_in
+from pdrp_planner.scenario.data.features import Features
 from pdrp_planner.scenario.model import LayerFile
-from pdrp_planner.scenario.readers.columns import category, numbers_in
-from pdrp_planner.scenario.readers.features import Features
 from pdrp_planner.scenario.readers.shapes import read_features
 
 MARK = "isphoto"

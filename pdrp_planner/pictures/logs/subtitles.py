@@ -15,7 +15,7 @@ from pdrp_planner.pictures.picture import (
     is_place,
     number_in,
 )
-from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.readers.files import read_bytes
 from pdrp_planner.scenario.readers.text import decoded
 
 SHAPE, THERMAL_SHAPE = (16, 9), (5, 4)
@@ -31,7 +31,7 @@ def video_frames(path: Path, name: str, look_s: float) -> Iterator[Picture]:
     """One frame in each `look_s`, since thirty a second are not thirty looks."""
     if path.stem.upper().endswith("_S"):
         raise UnusableError("belongs to a video of the pilot's screen, and does not say which lens that shows")
-    text = decoded(limits.read_bytes(path, name), name, [])
+    text = decoded(read_bytes(path, name), name, [])
     timings = list(_TIMING.finditer(text))
     ends = [timing.start() for timing in timings[1:]] + [len(text)]
     last, last_ms = None, 0

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.data import limits
 
 DATA_SUFFIXES = (
     ".shp", ".gpkg", ".fgb", ".geojson", ".json", ".geojsonl", ".kml", ".kmz", ".gpx", ".osm", ".pbf", ".cot",

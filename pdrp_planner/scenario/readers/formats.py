@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.data import limits
+from pdrp_planner.scenario.data.features import Layer
 from pdrp_planner.scenario.readers.archive import DATA_SUFFIXES, MAX_DEPTH, Archive, Member
-from pdrp_planner.scenario.readers.features import Layer
+from pdrp_planner.scenario.readers.files import read_bytes
 from pdrp_planner.scenario.readers.reading import NoShapesError, Reading
 from pdrp_planner.scenario.readers.shape_formats import cot, esri, fences, geozones, poly
 from pdrp_planner.scenario.readers.shape_formats.gdal import gdal_layers
@@ -42,7 +43,7 @@ def list_layers(path: Path, source: str, reading: Reading, depth: int = 0) -> li
     if suffix:
         return gdal_layers(path, suffix, source, reading)
     remarks: list[str] = []
-    text = decoded(limits.read_bytes(path, source), source, remarks)
+    text = decoded(read_bytes(path, source), source, remarks)
     reading.check_size(*rough_size(text), source)
     layers = _text_layers(path, text, source, reading)
     reading.warnings += remarks
@@ -150,6 +151,6 @@ def _check_together(archive: Archive, members: list[Member], source: str, readin
         with suppress(InputError):
             file = decompressed(archive.unpack(member), source, reading.cleanup)
             if member.suffix in DATA_SUFFIXES and not binary_format(file, source):
-                size = rough_size(decoded(limits.read_bytes(file, source), source, []))
+                size = rough_size(decoded(read_bytes(file, source), source, []))
         features, vertices = features + size[0], vertices + size[1]
         reading.check_size(features, vertices, source)

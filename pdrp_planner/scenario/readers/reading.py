@@ -4,7 +4,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.data import limits
 
 
 class NoShapesError(InputError):

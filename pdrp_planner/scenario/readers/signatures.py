@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.data import limits
+from pdrp_planner.scenario.readers.files import check_file
 
 _SIGNATURES = {
     b"PK\x03\x04": ".zip",
@@ -39,7 +40,7 @@ _HEAD_BYTES = 512
 
 def binary_format(path: Path, source: str) -> str | None:
     """The usual suffix of the format that the first bytes show, once decompressed, or None for text."""
-    limits.check_file(path, source)
+    check_file(path, source)
     try:
         with (_opener(path) or open)(path, "rb") as file:
             head = file.read(_HEAD_BYTES)

@@ -10,7 +10,7 @@ from xml.parsers import expat
 import numpy as np
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
+from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.readers.reading import NoShapesError
 
 _MARKS = (

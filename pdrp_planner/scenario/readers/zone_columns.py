@@ -12,8 +12,8 @@ import shapely
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario import quantities, units
+from pdrp_planner.scenario.data.features import Airspace, Features, Height
 from pdrp_planner.scenario.model import ZoneFile
-from pdrp_planner.scenario.readers.features import Airspace, Features, Height
 from pdrp_planner.scenario.readers.shape_formats.zone_heights import height
 
 _LEVEL = r"(alt|altitude|height|elev|elevation|level|agl|amsl|msl|z)"

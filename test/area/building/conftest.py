@@ -2,7 +2,7 @@ import pytest
 from support.files import save_scenario
 
 from pdrp_planner import load_scenario
-from pdrp_planner.area.building.build import build_area
+from pdrp_planner.area.load import build_area
 
 
 @pytest.fixture

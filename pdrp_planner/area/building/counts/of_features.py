@@ -1,10 +1,6 @@
 """The targets of each feature."""
 
 import re
-from collections.abc import Sequence
-from itertools import islice
-from numbers import Real
-from typing import Any
 
 import numpy as np
 import shapely
@@ -19,21 +15,15 @@ from pdrp_planner.area.building.counts.meaning import (
 )
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.data.columns import SAMPLED_ROWS, by_category, numbers_in, possible_counts
+from pdrp_planner.scenario.data.features import LON_LAT, Features
 from pdrp_planner.scenario.model import Heatmap
-from pdrp_planner.scenario.quantities import AXIS_NAMES, BLANKS, folded, readings
-from pdrp_planner.scenario.readers.columns import by_category, numbers_in
-from pdrp_planner.scenario.readers.features import LON_LAT, Features
+from pdrp_planner.scenario.quantities import folded
 from pdrp_planner.scenario.units import words
 from pdrp_planner.scenario.validation import listing
 
-COUNT_COLUMNS = ("people", "population", "pop", "persons", "targets", "count", "residents", "weight", "probability")
-_NEVER_COUNTS = re.compile(
-    rf"\b({'|'.join(AXIS_NAMES)}|x|y|easting|northing|f?id|gid|uid|objectid|stroke|fill|marker|opacity)\b"
-    r"|^(name|title|index|no|nr|created|updated)$"
-)
 _MEASURES = re.compile(r"\b(area|length|leng|perimeter|height|ele|elevation|alt|altitude|confidence|accuracy|year)\b")
 """These go unmentioned where `targets_per_feature` shows that counting features is meant."""
-_SAMPLE = 200
 
 
 def feature_counts(layers: list[Features], heatmap: Heatmap, warnings: list[str]) -> list[Floats]:
@@ -54,33 +44,11 @@ def feature_counts(layers: list[Features], heatmap: Heatmap, warnings: list[str]
     return [own * heatmap.targets_per_feature for own in counts]
 
 
-def possible_counts(layers: list[Features]) -> list[str]:
-    """The numeric columns that are not positions, names or styles. Those that are named as counts come first."""
-    names = dict.fromkeys(
-        name
-        for layer in layers
-        for name, values in layer.columns.items()
-        if not _NEVER_COUNTS.search(words(name)) and _is_numeric(values)
-    )
-    return sorted(names, key=lambda name: folded(name) not in COUNT_COLUMNS)
-
-
 def _descriptions(layers: list[Features], field: str | None) -> list[str]:
     """The column's name, and what a column of units beside it says."""
     columns = (layer.column(name) for layer in layers for name in layer.columns if folded(name) in ("unit", "units"))
-    stated = dict.fromkeys(value for column in columns for value in column[:_SAMPLE] if isinstance(value, str))
+    stated = dict.fromkeys(value for column in columns for value in column[:SAMPLED_ROWS] if isinstance(value, str))
     return [field, *stated] if field else []
-
-
-def _is_numeric(values: Sequence[Any]) -> bool:
-    sample = list(islice((value for value in values if folded(value) not in BLANKS), _SAMPLE))
-    numbers = [
-        bool(readings(folded(value)))
-        if isinstance(value, str)
-        else isinstance(value, Real) and not isinstance(value, bool)
-        for value in sample
-    ]
-    return sum(numbers) > len(sample) / 2
 
 
 def _tell_of_unused_columns(layers: list[Features], heatmap: Heatmap, warnings: list[str]) -> None:

@@ -16,8 +16,8 @@ from pdrp_planner.area.building.counts.meaning import (
 )
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario import units
+from pdrp_planner.scenario.data.raster import Raster
 from pdrp_planner.scenario.model import Heatmap
-from pdrp_planner.scenario.readers.raster import Raster
 
 _DESCRIBING_TAG = re.compile(r"(.* )?(units?|unit type|long name|standard name)")
 _PEOPLE_PER = re.compile(r"(people|persons|population|inhabitants|density) ?(per |/) ?[\w.^]+( [\w^]+)?", re.IGNORECASE)

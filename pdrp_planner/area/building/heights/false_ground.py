@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from pdrp_planner.scenario.readers.raster import Raster
+from pdrp_planner.scenario.data.raster import Raster
 from pdrp_planner.scenario.units import words
 
 LEAST_STEP_M = {"zero": 15.0, "lowest": 30.0, "highest": 150.0}

@@ -8,7 +8,7 @@ import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario import units
-from pdrp_planner.scenario.readers.raster import Raster
+from pdrp_planner.scenario.data.raster import Raster
 
 HIGHEST_M = 9000
 _UNIT_TAG = re.compile(r"((vertical|vert|z|elevation|elev|height|altitude|band|data) ?)?(units?|uom)( type| name)?")

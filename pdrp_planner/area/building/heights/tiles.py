@@ -6,8 +6,8 @@ import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.raster import Raster
+from pdrp_planner.scenario.data import limits
+from pdrp_planner.scenario.data.raster import Raster
 
 LEAST_SEAM_M = 20.0
 """A smaller step all along the edge between two tiles may be trees, or a surface model beside a bare one."""

@@ -9,7 +9,7 @@ import shapely
 from pyproj import Geod
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers.features import Airspace, Layer, gathered, line, polygon
+from pdrp_planner.scenario.data.features import Airspace, Layer, gathered, line, polygon
 from pdrp_planner.scenario.readers.shape_formats.geojson import DAMAGE
 from pdrp_planner.scenario.readers.text import parse_xml
 

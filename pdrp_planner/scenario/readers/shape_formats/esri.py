@@ -10,7 +10,7 @@ from typing import Any
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer, gathered, line, polygon
+from pdrp_planner.scenario.data.features import LON_LAT, Features, Layer, gathered, line, polygon
 from pdrp_planner.scenario.readers.shape_formats.geojson import DAMAGE
 
 _SHAPE_KEYS = {"rings", "paths", "points", "x", "xmin", "curveRings", "curvePaths"}

@@ -5,7 +5,7 @@ from typing import Any
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers.features import Airspace, Layer, gathered, polygon
+from pdrp_planner.scenario.data.features import Airspace, Layer, gathered, polygon
 from pdrp_planner.scenario.readers.shape_formats.geojson import DAMAGE
 
 # MAV_CMD_NAV_FENCE_*, and whether each is an inclusion.

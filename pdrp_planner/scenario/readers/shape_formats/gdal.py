@@ -10,8 +10,8 @@ from pathlib import Path
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.features import Features, Layer
+from pdrp_planner.scenario.data import limits
+from pdrp_planner.scenario.data.features import Features, Layer
 from pdrp_planner.scenario.readers.reading import Reading
 from pdrp_planner.scenario.readers.staging import staged
 from pdrp_planner.scenario.validation import listing

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer, gathered, line, polygon
+from pdrp_planner.scenario.data.features import LON_LAT, Features, Layer, gathered, line, polygon
 from pdrp_planner.scenario.readers.reading import NoShapesError
 from pdrp_planner.scenario.readers.shape_formats import geozones
 

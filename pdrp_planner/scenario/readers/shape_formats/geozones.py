@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import AwareDatetime, TypeAdapter, ValidationError
 
-from pdrp_planner.scenario.readers.features import Airspace
+from pdrp_planner.scenario.data.features import Airspace
 from pdrp_planner.scenario.readers.shape_formats.zone_heights import height
 
 _TIME: TypeAdapter[datetime] = TypeAdapter(AwareDatetime)

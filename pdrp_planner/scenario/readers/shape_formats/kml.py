@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers.features import Features, Layer, gathered, line, polygon
+from pdrp_planner.scenario.data.features import Features, Layer, gathered, line, polygon
 from pdrp_planner.scenario.readers.reading import Reading
 from pdrp_planner.scenario.readers.sizes import kml_vertices
 

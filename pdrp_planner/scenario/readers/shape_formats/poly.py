@@ -3,7 +3,7 @@
 import re
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.readers.features import Airspace, Layer, gathered, polygon
+from pdrp_planner.scenario.data.features import Airspace, Layer, gathered, polygon
 
 _HEADER = re.compile(r"#\s*saved by (mission|apm) planner", re.IGNORECASE)
 

@@ -14,10 +14,10 @@ import shapely
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario import quantities
+from pdrp_planner.scenario.data import limits
+from pdrp_planner.scenario.data.features import LON_LAT, Features, Layer, Shapes
 from pdrp_planner.scenario.grid_references import read_reference
 from pdrp_planner.scenario.quantities import Axis, folded
-from pdrp_planner.scenario.readers import limits
-from pdrp_planner.scenario.readers.features import LON_LAT, Features, Layer, Shapes
 from pdrp_planner.scenario.readers.reading import NoShapesError, Reading
 from pdrp_planner.scenario.readers.shape_formats.table_header import Cells, filled, is_hxl, position_columns
 from pdrp_planner.scenario.validation import listing

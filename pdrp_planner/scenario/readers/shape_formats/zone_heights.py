@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from pdrp_planner.scenario import quantities, units
-from pdrp_planner.scenario.readers.features import Height
+from pdrp_planner.scenario.data.features import Height
 
 _FLIGHT_LEVEL_M = 100 * units.FOOT_M
 _REFERENCES: dict[Any, str] = {

@@ -11,8 +11,8 @@ import shapely
 from numpy.typing import NDArray
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.data.osm_tags import tags_of
 from pdrp_planner.scenario.quantities import folded
-from pdrp_planner.scenario.readers.osm_tags import tags_of
 from pdrp_planner.scenario.validation import listing, nearest
 
 Shapes = NDArray[np.object_]

@@ -1,18 +1,28 @@
 """The numbers that a column gives, directly or by category."""
 
+import re
 from collections.abc import Mapping, Sequence
+from itertools import islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
-from pdrp_planner.scenario.quantities import BLANKS, folded, readings, tidy
-from pdrp_planner.scenario.readers.features import Features
+from pdrp_planner.scenario.data.features import Features
+from pdrp_planner.scenario.quantities import AXIS_NAMES, BLANKS, folded, readings, tidy
+from pdrp_planner.scenario.units import words
 from pdrp_planner.scenario.validation import listing, nearest
 
 OTHERS = "*"
 """The category that stands for all that are not named."""
+COUNT_COLUMNS = ("people", "population", "pop", "persons", "targets", "count", "residents", "weight", "probability")
+_NEVER_COUNTS = re.compile(
+    rf"\b({'|'.join(AXIS_NAMES)}|x|y|easting|northing|f?id|gid|uid|objectid|stroke|fill|marker|opacity)\b"
+    r"|^(name|title|index|no|nr|created|updated)$"
+)
+SAMPLED_ROWS = 200
 
 
 def category(value: Any) -> str:
@@ -70,3 +80,25 @@ def numbers_in(features: Features, name: str, decimal: str | None = None) -> Flo
                     f"{features.source}, {features.label(index)}: '{name}' is {str(value)[:40]!r}, {mend}."
                 )
     return numbers
+
+
+def possible_counts(layers: list[Features]) -> list[str]:
+    """The numeric columns that are not positions, names or styles. Those that are named as counts come first."""
+    names = dict.fromkeys(
+        name
+        for layer in layers
+        for name, values in layer.columns.items()
+        if not _NEVER_COUNTS.search(words(name)) and _is_numeric(values)
+    )
+    return sorted(names, key=lambda name: folded(name) not in COUNT_COLUMNS)
+
+
+def _is_numeric(values: Sequence[Any]) -> bool:
+    sample = list(islice((value for value in values if folded(value) not in BLANKS), SAMPLED_ROWS))
+    numbers = [
+        bool(readings(folded(value)))
+        if isinstance(value, str)
+        else isinstance(value, Real) and not isinstance(value, bool)
+        for value in sample
+    ]
+    return sum(numbers) > len(sample) / 2

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from pdrp_planner.area.building.counts.of_features import COUNT_COLUMNS, possible_counts
 from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.data.columns import COUNT_COLUMNS, possible_counts
+from pdrp_planner.scenario.data.features import Features
 from pdrp_planner.scenario.model import LayerFile
 from pdrp_planner.scenario.quantities import folded
-from pdrp_planner.scenario.readers.features import Features
 from pdrp_planner.scenario.readers.formats import list_layers
-from pdrp_planner.scenario.readers.raster import is_raster, raster_outline
+from pdrp_planner.scenario.readers.geotiff import is_raster, raster_outline
 from pdrp_planner.scenario.readers.reading import NoCrsError, Reading
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.validation import listing

@@ -1,4 +1,4 @@
-"""Read the part of a terrain file that a search can need."""
+"""The terrain of a search, from the tiles of its files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,8 +13,9 @@ from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.data.contents import TerrainTiles
+from pdrp_planner.scenario.data.raster import Raster
 from pdrp_planner.scenario.model import TerrainFile
-from pdrp_planner.scenario.readers.raster import Raster, read_tiles
 
 BORDER_M = 1000.0
 """Room for pads, margins, and detours round zones that appear later."""
@@ -24,26 +25,30 @@ _MARKS = (-999, -9999, -32767, -32768, 9999, 32767, 65535)
 """In a unit smaller than the metre, these would pass for heights."""
 
 
-def read_terrain(files: Sequence[TerrainFile], frame: Frame, places: Floats, warnings: list[str]) -> Terrain:
-    """Cropped to a border round `places`, (points, 2) in metres."""
-    needed = box_lat_lon(np.r_[places.min(axis=0) - BORDER_M, places.max(axis=0) + BORDER_M], frame)
+def window_round(places: Floats, frame: Frame) -> Floats:
+    """(points, 2) of lat and lon, whose box has a border round `places`, (points, 2) in metres."""
+    return box_lat_lon(np.r_[places.min(axis=0) - BORDER_M, places.max(axis=0) + BORDER_M], frame)
+
+
+def build_terrain(files: Sequence[TerrainTiles], window: Floats, frame: Frame, warnings: list[str]) -> Terrain:
+    """From tiles that were cropped to `window`."""
     fills: list[float] = []
     tiles = [
         _in_metres(raster, file, fills, warnings)
-        for file in files
-        for raster in read_tiles(file, needed)
+        for file, rasters in files
+        for raster in rasters
         if not np.isnan(raster.values).all()
     ]
     tiles = [tile for tile in tiles if not np.isnan(tile.values).all()]
-    names = ", ".join(file.file.name for file in files)
+    names = ", ".join(file.file.name for file, _ in files)
     if not tiles:
         raise InputError(
-            f"{', '.join(str(file.file) for file in files)}: the terrain has a gap over the whole search, "
+            f"{', '.join(str(file.file) for file, _ in files)}: the terrain has a gap over the whole search, "
             f"round {frame.lat:.4f}, {frame.lon:.4f}. Give a file that covers it."
         )
     if fills:  # a later refusal for a gap must say that it was not declared
         names += f" (whose patches of {fills[0]:g} m were taken for no data, unless it is given no_data: [])"
-    whole = joined(tiles, needed)
+    whole = joined(tiles, window)
     if not np.nan_to_num(whole.values).any():
         warnings.append(f"{names}: is 0 all over the search. Unless that is the sea, it is no data: get another file.")
     return Terrain(whole.values, whole.crs.to_wkt(), whole.transform, names)

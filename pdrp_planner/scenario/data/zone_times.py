@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from pdrp_planner.scenario import units
-from pdrp_planner.scenario.readers.features import Features
+from pdrp_planner.scenario.data.features import Features
 
 _TIME_NAME = re.compile(
     r"\b(starts?|begins?|beginn|ends?|ende|from|until|till|to|von|bis|debut|fin|inicio|desde|hasta)(date|time)*\b"

@@ -1,0 +1,1 @@
+"""What files hold, as plain data. Nothing here opens a file."""
