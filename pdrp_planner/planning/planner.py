@@ -62,13 +62,14 @@ def _stopping_plan(
 
 
 def _better_without_cut_drones(plan: Plan, routing: Routing, solution: Solution, search: Search) -> Plan:
-    """A drone that kept under half of its scans was given cells that it cannot have. The others may take them."""
+    """A drone with few mission items may lose most of its scans when its trips are fitted. Others may take them."""
     instance, given = routing.instance, [0] * len(routing.active_drones)
     for tour in solution.trips:
         given[tour.drone] += sum(scans for _, scans in tour.visits)
     kept = [sum(w.scans for trip in plan.trips_of(a.drone.name) for w in trip.waypoints) for a in routing.active_drones]
-    is_cut = [2 * own < all_given for own, all_given in zip(kept, given, strict=True)]
-    if all(is_cut) or not any(is_cut):
+    items = [active.drone.max_mission_items for active in routing.active_drones]
+    is_cut = [2 * kept[k] < given[k] and items[k] < max(items) for k in range(len(items))]
+    if not any(is_cut):
         return plan
     vehicles = (replace(v, ready_time=instance.horizon) if is_cut[k] else v for k, v in enumerate(instance.vehicles))
     instance = replace(instance, vehicles=tuple(vehicles))

@@ -83,7 +83,13 @@ def test_ardupilot_gets_its_home_row_and_start_sequence(plan):
 
 def test_a_trip_is_flown_over_a_link_that_loses_three_messages_in_ten(plan):
     with closing(Lockstep(plan, {"uav1": Faults(packet_loss=0.3)}, udp=True)) as world:
-        assert sum(scan.scans for status in fly(world).values() for scan in status.scans) == plan.scan_counts.sum()
+        told = [scan for status in fly(world).values() for scan in status.scans]
+        assert np.array_equal(counts_of(world.scans, 100), plan.scan_counts)
+        # Reports are numbered, so each makes up for lost ones. None can tell of those before the first heard.
+        planned = {(trip.id, k): w.scans for trip in plan.trips for k, w in enumerate(trip.waypoints) if w.scans}
+        assert {scan[:2] for scan in told} == planned.keys()
+        first_stop = min(key for key in planned if key[0] == "uav1-1")
+        assert {scan[:2] for scan in told if scan.scans != planned[scan[:2]]} <= {first_stop}
         assert judged(plan.area, world.tracks, world.scans) == []
 
 

@@ -14,6 +14,7 @@ from pdrp_planner import InputError, Search, Wind, check_plan, load_scenario
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.to_instance import build_routing
 from pdrp_planner.plans.strips import Strip, ground_of, local_strips
+from pdrp_planner.plans.timing import spare_charge_s
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.scenario.settings import Camera, Safety
 from pdrp_planner.solvers.moving.solver import BOXES_UNTIL, MovingSolver
@@ -62,7 +63,12 @@ def test_with_the_usual_ceiling_and_mission_size_it_finds_more_than_the_pictures
     not_flown_over = build_routing(area, fleet).unreachable
     endless = np.array([0 if cell in not_flown_over else 1000 for cell in range(len(cells))])
     all_there_is = expected_found(cells.targets, cells.p, cells.alpha, endless)
-    assert plan.expected_found >= min(stopping(area, fleet), 0.995 * all_there_is)
+    # A moving trip keeps some charge spare, which on a wide map decides whether the farthest cells are in reach.
+    drone = fleet.drones[0]
+    same_charge = fleet_of(
+        len(fleet.drones), endurance_s=drone.endurance_s - spare_charge_s(drone) / (1 - drone.reserve)
+    )
+    assert plan.expected_found >= min(stopping(area, same_charge), 0.995 * all_there_is)
 
 
 def test_where_items_run_out_a_large_battery_is_split_into_shorter_trips():
