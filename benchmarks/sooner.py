@@ -33,7 +33,7 @@ def by_batteries(area, fleet, search):
         settled = {trip.id: Committed(trip) for trip in plan.trips}
         ready = {d.name: max([0.0, *(t.end_s + d.recharge_s for t in plan.trips_of(d.name))]) for d in fleet.drones}
         states = settled | {name: OnPad(ready_s) for name, ready_s in ready.items()}
-        plan = unchecked(area, once, search, StartState(replace(plan, trips=()), 0.0, plan.scans_done, states))
+        plan = unchecked(area, once, search, StartState(replace(plan, trips=()), 0.0, plan.history, states))
     return replace(plan, fleet=fleet, upper_bound=plan.total_targets)
 
 

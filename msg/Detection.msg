@@ -1,3 +1,3 @@
-# A report from the field. A later report of the same cell replaces it.
+# The complete count of a cell. A later one of the same cell replaces it. For one more person, give a Find.
 Place place
 float64 found  # by all scans of the cell so far

@@ -19,6 +19,7 @@ _HOMES = {
     "Power": "scenario.fleet",
     "Wind": "scenario.settings",
     "DroneChange": "operation.changes",
+    "Find": "operation.changes",
     "Place": "operation.changes",
     "Report": "operation.changes",
     "Spot": "operation.changes",

@@ -21,9 +21,10 @@ from pdrp_planner.mavlink.mission_protocol import MISSION, upload
 from pdrp_planner.mavlink.settings import LinkTimeouts
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.status_record import read_status, status_record
-from pdrp_planner.plans.plan_file import plan_to_dict
+from pdrp_planner.plans.plan_file import plan_from_dict, plan_to_dict
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution
+from pdrp_planner.scenario.fleet import Fleet
 
 SEARCH = pdrp.Search(iterations=200)
 
@@ -31,6 +32,35 @@ SEARCH = pdrp.Search(iterations=200)
 @pytest.fixture
 def stored(tmp_path):
     return shutil.copytree(Path(__file__).parent / "stored/1", tmp_path / "stored")
+
+
+def assert_whole(plan, written):
+    """Written again, it has all that it had. Finds that tips and clearings had set aside now count too."""
+    again = plan_to_dict(plan)
+    assert again["expected_found"] == pytest.approx(written["expected_found"] + written["found_earlier"])
+    assert again["total_targets"] == pytest.approx(
+        sum(c["targets"] for c in written["cells"]) + written["found_earlier"]
+    )
+    for key in written.keys() & {
+        "plan_id",
+        "revision",
+        "start_time",
+        "made_at_s",
+        "notes",
+        "drones",
+        "locks",
+        "reservations",
+        "timed_pairs",
+        "ordered_pairs",
+        "strips_done",
+        "spans_done",
+    }:
+        assert again[key] == written[key], key
+    assert again["area"] == {"scanning": "stopping"} | written["area"]
+    assert Fleet(**again["fleet"]) == Fleet(**written["fleet"])
+    for cell, before in zip(again["cells"], written["cells"], strict=True):
+        assert all(cell.get(key) == before.get(key) for key in ("lat", "lon", "p", "alpha", "unreachable"))
+    assert plan_to_dict(plan_from_dict(again)) == again
 
 
 def test_a_version_1_scenario_plans(stored):
@@ -44,8 +74,8 @@ def test_a_version_1_scenario_plans(stored):
 
 def test_a_version_1_plan_opens_whole_and_can_be_replanned(stored):
     plan, written = pdrp.load_plan(stored / "plan.json"), json.loads((stored / "plan.json").read_text())
-    assert plan.expected_found == pytest.approx(written.pop("expected_found"))
-    assert {key: plan_to_dict(plan)[key] for key in written} == written
+    assert_whole(plan, written)
+    assert (plan.ledger.lost, [item.people for item in plan.history.evidence]) == (("uav2",), [4])
     assert pdrp.check_plan(plan) == []
     assert pdrp.replan(plan, at_s=400, as_planned=True, search=SEARCH).revision == 3
 
@@ -53,7 +83,11 @@ def test_a_version_1_plan_opens_whole_and_can_be_replanned(stored):
 def test_version_1_journals_resume(stored):
     with closing(Coordinator.resume(stored / "journal.sqlite")) as coordinator:
         plan = coordinator.plan
-        assert (plan.revision, coordinator.scans[[2, 5]].tolist(), coordinator.has_begun) == (2, [16, 16], True)
+        assert (plan.revision, coordinator.as_reported().belief.scans[[2, 5]].tolist(), coordinator.has_begun) == (
+            2,
+            [16, 16],
+            True,
+        )
     with closing(BridgeJournal(stored / "bridge.sqlite", "uav1")) as journal:
         journal.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")
         assert (journal.entry.trips_flown, len(journal.scans), journal.entry.mission.trip.id) == (
@@ -78,7 +112,7 @@ def test_a_flight_that_version_1_journals_were_following_is_followed_to_its_end(
             while world.t_s < 300:
                 coordinator.hear(world.step()[-1])
             assert (world.statuses["uav1"].state.value, world.statuses["uav1"].recalled) == ("on_pad", False)
-            assert coordinator.scans[[2, 5, 4, 1]].tolist() == [16] * 4
+            assert coordinator.as_reported().belief.scans[[2, 5, 4, 1]].tolist() == [16] * 4
 
 
 def put_in_the_air(world, mission, status):
@@ -102,12 +136,11 @@ def put_in_the_air(world, mission, status):
 def test_a_version_2_moving_plan_and_its_journals_open_whole_and_can_be_replanned(tmp_path):
     stored = shutil.copytree(Path(__file__).parent / "stored/2", tmp_path / "stored")
     plan, written = pdrp.load_plan(stored / "plan.json"), json.loads((stored / "plan.json").read_text())
-    assert plan.expected_found == pytest.approx(written.pop("expected_found"))
-    assert {key: plan_to_dict(plan)[key] for key in written} == written
-    assert (pdrp.check_plan(plan), written["version"], len(plan.covered.counted_from)) == ([], 2, 1)
+    assert_whole(plan, written)
+    assert (pdrp.check_plan(plan), written["version"], plan.history.evidence[0].cells) == ([], 2, (8,))
     with closing(Coordinator.resume(stored / "journal.sqlite")) as coordinator:
-        ((trip_id, start, end),) = coordinator.covered.spans
-        assert (trip_id, start, end > plan.covered.spans[0].end) == ("uav1-1", 0, True)
+        ((trip_id, start, end),) = coordinator.as_reported().history.spans
+        assert (trip_id, start, end > plan.history.spans[0].end) == ("uav1-1", 0, True)
         assert coordinator.replan(120, search=SEARCH).revision == 3
     with closing(BridgeJournal(stored / "uav1.sqlite", "uav1")) as journal:
         journal.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")

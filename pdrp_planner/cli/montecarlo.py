@@ -52,7 +52,8 @@ def _targets_and_chances(result: Path, instance: Path | None) -> tuple[Floats, F
                 f"{result}: is not a plan. For a solution, run: pdrp montecarlo SOLUTION --instance INSTANCE"
             )
         plan = plan_from_dict(data, str(result))
-        return plan.area.cells.targets, plan.seen_share
+        belief = plan.belief_at_the_end
+        return belief.targets, belief.found / belief.targets.clip(1e-300)
 
     from pdrp_planner.problem.detection import missed_share
     from pdrp_planner.problem.instance_file import load_instance

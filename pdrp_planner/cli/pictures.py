@@ -26,7 +26,7 @@ def command(
         str | None, typer.Option(metavar="PLACE|METRES", help="Where it took off, or how high, if not from a pad.")
     ] = None,
     assume_down: Annotated[bool, typer.Option("--assume-down", help="For pictures that give no angles.")] = False,
-    flown: Annotated[Texts, typer.Option(metavar="TRIP", help="Has landed, though its pictures are not here.")] = None,
+    flown: Annotated[Texts, typer.Option(metavar="TRIP", help="Was flown, though its pictures are not here.")] = None,
     flying: Flying = None,
     down: Annotated[Texts, typer.Option(metavar="DRONE", help="Leaves the search, and is on the ground.")] = None,
     at: At = None,

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pdrp_planner.plans.plan import Plan
 
 Texts = list[str] | None
+Numbers = list[int] | None
 TRIP = "TRIP[:STOPS][@TAKEOFF]"
 Flying = Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that is in the air.")]
 At = Annotated[
@@ -42,7 +43,10 @@ def command(
     field: Annotated[str | None, typer.Option(help="The column of that map that holds the count.")] = None,
     tip: Annotated[Texts, typer.Option(metavar="PLACE,TARGETS[,RADIUS]", help="People seen near a point.")] = None,
     cleared: Annotated[Texts, typer.Option(metavar="CELL|PLACE", help="A cell with nobody left in it.")] = None,
-    report: Annotated[Texts, typer.Option(metavar="CELL|PLACE=FOUND", help="What a cell's scans found.")] = None,
+    report: Annotated[Texts, typer.Option(metavar="CELL|PLACE=FOUND", help="All whom a cell's looks found.")] = None,
+    found: Annotated[Texts, typer.Option(metavar="PLACE[,PEOPLE]", help="Somebody more was found here.")] = None,
+    confirm: Annotated[Numbers, typer.Option(metavar="N", help="The people of this tip were found.")] = None,
+    dismiss: Annotated[Numbers, typer.Option(metavar="N", help="Withdraw this tip, find, count or clearing.")] = None,
     set_: Annotated[Texts, typer.Option("--set", metavar="DRONE.KEY=VALUE", help="A drone's new setting.")] = None,
     changes: Annotated[Path | None, typer.Option(help="A YAML or JSON file of changes, such as added drones.")] = None,
     time_limit: TimeLimit = None,
@@ -64,6 +68,9 @@ def command(
         "tips": [_point("tip", text, "targets", "radius_m") for text in tip or ()],
         "cleared": [_place("cleared", text) for text in cleared or ()],
         "reports": [_place("report", t.partition("=")[0]) | {"found": t.partition("=")[2]} for t in report or ()],
+        "finds": [_point("found", text, "people") for text in found or ()],
+        "confirmed": confirm,
+        "dismissed": dismiss,
         "changed": list(map(_setting, set_ or ())),
         "no_fly": no_fly and _zones(loaded, no_fly),
         "heatmap": heatmap and _spots(loaded, heatmap, field),

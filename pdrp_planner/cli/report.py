@@ -1,6 +1,7 @@
 """pdrp report"""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -58,8 +59,9 @@ def _read(source: Path) -> "tuple[Plan, Flown | None]":
     journal = source / JOURNAL
     if (source / TRACKS).exists():
         plan = load_plan(source / PLAN)
-        if not _is_of_another_plan(journal, plan):
-            return plan, load_flown(source, plan)
+        first, latest = _first_and_latest(journal) or (plan, None)
+        if (first.plan_id, first.revision) == (plan.plan_id, plan.revision):
+            return plan, replace(load_flown(source, plan), last_plan=latest)
         warn(
             f"{source / PLAN} is not the plan that was flown there, so the report leaves out {TRACKS}. "
             f"For that flight, run: pdrp report {journal} -o {source / 'flown.html'}"
@@ -74,19 +76,20 @@ def _read(source: Path) -> "tuple[Plan, Flown | None]":
     return recorded
 
 
-def _is_of_another_plan(journal: Path, plan: "Plan") -> bool:
+def _first_and_latest(journal: Path) -> "tuple[Plan, Plan] | None":
     """Tracks name no plan, but the journal beside them does. Without one, the user has put the files together."""
     from pdrp_planner.cli.results import warn
     from pdrp_planner.operation.journal import read_record
+    from pdrp_planner.operation.reported_looks import as_reported
 
     if not journal.exists():
-        return False
+        return None
     try:
-        first = read_record(journal).first_plan
+        record = read_record(journal)
     except InputError as error:
         warn(f"Nothing shows that {TRACKS} is of this plan. {error}")
-        return False
-    return (first.plan_id, first.revision) != (plan.plan_id, plan.revision)
+        return None
+    return record.first_plan, as_reported(record.plan, record.state)
 
 
 def _is_journal(path: Path) -> bool:
@@ -99,8 +102,12 @@ def _is_journal(path: Path) -> bool:
 
 def _from_journal(path: Path) -> "tuple[Plan, Flown]":
     from pdrp_planner.operation.journal import read_flown
+    from pdrp_planner.operation.reported_looks import as_reported, history_by_now
+    from pdrp_planner.plans.strips import STRIP_S
     from pdrp_planner.report import Flown
 
-    record = read_flown(path)
-    first, last = record.plans
-    return first, Flown(record.tracks, record.scans, last, record.strips)
+    tracks, record = read_flown(path)
+    first = record.first_plan
+    # The first plan's history, on the last one's map, gives every look since the start in steps that can be played.
+    history = history_by_now(replace(record.plan, history=first.history), record.state, STRIP_S)
+    return first, Flown(tracks, history.looks[len(first.history.looks) :], as_reported(record.plan, record.state))

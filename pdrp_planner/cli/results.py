@@ -10,8 +10,9 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.export.plan_folder import MISSIONS, PLAN, REPORT, write_plan_folder
 from pdrp_planner.planning.progress import planned_progress
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.report.answer import against_lanes, answer_of, duration
+from pdrp_planner.report.answer import answer_of, duration, tally_sentence
 from pdrp_planner.report.resolution import resolutions
 from pdrp_planner.report.writing import report_page
 
@@ -42,12 +43,13 @@ def print_revision(plan: Plan, folder: Path) -> None:
 def print_summary(plan: Plan, folder: Path) -> None:
     for warning in plan.area.warnings:
         warn(warning)
-    answer, earlier = answer_of(plan), plan.found_earlier
-    found, total = answer.found + earlier, answer.total + earlier
+    answer = answer_of(plan)
+    found, total = answer.found, answer.total
     what = "the chance of a find is" if answer.is_chance else "expected to find"
-    print(f"{plan.area.name}: {what} {answer.amount(found)} of {answer.amount(total)} ({found / (total or 1):.1%}),")
-    among = " on the move" if plan.area.moving else " with a stop for each scan"
-    print(f"{closeness(found, plan.upper_bound, among)}.")
+    print(f"{plan.area.name}: {what} {answer.amount(found)} of {answer.amount(total)} ({answer.share(found):.1%}),")
+    print(f"{closeness(found, plan.upper_bound, f' {answer.way.phrase}')}.")
+    if plan.history != History():
+        print(tally_sentence(plan))
     if len((progress := planned_progress(plan)).t_s):
         half, most, mean = map(
             duration, (progress.time_to_find_s(0.5), progress.time_to_find_s(0.9), progress.mean_time_s)
@@ -55,8 +57,8 @@ def print_summary(plan: Plan, folder: Path) -> None:
         whole = ("the chance" if answer.is_chance else "the finds") + " to come" * bool(plan.made_at_s)
         words = f"Half of {whole} after {half}, nine tenths after {most}. The mean time to a find is {mean}."
         print(" ".join(words.split()))
-    if comparison := against_lanes(plan, answer):
-        print(comparison)
+    if answer.way.advice:
+        print(answer.way.advice)
     for sentence, doubt in resolutions(plan):
         print(sentence)
         if doubt:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 REVISIONS_SHOWN = ORDERS_SHOWN = 5
+EVIDENCE_SHOWN = 20
 
 
 def command(
@@ -19,18 +20,22 @@ def command(
     from pdrp_planner.operation.journal import read_record
     from pdrp_planner.operation.order_log import orders_in
     from pdrp_planner.operation.overview import overview
+    from pdrp_planner.report.answer import way_of
 
     record = read_record(journal)
     plan, now = record.plan, overview(record)
+    tally = now.tally
     console = Console(markup=False, highlight=False, emoji=False)
     moment = plan.start_time + timedelta(seconds=now.now_s)
     console.print(
         f"{plan.area.name}, revision {plan.revision}, at {now.now_s:,.0f} s of {plan.area.horizon_s:,.0f} s "
         f"({moment:%Y-%m-%d %H:%M:%S} UTC)\n"
         f"Operation {plan.plan_id} is {now.stage.value.replace('_', ' ')}.\n"
-        f"Found so far, by expectation: {now.found:,.6g} of {plan.total_targets:,.6g}, "
-        f"from {now.scans:,} {'pictures' if plan.area.moving else 'scans'} of {now.cells_scanned:,} cells\n"
-        f"Expected by the end: {plan.expected_found:,.6g}. Reported from the field: {now.reported:,.6g}",
+        f"Found so far, by expectation: {tally.found:,.6g} of {tally.total:,.6g}, "
+        f"from {now.pictures:,} {way_of(plan).looks.lower()} of {now.cells_scanned:,} cells\n"
+        f"Expected by the end: {tally.expected:,.6g}. Reported from the field: {tally.reported:,.6g}"
+        + f". Chance of being elsewhere: {tally.elsewhere:.6g}"
+        * (tally.elsewhere > 0),
         soft_wrap=True,
     )
 
@@ -64,5 +69,6 @@ def command(
     held_until_s = {r.trip.drone: r.until_s for r in sorted(plan.reservations, key=lambda r: r.until_s)}
     notes += [f"{name}: airspace kept until {t_s:,.0f} s" for name, t_s in held_until_s.items() if t_s > now.now_s]
     notes += [f"Revision {r.number} at {r.made_at_s:,.0f} s: {r.reason}" for r in record.revisions[-REVISIONS_SHOWN:]]
+    notes += [f"Evidence {item.number}: {item.sentence}" for item in plan.history.evidence[-EVIDENCE_SHOWN:]]
     notes += [order.summary for order in orders_in(record.descriptions)[-ORDERS_SHOWN:]]
     console.print("\n".join(notes), soft_wrap=True)

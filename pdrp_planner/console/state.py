@@ -5,12 +5,11 @@ from typing import Any
 
 from pdrp_planner.console.alerts import Alerts
 from pdrp_planner.console.cards import card, next_launches
+from pdrp_planner.console.evidence import evidence_of, finds_of
 from pdrp_planner.console.live import LiveOperation, View
 from pdrp_planner.console.map.layers import Layers
 from pdrp_planner.console.orders.book import OrderBook
-from pdrp_planner.console.orders.requests import Request, reported_cell
 from pdrp_planner.console.troubles import troubles
-from pdrp_planner.operation.changes import Report
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.traffic.status import DroneStatus
 
@@ -22,19 +21,13 @@ class ConsoleState:
 
     def __init__(self, live: LiveOperation | None = None) -> None:
         self.live, self.alerts, self.layers = live or LiveOperation(), Alerts(), Layers()
-        self.orders = OrderBook(self.live, self.alerts, self._on_done)
+        self.orders = OrderBook(self.live, self.alerts)
         self.faults: dict[str, str] = {}
         """The console's own, by part. Empty words mean none."""
         self._watching = threading.Lock()
-        self._reported: tuple[Plan | None, dict[int, float]] = None, {}
-        """A plan, and its finds by cell."""
-        self._points: dict[tuple[str, int], Report] = {}
-        """Where in its cell each find was, by operation and cell. The plan does not keep that."""
 
     def set_plan(self, plan: Plan) -> None:
-        found = {cell: count.found for cell, count in plan.ledger.counts.items()}
         if self.live.set_plan(plan):
-            self._reported = plan, found
             self.layers.set_plan(plan)
 
     def hear(self, status: DroneStatus, stamp_s: float) -> None:
@@ -48,19 +41,6 @@ class ConsoleState:
             found = troubles(view)
             self.alerts.watch(found | {f"the console's {part}": text for part, text in faults.items() if text})
         return view, found
-
-    def finds(self) -> list[dict[str, Any]]:
-        """Each is at its reported point, or else at the centre of its cell, and `within_m` of the truth."""
-        plan, found = self._reported
-        if plan is None:
-            return []
-        finds, cells = [], plan.area.cells
-        for cell, count in found.items():
-            point = self._points.get((plan.plan_id, cell))
-            lat, lon = (point.lat, point.lon) if point else (float(cells.lat[cell]), float(cells.lon[cell]))
-            within_m = None if point else round(plan.area.camera.cell_side_m / 2**0.5)
-            finds.append({"cell": cell, "found": count, "lat": lat, "lon": lon, "within_m": within_m})
-        return finds
 
     def document(self) -> dict[str, Any]:
         as_of_s, (view, found) = self.live.clock(), self.watch()
@@ -80,15 +60,11 @@ class ConsoleState:
             "drones": [card(view, name) | {"troubled": name in troubled} for name in view.drones],
             "launches": next_launches(view),
             "expected": self.layers.score(view.t_s),
-            "finds": self.finds(),
+            "finds": finds_of(plan),
+            "evidence": evidence_of(plan),
             "orders": self.orders.listed(),
             "layers": {name: tag for name, (tag, _) in self.layers.files.items()},
         }
 
     def close(self) -> None:
         self.layers.close()
-
-    def _on_done(self, request: Request) -> None:
-        if request.order == "find" and (plan := self.live.view().plan):
-            cell, report = reported_cell(plan.area, request)
-            self._points[plan.plan_id, cell] = report

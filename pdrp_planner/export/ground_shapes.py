@@ -1,17 +1,25 @@
 """Cells and strips as polygons on the local map."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
+from pdrp_planner.area.cell_grid import squares_of
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.operation.belief.cell_grid import squares_of
+from pdrp_planner.belief.looks import Footprints, Look
 from pdrp_planner.problem.network import Floats
 
 CRACK_M = 0.02
 """Rectangles that should touch are stored to the centimetre."""
+
+
+def looks_shape(area: SearchArea, looks: Sequence[Look]) -> shapely.Geometry:
+    """All that they show."""
+    footprints = Footprints.of(area.frame, looks)
+    return strips_shape(area, footprints.strips).union(cells_shape(area, footprints.scans(len(area.cells)) > 0))
 
 
 def cells_shape(area: SearchArea, chosen: np.ndarray) -> shapely.Geometry:

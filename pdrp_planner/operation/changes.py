@@ -1,6 +1,6 @@
 """What a request to replan may change. Plain data, with no files behind it."""
 
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from pdrp_planner.scenario.fleet import Base, Drone, Placed, Position
 from pdrp_planner.scenario.settings import Settings, Wind
@@ -34,6 +34,18 @@ class Tip(Position):
     targets: float = Field(gt=0, le=MAX_TARGETS)
     radius_m: float = Field(default=0, ge=0)
     """They are spread evenly over the cells whose centres are this near, and the cell that holds the point."""
+    pictures: tuple[str, ...] = ()
+    """The files that show them."""
+
+
+class Find(Position):
+    """So many more people have been found here. It says nothing of who else is near."""
+
+    coarsest_m = 1000
+
+    people: float = Field(default=1, gt=0, le=MAX_TARGETS)
+    pictures: tuple[str, ...] = ()
+    """The files that show them."""
 
 
 class Place(Placed):
@@ -51,6 +63,8 @@ class Place(Placed):
 
 
 class Report(Place):
+    """The complete count of a cell. Fewer than the map expects lower the map there, and more raise it."""
+
     found: float = Field(ge=0, le=MAX_TARGETS)
     """By all scans of the cell so far. A later report of the cell replaces this one."""
 
@@ -100,6 +114,11 @@ class Changes(Settings):
     """Cells where a ground team has left nobody to find."""
     reports: tuple[Report, ...] = ()
     changed: tuple[DroneChange, ...] = ()
+    finds: tuple[Find, ...] = ()
+    confirmed: tuple[PositiveInt, ...] = ()
+    """The numbers of tips whose people have been found."""
+    dismissed: tuple[PositiveInt, ...] = ()
+    """The numbers of evidence that is withdrawn."""
 
     @property
     def facts(self) -> "Changes":
@@ -109,15 +128,17 @@ class Changes(Settings):
         )
 
     @property
-    def touches_the_map(self) -> bool:
-        return bool(self.heatmap is not None or self.tips or self.cleared or self.reports)
+    def has_evidence(self) -> bool:
+        return bool(self.tips or self.cleared or self.reports or self.finds or self.confirmed or self.dismissed)
 
     @property
     def summary(self) -> str:
         """A phrase for the journal."""
         names = {"lost": self.lost, "down": self.down, "added": [drone.name for drone in self.added]}
         names["changed"] = [drone.name for drone in self.changed]
+        names |= {"confirmed": list(map(str, self.confirmed)), "dismissed": list(map(str, self.dismissed))}
         counted = {"no_fly": self.no_fly, "tips": self.tips, "cleared": self.cleared, "reports": self.reports}
+        counted["finds"] = self.finds
         parts = [f"{key}: {' '.join(drones)}" for key, drones in names.items() if drones]
         parts += [f"{key}: {len(entries)}" for key, entries in counted.items() if entries]
         parts += [f"new {key}" for key in ("wind", "horizon_s", "heatmap") if getattr(self, key) is not None]

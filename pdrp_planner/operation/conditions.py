@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 import shapely
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.belief import Belief
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.target_map import believed, noted
 from pdrp_planner.operation.changes import Changes, Zone
 from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.reported_looks import history_by_now
+from pdrp_planner.operation.taking_evidence import with_evidence, with_heatmap
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import Covered
-from pdrp_planner.problem.network import Ints
 from pdrp_planner.scenario.fleet import Drone, Fleet, Position
 from pdrp_planner.scenario.validation import validated
 
@@ -26,21 +27,26 @@ class Conditions:
     fleet: Fleet
     """Lost drones stay in it, and so keep their pads."""
     ledger: Ledger
-    found_earlier: float
-    covered: Covered
+    history: History
 
     @classmethod
-    def of(cls, plan: Plan, state: FleetState) -> "Conditions":
-        covered = plan.covered.with_spans(plan.area, state.trips, state.all_spans)
-        return cls(plan.area, plan.fleet, plan.ledger, plan.found_earlier, covered)
+    def of(cls, plan: Plan, state: FleetState, now_s: float) -> "Conditions":
+        """A look that is known by now is dated no later than now, whatever a clock or a timetable says."""
+        history = history_by_now(plan, state)
+        looks = tuple(look if look.t_s <= now_s else look._replace(t_s=now_s) for look in history.looks)
+        return cls(plan.area, plan.fleet, plan.ledger, replace(history, looks=looks))
 
-    def after(self, changes: Sequence[Changes], scans: Ints) -> "Conditions":
-        """Taken in order. `scans` are all that were made in the operation so far, for each cell."""
-        return reduce(lambda conditions, change: conditions._changed(change, scans), changes, self)
+    @cached_property
+    def belief(self) -> Belief:
+        return self.history.belief(self.area)
 
-    def _changed(self, changes: Changes, scans: Ints) -> "Conditions":
+    def after(self, changes: Sequence[Changes], now_s: float) -> "Conditions":
+        """Taken in order."""
+        return reduce(lambda conditions, change: conditions._changed(change, now_s), changes, self)
+
+    def _changed(self, changes: Changes, now_s: float) -> "Conditions":
         fleet, ledger = changed_fleet(self.fleet, self.ledger, changes)
-        area, found_earlier, covered = self.area, self.found_earlier, self.covered
+        area, history = self.area, self.history
         if changes.wind is not None:
             area = replace(area, wind=changes.wind)
         if changes.horizon_s is not None:
@@ -49,14 +55,17 @@ class Conditions:
             zones = [_polygon(area, zone, index) for index, zone in enumerate(changes.no_fly)]
             _refuse_if_far(area, fleet, "no_fly", [area.frame.to_local(zone) for zone in zones])
             area = replace(area, no_fly=shapely.MultiPolygon([*shapely.get_parts(area.no_fly), *zones]))
-        if changes.touches_the_map:
-            for index, tip in enumerate(changes.tips):
-                _refuse_if_far(area, fleet, f"tips[{index}]", _points(area, (tip,)))
+        if changes.heatmap is not None:
             if changes.heatmap:
                 _refuse_if_far(area, fleet, "heatmap", _points(area, changes.heatmap))
-            area, ledger, covered = noted(area, ledger, scans, covered, changes)
-            area, found_earlier = believed(area, ledger)
-        return Conditions(area, fleet, ledger, found_earlier, covered)
+            area = with_heatmap(area, changes.heatmap)
+        if changes.has_evidence:
+            for key, places in (("tips", changes.tips), ("finds", changes.finds)):
+                for index, place in enumerate(places):
+                    _refuse_if_far(area, fleet, f"{key}[{index}]", _points(area, (place,)))
+            area, evidence = with_evidence(area, history.evidence, changes, now_s)
+            history = replace(history, evidence=evidence)
+        return Conditions(area, fleet, ledger, history)
 
 
 def zones_beyond(zones: shapely.Geometry | None, known: shapely.Geometry | None) -> list[shapely.Polygon]:

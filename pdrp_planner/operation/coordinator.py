@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pdrp_planner.operation.alerts import alerts_of
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
@@ -16,10 +18,9 @@ from pdrp_planner.operation.recorder import Recorder
 from pdrp_planner.operation.replanning.drone_roles import RoleAssigner
 from pdrp_planner.operation.replanning.revise import revise, without_trips
 from pdrp_planner.operation.replanning.triggers import Thresholds, troubles
+from pdrp_planner.operation.reported_looks import as_reported
 from pdrp_planner.operation.stages import Stage, stage_of
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import Covered
-from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import DroneStatus
 
@@ -83,16 +84,16 @@ class Coordinator:
         return bool(self._state.begun)
 
     @property
-    def scans(self) -> Ints:
-        """For each cell, the scans reported since the start."""
-        with self._state_lock:
-            return self._state.scans.copy()
+    def map_was_changed(self) -> bool:
+        """Replans have brought a heatmap or evidence."""
+        is_same_heatmap = np.array_equal(self.first_plan.area.cells.targets, self.plan.area.cells.targets)
+        return bool(self.plan.history.evidence) or not is_same_heatmap
 
-    @property
-    def covered(self) -> Covered:
-        """What a moving search has seen."""
+    def as_reported(self) -> Plan:
+        """The plan with all that has been searched by now."""
         with self._state_lock:
-            return Conditions.of(self.plan, self._state).covered
+            plan, state = self.plan, self._state.snapshot()
+        return as_reported(plan, state)
 
     @property
     def statuses(self) -> list[DroneStatus]:
@@ -178,7 +179,7 @@ class Coordinator:
         """The last revision with any meaning for the drones. It has no trips."""
 
         def last(state: FleetState) -> Plan:
-            conditions = Conditions.of(self.plan, state)
+            conditions = Conditions.of(self.plan, state, now_s)
             conditions = replace(conditions, ledger=conditions.ledger.model_copy(update={"ended": True}))
             assigner = RoleAssigner(self.plan, conditions, state, now_s, now_s, self._thresholds)
             return without_trips(assigner, "The operation has ended.")

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.cell_grid import padded
-from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span, beyond, joined
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.network import Ints
 from pdrp_planner.traffic.status import DroneStatus, Scan, State
 
 PACE_PRIOR_S = 120.0
@@ -31,10 +29,11 @@ class News(NamedTuple):
 @dataclass
 class FleetState:
     plan_id: str
-    scans: Ints
-    """For each cell, all scans since the start of the operation."""
+    cell_count: int = 0
+    stops: dict[tuple[str, int], tuple[Scan, str]] = field(default_factory=dict)
+    """Those that have been told, each with its drone, by trip id and waypoint."""
     counted: set[tuple[str, int]] = field(default_factory=set)
-    """(trip id, waypoint) of the stops in `scans`."""
+    """The trip id and waypoint of those stops, and of all that lay behind the first plan."""
     statuses: dict[str, DroneStatus] = field(default_factory=dict)
     trips: dict[str, Trip] = field(default_factory=dict)
     """Of all revisions, each with its latest times."""
@@ -42,6 +41,8 @@ class FleetState:
     """Ids of the trips that were started."""
     spans: dict[str, tuple[Span, ...]] = field(default_factory=dict)
     """In a moving search, what has been searched of each trip."""
+    spans_told_s: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)
+    """For each trip, the place at which each new part of those spans ended, and when it was told."""
     took_off_s: dict[str, float] = field(default_factory=dict)
     """For each drone in the air, when it was first heard there."""
     _flown_and_lost_s: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -49,14 +50,14 @@ class FleetState:
     @classmethod
     def before(cls, plan: Plan) -> "FleetState":
         """The state that `plan` was made from, as far as the plan tells."""
-        state = cls(plan.plan_id, plan.scans_done + scans_set_aside(plan.ledger, len(plan.area.cells)))
+        state = cls(plan.plan_id)
         state.learn(plan)
         state.counted = {(trip.id, index) for trip in state.trips.values() for index in range(trip.waypoints_flown)}
-        state.cover(plan.covered.spans)
+        state.cover(plan.history.spans, plan.made_at_s)
         return state
 
     def learn(self, plan: Plan) -> None:
-        self.scans = padded(self.scans, len(plan.area.cells))
+        self.cell_count = len(plan.area.cells)
         for reservation in plan.reservations:
             self.trips.setdefault(reservation.trip.id, reservation.trip)
         self.trips.update((trip.id, trip) for trip in plan.trips)
@@ -76,7 +77,7 @@ class FleetState:
             earlier = None
         elif earlier and status.t_s < earlier.t_s:
             return None
-        news = News(self.count(status.scans), self.cover(status.spans))
+        news = News(self.count(status.scans, status.drone), self.cover(status.spans, status.t_s))
         if earlier:
             self._time(earlier, status)
             if self._is_another_flight(earlier, status):
@@ -93,17 +94,18 @@ class FleetState:
             self.took_off_s.setdefault(status.drone, status.heard_s)
         return news
 
-    def count(self, scans: Iterable[Scan]) -> list[Scan]:
+    def count(self, scans: Iterable[Scan], drone: str) -> list[Scan]:
         news = {scan[:2]: scan for scan in scans if scan[:2] not in self.counted}
         for scan in news.values():
-            if not (0 <= scan.cell < len(self.scans) and 0 <= scan.scans < MAX_SCANS_A_STOP):
+            if not (
+                0 <= scan.cell < self.cell_count and 0 <= scan.scans < MAX_SCANS_A_STOP and math.isfinite(scan.t_s)
+            ):
                 raise InputError(f"Trip {scan.trip_id} reports {scan.scans} scans of cell {scan.cell}, which is wrong.")
-        for scan in news.values():
-            self.scans[scan.cell] += scan.scans
+        self.stops.update((key, (scan, drone)) for key, scan in news.items())
         self.counted.update(news)
         return list(news.values())
 
-    def cover(self, spans: Iterable[Span]) -> list[Span]:
+    def cover(self, spans: Iterable[Span], t_s: float) -> list[Span]:
         """The parts that are news."""
         news = []
         for span in spans:
@@ -111,6 +113,7 @@ class FleetState:
             if parts := beyond(span, known):
                 news += parts
                 self.spans[span.trip_id] = joined((*known, span))
+                self.spans_told_s[span.trip_id] = (*self.spans_told_s.get(span.trip_id, ()), (parts[-1].end, t_s))
         return news
 
     @property
@@ -132,17 +135,7 @@ class FleetState:
         return max(drain, 1.0) * max(pace, 1.0)
 
     def snapshot(self) -> "FleetState":
-        return FleetState(
-            self.plan_id,
-            self.scans.copy(),
-            set(self.counted),
-            dict(self.statuses),
-            dict(self.trips),
-            set(self.begun),
-            dict(self.spans),
-            dict(self.took_off_s),
-            dict(self._flown_and_lost_s),
-        )
+        return FleetState(**{name: copy(value) for name, value in vars(self).items()})
 
     def _is_another_flight(self, earlier: DroneStatus, status: DroneStatus) -> bool:
         """It has landed and taken off again, though no status from the ground may have arrived."""
@@ -169,7 +162,7 @@ def _of_another_operation(status: DroneStatus, now_s: float) -> DroneStatus:
 def _refuse_if_unsound(status: DroneStatus) -> None:
     numbers = [status.t_s, status.heard_s or 0, status.lat, status.lon, status.alt_m, status.battery, status.charge_s]
     numbers += [status.drain, status.ready_s, status.progress, status.late_s, status.stayed_s, *np.ravel(status.route)]
-    numbers += status.spares_s
+    numbers += [*status.spares_s, *(scan.t_s for scan in status.scans)]
     in_range = abs(status.lat) <= 90 and status.waypoints_flown >= 0
     in_range &= all(0 <= span.start <= span.end < math.inf for span in status.spans)
     if not all(map(math.isfinite, numbers)) or not in_range:

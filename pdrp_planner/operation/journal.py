@@ -16,7 +16,7 @@ from pdrp_planner.operation.fleet_state import FleetState, News
 from pdrp_planner.operation.status_record import read_status, status_record
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
-from pdrp_planner.plans.strips import Span, TimedStrip, strips_along
+from pdrp_planner.plans.strips import Span
 from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.traffic.status import DroneStatus, Scan
@@ -76,11 +76,7 @@ class Record(NamedTuple):
 class Flown(NamedTuple):
     tracks: dict[str, Floats]
     """For each drone, rows of t_s, lat, lon, alt_m and airborne."""
-    scans: list[tuple[float, str, int, int]]
-    """t_s, drone, cell, scans."""
-    plans: tuple[Plan, Plan]
-    """The first revision and the last."""
-    strips: list[TimedStrip]
+    record: Record
 
 
 class Journal:
@@ -166,9 +162,12 @@ class Journal:
                 trip = read_trip(stored["drone"], stored)
                 state.trips[trip.id] = trip
             state.learn(plan)
-            scans = self._rows("SELECT trip_id, waypoint, cell, scans, t_s FROM scans WHERE plan_id = ?", plan_id)
-            state.count(Scan(*row) for row in scans)
-            state.cover(span for span, _ in self._spans(plan_id))
+            query = "SELECT drone, trip_id, waypoint, cell, scans, t_s FROM scans WHERE plan_id = ?"
+            for drone, *scan in self._rows(query, plan_id):
+                state.count([Scan(*scan)], drone)
+            query = "SELECT t_s, trip_id, start, end FROM spans WHERE plan_id = ? ORDER BY t_s"
+            for t_s, *span in self._rows(query, plan_id) if self._version > 1 else ():
+                state.cover([Span(*span)], t_s)
             for (text,) in self._rows("SELECT status_json FROM statuses WHERE plan_id = ?", plan_id):
                 state.hear(read_status(json.loads(text)))
             described = self.descriptions(plan_id) if self._version > 1 else {}
@@ -179,17 +178,7 @@ class Journal:
         track = "SELECT t_s, lat, lon, alt_m, airborne FROM tracks WHERE plan_id = ? AND drone = ? ORDER BY t_s"
         with self._explained():
             tracks = {name: self._rows(track, plan_id, name) for name in record.state.statuses}
-            scans = self._rows("SELECT t_s, drone, cell, scans FROM scans WHERE plan_id = ? ORDER BY 1, 2", plan_id)
-            spans = self._spans(plan_id)
-        trips = record.state.trips
-        strips = [
-            TimedStrip(t_s, trips[span.trip_id].drone, strip)
-            for span, t_s in spans
-            if span.trip_id in trips
-            for strip in strips_along(record.plan.area, trips[span.trip_id], span.start, span.end)
-        ]
-        arrays = {name: np.array(rows, float) for name, rows in tracks.items() if rows}
-        return Flown(arrays, scans, (record.first_plan, record.plan), strips)
+        return Flown({name: np.array(rows, float) for name, rows in tracks.items() if rows}, record)
 
     def close(self) -> None:
         self._database.close()
@@ -208,11 +197,6 @@ class Journal:
                 "Upgrade pdrp_planner."
             )
         return version
-
-    def _spans(self, plan_id: str) -> list[tuple[Span, float]]:
-        """Each with the time when it was told."""
-        query = "SELECT trip_id, start, end, t_s FROM spans WHERE plan_id = ? ORDER BY t_s"
-        return [(Span(*row), t_s) for *row, t_s in (self._rows(query, plan_id) if self._version > 1 else ())]
 
     def _plan(self, plan_id: str, revision: int) -> Plan:
         query = "SELECT plan_json_zlib FROM revisions WHERE plan_id = ? AND revision = ?"

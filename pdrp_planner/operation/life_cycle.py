@@ -232,7 +232,9 @@ class LifeCycle:
             self._wait_until(lambda: not (self._requests and self._requests.busy), superseded)
             with self._lock:
                 earlier, replaced = self.operation, self._facts if self._has_new_area else None
-                before = Predecessor(earlier.plan, earlier.has_begun, replaced) if earlier else None
+                before = (
+                    Predecessor(earlier.plan, earlier.has_begun, replaced, earlier.map_was_changed) if earlier else None
+                )
             plan = first_plan(area, fleet, search, before)
             self._wait_until(lambda: bool(self._posix_s()), superseded)  # A simulated clock may not have been heard.
             with self._lock:

@@ -13,6 +13,7 @@ from pdrp_planner.operation.conditions import changed_fleet, zones_beyond
 from pdrp_planner.operation.described_facts import DescribedFacts
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import CarriedOver
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
@@ -28,6 +29,8 @@ class Predecessor:
     has_flown: bool
     replaced: DescribedFacts | None
     """If the area has been described anew, what the earlier descriptions brought. That is not carried over."""
+    map_was_changed: bool
+    """Replans brought a heatmap or evidence."""
 
 
 def first_plan(area: SearchArea, fleet: Fleet, search: Search, before: Predecessor | None) -> Plan:
@@ -46,12 +49,12 @@ def first_plan(area: SearchArea, fleet: Fleet, search: Search, before: Predecess
         and drone.name in earlier.pads
         and _site(fleet, drone.name) == _site(earlier.fleet, drone.name)
     ]
-    carried = CarriedOver({name: earlier.pads[name] for name in unmoved}, lost)
+    keeps_the_map = before.replaced is None and not before.has_flown
+    evidence = tuple(item.model_copy(update={"t_s": 0.0}) for item in earlier.history.evidence if keeps_the_map)
+    carried = CarriedOver({name: earlier.pads[name] for name in unmoved}, lost, History(evidence=evidence))
     fleet, kept = changed_fleet(fleet, Ledger(lost=lost, down=down), _changes_that_hold(earlier, fleet))
     plan = plan_search(_amended(area, before), fleet, search, carried=carried)
-    if kept != Ledger():
-        plan = replace(plan, ledger=kept)
-    return replace(plan, notes=(*_notes_on_new_area(area, plan.area, before), *plan.notes))
+    return replace(plan, ledger=kept, notes=(*_notes_on_new_area(area, plan.area, before), *plan.notes))
 
 
 def numbered_and_timed(plan: Plan, before: Predecessor | None, start_time: datetime) -> Plan:
@@ -92,8 +95,8 @@ def _notes_on_new_area(described: SearchArea, planned: SearchArea, before: Prede
         yield f"No-fly zones that replans brought still hold, besides those of the new area: {len(kept)}."
     if planned.wind != described.wind:
         yield f"The wind of {planned.wind.speed_mps:g} m/s that a replan brought still holds."
-    if not before.has_flown and before.plan.ledger.prior is not None:
-        yield "The new area's map replaces the heatmap, tips and clearings that replans brought. Give them again."
+    if not before.has_flown and before.map_was_changed:
+        yield "The new area replaces the heatmap, tips, finds and clearings that replans brought. Give them again."
 
 
 def _site(fleet: Fleet, name: str) -> tuple[object, ...]:

@@ -1,13 +1,12 @@
 """An operation at a glance: who is where, what is found, and what comes next."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
+from pdrp_planner.belief.belief import Tally
 from pdrp_planner.operation.alerts import alerts_of
-from pdrp_planner.operation.belief.target_map import scans_set_aside
-from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.journal import Record
 from pdrp_planner.operation.replanning.triggers import Thresholds, is_silent
+from pdrp_planner.operation.reported_looks import as_reported
 from pdrp_planner.operation.stages import Stage, stage_of
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.traffic.status import DroneStatus
@@ -27,11 +26,8 @@ class Overview(NamedTuple):
     now_s: float
     """The time of the journal's latest entry."""
     stage: Stage
-    found: float
-    """Expected, by the scans made so far."""
-    reported: float
-    """By reports from the field."""
-    scans: int
+    tally: Tally
+    pictures: int
     cells_scanned: int
     drones: list[DroneOverview]
     alerts: list[str]
@@ -40,7 +36,7 @@ class Overview(NamedTuple):
 
 def overview(record: Record) -> Overview:
     plan, state = record.plan, record.state
-    ledger, cells = plan.ledger, plan.area.cells
+    ledger = plan.ledger
     now_s = max([plan.made_at_s, *(status.t_s for status in state.statuses.values())])
     drones = []
     for name in (drone.name for drone in plan.fleet.drones):
@@ -53,15 +49,13 @@ def overview(record: Record) -> Overview:
         orders += ["down"] if name in ledger.down else ["lost"] if name in ledger.lost else []
         waiting = next((trip for trip in plan.trips_of(name) if trip.id not in state.begun), None)
         drones.append(DroneOverview(name, word, status, waiting, orders))
-    counted, covered = state.scans - scans_set_aside(ledger, len(cells)), Conditions.of(plan, state).covered
-    done = replace(plan, trips=(), scans_done=counted, covered=covered)
+    reported = as_reported(plan, state)
     return Overview(
         now_s,
         stage_of(plan, state, now_s, Thresholds()),
-        plan.found_earlier + done.expected_found,
-        sum(count.found for count in ledger.counts.values()),
-        round(sum(strip.pictures for strip in covered.strips)) if plan.area.moving else int(state.scans.sum()),
-        int(((done.seen_share if plan.area.moving else state.scans) > 0).sum()),
+        reported.tally,
+        round(sum(look.footprint.pictures for look in reported.belief.looks)),
+        int((reported.belief.pod > 0).sum()),
         drones,
         alerts_of(plan, state, now_s, Thresholds()),
     )

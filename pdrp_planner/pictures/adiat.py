@@ -10,9 +10,9 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.pictures.evidence import Evidence
+from pdrp_planner.pictures.finds import Mark
 from pdrp_planner.pictures.footprints import ground_points, is_steep_enough
 from pdrp_planner.pictures.picture import Picture, is_place, number_in, printable
-from pdrp_planner.plans.ledger import Find
 from pdrp_planner.scenario.validation import listing
 
 DRAWN_BY_HAND = "area_of_interest"
@@ -26,7 +26,7 @@ class _NoPlaceError(Exception):
 
 def adiat_finds(
     root: Element, source: str, area: SearchArea, evidence: Evidence, warnings: list[str]
-) -> Iterator[Find]:
+) -> Iterator[Mark]:
     """Those that a reviewer has flagged, circled or moved. Like ADIAT, this takes every child of an image."""
     by_name: dict[str, list[Picture]] = {}
     for picture in (*evidence.pictures, *evidence.unusable):
@@ -55,7 +55,7 @@ def adiat_finds(
                     f"{source}: a find in {path.name} has no place, since {error}. Look at it yourself.{drone}"
                 )
             else:
-                yield Find(*place, 1.0, False, (named[0].file if len(named) == 1 else path.name,))
+                yield Mark(*place, 1.0, False, (named[0].file if len(named) == 1 else path.name,))
     if unmarked:
         comments = f" Some have a comment: {listing(commented)}." if commented else ""
         warnings.append(f"{source}: left out {unmarked:,} candidates that nobody has flagged.{comments}")

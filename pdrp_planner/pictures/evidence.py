@@ -1,10 +1,12 @@
-"""Lay a card's pictures on the ground, and count them in a plan in place of anybody's word."""
+"""Lay a card's pictures on the ground, and add them to a plan's looks."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pdrp_planner.belief.belief import Belief
+from pdrp_planner.belief.looks import Look, Source
 from pdrp_planner.pictures.aims import aims_of
 from pdrp_planner.pictures.card import Card, Skipped
 from pdrp_planner.pictures.flights import flights_of, takeoff_m
@@ -12,15 +14,12 @@ from pdrp_planner.pictures.footprints import Views, outlines
 from pdrp_planner.pictures.looks import first_of_each_look, repeated_entries
 from pdrp_planner.pictures.picture import Picture
 from pdrp_planner.pictures.rectangles import strips_of_outlines
+from pdrp_planner.pictures.reported_trips import reported_looks_at
 from pdrp_planner.pictures.views import cameras_of, half_angles, views_of
 from pdrp_planner.plans.ledger import CountedPicture
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import Covered, ground_of, local_strips
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.network import Floats, Ints
-
-SCANNED_SHARE, SAMPLES_A_SIDE = 0.95, 12
-"""In a stopping search, a cell has had as many scans as this share of it has had looks."""
+from pdrp_planner.problem.network import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,8 @@ class Evidence:
     views: Views
     outlines: Floats
     trips: list[Trip | None]
+    times_s: list[float]
+    """When that trip was planned to pass there. Infinite for a picture on none."""
     remarks: list[str]
     """How its angles were read, where that took a choice."""
     new: list[int]
@@ -45,6 +46,12 @@ class Evidence:
     doubted: list[Trip]
     """Pictures lie along these trips, but seem to be of an earlier flight."""
 
+    def pixel_cm(self, row: int) -> float:
+        """On the ground at the picture's centre. Zero for a log's entry, which has no pixels."""
+        pixels, (ahead, right, _) = self.pictures[row].pixels, self.views.axes[row]
+        width_m = 2 * np.linalg.norm(right) * self.views.heights_m[row] / -ahead[2]
+        return float(100 * width_m / pixels[0]) if pixels else 0.0
+
 
 def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume_down: bool = False) -> Evidence:
     """`elevation_m` is that of the take-off, if it was not from a pad of the plan. The card must have a picture."""
@@ -57,6 +64,7 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
     fresh = {digest: picture for k, (digest, picture) in enumerate(fresh.items()) if k not in repeated}
     flights = flights_of(plan, list(fresh.values()), list(counted.values()), _reported_cells(plan))
     trips = dict(zip(fresh, flights.trips, strict=True))
+    times_s = dict(zip(fresh, flights.times_s, strict=True))
     records = [
         counted.get(digest) or _record(plan, picture, digest, trips.get(digest), elevation_m)
         for digest, picture in zip(digests, card.pictures, strict=True)
@@ -86,6 +94,7 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
         views,
         outlines(plan.area, views),
         [trips.get(record.digest) for record in records],
+        [times_s.get(record.digest, math.inf) for record in records],
         [aims[k].remark for k in usable],
         new,
         earlier=[k for k in originals if records[k].digest in counted],
@@ -96,47 +105,33 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
     )
 
 
-def with_evidence(plan: Plan, evidence: Evidence) -> tuple[Plan, bool]:
-    """The plan with what all pictures so far show as its only search done, and whether other credit was dropped."""
-    ledger, covered, new, shown = plan.ledger, plan.covered, evidence.new, _shown(plan)
-    dropped = len(shown.strips) < len(covered.strips) or bool((plan.scans_done > _scans(plan, shown)).any())
-    strips = strips_of_outlines(plan.area.frame, evidence.views.only(new), evidence.outlines[new]) if new else []
-    shown = shown._replace(strips=(*shown.strips, *strips))
-    records = {record.digest: record for record in (*ledger.pictures, *(evidence.records[k] for k in new))}
-    ledger = ledger.model_copy(update={"pictures": tuple(records.values()), "strips_shown": len(shown.strips)})
-    return replace(plan, covered=shown, scans_done=_scans(plan, shown), ledger=ledger), dropped
+def with_evidence(plan: Plan, evidence: Evidence) -> Plan:
+    """The plan with the new pictures among its looks."""
+    new, frame = evidence.new, plan.area.frame
+    events = {k: (evidence.times_s[k], trip.drone, trip.id) for k in new if (trip := evidence.trips[k])}
+    others = [k for k in new if k not in events]
+    xy = frame.east_north([evidence.records[k].lat for k in others], [evidence.records[k].lon for k in others])
+    for k, look in zip(others, reported_looks_at(plan, xy), strict=True):
+        events[k] = (look.t_s, look.drone, look.trip_id) if look else (math.inf, "", "")
+    looks = []
+    for row, strip in strips_of_outlines(frame, evidence.views.only(new), evidence.outlines[new]) if new else ():
+        t_s, drone, trip_id = events[new[row]]
+        looks.append(Look(t_s, drone, strip, Source.PICTURE, trip_id, round(evidence.pixel_cm(new[row]), 2)))
+    records = {record.digest: record for record in (*plan.ledger.pictures, *(evidence.records[k] for k in new))}
+    ledger = plan.ledger.model_copy(update={"pictures": tuple(records.values())})
+    return replace(plan, ledger=ledger, history=replace(plan.history, looks=(*plan.history.looks, *looks)))
 
 
 def _tells_the_gimbal(entry: Picture) -> bool:
     return entry.attitude is not None and not entry.attitude.of_airframe and not entry.fault
 
 
-def _shown(plan: Plan) -> Covered:
-    """What the pictures so far show, without anybody's word."""
-    covered, count = plan.covered, plan.ledger.strips_shown
-    counted_from = {cell: min(strip, count) for cell, strip in covered.counted_from.items()}
-    return Covered(covered.strips[:count], counted_from, covered.spans)
-
-
 def _reported_cells(plan: Plan) -> np.ndarray:
     """For each cell, whether some of its search is taken on somebody's word."""
-    shown = _shown(plan)
-    return plan.seen_before > replace(plan, covered=shown, scans_done=_scans(plan, shown)).seen_before + 1e-6
+    return Belief.of(plan.area, [look for look in plan.belief.looks if look.source is Source.REPORTED]).pod > 0
 
 
 def _record(plan: Plan, picture: Picture, digest: str, trip: Trip | None, elevation_m: float | None) -> CountedPicture:
     elevation_m = takeoff_m(plan, picture, trip) if elevation_m is None else elevation_m
     place = round(picture.lat, 7), round(picture.lon, 7)
     return CountedPicture(digest, picture.lens, *place, round(elevation_m, 2), picture.clock_s, picture.number)
-
-
-def _scans(plan: Plan, covered: Covered) -> Ints:
-    area = plan.area
-    if area.moving:
-        return plan.scans_done
-    scans, strips = np.zeros(len(area.cells), np.int64), local_strips(area.frame, covered.strips)
-    ground = ground_of(area, covered.counted_from)
-    if len(cells := np.flatnonzero(ground.looks(strips, 1))):
-        near = replace(ground, xy=ground.xy[cells], counted_from=ground.counted_from[cells])
-        scans[cells] = np.quantile(near.looks(strips, SAMPLES_A_SIDE), 1 - SCANNED_SHARE, axis=1, method="lower")
-    return scans

@@ -12,8 +12,8 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import MAX_TARGETS
 from pdrp_planner.pictures.adiat import adiat_finds
 from pdrp_planner.pictures.evidence import Evidence
+from pdrp_planner.pictures.finds import Mark
 from pdrp_planner.pictures.picture import number_in, printable
-from pdrp_planner.plans.ledger import Find
 from pdrp_planner.scenario.data.columns import category, numbers_in
 from pdrp_planner.scenario.data.features import Features, single_parts
 from pdrp_planner.scenario.model import LayerFile
@@ -39,7 +39,7 @@ _ADIAT_COVERAGE = re.compile(r"Coverage (Extent|Area \d+)")
 _ADIAT_DRONE, _ADIAT_UNPLACED = "Drone/Image Location", "Image GPS ("
 
 
-def read_finds(path: Path, area: SearchArea, evidence: Evidence, warnings: list[str]) -> list[Find]:
+def read_finds(path: Path, area: SearchArea, evidence: Evidence, warnings: list[str]) -> list[Mark]:
     """`path` may also be ADIAT's folder of results."""
     path = path / ADIAT_FILE if path.is_dir() else path
     root = None
@@ -96,7 +96,7 @@ def _without_adiats_extras(features: Features, of_adiat: bool, warnings: list[st
     return features.only(~extra & ~drawn)
 
 
-def _of_points(features: Features, warnings: list[str]) -> Iterator[Find]:
+def _of_points(features: Features, warnings: list[str]) -> Iterator[Mark]:
     counted = _first_column(features, PEOPLE_COLUMNS)
     people = np.nan_to_num(numbers_in(features, counted), nan=1.0) if counted else np.ones(len(features))
     pictures, titles, is_tip = _texts(features, *PICTURE_COLUMNS), _titles(features), _are_tips(features, warnings)
@@ -110,7 +110,7 @@ def _of_points(features: Features, warnings: list[str]) -> Iterator[Find]:
         picture = printable(of_adiat[1] if of_adiat else pictures[k])
         lon = part.x - 360 * round(part.x / 360)
         if people[k]:
-            yield Find(round(part.y, 7), round(lon, 7), float(people[k]), is_tip[k], (picture,) * bool(picture))
+            yield Mark(round(part.y, 7), round(lon, 7), float(people[k]), is_tip[k], (picture,) * bool(picture))
     if not people.all():
         nobody = features.labels(np.flatnonzero(people == 0))
         warnings.append(f"{features.source}: left out, since '{counted}' is 0: {nobody}.")

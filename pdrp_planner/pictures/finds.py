@@ -1,72 +1,78 @@
-"""Finds as changes to a plan: a report where their cell has been searched, and else a tip."""
+"""The people whom a reviewer has marked in the pictures, as evidence. One person is marked in several."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pdrp_planner.operation.belief.cell_grid import cells_at
-from pdrp_planner.operation.changes import Report, Tip
-from pdrp_planner.plans.ledger import Find
+from pdrp_planner.area.cell_grid import cells_at
+from pdrp_planner.belief.evidence import Evidence, Kind, State
+from pdrp_planner.operation.changes import Find, Tip
 from pdrp_planner.plans.plan import Plan
 
 SAME_PERSON_M = 5.0
-"""Finds this close in different pictures are taken as one."""
+"""Marks this close in different pictures are taken as one."""
 
 
-def with_finds(plan: Plan, finds: Sequence[Find], notes: list[str]) -> tuple[Plan, tuple[Report, ...], tuple[Tip, ...]]:
-    """The plan with all finds so far in its ledger, and what the new ones ask of a replan."""
-    ledger = plan.ledger
-    known = _merged(plan, ledger.finds, finds, notes)
-    if not known:
-        return plan, (), ()
-    cells = cells_at(plan.area, plan.area.frame.east_north([f.lat for f in known], [f.lon for f in known])).tolist()
-    new = range(len(ledger.finds), len(known))
-    for k in new:
-        if cells[k] < 0 or not plan.seen_before[cells[k]] > 0:
-            known[k] = known[k]._replace(is_tip=True)
-    reports = []
-    for cell in dict.fromkeys(cells[k] for k in new if not known[k].is_tip):
-        found = sum(
-            find.people for find, held_by in zip(known, cells, strict=True) if held_by == cell and not find.is_tip
-        )
-        reports.append(Report(cell=cell, found=max(found, ledger.counts[cell].found if cell in ledger.counts else 0)))
-    tips = tuple(Tip(lat=known[k].lat, lon=known[k].lon, targets=known[k].people) for k in new if known[k].is_tip)
-    return replace(plan, ledger=ledger.model_copy(update={"finds": tuple(known)})), tuple(reports), tips
+class Mark(NamedTuple):
+    lat: float
+    lon: float
+    people: float
+    is_tip: bool
+    """It is only possible that somebody is there."""
+    pictures: tuple[str, ...]
 
 
-def _merged(plan: Plan, earlier: Sequence[Find], finds: Sequence[Find], notes: list[str]) -> list[Find]:
+def with_marks(plan: Plan, marks: Sequence[Mark], notes: list[str]) -> tuple[Plan, tuple[Find, ...], tuple[Tip, ...]]:
+    """The plan with what the marks add to its earlier evidence, and the finds and tips that are new."""
+    evidence = list(plan.history.evidence)
+    earlier = [item for item in evidence if item.counts_as in (Kind.FIND, Kind.TIP) and not item.radius_m]
+    before = [Mark(e.lat, e.lon, e.people, e.counts_as is Kind.TIP, e.pictures) for e in earlier]
+    known = _merged(plan, before, marks)
+    if same_ones := len(before) + len(marks) - len(known):
+        notes.append(f"Finds within {SAME_PERSON_M:g} m of another, and taken as the same: {same_ones:,}.")
+    for item, was, mark in zip(earlier, before, known, strict=False):
+        if mark != was:
+            evidence[item.number - 1] = _amended(plan, item, mark)
+    new = known[len(before) :]
+    finds = tuple(Find(lat=m.lat, lon=m.lon, people=m.people, pictures=m.pictures) for m in new if not m.is_tip)
+    tips = tuple(Tip(lat=m.lat, lon=m.lon, targets=m.people, pictures=m.pictures) for m in new if m.is_tip)
+    return replace(plan, history=replace(plan.history, evidence=tuple(evidence))), finds, tips
+
+
+def _merged(plan: Plan, earlier: Sequence[Mark], marks: Sequence[Mark]) -> list[Mark]:
     """The earlier ones keep their indices."""
-    everything = [*earlier, *finds]
-    xy = plan.area.frame.east_north([f.lat for f in everything], [f.lon for f in everything]) @ [1, 1j]
+    everything = [*earlier, *marks]
+    xy = plan.area.frame.east_north([m.lat for m in everything], [m.lon for m in everything]) @ [1, 1j]
     known, places = list(earlier), list(xy[: len(earlier)])
     claimed: set[tuple[int, tuple[str, ...]]] = set()
-    for find, place in zip(finds, xy[len(earlier) :], strict=True):
+    for mark, place in zip(marks, xy[len(earlier) :], strict=True):
         distances_m = np.nan_to_num(abs(np.array(places) - place), nan=math.inf)
         near = sorted(np.flatnonzero(distances_m <= SAME_PERSON_M).tolist(), key=distances_m.__getitem__)
-        # Two finds in one picture, or in a table without pictures, are two people.
-        same = next(
-            (
-                k
-                for k in near
-                if (k, find.pictures) not in claimed and (find.is_tip or not known[k].is_tip or not distances_m[k])
-            ),
-            None,
-        )
-        if same is None:
-            same = len(known)
-            known.append(find)
+        # Two marks in one picture, or in a table without pictures, are two people.
+        same = next((k for k in near if (k, mark.pictures) not in claimed), len(known))
+        if same == len(known):
+            known.append(mark)
             places.append(place)
-        elif find.people > known[same].people and same < len(earlier):
-            notes.append(
-                f"The find of {find.people:g} at {find.lat:.6f}, {find.lon:.6f} is taken as the earlier one of "
-                f"{known[same].people:g} there, which stands. Report the others with pdrp replan."
-            )
-        else:
-            known[same] = known[same]._replace(people=max(known[same].people, find.people))
-        claimed.add((same, find.pictures))
-        known[same] = known[same]._replace(pictures=tuple(dict.fromkeys(known[same].pictures + find.pictures)))
-    if same_ones := len(everything) - len(known):
-        notes.append(f"Finds within {SAME_PERSON_M:g} m of another, and taken as the same: {same_ones:,}.")
+        claimed.add((same, mark.pictures))
+        known[same] = _as_one(known[same], mark)
     return known
+
+
+def _as_one(first: Mark, second: Mark) -> Mark:
+    """A sure mark outranks a possible one. Of two alike, the first gives the place and the larger the number."""
+    pictures = tuple(dict.fromkeys(first.pictures + second.pictures))
+    if first.is_tip != second.is_tip:
+        return (second if first.is_tip else first)._replace(pictures=pictures)
+    return first._replace(people=max(first.people, second.people), pictures=pictures)
+
+
+def _amended(plan: Plan, item: Evidence, mark: Mark) -> Evidence:
+    item = item.model_copy(update={"people": mark.people, "pictures": mark.pictures})
+    if item.counts_as is Kind.TIP and not mark.is_tip:
+        (cell,) = cells_at(plan.area, plan.area.frame.east_north([mark.lat], [mark.lon])).tolist()
+        place = {"lat": mark.lat, "lon": mark.lon, "cells": (cell,) if cell >= 0 else item.cells}
+        return item.model_copy(update={"state": State.CONFIRMED} | place)
+    return item

@@ -1,5 +1,6 @@
 """Which of a plan's trips the pictures were taken on, and so where their drones took off."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from pdrp_planner.operation.belief.cell_grid import cells_at
+from pdrp_planner.area.cell_grid import cells_at
 from pdrp_planner.pictures.looks import LOGGED_PLACE_M
 from pdrp_planner.pictures.picture import Picture
 from pdrp_planner.pictures.views import Heights
@@ -34,6 +35,8 @@ _SCALE = np.array([ON_PATH_M, ON_PATH_M, ON_LAYER_M])
 class Flights(NamedTuple):
     trips: list[Trip | None]
     """For each picture. None for one that belongs to no trip that was flown."""
+    times_s: list[float]
+    """When that trip was planned to pass there, or infinite."""
     doubted: list[Trip]
     """Pictures lie along these, but seem to be of an earlier flight over the same ground."""
 
@@ -79,15 +82,16 @@ def flights_of(
 ) -> Flights:
     """`pictures` have no copies. `reported` says for each cell whether it counts as searched on somebody's word."""
     trips: list[Trip | None] = [None] * len(pictures)
+    times_s = [math.inf] * len(pictures)
     doubted: dict[str, Trip] = {}
     for lens in dict.fromkeys(picture.lens for picture in pictures):
         own = sorted((k for k, one in enumerate(pictures) if one.lens == lens), key=lambda k: pictures[k].clock_s or 0)
         flights = _flights_of_lens(plan, [pictures[k] for k in own], counted, reported)
-        for k, trip in zip(own, flights.trips, strict=True):
-            trips[k] = trip
+        for k, trip, t_s in zip(own, flights.trips, flights.times_s, strict=True):
+            trips[k], times_s[k] = trip, t_s
         doubted |= {trip.id: trip for trip in flights.doubted}
     flown = {trip.id for trip in trips if trip}
-    return Flights(trips, [trip for trip in doubted.values() if trip.id not in flown])
+    return Flights(trips, times_s, [trip for trip in doubted.values() if trip.id not in flown])
 
 
 def takeoff_m(plan: Plan, picture: Picture, trip: Trip | None) -> float:
@@ -124,6 +128,7 @@ def _flights_of_lens(
     clocks_s = np.array([picture.clock_s for picture in pictures], float)
     cells, stray = cells_at(plan.area, xy), np.all([course.far_off for course in matches], axis=0)
     trips: list[Trip | None] = [None] * len(pictures)
+    times_s = np.full(len(pictures), math.inf)
     for course, match in matches.items():
         if _is_new(plan, course.trip) and (
             _goes_elsewhere(course.trip, match, clocks_s, stray)
@@ -131,9 +136,10 @@ def _flights_of_lens(
         ):
             doubted.append(course.trip)
         else:
+            times_s[match.rows] = match.planned_s
             for row in match.rows.tolist():
                 trips[row] = course.trip
-    return Flights(trips, doubted)
+    return Flights(trips, times_s.tolist(), doubted)
 
 
 def _is_new(plan: Plan, trip: Trip) -> bool:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pdrp_planner.belief.looks import Source
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.replanning.from_pilots import replan
 from pdrp_planner.pictures.evidence import Evidence, with_evidence
-from pdrp_planner.pictures.finds import with_finds
-from pdrp_planner.plans.ledger import Find
+from pdrp_planner.pictures.finds import Mark, with_marks
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.validation import listing
@@ -21,17 +21,16 @@ WORTH_A_FLIGHT = 0.5
 def next_revision(
     plan: Plan,
     evidence: Evidence,
-    finds: Sequence[Find],
+    marks: Sequence[Mark],
     changes: Changes,
     flown: Sequence[str],
     flying: Sequence[str],
     at_s: float | None,
     search: Search,
 ) -> Plan:
-    """Trips that the pictures lie along have landed, as have those in `flown`. Neither is credited without pictures."""
-    shown, dropped = with_evidence(plan, evidence)
+    """Trips that the pictures lie along have landed, and earn what those show. Those in `flown` earn their plan."""
     notes: list[str] = []
-    shown, reports, tips = with_finds(shown, finds, notes)
+    shown, found, tips = with_marks(with_evidence(plan, evidence), marks, notes)
     in_the_air = {text.partition("@")[0].partition(":")[0].strip() for text in flying}
     seen = {trip.id: trip for trip in evidence.trips if trip and trip.id not in in_the_air}
     landed = [
@@ -45,8 +44,10 @@ def next_revision(
             f"Pictures lie along {listing(doubted)}, but seem to be of an earlier flight over that ground. "
             "If such a trip has been flown, run this again with --flown and its name."
         )
-    if dropped:
-        notes.append("Ground that was given as searched without pictures counts no longer. Give its cards or logs too.")
+    reported = dict.fromkeys(look.trip_id for look in plan.belief.looks if look.source is Source.REPORTED)
+    pictured = {look.trip_id for look in shown.history.looks if look.source is Source.PICTURE}
+    if replaced := [name for name in reported if name in pictured]:
+        notes.append(f"The pictures replace what was reported of {listing(replaced)}. Other trips keep their credit.")
     trips = [trip for trip in plan.trips if trip.id in landed]
     now_s = max([plan.made_at_s, *(trip.end_s for trip in trips)]) if at_s is None else at_s
     if changes.horizon_s is None and (horizon_s := _horizon_for_a_flight(plan, trips, now_s)):
@@ -55,8 +56,9 @@ def next_revision(
             f"The horizon left no time for another flight, so it has moved to {utc_text(plan, horizon_s)}. "
             "If you must be down sooner, give --horizon."
         )
-    changes = changes.model_copy(update={"reports": reports, "tips": tips})
-    revised = replan(shown, changes, flown=[f"{name}:0" for name in landed], flying=flying, at_s=at_s, search=search)
+    changes = changes.model_copy(update={"finds": found, "tips": tips})
+    named = [f"{name}:0" if name in seen else name for name in landed]
+    revised = replan(shown, changes, flown=named, flying=flying, at_s=at_s, search=search)
     return replace(revised, notes=(*notes, *revised.notes))
 
 

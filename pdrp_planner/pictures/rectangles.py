@@ -3,8 +3,8 @@
 import numpy as np
 
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.belief.looks import Strip
 from pdrp_planner.pictures.footprints import Views
-from pdrp_planner.plans.strips import Strip
 from pdrp_planner.problem.network import Floats
 
 BANDS = 24
@@ -12,8 +12,8 @@ SIDE_ERROR = 0.025
 """Neighbouring bands are one rectangle, the narrowest of them, while their sides differ by this share of the width."""
 
 
-def strips_of_outlines(frame: Frame, views: Views, outlines: Floats) -> list[Strip]:
-    """Each outline is cut into bands along the picture's rows."""
+def strips_of_outlines(frame: Frame, views: Views, outlines: Floats) -> list[tuple[int, Strip]]:
+    """Each with the index of its outline, which is cut into bands along the picture's rows."""
     right = views.axes[:, 1, :2] / np.hypot(*views.axes[:, 1, :2].T)[:, None]
     ahead = np.column_stack([-right[:, 1], right[:, 0]])
     x, y = (np.einsum("pnk,pk->pn", outlines, axis) for axis in (right, ahead))
@@ -31,11 +31,9 @@ def strips_of_outlines(frame: Frame, views: Views, outlines: Floats) -> list[Str
     middle = first[owner] + (start + end) / 2 * band_m[owner]
     centres = frame.lat_lon(right[owner] * ((left + far) / 2)[:, None] + ahead[owner] * middle[:, None]).round(8)
     shapes = np.column_stack([far - left, (end - start) * band_m[owner], np.degrees(np.arctan2(*ahead[owner].T))])
-    return [
-        Strip(lat, lon, lat, lon, 1.0, width_m, length_m, heading_deg)
-        for (lat, lon), (width_m, length_m, heading_deg) in zip(centres.tolist(), shapes.round(2).tolist(), strict=True)
-        if width_m > 0 and length_m > 0
-    ]
+    strips = np.column_stack([centres, centres, np.ones(len(centres)), shapes.round(2)]).tolist()
+    pairs = zip(owner.tolist(), map(Strip._make, strips), strict=True)
+    return [(row, strip) for row, strip in pairs if strip.width_m > 0 and strip.length_m > 0]
 
 
 def _runs(bands: list[list[float]]) -> list[list[float]]:

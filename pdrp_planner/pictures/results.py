@@ -5,27 +5,28 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import shapely
 
-from pdrp_planner.export.ground_shapes import cells_shape, lon_lat_geometry, strips_shape
+from pdrp_planner.belief.evidence import Kind
+from pdrp_planner.belief.looks import Source
+from pdrp_planner.export.ground_shapes import cells_shape, lon_lat_geometry, looks_shape
 from pdrp_planner.pictures.card import Skipped
 from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M
-from pdrp_planner.plans.ledger import Find
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import local_strips
 
 OUTLINE_ERROR_M = 0.05
 LEAST_GAP_M2 = 1.0
 NAMES_SHOWN = 20
+FIND_KINDS: dict[Kind | None, str] = {Kind.FIND: "report", Kind.TIP: "tip"}
+"""As finds.geojson calls them."""
 
 
 def gaps_of(plan: Plan) -> tuple[list[shapely.Polygon], float]:
     """The ground with targets that no picture shows, the largest part first, and its share of all such ground."""
     area = plan.area
-    wanted = cells_shape(area, area.cells.targets > 0)
-    seen = strips_shape(area, local_strips(area.frame, plan.covered.strips[: plan.ledger.strips_shown]))
+    wanted = cells_shape(area, plan.belief.targets > 0)
+    seen = looks_shape(area, [look for look in plan.history.looks if look.source is Source.PICTURE])
     gaps = [part for part in shapely.get_parts(wanted.difference(seen)) if part.area >= LEAST_GAP_M2]
     return sorted(gaps, key=lambda gap: -gap.area), sum(gap.area for gap in gaps) / (wanted.area or 1)
 
@@ -48,7 +49,7 @@ def notes_on(
     ]
     doubts = {
         f"show a lying person with fewer than {DETECTION_PIXELS} pixels, and count all the same": [
-            k for k in new if _person_pixels(evidence, k) < DETECTION_PIXELS
+            k for k in new if evidence.pixel_cm(k) * DETECTION_PIXELS > 100 * LYING_M
         ],
         "are only entries of a log, which proves neither that they were stored nor that the plan's lens took them": [
             k for k in new if pictures[k].lens == "log"
@@ -77,10 +78,7 @@ def notes_on(
         for what, rows in doubts.items()
         if rows
     ]
-    notes += [f"Skipped {file}: it {why}." for file, why in in_short(evidence.skipped)[:NAMES_SHOWN]]
-    finds = plan.ledger.finds
-    notes += [_sentence(find) for find in finds[-NAMES_SHOWN:]]
-    return notes + [f"finds.geojson has all {len(finds):,} finds."] * (len(finds) > NAMES_SHOWN)
+    return notes + [f"Skipped {file}: it {why}." for file, why in in_short(evidence.skipped)[:NAMES_SHOWN]]
 
 
 def in_short(skipped: Iterable[Skipped]) -> list[Skipped]:
@@ -117,25 +115,14 @@ def result_files(plan: Plan, evidence: Evidence, gaps: list[shapely.Polygon]) ->
         "gaps.geojson": _collection((lon_lat_geometry(frame, gap), {"area_m2": round(gap.area)}) for gap in gaps),
         "finds.geojson": _collection(
             (
-                {"type": "Point", "coordinates": [find.lon, find.lat]},
-                {"kind": "tip" if find.is_tip else "report", "people": find.people, "pictures": find.pictures},
+                {"type": "Point", "coordinates": [item.lon, item.lat]},
+                {"kind": FIND_KINDS[item.counts_as]} | item.model_dump(include={"number", "people", "pictures"}),
             )
-            for find in plan.ledger.finds
+            for item in plan.history.evidence
+            if item.counts_as in FIND_KINDS
         ),
         "skipped.txt": "".join(f"{file}: {why}\n" for file, why in evidence.skipped),
     }
-
-
-def _person_pixels(evidence: Evidence, row: int) -> float:
-    """At the picture's centre."""
-    pixels, (ahead, right, _) = evidence.pictures[row].pixels, evidence.views.axes[row]
-    width_m = 2 * np.linalg.norm(right) * evidence.views.heights_m[row] / -ahead[2]
-    return float(LYING_M * pixels[0] / width_m) if pixels else np.inf
-
-
-def _sentence(find: Find) -> str:
-    pictures = f", in {', '.join(find.pictures[:5])}" * bool(find.pictures)
-    return f"{'Tip' if find.is_tip else 'Report'}: {find.people:g} at {find.lat:.6f}, {find.lon:.6f}{pictures}."
 
 
 def _collection(features: Iterable[tuple[dict[str, Any], dict[str, Any]]]) -> str:

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timezone
 
-import numpy as np
-
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.deconflict import Deconflicter, Jobs
 from pdrp_planner.planning.drone_notes import CountedJobs, drone_notes
@@ -15,7 +13,6 @@ from pdrp_planner.planning.placed_trips import PlacedTrips
 from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import Covered
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.fleet import Fleet
 
@@ -57,7 +54,6 @@ def assemble_plan(
         pads=routing.pads,
         start_time=start_state.previous.start_time if start_state else area.start_time or now,
         trips=tuple(sorted(trips, key=lambda trip: (order[trip.drone], trip.start_s))),
-        scans_done=start_state.scans_done if start_state else np.zeros(len(area.cells), np.int64),
         plan_id=start_state.previous.plan_id if start_state else secrets.token_hex(6),
         revision=revision,
         made_at_s=start_state.now_s if start_state else 0.0,
@@ -65,7 +61,7 @@ def assemble_plan(
         timed_pairs=timed_pairs,
         ordered_pairs=ordered_pairs,
         reservations=start_state.reservations if start_state else (),
-        covered=start_state.covered if start_state else Covered(),
+        history=routing.history,
         notes=tuple(routing.notes + drone_notes(routing, trips, counted, deconflicter.dropped)),
     )
 

@@ -5,7 +5,7 @@ from itertools import product
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.start_state import NoSafeTripError, StartState
-from pdrp_planner.plans.check import check_plan
+from pdrp_planner.plans.check import check_plan, findings_of
 from pdrp_planner.plans.plan import Plan
 
 
@@ -17,8 +17,8 @@ def checked(plan: Plan, start_state: StartState | None) -> Plan:
     if not faults:
         return plan
     in_the_air = [trip for trip in plan.trips if trip.starts_airborne or trip.planned_in < plan.revision]
-    for trip, fault in product(in_the_air, faults):
-        if fault.message.startswith((f"{trip.id}:", f"{trip.id} ")):
+    for trip, fault in product(in_the_air, findings_of(plan)):
+        if fault.trips[:1] == (trip,):
             # The check's advice to land is for that trip. A way home without a new upload may still be in reach.
             why = (
                 "has too little charge for a trip" if fault.rule == "battery" else f"has no safe trip ({fault.message})"

@@ -1,6 +1,7 @@
 """How much less a later find counts, and how little is not worth flying for."""
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.belief import Belief
 from pdrp_planner.planning.progress import planned_progress
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
@@ -15,9 +16,9 @@ def half_life_of(area: SearchArea) -> float:
     return area.half_life_s or max(USUAL_HALF_LIFE_S, USUAL_HORIZONS * area.horizon_s)
 
 
-def least_rate_of(area: SearchArea, fleet: Fleet) -> float:
+def least_rate_of(belief: Belief, fleet: Fleet) -> float:
     """What a second of flight must find."""
-    return min(LEAST_SHARE_AN_HOUR * float(area.cells.targets.sum()) / len(fleet.drones), LEAST_PEOPLE_AN_HOUR) / 3600
+    return min(LEAST_SHARE_AN_HOUR * float(belief.targets.sum()) / len(fleet.drones), LEAST_PEOPLE_AN_HOUR) / 3600
 
 
 def net_worth_of(plan: Plan) -> float:
@@ -28,4 +29,4 @@ def net_worth_of(plan: Plan) -> float:
         for trip in plan.trips
         if trip.end_s > now_s
     )
-    return planned_progress(plan).discounted(half_life_s, now_s) - least_rate_of(plan.area, plan.fleet) * flying_s
+    return planned_progress(plan).discounted(half_life_s, now_s) - least_rate_of(plan.belief, plan.fleet) * flying_s

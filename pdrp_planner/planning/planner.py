@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.looks import Stop
 from pdrp_planner.planning.assemble import assemble_plan
 from pdrp_planner.planning.checked import checked
 from pdrp_planner.planning.objective import net_worth_of
@@ -57,7 +58,7 @@ def _stopping_plan(
     plan = plan_from(area, fleet, routing, solution, start_state)
     if not start_state and is_worth_a_second_search(search, plan.expected_found, solution.expected_found):
         plan = _better_without_cut_drones(plan, routing, solution, search)
-    settled = replace(plan, trips=tuple(start_state.committed if start_state else ())).expected_found
+    settled = float(routing.settled.found.sum())
     return replace(plan, upper_bound=settled + upper_bound(routing.lowest, bound_time_s, search.cancelled))
 
 
@@ -88,10 +89,11 @@ def plan_from(
 def _earlier_routes(routing: Routing, start_state: StartState) -> Solution:
     """The rest of the old plan, as a start for the search."""
     committed, tours = {trip.id for trip in start_state.committed}, []
-    done = start_state.scans_done[: len(start_state.previous.scans_done)] > start_state.previous.scans_done
+    news = start_state.history.looks[len(start_state.previous.history.looks) :]
+    done = {look.footprint.cell for look in news if isinstance(look.footprint, Stop)}
     for index, active in enumerate(routing.active_drones):
         for trip in start_state.previous.trips_of(active.drone.name):
-            visits = tuple((cell, waypoint.scans) for cell, waypoint in trip.scan_stops if not done[cell])
+            visits = tuple((cell, waypoint.scans) for cell, waypoint in trip.scan_stops if cell not in done)
             if trip.id not in committed and (visits or active.airborne):
                 tours.append(Tour(index, max(trip.start_s, active.ready_s), visits))
     return Solution.of(routing.instance, tours)

@@ -1,5 +1,6 @@
 """What the scans or pictures of a search are expected to find, in order of time."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -8,16 +9,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.spatial import KDTree
 
+from pdrp_planner.belief.looks import Footprints, Look
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import STRIP_S, TimedStrip, local_strips, timed_strips
-from pdrp_planner.problem.coverage import missed_after
-from pdrp_planner.problem.detection import missed_share
+from pdrp_planner.plans.strips import STRIP_S
 from pdrp_planner.problem.network import Floats, Ints
 
-Stop = tuple[float, str, int, int]
-"""When its scans were done, the drone, the cell and the number of scans."""
 MOST_STEPS = 4000
 """A moving search is followed in at most about this many steps, each of one drone."""
+_Steps = tuple[Floats, np.ndarray, Ints, Floats, Floats]
+"""The first five fields of a `Progress`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,8 @@ class Progress:
     gains: Floats
     found_before: float
     """By the scans made before the plan."""
-    strips: Sequence[TimedStrip] = ()
+    looks: Sequence[Look]
+    """In order of time."""
 
     @property
     def found(self) -> float:
@@ -59,70 +60,63 @@ _KNOWN = WeakKeyDictionary[Plan, Progress]()
 def planned_progress(plan: Plan) -> Progress:
     """Worked out once for each plan: the summary and the report both ask."""
     if plan not in _KNOWN:
-        _KNOWN[plan] = _followed(plan)
+        _KNOWN[plan] = progress_of(plan, plan.history.looks_ahead(plan.area, plan.trips, STRIP_S))
     return _KNOWN[plan]
-
-
-def _followed(plan: Plan) -> Progress:
-    if plan.area.moving:
-        ahead = (timed_strips(plan.area, trip, plan.covered.first_ahead(trip)) for trip in plan.trips)
-        return moving_progress(plan, [strip for strips in ahead for strip in strips])
-    stops = [(w.t_s + w.hold_s, trip.drone, cell, w.scans) for trip in plan.trips for cell, w in trip.scan_stops]
-    return progress_of(plan, stops)
 
 
 def finds_to_come(plan: Plan) -> float:
     """In people, with the discount of a half-life if the scenario has one."""
     if plan.area.half_life_s:
         return planned_progress(plan).discounted(plan.area.half_life_s, plan.made_at_s)
-    return plan.expected_found - float(plan.area.cells.targets @ plan.seen_before)
+    return plan.tally.expected - plan.tally.found
 
 
-def progress_of(plan: Plan, stops: Iterable[Stop]) -> Progress:
+def progress_of(plan: Plan, looks: Iterable[Look]) -> Progress:
+    """What these looks add to those of the plan's history. They are all stops or all strips."""
+    ordered = sorted(looks, key=lambda look: (look.t_s, look.drone))
+    footprints = Footprints.of(plan.area.frame, ordered)
+    steps = (_by_strips if len(footprints.strips) else _by_stops)(plan, ordered, footprints)
+    return Progress(*steps, float(plan.belief.found.sum()), ordered)
+
+
+def _by_stops(plan: Plan, looks: Sequence[Look], footprints: Footprints) -> _Steps:
     """Each stop goes on from the scans that its cell has had, so a second visit gains less than the first."""
-    ordered = sorted(stops)
-    counts = plan.scans_done.tolist()
-    earlier = []
-    for _, _, cell, scans in ordered:
+    counts, earlier = Counter[int](), []
+    for cell, scans in footprints.stops.tolist():
         earlier.append(counts[cell])
         counts[cell] += scans
-    ids = np.array([stop[2] for stop in ordered], np.int64)
-    added = np.array([stop[3] for stop in ordered], np.int64)
-    before = np.array(earlier, np.int64)
-    cells = plan.area.cells
-    p, alpha = cells.p[ids], cells.alpha[ids]
-    gains = cells.targets[ids] * (missed_share(p, alpha, before) - missed_share(p, alpha, before + added))
-    times_s = np.array([stop[0] for stop in ordered], float)
-    drones = np.array([stop[1] for stop in ordered], object)
-    return Progress(times_s, drones, ids, added.astype(float), gains, float(cells.targets @ plan.seen_before))
+    (cells, added), before = footprints.stops.T, np.array(earlier, np.int64)
+    gains = plan.belief.left_after_scans(cells, before) - plan.belief.left_after_scans(cells, before + added)
+    return footprints.stop_times_s, np.array([look.drone for look in looks], object), cells, added.astype(float), gains
 
 
-def moving_progress(plan: Plan, strips: Iterable[TimedStrip]) -> Progress:
-    ground, frame, ordered = plan.ground, plan.area.frame, sorted(strips)
-    lasts_s = ordered[-1].t_s - ordered[0].t_s if ordered else 0.0
-    step_s = max(STRIP_S, lasts_s * len(plan.fleet.drones) / MOST_STEPS)
-    steps = [(timed.t_s // step_s, timed.drone) for timed in ordered]
-    rows, tree = local_strips(frame, (timed.strip for timed in ordered)), KDTree(ground.xy)
+def _by_strips(plan: Plan, looks: Sequence[Look], footprints: Footprints) -> _Steps:
+    rows = footprints.strips
+    ground, strips_done = plan.belief.ground()
+    step_s = max(STRIP_S, (looks[-1].t_s - looks[0].t_s) * len(plan.fleet.drones) / MOST_STEPS)
+    steps = [(look.t_s // step_s, look.drone) for look in looks]
     middles, reach_m = (rows[:, :2] + rows[:, 2:4]) / 2, np.hypot(*(rows[:, :2] - rows[:, 2:4]).T) / 2
-    near = tree.query_ball_point(middles, reach_m + ground.reach(rows) + ground.side)
-    looks, seen, entries = ground.looks(local_strips(frame, plan.covered.strips)), plan.seen_before.copy(), []
+    near = KDTree(ground.xy).query_ball_point(middles, reach_m + ground.reach(rows) + ground.side)
+    sensor, counts, entries = plan.belief.sensor, ground.looks(strips_done), []
+    missed = sensor.missed_in_cells(ground.cell, counts)
     for (_, drone), group in groupby(sorted(range(len(steps)), key=steps.__getitem__), steps.__getitem__):
         own = list(group)
-        cells = np.unique(np.concatenate(near[own])).astype(np.int64)
-        before = looks[cells].mean(axis=1)
-        ground.add_looks(looks, rows[own], len(plan.covered.strips))
-        share = 1 - missed_after(ground.p[cells], ground.alpha[cells], looks[cells]).mean(axis=1, dtype=float)
-        added, gains = looks[cells].mean(axis=1) - before, ground.targets[cells] * (share - seen[cells])
-        seen[cells] = share
-        entries.append((ordered[own[-1]].t_s, drone, cells[added > 0], added[added > 0], gains[added > 0]))
-    entries.sort(key=lambda entry: entry[0])
-    counts = [len(entry[2]) for entry in entries]
-    return Progress(
-        np.repeat(np.array([entry[0] for entry in entries], float), counts),
-        np.repeat(np.array([entry[1] for entry in entries], object), counts),
-        np.concatenate([np.empty(0, np.int64), *(entry[2] for entry in entries)]),
-        np.concatenate([[], *(entry[3] for entry in entries)]),
-        np.concatenate([[], *(entry[4] for entry in entries)]),
-        float(ground.targets @ plan.seen_before),
-        ordered,
+        squares = np.unique(np.concatenate(near[own])).astype(np.int64)
+        before = counts[squares].mean(axis=1)
+        ground.add_looks(counts, rows[own], len(strips_done))
+        added = counts[squares].mean(axis=1) - before
+        squares, added = squares[added > 0], added[added > 0]
+        still_missed = sensor.missed_in_cells(ground.cell[squares], counts[squares])
+        gains = ground.targets[squares] * (missed[squares] - still_missed)
+        missed[squares] = still_missed
+        added[ground.cell[squares] != squares] = 0  # A tip's square lies on its cell's own, which counts the looks.
+        entries.append((looks[own[-1]].t_s, drone, ground.cell[squares], added, gains))
+    times_s, drones, cells, scans, all_gains = zip(*sorted(entries, key=lambda entry: entry[0]), strict=True)
+    sizes = list(map(len, cells))
+    return (
+        np.repeat(times_s, sizes),
+        np.repeat(np.array(drones, object), sizes),
+        np.concatenate(cells),
+        np.concatenate(scans).astype(float),
+        np.concatenate(all_gains),
     )

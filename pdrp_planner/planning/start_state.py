@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Pad, Plan
-from pdrp_planner.plans.strips import Covered
 from pdrp_planner.plans.trip import Reservation, Trip
-from pdrp_planner.problem.network import Ints
 from pdrp_planner.scenario.fleet import Fleet
 
 
@@ -50,14 +49,11 @@ class StartState:
     """Gives the id, revision, start time and pads, and the routes that the search starts from.
     Its cells keep their ids in the new area, which may have more."""
     now_s: float
-    scans_done: Ints
-    """For each cell of the new area."""
+    history: History = field(default_factory=History)
     drones: Mapping[str, OnPad | Committed | Airborne] = field(default_factory=dict)
     """A drone of the fleet that is missing here gets no trips."""
     reservations: tuple[Reservation, ...] = ()
     """Trips of silent drones, and those that airborne drones fly until they have their new ones."""
-    covered: Covered = field(default_factory=Covered)
-    """In a moving search, in place of `scans_done`."""
     spares_s: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """When each drone's spare packs are full. The pack that it flies with now, or will next, is not among them."""
     described: Fleet | None = None
@@ -75,6 +71,7 @@ class CarriedOver:
     pads: Mapping[str, Pad] = field(default_factory=dict)
     left_out: tuple[str, ...] = ()
     """Drones that the operator has taken out. They get no trips."""
+    history: History = field(default_factory=History)
 
 
 class NoSafeTripError(InputError):

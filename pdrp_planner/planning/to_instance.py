@@ -9,6 +9,7 @@ import numpy as np
 
 from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.belief import Belief
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.objective import half_life_of, least_rate_of
 from pdrp_planner.planning.pads import lay_out_pads, pad_notes, why_closed
@@ -20,14 +21,14 @@ from pdrp_planner.planning.way_home import way_out
 from pdrp_planner.plans.airspace import Airspace
 from pdrp_planner.plans.camera_limits import why_unfit
 from pdrp_planner.plans.energy import loads_of
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.layers import Layers, ground_m, relief_under
 from pdrp_planner.plans.mission_size import most_stops
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.timing import landing_s, takeoff_s
-from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.instance import NOBODY, Instance, Packs, Vehicle
 from pdrp_planner.problem.legs import legs_between
-from pdrp_planner.problem.network import Floats, Ints, Network
+from pdrp_planner.problem.network import Floats, Network
 from pdrp_planner.scenario.fleet import Drone, Fleet
 
 MOST_OVERHEAD = 0.5
@@ -72,11 +73,14 @@ class Routing:
     unreachable: dict[int, str]
     notes: list[str]
     airspace: Airspace
+    history: History
+    settled: Belief
+    """After the looks that are made, and those that the trips under way will make whatever is planned."""
 
     def refuse_if_hopeless(self) -> None:
         """If no drone can fly over a cell that has targets. Only for a first plan."""
         vehicles = {active.drone: v for active, v in zip(self.active_drones, self.lowest.vehicles, strict=True)}
-        refuse_if_hopeless(self.airspace.area, self.instance.network, vehicles, self.unreachable)
+        refuse_if_hopeless(self.settled, self.instance.network, vehicles, self.unreachable)
 
 
 def routing_instance(area: SearchArea, fleet: Fleet) -> Instance:
@@ -137,14 +141,16 @@ def build_routing(
 
     fresh = [vehicle_of(ActiveDrone(active.finder, 0, 0.0, active.packs), layers) for active in active_drones]
     unreachable = unreachable_cells(airspace, network, fresh)
-    instance = _instance(area, network, unreachable, [active.drone.name for active in active_drones], start_state)
-    instance = replace(instance, half_life=half_life_of(area), least_rate=least_rate_of(area, fleet))
+    history = start_state.history if start_state else carried.history
+    settled = history.belief(area).after(history.looks_ahead(area, start_state.committed if start_state else ()))
+    instance = _instance(settled, network, unreachable, [active.drone.name for active in active_drones], start_state)
+    instance = replace(instance, half_life=half_life_of(area), least_rate=least_rate_of(settled, fleet))
     if area.terrain is not None:
         ground_m(area, area.cells_east_north[instance.targets > 0])
     lowest = replace(instance, vehicles=tuple(_climbing_least(active, layers) for active in active_drones))
     instance = replace(instance, vehicles=tuple(vehicle_of(active, layers) for active in active_drones))
     notes += pad_notes(area, fleet, start_state.previous.pads if start_state else {})
-    routing = Routing(instance, lowest, active_drones, pads, layers, unreachable, notes, airspace)
+    routing = Routing(instance, lowest, active_drones, pads, layers, unreachable, notes, airspace, history, settled)
     if not start_state and not area.moving:  # A moving camera can search a cell from beside it.
         routing.refuse_if_hopeless()
     return routing
@@ -249,11 +255,10 @@ def _climbing_least(active: ActiveDrone, layers: Layers) -> Vehicle:
 
 
 def _instance(
-    area: SearchArea, network: Network, unreachable: dict[int, str], names: list[str], start_state: StartState | None
+    settled: Belief, network: Network, unreachable: dict[int, str], names: list[str], start_state: StartState | None
 ) -> Instance:
-    """Without vehicles. After n scans a cell is like a new one with its missed targets and p·αⁿ."""
-    cells = area.cells
-    scans: Ints = np.zeros(len(cells), np.int64) if start_state is None else start_state.scans_done.astype(np.int64)
+    """Without vehicles. A cell that has had looks is like a new one, with those left and the next look's chance."""
+    area, cells = settled.sensor.area, settled.sensor.area.cells
     free_at, holder = np.zeros(len(cells)), np.full(len(cells), NOBODY)
     if start_state:
         held = [(trip, trip.end_s) for trip in start_state.committed] + [
@@ -264,10 +269,8 @@ def _instance(
             own = names.index(trip.drone) if trip.drone in names else NOBODY
             holder[locked] = np.where((free_at[locked] == 0) | (holder[locked] == own), own, NOBODY)
             free_at[locked] = np.maximum(free_at[locked], min(until_s, area.horizon_s))
-        for trip in start_state.committed:
-            for cell, waypoint in trip.scan_stops:
-                scans[cell] += waypoint.scans
-    targets = cells.targets * missed_share(cells.p, cells.alpha, scans)
+    targets = settled.left.copy()
     targets[list(unreachable)] = 0
-    p = cells.p * cells.alpha**scans
+    # Only the solver of stopping searches reads these chances, and strips make them costly to work out.
+    p = cells.p if area.moving else settled.next_chance
     return Instance(network, targets, p, cells.alpha, free_at, (), area.horizon_s, area.scan_time_s, area.name, holder)

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.belief import Belief
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.airspace import Airspace
 from pdrp_planner.problem.instance import Vehicle
@@ -54,9 +55,9 @@ def unreachable_cells(airspace: Airspace, network: Network, vehicles: Sequence[V
 
 
 def refuse_if_hopeless(
-    area: SearchArea, network: Network, vehicles: Mapping[Drone, Vehicle], unreachable: Mapping[int, str]
+    belief: Belief, network: Network, vehicles: Mapping[Drone, Vehicle], unreachable: Mapping[int, str]
 ) -> None:
-    wanted = np.flatnonzero(area.cells.targets > 0)
+    area, wanted = belief.sensor.area, np.flatnonzero(belief.targets > 0)
     if not len(wanted):
         raise InputError("The heatmap is empty: no cell has targets. Check its positions and counts.")
     if not all(cell in unreachable for cell in wanted.tolist()):

@@ -57,6 +57,11 @@ def faults_by_trip(plan: Plan, drone: str, *, not_begun: Collection[str] = ()) -
     return faults
 
 
+def findings_of(plan: Plan) -> list[Finding]:
+    """The broken rules of flight, each with the trips that it concerns."""
+    return list(_findings(plan, None, None, ()))
+
+
 def faults_from_start(plan: Plan, trip: Trip) -> list[Fault]:
     """The rules that a trip would break by itself if all of it were flown, as a mission file has it."""
     return [Fault(found.rule, found.message) for found in trip_rules.broken(flight_of(plan, trip, False))]

@@ -1,21 +1,17 @@
 """A whole search, ready to fly. It holds all that is needed to check it and to plan again."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.belief import Belief, Tally
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
-from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_along
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
-from pdrp_planner.problem.coverage import Ground
-from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.instance import Packs
-from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.scenario.fleet import Drone, Fleet
 
 
@@ -34,8 +30,6 @@ class Plan:
     start_time: datetime
     trips: tuple[Trip, ...]
     """By drone, then by start. After a replan, only those that have not landed."""
-    scans_done: Ints
-    """For each cell, the scans made before `made_at_s`."""
     plan_id: str = ""
     """Shared by all revisions of one operation."""
     revision: int = 1
@@ -51,13 +45,9 @@ class Plan:
     reservations: tuple[Reservation, ...] = ()
     notes: tuple[str, ...] = ()
     """What the planner left out or changed, in sentences."""
-    found_earlier: float = 0.0
-    """Expected finds that the cells no longer show, because a tip or a clearing has replaced their targets."""
     ledger: Ledger = field(default_factory=Ledger)
-    covered: Covered = field(default_factory=Covered)
-    """In a moving plan, in place of `scans_done`: what the cameras saw before `made_at_s`."""
-    lawnmower_found: float | None = None
-    """Only in stored plans: what a brief search for plain lanes found. It may be far too low, so nothing shows it."""
+    history: History = field(default_factory=History)
+    """Up to `made_at_s`."""
 
     def trips_of(self, drone: str) -> list[Trip]:
         return [trip for trip in self.trips if trip.drone == drone]
@@ -67,45 +57,27 @@ class Plan:
         return drone.packs_of(self.ledger.spares_s.get(drone.name, ()))
 
     @cached_property
-    def scan_counts(self) -> Ints:
-        """For each cell, the scans done and planned."""
-        counts = np.array(self.scans_done, np.int64)
-        for trip in self.trips:
-            for cell, waypoint in trip.scan_stops:
-                counts[cell] += waypoint.scans
-        return counts
+    def belief(self) -> Belief:
+        """When the plan was made."""
+        return self.history.belief(self.area)
 
     @cached_property
-    def ground(self) -> Ground:
-        return ground_of(self.area, self.covered.counted_from)
+    def belief_at_the_end(self) -> Belief:
+        """When its trips have been flown."""
+        return self.belief.after(self.history.looks_ahead(self.area, self.trips))
 
-    @cached_property
-    def strips(self) -> Floats:
-        """In a moving plan, those done and then those planned, on the local map."""
-        planned = (s for trip in self.trips for s in strips_along(self.area, trip, self.covered.first_ahead(trip)))
-        return local_strips(self.area.frame, [*self.covered.strips, *planned])
+    @property
+    def tally(self) -> Tally:
+        return self.belief.tally(self.belief_at_the_end)
 
-    @cached_property
-    def seen_share(self) -> Floats:
-        """For each cell, the share of its targets that the search finds, done and planned."""
-        if self.area.moving:
-            return self.ground.seen_share(self.ground.looks(self.strips))
-        return 1 - missed_share(self.area.cells.p, self.area.cells.alpha, self.scan_counts)
-
-    @cached_property
-    def seen_before(self) -> Floats:
-        """The same, by what was done before `made_at_s`."""
-        return replace(self, trips=()).seen_share
-
-    @cached_property
+    @property
     def expected_found(self) -> float:
         """By the search done and planned."""
-        cells = self.area.cells
-        return float(np.sum(cells.targets * self.seen_share))
+        return float(self.belief_at_the_end.found.sum())
 
     @property
     def total_targets(self) -> float:
-        return float(self.area.cells.targets.sum())
+        return float(self.belief.targets.sum())
 
     @cached_property
     def locks(self) -> tuple[Lock, ...]:

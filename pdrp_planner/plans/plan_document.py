@@ -1,17 +1,18 @@
 """The shape of plan.json, for reading. docs/formats.md describes it."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
+from pdrp_planner.belief.evidence import Evidence, Kind
+from pdrp_planner.belief.looks import Latitude, Longitude, Look, Stop
 from pdrp_planner.plans.ledger import Ledger
+from pdrp_planner.plans.strips import Span
 from pdrp_planner.problem.instance import MAX_CELLS
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Wind
 
-Latitude = Annotated[float, Field(ge=-90, le=90)]
-Longitude = Annotated[float, Field(ge=-180, le=180)]
 Number = Annotated[float, Field(ge=-1e9, le=1e9)]
 Amount = Annotated[float, Field(ge=0, le=1e18)]
 Side = Annotated[float, Field(gt=0, le=1e6)]
@@ -42,8 +43,11 @@ class CellEntry(PlaceEntry):
     targets: Amount
     p: Share
     alpha: Share
+    heatmap: Amount | None = None
+    """The heatmap's own targets, where evidence has made `targets` differ from them."""
     scans_done: Whole = 0
     counted_from: Whole = 0
+    """Only up to version 2: the first strip since the cell's last tip or clearing."""
     unreachable: str | None = None
 
 
@@ -118,15 +122,51 @@ class AreaEntry(_Part):
     half_life_s: float | None = Field(default=None, ge=LEAST_HALF_LIFE_S)
 
 
+class EarlierCount(_Part):
+    found: Amount
+    scans: Whole
+    seen: Share | None = None
+    """In a moving search, the cell's POD at the time of the count. Zero after a tip or a clearing."""
+
+
+class EarlierRestart(_Part):
+    cell: Whole
+    scans: Whole
+    """Those that the cell had had by then."""
+    added: Amount | None
+    """The targets that a tip put in the cell. None for a clearing."""
+
+
+class EarlierFind(NamedTuple):
+    lat: Latitude
+    lon: Longitude
+    people: Amount
+    is_tip: bool
+    pictures: tuple[str, ...]
+
+
+class LedgerEntry(Ledger):
+    """With the keys that only plans of version 1 and 2 have."""
+
+    version: Literal[1] = 1
+    prior: list[Amount] | None = None
+    """The heatmap's targets for each cell."""
+    counts: dict[Whole, EarlierCount] = Field(default_factory=dict)
+    restarts: tuple[EarlierRestart, ...] = ()
+    finds: tuple[EarlierFind, ...] = ()
+    strips_shown: Whole = 0
+    """How many of the first `strips_done` are the footprints of pictures."""
+
+
 class PlanDocument(_Part):
     format: Literal["pdrp-plan"]
+    version: int = 1
     plan_id: str
     revision: int = Field(ge=1, le=2**31)
     start_time: AwareDatetime
     made_at_s: Number
     expected_found: Amount
     upper_bound: Amount
-    found_earlier: Amount
     notes: list[str]
     area: AreaEntry
     fleet: Fleet
@@ -135,10 +175,11 @@ class PlanDocument(_Part):
     timed_pairs: list[tuple[str, str]]
     ordered_pairs: list[tuple[str, str]]
     reservations: list[ReservationEntry]
-    ledger: Ledger
-    lawnmower_found: Amount | None = None
+    ledger: LedgerEntry
+    looks: list[Look] = []
+    evidence: list[Evidence] = []
     strips_done: list[DiscStrip | RectangleStrip] = []
-    spans_done: list[tuple[str, Amount, Amount]] = []
+    spans_done: list[Span] = []
     cells: list[CellEntry] = Field(min_length=1, max_length=MAX_CELLS)
 
     @model_validator(mode="after")
@@ -151,4 +192,14 @@ class PlanDocument(_Part):
         for trip in [*(trip for drone in self.drones for trip in drone.trips), *(r.trip for r in self.reservations)]:
             if max([*(trip.cells or ()), *(waypoint.cell or 0 for waypoint in trip.waypoints)]) >= len(self.cells):
                 raise ValueError(f"trip {trip.id} visits a cell that is not in cells; use the plan as it was written")
+        ledger = self.ledger
+        cells = [*ledger.counts, *(restart.cell for restart in ledger.restarts)]
+        cells += [look.footprint.cell for look in self.looks if isinstance(look.footprint, Stop)]
+        cells += [cell for item in self.evidence for cell in item.cells]
+        if max(cells, default=0) >= len(self.cells) or len(ledger.prior or self.cells) != len(self.cells):
+            raise ValueError("its looks, evidence or ledger do not fit its cells; use the plan as it was written")
+        if any(
+            item.number != k or not (item.cells or item.kind is Kind.FIND) for k, item in enumerate(self.evidence, 1)
+        ):
+            raise ValueError("evidence must be numbered from 1 and name its cells; use the plan as it was written")
         return self

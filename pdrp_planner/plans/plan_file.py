@@ -5,6 +5,7 @@ import binascii
 import functools
 import json
 import zlib
+from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
@@ -17,19 +18,21 @@ import shapely
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.area.terrain import Terrain
+from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.errors import InputError
+from pdrp_planner.plans import earlier_plans
 from pdrp_planner.plans.check import Claims
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
-from pdrp_planner.plans.strips import Covered, Span, Strip
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
 from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem import text_file
 from pdrp_planner.scenario.validation import validated
 from pdrp_planner.storage import write_whole
 
-FORMAT, VERSION = "pdrp-plan", 2
+FORMAT, VERSION = "pdrp-plan", 3
 _ZONES = ("no_fly", "keep_in", "searched", "excluded")
 _MOST_HEIGHTS = 2**27
 
@@ -51,7 +54,8 @@ def load_with_claims(path: str | Path) -> tuple[Plan, Claims]:
         raise InputError(f"{path}: is not a plan. Give a plan.json that `pdrp plan` wrote.")
     document = _document(text_file.parse_object(text, str(path)), str(path))
     locks = tuple(Lock(k.cell, k.drone, k.from_s, k.until_s) for k in document.locks)
-    return _plan(document, str(path)), Claims(document.expected_found, locks)
+    plan = _plan(document, str(path))
+    return plan, Claims(plan.expected_found if _is_scored_anew(document) else document.expected_found, locks)
 
 
 def plan_from_dict(data: dict[str, Any], source: str = "the plan") -> Plan:
@@ -65,31 +69,31 @@ def plan_json(plan: Plan) -> bytes:
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
-    cells = plan.area.cells
-    rows = np.column_stack([cells.lat, cells.lon, cells.targets, cells.p, cells.alpha]).tolist()
-    entries = [dict(zip(("lat", "lon", "targets", "p", "alpha"), row, strict=True)) for row in rows]
-    for cell in np.flatnonzero(plan.scans_done).tolist():
-        entries[cell]["scans_done"] = int(plan.scans_done[cell])
-    for cell, reason in plan.unreachable.items():
-        entries[cell]["unreachable"] = reason
-    for cell, strip in plan.covered.counted_from.items():
-        entries[cell]["counted_from"] = strip
+    strips = strips_in(plan.belief.looks)
     moving = {
         "cell_size_m": plan.area.camera.cell_side_m,
-        "lawnmower_found": plan.lawnmower_found,
-        "strips_done": [list(strip.stored) for strip in plan.covered.strips],
-        "spans_done": [[span.trip_id, span.start, span.end] for span in plan.covered.spans],
+        "strips_done": [list(strip if strip.width_m else strip[:5]) for strip in strips],
+        "spans_done": [[span.trip_id, span.start, span.end] for span in plan.history.spans],
     }
+    history = {
+        "looks": [
+            [t_s, drone, list(footprint), source.value, *rest]
+            for t_s, drone, footprint, source, *rest in plan.history.looks
+        ],
+        "evidence": [item.model_dump(mode="json") for item in plan.history.evidence],
+    }
+    version = _version(plan)
     return {
         "format": FORMAT,
-        "version": VERSION if _needs_version_2(plan) else 1,
+        "version": version,
         "plan_id": plan.plan_id,
         "revision": plan.revision,
         "start_time": _time_text(plan.start_time),
         "made_at_s": plan.made_at_s,
         "expected_found": plan.expected_found,
         "upper_bound": plan.upper_bound,
-        "found_earlier": plan.found_earlier,
+        "total_targets": plan.total_targets + plan.belief.people.elsewhere,
+        "found_earlier": 0.0,  # Earlier releases need the key.
         "notes": list(plan.notes),
         "area": _area_entry(plan.area),
         "fleet": _fleet_entry(plan),
@@ -103,25 +107,47 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "reservations": [
             {"drone": r.trip.drone, "until_s": r.until_s, "trip": trip_record(r.trip)} for r in plan.reservations
         ],
-        "ledger": plan.ledger.stored if plan.ledger != Ledger() else {},
-        **(moving if plan.area.moving or plan.covered.strips else {}),
-        "cells": entries,
+        "ledger": plan.ledger.model_dump(mode="json") if version == VERSION else {},
+        **(moving if plan.area.moving or strips else {}),
+        **(history if version == VERSION else {}),
+        "cells": _cell_entries(plan),
     }
+
+
+def _cell_entries(plan: Plan) -> list[dict[str, Any]]:
+    cells, belief = plan.area.cells, plan.belief
+    rows = np.column_stack([cells.lat, cells.lon, belief.targets, cells.p, cells.alpha]).tolist()
+    entries = [dict(zip(("lat", "lon", "targets", "p", "alpha"), row, strict=True)) for row in rows]
+    for cell in np.flatnonzero(belief.targets != cells.targets).tolist():
+        entries[cell]["heatmap"] = float(cells.targets[cell])
+    for cell in np.flatnonzero(belief.scans).tolist():
+        entries[cell]["scans_done"] = int(belief.scans[cell])
+    for cell, reason in plan.unreachable.items():
+        entries[cell]["unreachable"] = reason
+    return entries
 
 
 def _fleet_entry(plan: Plan) -> dict[str, Any]:
     entry = plan.fleet.model_dump(mode="json", include={"bases", "drones"})
-    if plan.area.moving:  # Its corners depend on this key, even where that has the default.
+    if _version(plan) > 1:  # Cut corners depend on this key, even where it has the default.
         for written, drone in zip(entry["drones"], plan.fleet.drones, strict=True):
             written["corner_radius_m"] = drone.corner_radius_m
     return entry
 
 
-def _needs_version_2(plan: Plan) -> bool:
-    """Any other is written as every release reads it."""
+def _version(plan: Plan) -> int:
+    """The earliest that can hold the plan, so that earlier releases read as many as they can."""
+    if plan.history != History() or plan.ledger != Ledger():
+        return VERSION
     later = any(drone.model_dump(include=set(drone.later_keys)) for drone in plan.fleet.drones)
-    later = later or bool(plan.area.camera.pixels or plan.area.camera.least_interval_s or plan.covered.strips)
-    return later or plan.area.moving or plan.area.half_life_s is not None
+    later = later or bool(plan.area.camera.pixels or plan.area.camera.least_interval_s)
+    return 2 if later or plan.area.moving or plan.area.half_life_s is not None else 1
+
+
+def _is_scored_anew(document: PlanDocument) -> bool:
+    """Earlier versions counted tips, clearings, finds and pictures in another way, so their figures do not hold."""
+    ledger = document.ledger
+    return bool(ledger.restarts or ledger.counts or ledger.strips_shown)
 
 
 def _time_text(time: datetime) -> str:
@@ -133,7 +159,7 @@ def _area_entry(area: SearchArea) -> dict[str, Any]:
     entry |= {"horizon_s": area.horizon_s, "scan_time_s": area.scan_time_s, "warnings": list(area.warnings)}
     entry |= {key: getattr(area, key).model_dump(mode="json") for key in ("camera", "wind", "safety")}
     entry |= {"start_time": area.start_time and _time_text(area.start_time), "terrain": None}
-    entry |= {"scanning": area.scanning} if area.moving else {}
+    entry |= {"scanning": area.scanning}
     entry |= {"half_life_s": area.half_life_s} if area.half_life_s else {}
     for key in _ZONES:
         zones = getattr(area, key)
@@ -158,7 +184,9 @@ def _document(data: dict[str, Any], source: str) -> PlanDocument:
 
 def _plan(document: PlanDocument, source: str) -> Plan:
     entry = document.area
-    columns = np.array([(c.lat, c.lon, c.targets, c.p, c.alpha) for c in document.cells]).T
+    heatmap = document.ledger.prior or [c.targets if c.heatmap is None else c.heatmap for c in document.cells]
+    rows = [(c.lat, c.lon, targets, c.p, c.alpha) for c, targets in zip(document.cells, heatmap, strict=True)]
+    columns = np.array(rows).T
     zones: dict[str, Any] = {key: _zones(getattr(entry, key)) for key in _ZONES}
     area = SearchArea(
         frame=Frame(entry.origin.lat, entry.origin.lon),
@@ -172,29 +200,23 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         },
         **zones,
     )
-    return Plan(
+    history = History(tuple(document.looks), tuple(document.evidence), tuple(document.spans_done))
+    plan = Plan(
         area=area,
         fleet=document.fleet,
         pads={drone.name: Pad(**vars(drone.pad)) for drone in document.drones},
         start_time=document.start_time.astimezone(timezone.utc),
         trips=tuple(_trip(drone.name, trip) for drone in document.drones for trip in drone.trips),
-        scans_done=np.array([cell.scans_done for cell in document.cells], np.int64),
         unreachable={index: cell.unreachable for index, cell in enumerate(document.cells) if cell.unreachable},
         timed_pairs=tuple(document.timed_pairs),
         ordered_pairs=tuple(document.ordered_pairs),
         reservations=tuple(Reservation(_trip(r.drone, r.trip), r.until_s) for r in document.reservations),
         notes=tuple(document.notes),
-        covered=Covered(
-            tuple(Strip(*strip) for strip in document.strips_done),
-            {index: cell.counted_from for index, cell in enumerate(document.cells) if cell.counted_from},
-            tuple(Span(*span) for span in document.spans_done),
-        ),
-        lawnmower_found=document.lawnmower_found,
-        **{
-            k: getattr(document, k)
-            for k in ("plan_id", "revision", "made_at_s", "upper_bound", "found_earlier", "ledger")
-        },
+        ledger=Ledger.model_construct(**{key: getattr(document.ledger, key) for key in Ledger.model_fields}),
+        history=history if document.version == VERSION else earlier_plans.history_of(document, area),
+        **{key: getattr(document, key) for key in ("plan_id", "revision", "made_at_s", "upper_bound")},
     )
+    return replace(plan, upper_bound=plan.total_targets) if _is_scored_anew(document) else plan
 
 
 def _trip(drone: str, entry: TripEntry) -> Trip:

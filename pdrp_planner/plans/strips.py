@@ -1,46 +1,18 @@
-"""The ground that the trips of a moving plan show to the camera."""
+"""The looks along a trip's path, and the parts of that path that have been searched."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.looks import Look, Source, Stop, Strip
 from pdrp_planner.plans.timed_path import JUST_LEFT, TimedPath
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.coverage import Ground
-from pdrp_planner.problem.network import Floats
 
 STRIP_S = 5.0
-"""The longest of `timed_strips`."""
-
-
-class Strip(NamedTuple):
-    """Pictures spread evenly along a straight line. In a hover the ends are the same."""
-
-    from_lat: float
-    from_lon: float
-    to_lat: float
-    to_lon: float
-    pictures: float
-    width_m: float = 0.0
-    length_m: float = 0.0
-    """Of each picture's rectangle, across and along the heading. Zero for the area's disc."""
-    heading_deg: float = 0.0
-    """Clockwise from the frame's north. It counts only in a hover."""
-
-    @property
-    def stored(self) -> tuple[float, ...]:
-        return self if self.width_m else self[:5]
-
-
-class TimedStrip(NamedTuple):
-    t_s: float
-    """When it ends."""
-    drone: str
-    strip: Strip
+"""The longest strip where a search is followed in time."""
 
 
 class Span(NamedTuple):
@@ -52,26 +24,6 @@ class Span(NamedTuple):
     trip_id: str
     start: float
     end: float
-
-
-class Covered(NamedTuple):
-    """What the cameras have really seen."""
-
-    strips: tuple[Strip, ...] = ()
-    counted_from: Mapping[int, int] = {}
-    """For each cell whose looks were counted afresh after a tip or a clearing, the first strip that counts."""
-    spans: tuple[Span, ...] = ()
-    """Those that the strips come from."""
-
-    def with_spans(self, area: SearchArea, trips: Mapping[str, Trip], spans: Iterable[Span]) -> "Covered":
-        news = [part for span in spans if span.trip_id in trips for part in beyond(span, self.spans)]
-        strips = [strip for span in news for strip in strips_along(area, trips[span.trip_id], span.start, span.end)]
-        return Covered((*self.strips, *strips), self.counted_from, joined((*self.spans, *news)))
-
-    def first_ahead(self, trip: Trip) -> float:
-        """The place from which the trip has yet to search."""
-        behind = max(trip.waypoints_flown - 1 + JUST_LEFT, 0.0)
-        return max([behind, *(span.end for span in self.spans if span.trip_id == trip.id)])
 
 
 def joined(spans: Iterable[Span]) -> tuple[Span, ...]:
@@ -102,31 +54,21 @@ def strips_along(area: SearchArea, trip: Trip, start: float = 0.0, end: float = 
     return [strip for _, strip in _placed_strips(area, trip, start, end, math.inf)]
 
 
-def timed_strips(area: SearchArea, trip: Trip, start: float) -> list[TimedStrip]:
-    """From that place on, in short pieces with their planned times."""
-    placed = _placed_strips(area, trip, start, math.inf, STRIP_S)
-    times_s = TimedPath(area.frame, trip.waypoints).planned_s([place for place, _ in placed]).tolist()
-    return [TimedStrip(t_s, trip.drone, strip) for t_s, (_, strip) in zip(times_s, placed, strict=True)]
-
-
-def local_strips(frame: Frame, strips: Iterable[Strip]) -> Floats:
-    """As `problem.coverage` takes them."""
-    rows = np.array(list(strips), float).reshape(-1, len(Strip._fields))
-    return np.column_stack([frame.east_north(*rows[:, :2].T), frame.east_north(*rows[:, 2:4].T), rows[:, 4:]])
-
-
-def ground_of(area: SearchArea, counted_from: Mapping[int, int] | None = None) -> Ground:
-    cells, first = area.cells, np.zeros(len(area.cells), np.int64)
-    for cell, strip in (counted_from or {}).items():
-        first[cell] = strip
-    xy, camera = np.ascontiguousarray(area.cells_east_north), area.camera
-    return Ground(xy, camera.cell_side_m, cells.targets, cells.p, cells.alpha, camera.radius_m, first)
-
-
-def seen_share(area: SearchArea, covered: Covered) -> Floats:
-    """For each cell, the share of its targets that this has found."""
-    ground = ground_of(area, covered.counted_from)
-    return ground.seen_share(ground.looks(local_strips(area.frame, covered.strips)))
+def looks_along(
+    area: SearchArea, trip: Trip, start: float = 0.0, end: float = math.inf, longest_s: float = math.inf
+) -> list[Look]:
+    """Those that are planned between two places, with their planned times. A strip lasts at most `longest_s`."""
+    footprints: list[Stop | Strip]
+    if area.moving:
+        placed = _placed_strips(area, trip, start, end, longest_s)
+        footprints = [strip for _, strip in placed]
+        times_s = TimedPath(area.frame, trip.waypoints).planned_s([place for place, _ in placed]).tolist()
+    else:
+        passed = [(k, w) for k, w in enumerate(trip.waypoints) if start <= k < end and w.scans]
+        footprints = [Stop(w.cell, w.scans, k) for k, w in passed if w.cell is not None]
+        times_s = [w.t_s + w.hold_s for _, w in passed if w.cell is not None]
+    pairs = zip(times_s, footprints, strict=True)
+    return [Look(t_s, trip.drone, footprint, Source.PLANNED, trip.id) for t_s, footprint in pairs]
 
 
 def _placed_strips(

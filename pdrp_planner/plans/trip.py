@@ -58,7 +58,7 @@ class Trip:
     """The energy above the reserve at the start, in seconds of endurance. None for a full battery."""
     starts_airborne: bool = False
     waypoints_flown: int = 0
-    """How many waypoints lay behind the drone when the plan was made. Their scans are in `Plan.scans_done`."""
+    """How many waypoints lay behind the drone when the plan was made. Their looks are in the plan's history."""
     planned_in: int = 1
     """The revision that last chose the trip's times. If that is an earlier one, the trip was under way."""
     cells: tuple[int, ...] | None = None

@@ -10,23 +10,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pdrp_planner.compiled import kernel
+from pdrp_planner.problem.detection import Looks, missed_after
 from pdrp_planner.problem.network import Floats, Ints
 
 NO_STRIPS = np.empty((0, 8))
 SAMPLES_A_RADIUS = 6
-MOST_LOOKS = 400
-"""Further looks at one point count for nothing."""
-
-Looks = NDArray[np.float32]
-"""(cells, split²): the looks at the middles of equal squares of each cell, row by row from the south-west."""
 
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """Square cells, each with its targets spread evenly over it, and the radius of the disc in a picture."""
+    """Squares of ground, each with its targets spread evenly over it, and the radius of the disc in a picture."""
 
     xy: Floats
     side: float
@@ -34,8 +29,10 @@ class Ground:
     p: Floats
     alpha: Floats
     radius: float
-    counted_from: Ints
-    """For each cell, the first strip that counts. Those before it were flown before a tip or a clearing."""
+    first_strip: Ints
+    """For each square, the first strip that counts. Earlier ones were flown before its targets came."""
+    cell: Ints
+    """The cell of each square. Targets that came to a cell at different times have a square each."""
 
     @property
     def split(self) -> int:
@@ -51,7 +48,7 @@ class Ground:
         """`first` is the number of the first of these strips."""
         rows = np.zeros((len(strips), NO_STRIPS.shape[1]))
         rows[:, : strips.shape[1]] = strips
-        _add_looks(looks, rows, self.counted_from - first, self.xy, *self._by_row, float(self.side), float(self.radius))
+        _add_looks(looks, rows, self.first_strip - first, self.xy, *self._by_row, float(self.side), float(self.radius))
 
     def reach(self, strips: Floats) -> Floats:
         """For each strip, how far its pictures show ground from their centres."""
@@ -73,25 +70,10 @@ class Ground:
 
 
 @kernel
-def missed_after(p: Floats, alpha: Floats, looks: Looks) -> Looks:
-    """The chance that a target survives, for each entry of `looks`. Part of a look is that chance of one more."""
-    missed, whole, chances = np.empty_like(looks), np.ones(MOST_LOOKS + 2), np.zeros(MOST_LOOKS + 2)
-    for cell in range(len(looks)):
-        chances[0], known = p[cell], 0
-        for sample in range(looks.shape[1]):
-            count = min(looks[cell, sample], MOST_LOOKS)
-            while known < int(count):
-                whole[known + 1], chances[known + 1] = whole[known] * (1 - chances[known]), chances[known] * alpha[cell]
-                known += 1
-            missed[cell, sample] = whole[int(count)] * (1 - (count - int(count)) * chances[int(count)])
-    return missed
-
-
-@kernel
 def _add_looks(
     looks: Looks,
     strips: Floats,
-    counted_from: Ints,
+    first_strip: Ints,
     xy: Floats,
     order: Ints,
     rows: Floats,
@@ -116,7 +98,7 @@ def _add_looks(
                 x, y = xy[cell, 0] - ax, xy[cell, 1] - ay
                 if xs[k] > max(ax, bx) + reach:
                     break
-                if number < counted_from[cell] or abs(y * ux - x * uy) > reach:
+                if number < first_strip[cell] or abs(y * ux - x * uy) > reach:
                     continue
                 for row in range(split):
                     for column in range(split):

@@ -17,6 +17,30 @@ class Unreachable(NamedTuple):
     targets: float
 
 
+class Way(NamedTuple):
+    """The words for one way of searching."""
+
+    phrase: str
+    verb: str
+    looks: str
+    advice: str = ""
+
+
+WAYS = {
+    "moving": Way("on the move", "search on the move", "Pictures"),
+    "stopping": Way(
+        "with a stop for each scan",
+        "stop for each scan",
+        "Scans",
+        "A search on the move may find more: set `scanning: moving`.",
+    ),
+}
+
+
+def way_of(plan: Plan) -> Way:
+    return WAYS[plan.area.scanning]
+
+
 @dataclass(frozen=True)
 class Answer:
     """`found`, `missed`, `unscanned` and `out_of_reach` add up to `total`."""
@@ -30,16 +54,12 @@ class Answer:
     out_of_reach: float
     reasons: list[Unreachable]
     cells_scanned: int
-
-    @property
-    def is_chance(self) -> bool:
-        """A heatmap that adds up to one or less holds the probabilities of one person's place."""
-        return 0 < self.total <= 1.001
+    is_chance: bool
+    """The figures are the chances of one person."""
+    way: Way
 
     def amount(self, targets: float) -> str:
-        if self.is_chance:
-            return percent(targets)
-        return f"{targets:,.0f}" if self.total >= 200 else f"{targets:.1f}"
+        return _amount(targets, self.total, self.is_chance)
 
     def share(self, targets: float) -> float:
         return targets / self.total if self.total else 0.0
@@ -55,17 +75,19 @@ def duration(seconds: float) -> str:
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def against_lanes(plan: Plan, answer: Answer) -> str:
-    """A sentence on the other way to search, or none."""
-    return "" if plan.area.moving else "A search on the move may find more: set `scanning: moving`."
+def tally_sentence(plan: Plan) -> str:
+    tally, is_chance = plan.tally, plan.belief.people.is_one_person
+    found, expected, total, elsewhere = (_amount(figure, tally.total, is_chance) for figure in tally[:4])
+    words = f"The looks so far are expected to have found {found} of {total}, and {expected} by the end."
+    if is_chance:
+        words = f"The looks so far had a chance of {found}, and will have {expected} by the end."
+        words += f" The person is in the area with a chance of {total}, and elsewhere with {elsewhere}."
+    return f"{words} Reported as found: {tally.reported:,.6g}."
 
 
 def answer_of(plan: Plan) -> Answer:
-    targets = plan.area.cells.targets
-    left, scanned = targets * (1 - plan.seen_share), (plan.scan_counts > 0).astype(float)
-    if plan.area.moving:
-        scanned = (plan.ground.looks(plan.strips) > 0).mean(axis=1)
-    unseen = np.minimum(targets * (1 - scanned), left)
+    belief = plan.belief_at_the_end
+    left, unseen = belief.left, belief.unseen
     beyond = np.zeros(len(left), bool)
     beyond[list(plan.unreachable)] = True
     return Answer(
@@ -75,8 +97,16 @@ def answer_of(plan: Plan) -> Answer:
         unscanned=float(unseen[~beyond].sum()),
         out_of_reach=float(left[beyond].sum()),
         reasons=_by_reason(plan, left.tolist()),
-        cells_scanned=int((scanned >= 0.5).sum()),
+        cells_scanned=int((belief.shown >= 0.5).sum()),
+        is_chance=belief.people.is_one_person,
+        way=way_of(plan),
     )
+
+
+def _amount(targets: float, total: float, is_chance: bool) -> str:
+    if is_chance:
+        return percent(targets)
+    return f"{targets:,.0f}" if total >= 200 else f"{targets:.1f}"
 
 
 def _by_reason(plan: Plan, left: list[float]) -> list[Unreachable]:

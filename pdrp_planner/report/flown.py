@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdrp_planner.planning.progress import Progress, Stop
+from pdrp_planner.belief.looks import Look
+from pdrp_planner.planning.progress import Progress
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import TimedStrip
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.report.profiles import Profile
 
@@ -17,11 +17,9 @@ from pdrp_planner.report.profiles import Profile
 class Flown:
     tracks: Mapping[str, Floats]
     """For each drone, (samples, 5): t_s, lat, lon, alt_m above the sea, and 1 if airborne."""
-    scans: Sequence[Stop]
+    looks: Sequence[Look]
     last_plan: Plan | None = None
-    """The last revision, where it is known."""
-    strips: Sequence[TimedStrip] = ()
-    """What a moving search has seen."""
+    """The last revision with all that was reported, where it is known."""
 
 
 class FlownPath(NamedTuple):
@@ -32,7 +30,7 @@ class FlownPath(NamedTuple):
     landed: bool
 
 
-class Tally(NamedTuple):
+class Effort(NamedTuple):
     trips: int
     airborne_s: float
     distance_m: float
@@ -43,8 +41,8 @@ class Tally(NamedTuple):
 
 class Comparison(NamedTuple):
     drone: str
-    planned: Tally
-    flown: Tally
+    planned: Effort
+    flown: Effort
     landed: bool
     """False if the drone was last heard in the air."""
 
@@ -69,18 +67,17 @@ def compare(
         trips = [profile for trip, profile in zip(plan.trips, profiles, strict=True) if trip.drone == name]
         own = [flight for flight in flights if flight.drone == name]
         landed = all(flight.landed for flight in own)
-        comparisons.append(Comparison(name, _tally(name, trips, planned), _tally(name, own, flown), landed))
+        comparisons.append(Comparison(name, _effort(name, trips, planned), _effort(name, own, flown), landed))
     return comparisons
 
 
-def _tally(drone: str, paths: Sequence[Profile | FlownPath], progress: Progress) -> Tally:
+def _effort(drone: str, paths: Sequence[Profile | FlownPath], progress: Progress) -> Effort:
     own = progress.drones == drone
-    pictures = sum(timed.strip.pictures for timed in progress.strips if timed.drone == drone)
-    return Tally(
+    return Effort(
         trips=len(paths),
         airborne_s=sum(float(path.t_s[-1] - path.t_s[0]) for path in paths),
         distance_m=sum(float(np.linalg.norm(np.diff(path.east_north, axis=0), axis=1).sum()) for path in paths),
-        scans=round(pictures if progress.strips else progress.scans[own].sum()),
+        scans=round(sum(look.footprint.pictures for look in progress.looks if look.drone == drone)),
         found=float(progress.gains[own].sum()),
         end_s=max((float(path.t_s[-1]) for path in paths), default=None),
     )

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from pdrp_planner.belief.looks import Look, Stop, Strip
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import Strip, TimedStrip
 from pdrp_planner.report.flown import Flown
 from pdrp_planner.scenario.quantities import folded, tidy
 from pdrp_planner.scenario.readers.text import decoded
@@ -37,17 +37,15 @@ def load_flown(folder: Path | str, plan: Plan) -> Flown:
     tracks = defaultdict(list)
     for name, *sample in _rows(Path(folder, TRACKS), {"drone": drone, "t_s": time_s, **place, "airborne": _flag}):
         tracks[name].append(sample)
-    counts = {"cell": _whole(len(plan.area.cells) - 1), "scans": _whole(MAX_SCANS)}
-    scans = [tuple(row) for row in _rows(Path(folder, SCANS), {"t_s": time_s, "drone": drone, **counts})]
-    ends = {f"{end}_{key}": place[key] for end in ("from", "to") for key in ("lat", "lon")}
-    columns = {
-        "t_s": time_s,
-        "drone": drone,
-        **{key: ends.get(key, _number(0, MAX_SCANS)) for key in strip_columns(plan)},
-    }
-    rows = _rows(Path(folder, STRIPS), columns) if plan.area.moving else ()
-    strips = [TimedStrip(t_s, name, Strip(*strip)) for t_s, name, *strip in rows]
-    return Flown({name: np.array(samples) for name, samples in tracks.items()}, scans, strips=strips)
+    timing = {"t_s": time_s, "drone": drone}
+    if plan.area.moving:
+        ends = {f"{end}_{key}": place[key] for end in ("from", "to") for key in ("lat", "lon")}
+        columns = {key: ends.get(key, _number(0, MAX_SCANS)) for key in strip_columns(plan)}
+        looks = [Look(t_s, name, Strip(*row)) for t_s, name, *row in _rows(Path(folder, STRIPS), timing | columns)]
+    else:
+        columns = {"cell": _whole(len(plan.area.cells) - 1), "scans": _whole(MAX_SCANS)}
+        looks = [Look(t_s, name, Stop(*row)) for t_s, name, *row in _rows(Path(folder, SCANS), timing | columns)]
+    return Flown({name: np.array(samples) for name, samples in tracks.items()}, looks)
 
 
 def strip_columns(plan: Plan) -> tuple[str, ...]:

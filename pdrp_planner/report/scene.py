@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from pdrp_planner.belief.looks import Footprints
 from pdrp_planner.export.names import trip_label
 from pdrp_planner.planning.progress import Progress
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import local_strips
+from pdrp_planner.report.answer import way_of
 from pdrp_planner.report.flown import FlownPath
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.scenario.fleet import Drone
@@ -34,8 +35,8 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
         "cells": {
             "sideM": area.camera.cell_side_m,
             "xy": packed(area.cells_east_north),
-            "targets": packed(area.cells.targets),
-            "unfound": packed(area.cells.targets * (1 - plan.seen_before)),
+            "targets": packed(plan.belief.targets),
+            "unfound": packed(plan.belief.left),
             "reason": packed(reason_numbers),
         },
         "reasons": ["", *reasons],
@@ -58,9 +59,10 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
             for trip, profile in zip(plan.trips, profiles, strict=True)
         ],
         "locks": _locks(plan),
-        "viewM": area.camera.radius_m if area.moving else None,
+        "viewM": area.camera.radius_m,
+        "looksWord": way_of(plan).looks,
         "hasPictures": bool(plan.ledger.pictures),
-        "stripsDone": packed(local_strips(frame, plan.covered.strips)),
+        "stripsDone": packed(plan.belief.footprints.strips),
         "progress": _progress(plan, progress),
     }
 
@@ -113,6 +115,6 @@ def _locks(plan: Plan) -> list[dict[str, Any]]:
 
 def _progress(plan: Plan, progress: Progress) -> dict[str, Any]:
     arrays = {"t": progress.t_s, "cell": progress.cells, "scans": progress.scans, "gain": progress.gains}
-    arrays["stripT"] = np.array([timed.t_s for timed in progress.strips])
-    arrays["strips"] = local_strips(plan.area.frame, (timed.strip for timed in progress.strips))
+    footprints = Footprints.of(plan.area.frame, progress.looks)
+    arrays |= {"stripT": footprints.strip_times_s, "strips": footprints.strips}
     return {"before": progress.found_before} | {name: packed(values) for name, values in arrays.items()}

@@ -12,11 +12,13 @@ import jinja2
 from markupsafe import Markup
 
 from pdrp_planner import __version__
+from pdrp_planner.belief.looks import Strip
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
-from pdrp_planner.planning.progress import moving_progress, planned_progress, progress_of
+from pdrp_planner.planning.progress import planned_progress, progress_of
+from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.report.answer import against_lanes, answer_of, duration, percent
+from pdrp_planner.report.answer import answer_of, duration, percent, tally_sentence
 from pdrp_planner.report.flown import Flown, compare, flights_of
 from pdrp_planner.report.profiles import profile_of
 from pdrp_planner.report.resolution import resolutions
@@ -52,18 +54,21 @@ def report_page(
     if flown is not None:
         flights = flights_of(plan, flown)
         # Cells that a replan added have no place on this plan's map.
-        known = [stop for stop in flown.scans if stop[2] < len(plan.area.cells)]
-        achieved = moving_progress(plan, flown.strips) if plan.area.moving else progress_of(plan, known)
+        cell_count = len(plan.area.cells)
+        known = [look for look in flown.looks if isinstance(look.footprint, Strip) or look.footprint.cell < cell_count]
+        achieved = progress_of(plan, known)
         scene["flown"] = flown_scene(plan, flights, achieved, flown.last_plan)
         drones = compare(plan, profiles, progress, flights, achieved)
         names = [row.drone for row in drones]
         outcome = {"found": achieved.found, "drones": drones, "last_plan": flown.last_plan}
-        outcome["stops_elsewhere"] = len(flown.scans) - len(known)
+        outcome["stops_elsewhere"] = len(flown.looks) - len(known)
     scene["colours"] = [[name, COLOURS[index % len(COLOURS)]] for index, name in enumerate(names)]
+    latest = (flown and flown.last_plan) or plan
     page = _template().render(
         plan=plan,
         answer=answer,
-        against_lanes=against_lanes(plan, answer).replace("`", ""),
+        tally=tally_sentence(latest) if latest.history != History() else "",
+        latest=latest,
         progress=progress,
         camera_notes=tuple(text for pair in resolutions(plan) for text in pair if text),
         outcome=outcome,

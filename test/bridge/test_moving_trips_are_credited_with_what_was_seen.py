@@ -5,10 +5,10 @@ from contextlib import contextmanager
 import pytest
 from support.drawn_plans import empty_plan, searching
 from support.flights.one_flight import fly, restart, world_of
-from support.judge import unseen_credit
+from support.judge import strips_told, unseen_credit
 
 from pdrp_planner.bridge.orders import Order
-from pdrp_planner.plans.strips import Covered, strips_along
+from pdrp_planner.plans.strips import strips_along
 from pdrp_planner.simulation.vehicle.faults import Faults
 
 PLAN = searching(empty_plan(), [(400, 0), (400, 200, 5), (200, 200)])
@@ -26,7 +26,7 @@ def under_way(ardupilot=False, until_s=45, **options):
 
 def credited(world, until_s=400):
     """The pictures that the status stands for. They must have been taken."""
-    strips = Covered().with_spans(PLAN.area, {"uav1-1": PLAN.trips[0]}, fly(world, until_s).spans).strips
+    strips = strips_told(PLAN, fly(world, until_s).spans)
     assert unseen_credit(PLAN.area, strips, world.pictures) == 0
     return sum(strip.pictures for strip in strips)
 
@@ -36,7 +36,7 @@ def test_a_trip_is_credited_as_it_goes_half_flown_legs_included(ardupilot):
     with under_way(ardupilot) as world:
         assert credited(world, 46) == pytest.approx(world.vehicles["uav1"].airframe.position[0] / 10, abs=0.1)
         assert credited(world) == pytest.approx(WHOLE, abs=0.1)
-        assert sum(timed.strip.pictures for timed in world.pictures) == pytest.approx(WHOLE, abs=3)
+        assert sum(look.footprint.pictures for look in world.pictures) == pytest.approx(WHOLE, abs=3)
 
 
 @on_both

@@ -7,12 +7,12 @@ from pymavlink.dialects.v20 import ardupilotmega
 from support.drawn_plans import empty_plan, searching
 from support.flights.one_flight import fly, restart, world_of
 from support.flights.rehearsal import Rehearsal
-from support.searches import area_of, fleet_of, lattice, planned, town
+from support.searches import area_of, fleet_of, lattice, planned, town, whole_ground
 
+from pdrp_planner.belief.looks import local_strips, strips_in
 from pdrp_planner.mavlink.items import Command, mission_items
 from pdrp_planner.mavlink.link import GROUND_STATION, WireLink
 from pdrp_planner.mavlink.telemetry import Telemetry
-from pdrp_planner.plans.strips import local_strips
 from pdrp_planner.simulation.vehicle.faults import Faults
 
 DEAD_S = 80
@@ -55,12 +55,13 @@ def test_a_camera_that_dies_earns_nothing_more_and_another_drone_searches_its_gr
         assert "stopped reporting pictures" in status.alerts[0]
         trip, frame = plan.trips[0], plan.area.frame
         if plan.area.moving:
-            taken = sum(timed.strip.pictures for timed in world.pictures if timed.drone == "uav1")
-            credited = rehearsal.coordinator.covered._replace(strips=(), spans=())
-            credited = credited.with_spans(plan.area, {trip.id: trip}, status.spans).strips
+            taken = sum(look.footprint.pictures for look in world.pictures if look.drone == "uav1")
+            credited = strips_in(
+                look for look in rehearsal.coordinator.as_reported().belief.looks if look.drone == "uav1"
+            )
             assert 0.9 * taken < sum(strip.pictures for strip in credited) < 1.1 * taken
-            others = local_strips(frame, (timed.strip for timed in world.pictures if timed.drone == "uav2"))
-            assert (plan.ground.looks(others).mean(axis=1)[list(trip.cells)] > 1).all()
+            others = local_strips(frame, (look.footprint for look in world.pictures if look.drone == "uav2"))
+            assert (whole_ground(plan.area).looks(others).mean(axis=1)[list(trip.cells)] > 1).all()
         else:
             assert scans_of(world) == sum(scan[3] for scan in world.scans if scan[1] == "uav1") > 0
             left = [cell for cell, w in trip.scan_stops if w.t_s > DEAD_S + 10]
@@ -80,7 +81,7 @@ def test_a_camera_that_never_reports_is_unconfirmed_unless_reports_are_required(
     with world_of(alone, dead, tmp_path) as world:
         assert fly(world, 420).alerts == ("reports no pictures, so its scans are unconfirmed",)
         restart(world)
-        assert fly(world, 430).scans_unconfirmed == scans_of(world) == alone.scan_counts.sum()
+        assert fly(world, 430).scans_unconfirmed == scans_of(world) == alone.belief_at_the_end.scans.sum()
     with world_of(alone, dead, require_pictures=True) as world:
         assert (fly(world, 420).recalled, scans_of(world)) == (True, 0)
 

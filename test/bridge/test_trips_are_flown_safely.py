@@ -77,14 +77,14 @@ def test_ardupilot_gets_its_home_row_and_start_sequence(plan):
         for vehicle in world.vehicles.values():
             vehicle.ardupilot = True
         fly(world)
-        assert np.array_equal(counts_of(world.scans, 100), plan.scan_counts)
+        assert np.array_equal(counts_of(world.scans, 100), plan.belief_at_the_end.scans)
         assert world.vehicles["uav1"].missions.stored[0][0].z == plan.pads["uav1"].alt_m
 
 
 def test_a_trip_is_flown_over_a_link_that_loses_three_messages_in_ten(plan):
     with closing(Lockstep(plan, {"uav1": Faults(packet_loss=0.3)}, udp=True)) as world:
         told = [scan for status in fly(world).values() for scan in status.scans]
-        assert np.array_equal(counts_of(world.scans, 100), plan.scan_counts)
+        assert np.array_equal(counts_of(world.scans, 100), plan.belief_at_the_end.scans)
         # Reports are numbered, so each makes up for lost ones. None can tell of those before the first heard.
         planned = {(trip.id, k): w.scans for trip in plan.trips for k, w in enumerate(trip.waypoints) if w.scans}
         assert {scan[:2] for scan in told} == planned.keys()

@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 from PIL import Image
 from support.backgrounds import BLUE, ORANGE, tile_at, write_geotiff, write_mbtiles, write_pmtiles
-from support.searches import HOME, area_of, lattice, moving_town, terrain_of
+from support.searches import HOME, area_of, lattice, moving_town, terrain_of, whole_ground
 from support.waiting import soon
 
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.belief.looks import local_strips, strips_in
 from pdrp_planner.console.map.background import open_background
 from pdrp_planner.console.map.images import CellImages, hillshade
 from pdrp_planner.errors import InputError
-from pdrp_planner.plans.strips import local_strips
 
 
 def pixel_at(png, bounds, lat, lon):
@@ -75,7 +75,7 @@ def test_what_is_painted_as_searched_and_counted_as_found_is_what_the_cameras_to
     console.replan()
     console.fly(60)
     cells, layers = console.world.plan.area.cells, console.state.layers
-    scans = console.coordinator.scans
+    scans = console.coordinator.as_reported().belief.scans
     assert 10 < (scans > 0).sum() < 90
     found = (cells.targets * (1 - 0.5**scans)).sum()
     soon(lambda: (layers.score(0) or {}).get("found") == pytest.approx(found))
@@ -88,8 +88,10 @@ def test_a_moving_search_is_counted_as_its_pictures_are_taken(local):
     plan = moving_town(1)
     console = local(plan, auto_start=True)
     console.fly(200)
-    truth = plan.ground.found(local_strips(HOME, (timed.strip for timed in console.world.pictures)))
-    credited = plan.ground.found(local_strips(HOME, console.coordinator.covered.strips))
+    truth = whole_ground(plan.area).found(local_strips(HOME, (look.footprint for look in console.world.pictures)))
+    credited = whole_ground(plan.area).found(
+        local_strips(HOME, strips_in(console.coordinator.as_reported().belief.looks))
+    )
     soon(lambda: (console.state.layers.score(console.world.t_s) or {}).get("found") == pytest.approx(credited))
     assert truth == pytest.approx(credited, rel=0.03)  # Bridges credit whole legs, and drones cut corners.
     assert soon(lambda: console.state.layers.score(console.world.t_s)["planned_by_now"]) == pytest.approx(

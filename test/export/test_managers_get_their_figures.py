@@ -11,7 +11,8 @@ from support.files import collection, feature
 from support.searches import HOME, area_of, fleet_of, lattice, planned
 
 from pdrp_planner import InputError, export_plan
-from pdrp_planner.plans.strips import Covered, Strip
+from pdrp_planner.belief.looks import Look, Stop, Strip
+from pdrp_planner.plans.history import History
 
 NAME = "=A<b>&\x1b1"
 
@@ -20,8 +21,8 @@ NAME = "=A<b>&\x1b1"
 def plan():
     """Five by five cells of 50 m from (50, 50), of which a ring round the middle one has had two scans."""
     first = planned(area_of(lattice(5, 5), horizon_s=200), fleet_of())
-    ring = np.isin(np.arange(25), [6, 7, 8, 11, 13, 16, 17, 18])
-    return replace(first, scans_done=2 * ring)
+    ring = (Look(0.0, "uav1", Stop(cell, 2)) for cell in (6, 7, 8, 11, 13, 16, 17, 18))
+    return replace(first, history=History(tuple(ring)))
 
 
 def exported(plan, format, folder, *shapes):
@@ -43,8 +44,8 @@ def test_a_segments_figures_are_those_on_paper(plan, tmp_path):
 def test_on_the_move_a_segment_counts_only_its_own_part_of_a_cell(plan, tmp_path):
     area = replace(plan.area, scanning="moving", cells=replace(plan.area.cells, targets=np.full(25, 0.02)))
     lat, lon = HOME.lat_lon([62.5, 75])
-    half_a_cell = Covered((Strip(lat, lon, lat, lon, 1, 27, 50),))
-    moving = replace(plan, area=area, trips=(), covered=half_a_cell)
+    half_a_cell = History((Look(0.0, "uav1", Strip(lat, lon, lat, lon, 1, 27, 50)),))
+    moving = replace(plan, area=area, trips=(), history=half_a_cell)
     _, table = exported(moving, "caltopo", tmp_path, shapely.box(50, 50, 75, 100), shapely.box(77, 50, 100, 100))
     assert [(row["poa"], row["pod_so_far"]) for row in csv.DictReader(table.open())] == [
         ("0.0100", "0.5000"),
@@ -62,7 +63,7 @@ def test_caltopo_gets_each_trip_and_no_hole_is_drawn_as_searched(plan, tmp_path)
     assert shapely.union_all(searched).symmetric_difference(ring).area < 10
     path, pad = drawn["Trips, revision 1"]
     assert (path["geometry"]["type"], pad["properties"]["class"]) == ("LineString", "Marker")
-    first = replace(plan, scans_done=0 * plan.scans_done)
+    first = replace(plan, history=History())
     assert path["properties"]["pos"] == pytest.approx(first.expected_found / 250, abs=1e-4)
     assert path["properties"]["poa"] == pytest.approx(len(plan.trips[0].scan_stops) / 25, abs=1e-4)
 

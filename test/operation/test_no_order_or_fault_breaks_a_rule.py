@@ -36,7 +36,7 @@ def test_the_judge_sees_each_kind_of_fault(tmp_path):
         judge.watch()
         run.world.vehicles["uav3"].airframe.battery = 1e-4
         run.wait(1)
-        judge.credited(run.planner.operation.scans + 99)
+        judge.credited(run.planner.operation.as_reported().belief.scans + 99)
     for words in (
         "uav1 launched against a recall",
         "uav2 launched against being taken out",

@@ -58,7 +58,11 @@ def test_an_operation_goes_through_its_states_and_the_next_starts_from_nothing(t
         run.wind_down()
         run.end()
         run.wait(1)
-        assert (planner.stage.value, planner.plan.trips, planner.operation.scans.any()) == ("ended", (), True)
+        assert (planner.stage.value, planner.plan.trips, planner.operation.as_reported().belief.scans.any()) == (
+            "ended",
+            (),
+            True,
+        )
         shown = pdrp("status", tmp_path)[1]
         assert f"Operation {first.plan_id} is ended." in shown
         assert "Standing orders: uav1: recalled; uav2: recalled, launches stopped; uav3: recalled, lost" in shown
@@ -66,13 +70,17 @@ def test_an_operation_goes_through_its_states_and_the_next_starts_from_nothing(t
 
         run.plan_afresh()
         run.wait(2)
-        assert (planner.stage.value, planner.operation.scans.any()) == ("planned", False)
+        assert (planner.stage.value, planner.operation.as_reported().belief.scans.any()) == ("planned", False)
         assert planner.plan.plan_id != first.plan_id
         assert {status.trips_flown for status in run.world.statuses.values()} == {()}
         run.order("go", NAMES)
         run.wait(110)
         assert [vehicle.take_offs for vehicle in run.world.vehicles.values()] == [2, 1, 1]
-        assert (planner.stage.value, planner.operation.scans.any(), run.judge.faults) == ("under_way", True, [])
+        assert (planner.stage.value, planner.operation.as_reported().belief.scans.any(), run.judge.faults) == (
+            "under_way",
+            True,
+            [],
+        )
 
 
 def test_a_late_status_of_the_last_operation_does_not_deafen_the_next():
@@ -179,7 +187,7 @@ def test_a_journal_that_does_not_say_whose_a_zone_is_keeps_that_of_a_replan(tmp_
         planner.start((AREA, FLEET))
         plan = planner.planning.result()
     assert zones_and_wind(plan) == ([True, False], 0)
-    assert "tips and clearings that replans brought. Give them again." in " ".join(plan.notes)
+    assert "tips, finds and clearings that replans brought. Give them again." in " ".join(plan.notes)
 
 
 def test_a_search_on_another_continent_takes_no_zone_along(tmp_path):

@@ -43,8 +43,8 @@ def test_with_no_faults_the_plan_is_flown_as_it_is(p, tmp_path):
     with closing(Rehearsal(plan, tmp_path).run()) as flown:
         assert flown.faults() == []
         assert flown.coordinator.plan.revision == 1
-        assert np.array_equal(flown.scan_counts, plan.scan_counts)
-        assert np.array_equal(flown.coordinator.scans, plan.scan_counts)
+        assert np.array_equal(flown.scan_counts, plan.belief_at_the_end.scans)
+        assert np.array_equal(flown.coordinator.as_reported().belief.scans, plan.belief_at_the_end.scans)
         for name, flights in flights_of(flown.world.tracks).items():
             planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]
             assert [down - up for up, down in flights] == pytest.approx(planned_s, rel=0.05)
@@ -120,7 +120,7 @@ def test_a_killed_planner_and_bridge_resume_with_each_scan_counted_once(plan, tm
     events |= {200: lambda r: r.world.kill("uav2"), 400: lambda r: r.world.revive("uav2")}
     with closing(Rehearsal(plan, tmp_path).run(events)) as flown:
         assert flown.faults() == []
-        assert np.array_equal(flown.coordinator.scans, flown.scan_counts)
+        assert np.array_equal(flown.coordinator.as_reported().belief.scans, flown.scan_counts)
         assert [vehicle.take_offs for vehicle in flown.world.vehicles.values()] == [2, 2, 2]
 
 

@@ -75,7 +75,7 @@ def test_stops_that_the_autopilot_was_moved_past_are_not_credited(plan, tmp_path
         navigator = flown.world.vehicles["uav1"].navigator
         navigator.go_to(navigator.seq + 30)
         flown.run(until_s=330)
-        assert np.array_equal(flown.coordinator.scans, flown.scan_counts)
+        assert np.array_equal(flown.coordinator.as_reported().belief.scans, flown.scan_counts)
         assert "was moved past waypoints" in flown.world.statuses["uav1"].alerts[0]
 
 
@@ -85,7 +85,7 @@ def test_a_status_stays_small_and_yet_a_planner_that_missed_all_stops_gets_them(
         assert len(flown.world.statuses["uav1"].scans) <= 64 < len(flown.world.scans)
         flown.revive_planner()
         flown.run(until_s=830)
-        assert np.array_equal(flown.coordinator.scans, plan.scan_counts)
+        assert np.array_equal(flown.coordinator.as_reported().belief.scans, plan.belief_at_the_end.scans)
         assert flown.coordinator.plan.revision == 1
 
 

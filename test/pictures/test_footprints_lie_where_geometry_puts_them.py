@@ -10,10 +10,10 @@ from support.cards import AHEAD, CORNERS, SIDE, off_m, plan_at, save_at, save_pi
 from support.searches import HOME, terrain_of
 
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.belief.looks import local_strips, strips_in
 from pdrp_planner.export.ground_shapes import strips_shape
 from pdrp_planner.pictures.card import read_card
 from pdrp_planner.pictures.evidence import evidence_of, with_evidence
-from pdrp_planner.plans.strips import local_strips
 
 
 @pytest.mark.parametrize(("lat", "lon"), [(46, 7), (-33.9, 151.2), (61.2, -149.9), (-54.8, -68.3), (-16.8, 179.9999)])
@@ -56,8 +56,11 @@ def test_an_oblique_picture_is_a_trapezium_and_is_credited_as_one(tmp_path):
     corners = [(50 * math.tan(edges[a]), -r * SIDE * 50 * math.cos(half) / math.cos(edges[a])) for r, a in CORNERS]
     assert off_m(shapes_of(tmp_path)[0], corners) < 0.1
     plan = plan_at()
-    shown, _ = with_evidence(plan, evidence_of(plan, read_card(tmp_path)))
-    credited, true = strips_shape(plan.area, local_strips(HOME, shown.covered.strips)), shapely.Polygon(corners)
+    shown = with_evidence(plan, evidence_of(plan, read_card(tmp_path)))
+    credited, true = (
+        strips_shape(plan.area, local_strips(HOME, strips_in(shown.belief.looks))),
+        shapely.Polygon(corners),
+    )
     assert true.buffer(1).covers(credited)
     assert credited.area > 0.95 * true.area
 
@@ -130,4 +133,4 @@ def test_damaged_files_are_named_and_no_pixel_is_decoded(tmp_path, monkeypatch):
     ]  # fmt: skip
     assert (why["tagged.png"], "km from the search" in why["far.JPG"]) == ("has no height", True)
     assert {"empty.jpg", "bad.ulg"} < set(why)
-    assert np.isfinite(with_evidence(plan, evidence)[0].covered.strips).all()
+    assert np.isfinite(with_evidence(plan, evidence).belief.footprints.strips).all()

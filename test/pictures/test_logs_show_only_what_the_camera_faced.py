@@ -226,4 +226,4 @@ def test_a_damaged_log_is_named_or_read_but_never_crashes(tmp_path):
     card = read_card(tmp_path)
     named = {file.partition("#")[0] for file in [p.file for p in card.pictures] + [s.file for s in card.skipped]}
     assert named | set(card.other_files) == {path.name for path in tmp_path.iterdir()}
-    assert np.isfinite(with_evidence(plan, evidence_of(plan, card))[0].covered.strips).all()
+    assert np.isfinite(with_evidence(plan, evidence_of(plan, card)).belief.footprints.strips).all()

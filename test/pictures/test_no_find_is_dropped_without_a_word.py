@@ -1,14 +1,17 @@
 import json
+from dataclasses import replace
 
 import pytest
 from support.cards import plan_at, save_at
 from support.searches import HOME, place
 
+from pdrp_planner import Changes
+from pdrp_planner.operation.taking_evidence import with_evidence
 from pdrp_planner.pictures.card import read_card
 from pdrp_planner.pictures.evidence import evidence_of
 from pdrp_planner.pictures.find_files import read_finds
-from pdrp_planner.pictures.finds import with_finds
-from pdrp_planner.plans.ledger import Find
+from pdrp_planner.pictures.finds import Mark, with_marks
+from pdrp_planner.plans.history import History
 
 
 @pytest.fixture
@@ -111,11 +114,19 @@ def test_a_row_of_no_people_is_named(finds_in):
     assert (finds, "'people' is 0: row 2" in warnings) == ([(10, 0, 2, False)], True)
 
 
-def test_finds_that_are_taken_as_one_keep_the_larger_count_or_say_that_they_do_not():
-    def seen(people, picture):
-        return Find(46.0, 7.0, people, True, (picture,))
+def test_marks_that_are_taken_as_one_keep_the_larger_count_and_a_sure_one_confirms_a_possible_one():
+    def marked(plan, *marks):
+        amended, finds, tips = with_marks(plan, marks, notes := [])
+        area, evidence = with_evidence(plan.area, amended.history.evidence, Changes(finds=finds, tips=tips), 0.0)
+        assert "taken as the same: 1" in notes[0]
+        return replace(plan, area=area, history=History(evidence=evidence))
 
-    plan, _, tips = with_finds(plan_at(), [seen(1, "a"), seen(3, "b")], notes := [])
-    assert ([tip.targets for tip in tips], "taken as the same: 1" in notes[0]) == ([3], True)
-    plan, _, _ = with_finds(plan, [seen(5, "c")], notes := [])
-    assert (len(plan.ledger.finds), "The find of 5" in notes[0]) == (1, True)
+    plan = marked(plan_at(), Mark(46.0, 7.0, 1, True, ("a",)), Mark(46.0, 7.0, 3, True, ("b",)))
+    assert [item.sentence for item in plan.history.evidence] == ["Tip of 3 at 46.000000, 7.000000, in a, b."]
+    plan = marked(plan, Mark(46.0, 7.0, 5, True, ("c",)))
+    assert (plan.total_targets - plan_at().total_targets, plan.tally.reported) == (5, 0)
+    plan = marked(plan, Mark(46.00002, 7.0, 2, False, ("d",)))
+    assert [item.sentence for item in plan.history.evidence] == [
+        "Tip of 2 at 46.000020, 7.000000, in a, b, c, d: confirmed."
+    ]
+    assert (plan.total_targets, plan.tally.reported) == (plan_at().total_targets, 2)

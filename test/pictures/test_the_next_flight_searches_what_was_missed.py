@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from support.cards import exposures, save_at, save_card
 from support.searches import HOME, area_of, fleet_of, lattice, place, planned
 
 from pdrp_planner import Search, check_plan, load_plan, replan, save_plan
+from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.scenario.stated_camera import StatedCamera
 
 CAMERA = StatedCamera(height_m=50, model="m3t-wide").plain
@@ -53,25 +55,41 @@ def test_the_gap_of_a_dead_camera_is_shown_and_searched_and_a_card_counts_once(p
     assert gaps.symmetric_difference(whole.difference(seen)).area < 0.005 * whole.area
     cells = shapely.buffer(shapely.points(CELLS), CAMERA.cell_side_m / 2, cap_style="square")
     shares = shapely.area(shapely.intersection(cells, seen)) / CAMERA.cell_side_m**2
-    assert revised.seen_before == pytest.approx(0.9 * (shares if plan.area.moving else shares > 0.95), abs=0.06)
-    assert revised.seen_before.mean() < 0.7 < 0.85 < revised.seen_share.mean()
+    assert revised.belief.pod == pytest.approx(0.9 * shares, abs=0.06)
+    assert revised.belief.pod.mean() < 0.7 < 0.85 < revised.belief_at_the_end.pod.mean()
     assert "horizon left no time" in said
 
     again, _, said = pictures(revised, card)
-    assert (again.seen_before == revised.seen_before).all()
-    assert again.covered.strips == revised.covered.strips
+    assert (again.belief.pod == revised.belief.pod).all()
+    assert strips_in(again.belief.looks) == strips_in(revised.belief.looks)
     assert "add a look: 0." in said
 
 
 def test_pictures_replace_the_pilots_word_and_an_unplanned_flight_counts(plan, pictures, tmp_path):
     told = replan(plan, flown=["uav1-1"], search=Search(iterations=100))
-    revised, _, said = pictures(told, save_at(tmp_path / "card/a.JPG", *CELLS[7], 50.5).parent)
-    assert told.seen_before.min() > 0.8
-    assert np.flatnonzero(revised.seen_before > 0.5).tolist() == [7]
-    assert "counts no longer" in said
+    taken = list(exposures(plan, plan.trips[0]))[5:]
+    revised, _, said = pictures(told, save_card(tmp_path / "card", taken[:1]))
+    assert told.belief.pod.min() > 0.8
+    assert 0 < (revised.belief.pod > 0.3).sum() < 4
+    unplanned, _, _ = pictures(plan, save_at(tmp_path / "other/a.JPG", *CELLS[7], 50.5).parent)
+    assert np.flatnonzero(unplanned.belief.pod > 0.5).tolist() == [7]
+    assert "replace what was reported of 'uav1-1'" in said
 
 
-def test_finds_become_reports_and_tips_with_their_pictures(plan, pictures, tmp_path):
+@pytest.mark.parametrize("told_before", [True, False], ids=["by a replan", "with the card"])
+def test_a_card_takes_nothing_from_another_trip(plan, pictures, tmp_path, told_before):
+    area = area_of(lattice(8, 8, (60, 60), CAMERA.cell_side_m), p=0.2, camera=CAMERA, horizon_s=300)
+    first = planned(replace(area, scanning=plan.area.scanning, scan_time_s=2.0), fleet_of(2), 5000)
+    told = replan(first, flown=["uav1-1", "uav2-1"], search=Search(iterations=100))
+    card = save_card(tmp_path / "card", list(exposures(first, first.trips[0]))[::2])
+    revised, _, _ = pictures(told, card) if told_before else pictures(first, card, "--flown", "uav2-1")
+    sources = {(look.trip_id, look.source.value) for look in revised.belief.looks if look.trip_id}
+    assert sources == {("uav1-1", "picture"), ("uav2-1", "reported")}
+    others = [[look.footprint for look in each.belief.looks if look.drone == "uav2"] for each in (told, revised)]
+    assert others[0] == others[1]
+
+
+def test_finds_become_finds_and_tips_with_their_pictures(plan, pictures, tmp_path):
     """From 50 m a pixel is 0.1803 m. The second picture has DJI's flip, so its top is south."""
     save_at(tmp_path / "card/DJI_0001.JPG", *CELLS[0])
     save_at(tmp_path / "card/DJI_0002.JPG", 80, 60, at_s=9, GimbalRollDegree=180)
@@ -88,15 +106,15 @@ def test_finds_become_reports_and_tips_with_their_pictures(plan, pictures, tmp_p
     options = ("--finds", tmp_path / "ADIAT_Data.xml", "--finds", tmp_path / "seen.csv")
     revised, files, said = pictures(plan, tmp_path / "card", *options)
     assert [find["properties"] for find in files["finds"]] == [
-        {"kind": "report", "people": 1, "pictures": ["DJI_0001.JPG", "DJI_0002.JPG"]},
-        {"kind": "tip", "people": 3, "pictures": ["IRX_7.JPG"]},
+        {"kind": "report", "number": 1, "people": 1, "pictures": ["DJI_0001.JPG", "DJI_0002.JPG"]},
+        {"kind": "tip", "number": 2, "people": 3, "pictures": ["IRX_7.JPG"]},
     ]
     assert union_of(files["finds"][:1]).distance(shapely.Point(78.03, 78.03)) < 0.3
-    assert (revised.ledger.counts[0].found, revised.area.cells.targets[24]) == (1, 13)
+    assert (revised.tally.reported, revised.belief.targets.tolist()) == (1, [10] * 24 + [13])
     assert "DJI_0009.JPG has no place" in said
     assert "1 candidates that nobody has flagged" in said
     again, _, _ = pictures(revised, tmp_path / "card", *options)
-    assert (again.area.cells.targets == revised.area.cells.targets).all()
+    assert again.history.evidence == revised.history.evidence
 
 
 @pytest.mark.parametrize("plan", ["moving"], indirect=True)

@@ -115,7 +115,7 @@ def test_a_replan_and_its_file_keep_the_rectangles(moving, tmp_path):
     pdrp.save_plan(revised, tmp_path / "plan.json")
     loaded = pdrp.load_plan(tmp_path / "plan.json")
     assert loaded.fleet == moving.fleet
-    assert loaded.seen_before @ loaded.area.cells.targets == pytest.approx(moving.expected_found, rel=1e-4)
+    assert loaded.belief.pod @ loaded.area.cells.targets == pytest.approx(moving.expected_found, rel=1e-4)
 
 
 def test_a_stopping_drone_faces_north_and_one_whose_camera_is_too_narrow_stays_home():

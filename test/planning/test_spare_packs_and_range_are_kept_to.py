@@ -10,7 +10,6 @@ from support.drawn_plans import empty_plan
 from support.searches import HOME, area_of, fleet_of, lattice, paths_of, planned, points_of
 
 from pdrp_planner import InputError, Search, check_plan, load_plan, save_plan
-from pdrp_planner.errors import InputError
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_to_dict

@@ -39,8 +39,8 @@ def opened(plan, browser, tmp_path, width=1400):
     return page, errors, requests
 
 
-def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_no_stored_figure_for_lanes(browser, tmp_path):
-    plan = replace(moving_town(1), lawnmower_found=1.0)
+def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_no_figure_for_lanes(browser, tmp_path):
+    plan = moving_town(1)
     page, errors, _ = opened(plan, browser, tmp_path)
     page.get_by_text("Ground seen").click()
     page.get_by_text("Routes").click()

@@ -9,6 +9,7 @@ from pymavlink.dialects.v20 import common as mav
 from support.air_picture import aloft
 from support.drawn_plans import empty_plan, flying, searching
 from support.flights.real_autopilots import BUILDS, real_flight
+from support.judge import strips_told
 from support.searches import area_of, fleet_of, lattice, place, planned
 
 from pdrp_planner.bridge.orders import Order
@@ -16,7 +17,6 @@ from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.items import Command, Item, MavFrame, mission_items
 from pdrp_planner.mavlink.mission_protocol import FENCE, download, upload
-from pdrp_planner.plans.strips import Covered
 from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.scenario.stated_camera import StatedCamera
 from pdrp_planner.traffic.status import State
@@ -194,7 +194,7 @@ def test_the_camera_fires_by_distance_on_the_trip_and_in_no_hold_and_on_no_way_h
         t_s, *east_north = np.array(flight.pictures).T
         steps_m = np.hypot(*np.diff(east_north))
         spans = flight.status.spans
-        credited = sum(s.pictures for s in Covered().with_spans(plan.area, {"uav1-1": plan.trips[0]}, spans).strips)
+        credited = sum(s.pictures for s in strips_told(plan, spans))
         print(f"{len(t_s)} pictures, {credited:.1f} credited, {np.median(steps_m):.1f} m apart")
         assert t_s.max() < recalled_s + 2
         assert (len(spans), np.median(steps_m)) == (2, pytest.approx(10, abs=1))

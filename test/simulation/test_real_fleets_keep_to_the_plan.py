@@ -40,7 +40,7 @@ def fly(scenario, drones, *options):
 def assert_flown_as_planned(output, trips_each=2):
     plan, tracks, scans, broken = recorded(output)
     assert (broken, read_record(output).plan.revision) == ([], 1)
-    assert plan.area.moving or np.array_equal(counts_of(scans, 48), plan.scan_counts)
+    assert plan.area.moving or np.array_equal(counts_of(scans, 48), plan.belief_at_the_end.scans)
     for drone in plan.fleet.drones:
         flown_s = seconds_flown(tracks, drone.name)
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(drone.name)]

@@ -31,7 +31,7 @@ def test_two_px4s_fly_two_trips_each_within_five_per_cent_of_the_plan(tmp_path):
         assert child.wait() == 0, child.stderr.read()
     plan, tracks, scans, broken = recorded(tmp_path / "out")
     assert (broken, read_record(tmp_path / "out").plan.revision) == ([], 1)
-    assert np.array_equal(counts_of(scans, 48), plan.scan_counts)
+    assert np.array_equal(counts_of(scans, 48), plan.belief_at_the_end.scans)
     for name in ("uav1", "uav2"):
         flown_s = seconds_flown(tracks, name)
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]

@@ -16,7 +16,8 @@ from support.flights.simulations import (
 from support.judge import counts_of, flights_of
 
 from pdrp_planner.operation.journal import read_record
-from pdrp_planner.planning.progress import moving_progress
+from pdrp_planner.operation.reported_looks import as_reported
+from pdrp_planner.planning.progress import progress_of
 from pdrp_planner.report import load_flown
 
 pytestmark = [pytest.mark.usefixtures("ros"), pytest.mark.timeout(400)]
@@ -32,7 +33,7 @@ def test_three_drones_fly_two_trips_each_and_make_every_scan(faults, tmp_path, p
     flights = flights_of(tracks)
     assert broken == []
     assert [len(flights[name]) for name in plan.pads] == [2, 2, 2]
-    assert np.array_equal(counts_of(scans, 48), plan.scan_counts)
+    assert np.array_equal(counts_of(scans, 48), plan.belief_at_the_end.scans)
     assert (flights["uav2"][0][0] > 60) == bool(faults)
     assert np.median(np.diff([row[0] for row in tracks if row[1] == "uav1"])) == pytest.approx(1, abs=0.1)
     assert "with flown against planned" in pdrp("report", tmp_path / "out")[1]
@@ -47,7 +48,7 @@ def test_a_moving_search_finds_what_it_promised_in_the_time_that_it_planned(tmp_
     for name, flights in flights_of(tracks).items():
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]
         assert [down - up + 6 for up, down in flights] == pytest.approx(planned_s, rel=0.05)  # 6 s to spool up
-    told = moving_progress(plan, load_flown(tmp_path / "out", plan).strips)
+    told = progress_of(plan, load_flown(tmp_path / "out", plan).looks)
     assert told.found == pytest.approx(plan.expected_found, rel=1e-3)
     assert f"by expectation: {plan.expected_found:.2f}"[:-1] in pdrp("status", tmp_path / "out")[1]
     assert pdrp("report", tmp_path / "out/journal.sqlite", "-o", tmp_path)[0] == 0
@@ -66,7 +67,7 @@ def test_an_operation_survives_a_lost_drone_and_real_kills_of_the_node_and_a_bri
     assert broken == []
     assert "Resumed the operation" in (output / "simulation/pdrp_planner.log").read_text()
     assert (record.plan.plan_id, any("uav3 is silent" in r.reason for r in record.revisions)) == (plan.plan_id, True)
-    assert np.array_equal(record.state.scans, counts_of(scans, 48))
+    assert np.array_equal(as_reported(record.plan, record.state).belief.scans, counts_of(scans, 48))
     assert [len(flights_of(tracks)[name]) for name in plan.pads] == [2, 2, 1]
 
 

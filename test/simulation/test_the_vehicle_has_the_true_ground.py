@@ -38,7 +38,7 @@ def lowest(plan):
 def test_it_scans_below_its_pad(plan, tmp_path):
     with closing(Rehearsal(plan, tmp_path).run()) as rehearsal:
         assert min(point.alt_m for point in rehearsal.world.tracks) < 449.5
-        assert (rehearsal.faults(), rehearsal.scan_counts.tolist()) == ([], plan.scan_counts.tolist())
+        assert (rehearsal.faults(), rehearsal.scan_counts.tolist()) == ([], plan.belief_at_the_end.scans.tolist())
 
 
 def test_it_lands_on_the_floor_of_the_valley(plan):

@@ -8,7 +8,6 @@ import struct
 from datetime import datetime, timedelta
 from functools import cache
 
-import numpy as np
 import shapely
 from PIL import Image
 
@@ -129,7 +128,7 @@ def save_dataflash(path, captures):
 
 def plan_at(frame=HOME, model="m3t-wide", pad_m=0.0, **more):
     area = area_of([(0, 0)], frame=frame, camera=StatedCamera(height_m=50, model=model).plain, **more)
-    return Plan(area, fleet_of(frame=frame), {"uav1": Pad(frame.lat, frame.lon, pad_m)}, START, (), np.zeros(1, int))
+    return Plan(area, fleet_of(frame=frame), {"uav1": Pad(frame.lat, frame.lon, pad_m)}, START, ())
 
 
 def shapes_of(source, plan=None, **options):

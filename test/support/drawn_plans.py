@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from pdrp_planner.plans.check import check_plan
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.timing import timed
@@ -21,7 +19,7 @@ def empty_plan(drones=1, pad_m=0.0, fleet=None, **area):
     names = list(PADS)[:drones]
     pads = {name: Pad(**place(*PADS[name]), alt_m=pad_m) for name in names}
     fleet = fleet_of(drones, [PADS[name] for name in names], **fleet or {})
-    return Plan(area_of(CELLS, **area), fleet, pads, START, (), np.zeros(len(CELLS), np.int64), upper_bound=40.0)
+    return Plan(area_of(CELLS, **area), fleet, pads, START, (), upper_bound=40.0)
 
 
 def flying(plan, corners=ROUND, drone="uav1", start_s=0.0, alt_m=40.0, origin=None, scans=1, **fields):

@@ -6,7 +6,9 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from pdrp_planner.plans.strips import local_strips
+from pdrp_planner.belief.looks import local_strips, strips_in
+from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.reported_looks import as_reported
 
 TRACKING_M = 3.0
 """How far into a zone's margin a drone may stray, as when it cuts a corner."""
@@ -18,9 +20,16 @@ def counts_of(scans, cell_count):
     return np.bincount([int(s[2]) for s in scans], [s[3] for s in scans], cell_count).astype(int)
 
 
+def strips_told(plan, spans):
+    """Those that the planner credits for these spans."""
+    state = FleetState.before(plan)
+    state.cover(spans, 0.0)
+    return strips_in(as_reported(plan, state).belief.looks)
+
+
 def unseen_credit(area, strips, pictures):
     """How many metres of the credited `strips` have no true picture near them."""
-    rows, taken = local_strips(area.frame, strips), local_strips(area.frame, (timed.strip for timed in pictures))
+    rows, taken = local_strips(area.frame, strips), local_strips(area.frame, (look.footprint for look in pictures))
     lines = shapely.linestrings(rows[:, :4].reshape(-1, 2, 2) + np.array([(0, 0), (1e-3, 0)]))
     seen = shapely.union_all(shapely.buffer(shapely.points(taken[:, :2]), NEAR_PICTURE_M, quad_segs=3))
     return float(shapely.length(shapely.difference(lines, seen)).sum())

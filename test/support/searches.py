@@ -11,6 +11,7 @@ import shapely
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.area.terrain import Terrain
+from pdrp_planner.belief.sensor import Sensor
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.settings import Camera, Safety
@@ -74,8 +75,12 @@ def paths_of(plan):
     return shapely.GeometryCollection([shapely.LineString(points_of(plan, trip)[:, :2]) for trip in plan.trips])
 
 
+def whole_ground(area):
+    return Sensor(area).ground(np.arange(len(area.cells)))
+
+
 def scanned(plan):
-    return set(np.flatnonzero(plan.scan_counts).tolist())
+    return set(np.flatnonzero(plan.belief_at_the_end.scans).tolist())
 
 
 def referee_verdict(shared, scenario, plan_file, referee="check_plan"):

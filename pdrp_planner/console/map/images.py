@@ -9,8 +9,8 @@ from PIL import Image
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
 
+from pdrp_planner.area.cell_grid import squares_of
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.operation.belief.cell_grid import squares_of
 from pdrp_planner.problem.network import Floats
 
 EARTH_M = 6378137.0

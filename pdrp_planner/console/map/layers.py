@@ -56,7 +56,7 @@ class Layers:
             self._statuses.append(status)
 
     def score(self, t_s: float) -> dict[str, float | None] | None:
-        """Expected finds: so far, by now if the revision were kept to, by its end, and by the first plan if known."""
+        """The tally, with the finds that are due by now and those that the first plan expected, if that is known."""
         timetable = self._timetable
         due = timetable and float(timetable[1][np.searchsorted(timetable[0], t_s, "right")])
         return {**self._score, "planned_by_now": due, "first_planned": self._first_planned} if self._score else None
@@ -92,10 +92,10 @@ class Layers:
             with suppress(InputError):  # The planner reports such a status.
                 has_news |= searched.hear(self._statuses.popleft())
         if has_news:
-            self._paint(searched.so_far(), plan)
+            self._paint(searched.so_far())
         if is_new:
             progress = planned_progress(plan)
-            totals = plan.found_earlier + progress.found_before + np.cumsum([0.0, *progress.gains])
+            totals = progress.found_before + np.cumsum([0.0, *progress.gains])
             self._timetable = progress.t_s, totals
 
     def _take_up(self, plan: Plan) -> Searched:
@@ -108,20 +108,20 @@ class Layers:
         if self._images is None or len(searched.plan.area.cells) != len(area.cells):
             self._images = CellImages(area)
         searched.learn(plan)
-        self._searched, held = searched, area.cells.targets[area.cells.targets > 0]
+        self._searched, held = searched, plan.belief.targets[plan.belief.targets > 0]
         self._full = float(np.quantile(held, 0.99)) if len(held) else 1.0
         placing = {"cells": self._images.bounds, "terrain": self._terrain_bounds}
         self._keep("shapes.json", to_json(shapes_of(plan) | placing | {"plan_id": plan.plan_id}))
         return searched
 
-    def _paint(self, done: Plan, plan: Plan) -> None:
+    def _paint(self, plan: Plan) -> None:
         assert self._images is not None
-        seen = done.seen_share
-        left = plan.area.cells.targets * (1 - seen) / self._full
+        seen, left = plan.belief.pod, plan.belief.left / self._full
         self._keep("people.png", self._images.png(np.sqrt(left.clip(0)) * (left > NOTHING**2), PEOPLE_RGB))
         self._keep("searched.png", self._images.png((0.3 + 0.7 * seen) * (seen > NOTHING), SEARCHED_RGB))
-        figures = {"found": done.expected_found, "planned": plan.expected_found, "total": plan.total_targets}
-        self._score = {key: value + plan.found_earlier for key, value in figures.items()}
+        figures = plan.tally._asdict()
+        figures["planned"] = figures.pop("expected")
+        self._score = figures
 
     def _keep(self, name: str, content: bytes | None) -> None:
         files: dict[str, Any] = {key: file for key, file in self.files.items() if key != name}

@@ -1,11 +1,7 @@
 """What has been searched so far, from the plan and from what the bridges tell."""
 
-from dataclasses import replace
-
-import numpy as np
-
-from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.reported_looks import as_reported
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import beyond
 from pdrp_planner.traffic.status import DroneStatus
@@ -15,33 +11,24 @@ class Searched:
     """Of one operation, which a console may join at any revision. Use from one thread at a time."""
 
     def __init__(self, plan: Plan) -> None:
-        self._told = FleetState(plan.plan_id, np.zeros(0, np.int64))
-        self._flying: dict[str, str] = {}
+        self._told = FleetState(plan.plan_id)
         self.learn(plan)
 
     def learn(self, plan: Plan) -> None:
         """Trips of earlier revisions are kept only while they may add to what the plan knows."""
         told = self._told
-        needed = {span.trip_id for span in told.all_spans if beyond(span, plan.covered.spans)}
-        needed.update(self._flying.values())
+        needed = {span.trip_id for span in told.all_spans if beyond(span, plan.history.spans)}
+        needed.update(status.trip_id for status in told.statuses.values())
         told.trips = {name: trip for name, trip in told.trips.items() if name in needed}
         told.learn(plan)
-        self.plan, self._set_aside = plan, scans_set_aside(plan.ledger, len(plan.area.cells))
+        self.plan = plan
 
     def hear(self, status: DroneStatus) -> bool:
         """Whether it held news. A revision that has not come yet may have more cells; its stops are told again."""
         if status.plan_id != self.plan.plan_id or status.revision > self.plan.revision:
             return False
-        self._flying[status.drone] = status.trip_id
-        return any([self._told.count(status.scans), self._told.cover(status.spans)])
+        earlier, news = self._told.statuses.get(status.drone), self._told.hear(status)
+        return news is not None and (any(news) or earlier is None or earlier.trip_id != status.trip_id)
 
     def so_far(self) -> Plan:
-        """The plan with all that is done, and nothing to come.
-
-        Bridges repeat old stops, which the plan has counted, and a dead one's are in the plan alone. So the larger
-        count of a cell holds, and not the sum.
-        """
-        plan, told = self.plan, self._told
-        scans = np.maximum(plan.scans_done, told.scans - self._set_aside)
-        covered = plan.covered.with_spans(plan.area, told.trips, told.all_spans)
-        return replace(plan, trips=(), scans_done=scans, covered=covered)
+        return as_reported(self.plan, self._told)

@@ -42,10 +42,10 @@ class Ticket:
 class OrderBook:
     """Safe to call from several threads. Whoever carries the orders sets `send` and `on_record`."""
 
-    def __init__(self, live: LiveOperation, alerts: Alerts, on_done: Callable[[Request], None]) -> None:
+    def __init__(self, live: LiveOperation, alerts: Alerts) -> None:
         self.send: Callable[[Ticket], None] = self._not_connected
         self.on_record: Callable[[GivenOrder], None] = lambda record: None
-        self._live, self._alerts, self._on_done = live, alerts, on_done
+        self._live, self._alerts = live, alerts
         self._lock = threading.RLock()
         self._tickets: deque[Ticket] = deque(maxlen=ORDERS_SHOWN)
 
@@ -98,9 +98,7 @@ class OrderBook:
                 update={"outcome": "failed" if failed else "done", "answer": answer}
             )
             self.on_record(ticket.record)
-        if not failed:
-            self._on_done(ticket.request)
-        elif ticket.request.order in ALERT_IF_FAILED:
+        if failed and ticket.request.order in ALERT_IF_FAILED:
             self._alerts.tell(" ".join([_headline(ticket), *list(failed.values())[:REASONS_IN_AN_ALERT]]))
 
     def shown(self, ticket: Ticket) -> dict[str, Any]:

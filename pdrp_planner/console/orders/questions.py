@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import shapely
 
+from pdrp_planner.area.cell_grid import cells_at
+from pdrp_planner.belief.evidence import latest_counts
 from pdrp_planner.console.live import View
-from pdrp_planner.console.orders.requests import Request, local_polygon, reported_cell
+from pdrp_planner.console.orders.requests import Request, local_polygon
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.way_home import is_at_pad
 from pdrp_planner.traffic.status import State
@@ -140,12 +142,20 @@ def _clear(request: Request, view: View) -> Question:
 
 
 def _find(request: Request, view: View) -> Question | None:
-    assert view.plan
-    cell, report = reported_cell(view.plan.area, request)
-    if (earlier := view.plan.ledger.counts.get(cell)) is None:
-        return None
-    lines = [f"{earlier.found:g} were reported in this cell before. It will count {report.found:g} in all."]
-    return Question("Replace the earlier report?", lines, "Replace", {})
+    assert view.plan and request.changes
+    area, counts = view.plan.area, latest_counts(view.plan.history.evidence)
+    for report in request.changes.reports:
+        assert report.lat is not None and report.lon is not None
+        if earlier := counts.get(int(cells_at(area, area.frame.east_north([report.lat], [report.lon]))[0])):
+            lines = [f"{earlier.people:g} were reported in this cell before. It will count {report.found:g} in all."]
+            return Question("Replace the earlier report?", lines, "Replace", {})
+    return None
+
+
+def _dismiss(request: Request, view: View) -> Question:
+    assert view.plan and request.changes
+    lines = [item.sentence for item in view.plan.history.evidence if item.number in request.changes.dismissed]
+    return Question(f"{request.title}?", lines, "Dismiss", {}, "The search goes on as if it had never been given.")
 
 
 def _flying(view: View, names: list[str]) -> list[str]:
@@ -187,4 +197,5 @@ _QUESTIONS: dict[str, Callable[[Request, View], Question | None]] = {
     "wind": _wind,
     "clear": _clear,
     "find": _find,
+    "dismiss": _dismiss,
 }

@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.console.live import View
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.cell_grid import cells_at
-from pdrp_planner.operation.changes import Changes, Place, Report, Tip, Zone
+from pdrp_planner.operation.changes import Changes, Find, Place, Report, Tip, Zone
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Position
 from pdrp_planner.scenario.settings import Settings, Wind
@@ -41,9 +40,21 @@ class Outline(Settings):
     outline: tuple[Position, ...] = Field(min_length=3, max_length=1000)
 
 
-class Find(Position):
-    found: float = Field(ge=0)
-    """In the cell that holds the point, in all."""
+class FindOrCount(Position):
+    people: float | None = Field(default=None, gt=0)
+    """So many more were found here."""
+    found: float | None = Field(default=None, ge=0)
+    """The complete count of the cell that holds the point."""
+
+    @model_validator(mode="after")
+    def _is_one_or_the_other(self) -> "FindOrCount":
+        if (self.people is None) == (self.found is None):
+            raise ValueError("give either people, for so many more, or found, for all in that cell")
+        return self
+
+
+class OfEvidence(Settings):
+    number: int = Field(ge=1, lt=2**32)
 
 
 class NewWind(Wind):
@@ -59,7 +70,9 @@ MODELS: dict[str, type[Settings]] = dict.fromkeys(BRIDGE_ORDERS, ToDrones) | {
     "zone": Outline,
     "clear": Outline,
     "tip": Tip,
-    "find": Find,
+    "find": FindOrCount,
+    "confirm": OfEvidence,
+    "dismiss": OfEvidence,
     "wind": NewWind,
 }
 
@@ -95,23 +108,21 @@ def request_of(order: str, given: Any, view: View) -> Request:
     if isinstance(given, NewWind):
         wind = Wind(**given.model_dump())
         return Request(order, f"Wind of {wind.speed_mps:g} m/s from {wind.from_deg:g}°", changes=Changes(wind=wind))
+    if isinstance(given, OfEvidence):
+        changes = Changes(confirmed=(given.number,)) if order == "confirm" else Changes(dismissed=(given.number,))
+        return Request(order, f"{order.capitalize()} evidence {given.number}", changes=changes)
     place = f"{given.lat:.5f}, {given.lon:.5f}"
     if isinstance(given, Tip):
         return Request(order, f"Tip of {given.targets:g} near {place}", changes=Changes(tips=(given,)))
-    report = validated(Report, given.model_dump(), order)
-    return Request(order, f"Find of {given.found:g} at {place}", changes=Changes(reports=(report,)))
+    if given.people:
+        find = validated(Find, given.model_dump(exclude_none=True), order)
+        return Request(order, f"Find of {find.people:g} at {place}", changes=Changes(finds=(find,)))
+    report = validated(Report, given.model_dump(exclude_none=True), order)
+    return Request(order, f"Find of {report.found:g} at {place}", changes=Changes(reports=(report,)))
 
 
 def local_polygon(area: SearchArea, outline: tuple[Position, ...]) -> shapely.Polygon:
     return shapely.Polygon(area.frame.east_north([p.lat for p in outline], [p.lon for p in outline]))
-
-
-def reported_cell(area: SearchArea, request: Request) -> tuple[int, Report]:
-    """Of a find. The cell is −1 if none holds its point."""
-    assert request.changes
-    (report,) = request.changes.reports
-    assert report.lat is not None and report.lon is not None
-    return int(cells_at(area, area.frame.east_north([report.lat], [report.lon]))[0]), report
 
 
 def _require_known(drones: tuple[str, ...], view: View) -> None:

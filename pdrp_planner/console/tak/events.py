@@ -3,11 +3,11 @@
 import hashlib
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import Any
 
 import shapely
 
 from pdrp_planner.console.cards import state_words
+from pdrp_planner.console.evidence import finds_of
 from pdrp_planner.console.live import View
 from pdrp_planner.export import cot
 from pdrp_planner.plans.plan import Plan
@@ -48,12 +48,12 @@ def zone_events(plan: Plan, now: datetime) -> Iterator[bytes]:
             yield cot.finished(event, title, plan.area.name)
 
 
-def find_events(plan: Plan, finds: list[dict[str, Any]], now: datetime) -> Iterator[bytes]:
-    """A find that was corrected to none expires at once."""
-    for find in finds:
+def find_events(plan: Plan, now: datetime) -> Iterator[bytes]:
+    """A find that was withdrawn, or corrected to none, expires at once."""
+    for find in finds_of(plan):
         lasts = SHAPE_LASTS if find["found"] else timedelta()
         event = cot.event(
-            f"pdrp.find.{plan.plan_id}.{find['cell']}", cot.MARKER, "h-e", now, lasts, find["lat"], find["lon"]
+            f"pdrp.find.{plan.plan_id}.{find['id']}", cot.MARKER, "h-e", now, lasts, find["lat"], find["lon"]
         )
         event[0].set("ce", str(find["within_m"] or cot.UNKNOWN))
         yield cot.finished(event, f"Found {find['found']:g}", plan.area.name)

@@ -95,11 +95,11 @@ class TakFeed:
         target = socket.getaddrinfo(host, port, connection.family)[0][4] if scheme == "udp" else None
         told, told_at = None, 0.0
         while not self._closed.is_set():
-            view, finds, now = self._state.live.view(), self._state.finds(), datetime.now(timezone.utc)
+            view, now = self._state.live.view(), datetime.now(timezone.utc)
             events = list(drone_events(view, now))
-            if view.plan and ((view.plan, finds) != told or time.monotonic() > told_at + SHAPES_EVERY_S):
-                events += [*zone_events(view.plan, now), *find_events(view.plan, finds, now)]
-                told, told_at = (view.plan, finds), time.monotonic()
+            if view.plan and (view.plan is not told or time.monotonic() > told_at + SHAPES_EVERY_S):
+                events += [*zone_events(view.plan, now), *find_events(view.plan, now)]
+                told, told_at = view.plan, time.monotonic()
             for event in events:
                 connection.sendto(event, target) if target else connection.sendall(event)
             self._closed.wait(EVERY_S)

@@ -1,21 +1,18 @@
 """POA, POD and POS for any piece of ground."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from pdrp_planner.belief.looks import Footprints
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import local_strips, strips_along
+from pdrp_planner.plans.strips import looks_along
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.coverage import missed_after
-from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.network import Floats, Ints
-
-ONE_PERSON = 1.001
-"""A heatmap that adds up to no more holds the chances of one person's place, and the rest is the rest of the world."""
 
 
 class Chances(NamedTuple):
@@ -40,19 +37,15 @@ class Patch:
     shape: shapely.Geometry
 
     def so_far(self) -> Chances:
-        covered = self.plan.covered
-        return self._after(local_strips(self.plan.area.frame, covered.strips), self.plan.scans_done, True)
+        return self._after(self.plan.belief.footprints)
 
     def at_the_end(self) -> Chances:
         """With the trips of the plan."""
-        return self._after(self.plan.strips, self.plan.scan_counts, True)
+        return self._after(self.plan.belief_at_the_end.footprints)
 
     def by_trip(self, trip: Trip) -> Chances:
         """As if nothing else were flown."""
-        area, scans = self.plan.area, np.zeros(len(self.plan.area.cells), np.int64)
-        for waypoint in (waypoint for waypoint in trip.waypoints if waypoint.scans):
-            scans[waypoint.cell] += waypoint.scans
-        return self._after(local_strips(area.frame, strips_along(area, trip)), scans, False)
+        return self._after(Footprints.of(self.plan.area.frame, looks_along(self.plan.area, trip)))
 
     @cached_property
     def _cells(self) -> tuple[Ints, Floats]:
@@ -67,21 +60,17 @@ class Patch:
         shares[on_edge] = shapely.area(shapely.intersection(self.shape, squares[on_edge])) / (2 * half_m) ** 2
         return cells[shares > 0], shares[shares > 0]
 
-    def _after(self, strips: Floats, scans: Ints, since_restarts: bool) -> Chances:
-        (cells, shares), whole = self._cells, self.plan.ground
-        targets, p, alpha = whole.targets[cells] * shares, whole.p[cells], whole.alpha[cells]
+    def _after(self, looks: Footprints) -> Chances:
+        """Each piece of ground weighs as in the heatmap, so no evidence changes these figures."""
+        (cells, shares), area, sensor = self._cells, self.plan.area, self.plan.belief.sensor
+        targets = area.cells.targets[cells] * shares
         if not targets.any():
             return Chances(0.0, 0.0)
-        if self.plan.area.moving:
-            ground = replace(whole, xy=whole.xy[cells], counted_from=whole.counted_from[cells] * since_restarts)
-            steps = ((np.arange(whole.split) + 0.5) / whole.split - 0.5) * whole.side
-            x, y = ground.xy[:, :1] + np.tile(steps, whole.split), ground.xy[:, 1:] + np.repeat(steps, whole.split)
-            inside = shapely.contains_xy(self.shape, x, y)
-            inside[~inside.any(axis=1)] = True
-            missed = np.average(missed_after(p, alpha, ground.looks(strips)), axis=1, weights=inside).astype(float)
-        else:
-            missed = missed_share(p, alpha, scans[cells])
-        total = self.plan.total_targets
-        return Chances(
-            float(targets.sum() / (total if total > ONE_PERSON else 1)), float(1 - targets @ missed / targets.sum())
-        )
+        counts = sensor.counts(looks, cells)
+        split, xy = math.isqrt(counts.shape[1]), area.cells_east_north[cells]
+        steps = ((np.arange(split) + 0.5) / split - 0.5) * area.camera.cell_side_m
+        inside = shapely.contains_xy(self.shape, xy[:, :1] + np.tile(steps, split), xy[:, 1:] + np.repeat(steps, split))
+        inside[~inside.any(axis=1)] = True
+        missed = np.average(sensor.missed(cells, counts), axis=1, weights=inside).astype(float)
+        whole = 1.0 if self.plan.belief.people.is_one_person else area.cells.targets.sum()
+        return Chances(float(targets.sum() / whole), float(1 - targets @ missed / targets.sum()))

@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
 import shapely
 
+from pdrp_planner.belief.evidence import Kind, people_found
+from pdrp_planner.belief.looks import Source
 from pdrp_planner.export.clock import utc_text
-from pdrp_planner.export.ground_shapes import cells_shape, strips_shape
+from pdrp_planner.export.ground_shapes import looks_shape
 from pdrp_planner.export.managers.chances import Chances, Patch
 from pdrp_planner.export.managers.segments import Segment
 from pdrp_planner.export.names import trip_title
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import local_strips, strips_along
+from pdrp_planner.plans.strips import looks_along
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Trip
 
@@ -41,19 +42,17 @@ def drawings_of(plan: Plan, segments: Sequence[Segment]) -> list[Drawing]:
     for name, pad in plan.pads.items():
         point = shapely.Point(plan.area.frame.east_north(pad.lat, pad.lon))
         drawings.append(Drawing("Trips", f"{name} pad", plan.area.name, point, BLUE))
-    for find in plan.ledger.finds:
-        point = shapely.Point(plan.area.frame.east_north(find.lat, find.lon))
-        title = f"{'Possible' if find.is_tip else 'Found'}: {find.people:g}"
-        drawings.append(Drawing("Finds", title, ", ".join(find.pictures), point, RED))
+    marks = [(f"Found: {people:g}", item) for item, people in people_found(plan.history.evidence) if people]
+    marks += [(f"Possible: {item.people:g}", item) for item in plan.history.evidence if item.counts_as is Kind.TIP]
+    for title, item in marks:
+        point = shapely.Point(plan.area.frame.east_north(item.lat, item.lon))
+        drawings.append(Drawing("Finds", title, ", ".join(item.pictures), point, RED))
     return drawings
 
 
 def _of_trip(plan: Plan, trip: Trip) -> Iterator[Drawing]:
     area, title = plan.area, trip_title(trip)
-    if area.moving:
-        ground = strips_shape(area, local_strips(area.frame, strips_along(area, trip)))
-    else:
-        ground = cells_shape(area, np.isin(np.arange(len(area.cells)), trip.locked_cells))
+    ground = looks_shape(area, looks_along(area, trip))
     chances = Patch(plan, ground).by_trip(trip)
     words = (
         f"Planned from {utc_text(plan, trip.start_s)} to {utc_text(plan, trip.end_s)}, at {trip.height_m:.0f} m. "
@@ -74,13 +73,10 @@ def _of_trip(plan: Plan, trip: Trip) -> Iterator[Drawing]:
 
 def _searched(plan: Plan) -> Iterator[Drawing]:
     """What only somebody's word stands for is kept apart from what pictures show."""
-    area, count = plan.area, plan.ledger.strips_shown
     shown, told = (
-        strips_shape(area, local_strips(area.frame, strips))
-        for strips in (plan.covered.strips[:count], plan.covered.strips[count:])
+        looks_shape(plan.area, [look for look in plan.belief.looks if look.source is source])
+        for source in (Source.PICTURE, Source.REPORTED)
     )
-    if not area.moving:
-        told = cells_shape(area, (plan.scans_done > 0) & ~shapely.contains_xy(shown, *area.cells_east_north.T))
     for title, shape, opacity in (
         ("Seen in pictures", shown, 0.35),
         ("Reported as searched", told.difference(shown), 0.15),

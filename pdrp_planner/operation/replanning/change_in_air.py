@@ -45,9 +45,9 @@ def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str
     statuses = assigner.state.statuses
     away = {statuses[name].trip_id for name, role in roles.items() if not role.start and name in statuses} - {""}
     ids = set(conditions.ledger.unweighed) & (away | {trip.id for trip in committed.values()})
-    if conditions.area.cells is not plan.area.cells:
-        new = conditions.area.cells.targets
-        old = np.pad(plan.area.cells.targets, (0, len(new) - len(plan.area.cells)))
+    if conditions.area.cells is not plan.area.cells or conditions.history.evidence != plan.history.evidence:
+        new = conditions.belief.targets
+        old = np.pad(plan.belief.targets, (0, len(new) - len(plan.area.cells)))
         for name, trip in committed.items():
             cells = [cell for cell, _ in trip.scan_stops] + list(trip.cells or ())
             if np.abs(new - old)[cells].sum() > WORTH_OF_A_CHANGE * old[cells].sum():
@@ -55,7 +55,7 @@ def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str
         if committed and (new > old).any():
             richest = conditions.area.cells_east_north[np.argmax(new - old)]
             names.add(min(committed, key=lambda name: _distance_m(assigner, committed[name], richest)))
-        ids |= away
+        ids |= away if (new != old).any() else set()
     return ids | {committed[name].id for name in names}
 
 

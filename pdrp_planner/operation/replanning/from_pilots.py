@@ -24,7 +24,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.validation import listing
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import State
-from pdrp_planner.traffic.trip_progress import delayed
+from pdrp_planner.traffic.trip_progress import delayed, time_at
 
 
 def replan(
@@ -94,8 +94,11 @@ def _state_of(plan: Plan, changes: Changes, flights: list[ReportedTrip], lost: s
     fleet = changed_fleet(plan.fleet, plan.ledger, changes)[0]
     flights = [flight._replace(trip=with_new_charge(flight.trip, plan.fleet, fleet)) for flight in flights]
     as_they_are, state = replace(plan, fleet=fleet), FleetState.before(plan)
+    flown = {flight.trip.id: flight.trip for flight in flights}
     for drone in plan.fleet.drones:
         status = reckoned_status(as_they_are, drone.name, flights, at_s)
+        for span in status.spans:
+            state.cover([span], min(time_at(flown[span.trip_id], span.end), at_s))
         # Nobody can tell a lost drone to come home, so it counts as silent.
         state.hear(replace(status, state=State.SILENT) if drone.name in lost else status)
     return state

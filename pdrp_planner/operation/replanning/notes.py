@@ -1,6 +1,7 @@
-"""What a revision means for each drone, in sentences for the operator."""
+"""What a revision means for each drone and each piece of evidence, in sentences for the operator."""
 
 from collections.abc import Mapping
+from itertools import zip_longest
 
 import shapely
 
@@ -13,22 +14,30 @@ from pdrp_planner.plans.rules.flight import SLACK
 from pdrp_planner.plans.separation import track_of
 from pdrp_planner.traffic.status import DroneStatus, State
 
-NOT_MADE_SAFE = "NOT MADE SAFE: "
+EVIDENCE_SHOWN = 20
 
 
 def dangers_in(plan: Plan) -> list[str]:
-    """The notes on drones that the planner could not make safe."""
-    return [note for note in plan.notes if note.startswith(NOT_MADE_SAFE)]
+    """Sentences on the drones that the planner could not make safe."""
+    return [f"NOT MADE SAFE: {sentence}" for sentence in plan.ledger.not_made_safe.values()]
 
 
-def notes_on_drones(assigner: RoleAssigner, roles: Mapping[str, Role]) -> list[str]:
-    """After a new zone or wind, every drone gets a sentence.
+def notes_on_evidence(assigner: RoleAssigner) -> list[str]:
+    """On what is new or has a new state. Each gives the number by which it can be dismissed."""
+    pairs = zip_longest(assigner.conditions.history.evidence, assigner.plan.history.evidence)
+    news = [f"Evidence {item.number}: {item.sentence}" for item, before in pairs if item != before]
+    unnamed = len(news) - EVIDENCE_SHOWN
+    return news[:EVIDENCE_SHOWN] + [f"The report lists {unnamed:,} more."] * (unnamed > 0)
 
-    What could not be made safe comes first, in every revision for as long as it holds.
+
+def notes_on_drones(assigner: RoleAssigner, roles: Mapping[str, Role]) -> tuple[dict[str, str], list[str]]:
+    """The sentence on each drone that could not be made safe, and all other sentences.
+
+    After a new zone or wind, every drone gets one. A danger stands in every revision for as long as it holds.
     """
     old, new = assigner.plan.area, assigner.conditions.area
     world_has_changed = new.no_fly is not old.no_fly or new.wind != old.wind
-    dangers, notes = list[str](), list[str]()
+    dangers, notes = dict[str, str](), list[str]()
     for name, role in roles.items():
         status = assigner.state.statuses.get(name)
         if role.why and (role.start or role.reservations or name not in assigner.conditions.ledger.lost):
@@ -40,16 +49,20 @@ def notes_on_drones(assigner: RoleAssigner, roles: Mapping[str, Role]) -> list[s
         if not role.reservations or isinstance(role.start, Committed | Airborne):
             continue
         is_news = world_has_changed or name in assigner.without_safe_trip
-        standing = [note for note in dangers_in(assigner.plan) if note.startswith(f"{NOT_MADE_SAFE}{name} ")]
+        standing = assigner.plan.ledger.not_made_safe.get(name)
         if status is None or is_silent(status, assigner.now_s, assigner.thresholds):
             # Nothing new is known of it, so what was unsafe stays so.
-            dangers += (unsafe := standing or _dangers_unheard(assigner, name, role))
-            notes += [f"{name} cannot be told, but its path is clear of any new zone."] * (is_news and not unsafe)
+            if danger := standing or _danger_unheard(assigner, name, role):
+                dangers[name] = danger
+            elif is_news:
+                notes.append(f"{name} cannot be told, but its path is clear of any new zone.")
         elif is_news or standing:
             is_safe, sentence = _fate(assigner, name, status)
-            dangers += [NOT_MADE_SAFE + sentence] * (not is_safe)
-            notes += [sentence] * is_safe
-    return dangers + notes
+            if is_safe:
+                notes.append(sentence)
+            else:
+                dangers[name] = sentence
+    return dangers, notes
 
 
 def _outcome(role: Role) -> str:
@@ -88,13 +101,13 @@ def _fate(assigner: RoleAssigner, name: str, status: DroneStatus) -> tuple[bool,
     )
 
 
-def _dangers_unheard(assigner: RoleAssigner, name: str, role: Role) -> list[str]:
+def _danger_unheard(assigner: RoleAssigner, name: str, role: Role) -> str | None:
     """Any zone counts, since the drone may have fallen silent before it had the trip that goes round."""
     area = assigner.conditions.area
     if area.wind.speed_mps >= assigner.conditions.fleet.drone(name).speed_mps:
-        return [f"{NOT_MADE_SAFE}{name} cannot be told, and may be out in this wind."]
+        return f"{name} cannot be told, and may be out in this wind."
     tracks = [track for reserved in role.reservations if len(track := track_of(area, reserved.trip)) > 1]
     paths = shapely.GeometryCollection([shapely.LineString(track[:, 1:3]) for track in tracks])
     if shapely.dwithin(paths, area.no_fly_local, max(area.safety.zone_margin_m - SLACK, 0.0)):
-        return [f"{NOT_MADE_SAFE}{name} cannot be told, and may enter the zone."]
-    return []
+        return f"{name} cannot be told, and may enter the zone."
+    return None

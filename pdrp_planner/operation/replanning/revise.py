@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.belief.cell_grid import padded
-from pdrp_planner.operation.belief.target_map import scans_set_aside
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
@@ -13,7 +11,7 @@ from pdrp_planner.operation.replanning.change_in_air import LEAST_SEARCH_S, chan
 from pdrp_planner.operation.replanning.conflicts import without_conflicts
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.new_settings import with_new_charges
-from pdrp_planner.operation.replanning.notes import notes_on_drones
+from pdrp_planner.operation.replanning.notes import dangers_in, notes_on_drones, notes_on_evidence
 from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import NoSafeTripError, OnPad, StartState
@@ -46,10 +44,10 @@ def revise(
     facts, published_s = [change.facts for change in changes], now_s + (search.time_limit_s or 0.0)
     has_facts = any(fact != Changes() for fact in facts)
 
-    present = Conditions.of(plan, state)
+    present = Conditions.of(plan, state, now_s)
 
     def assigner_for(chosen: Sequence[Changes]) -> RoleAssigner:
-        conditions = present.after(chosen, state.scans)
+        conditions = present.after(chosen, now_s)
         in_force, known = with_new_charges(plan, state, conditions.fleet)
         return RoleAssigner(in_force, conditions, known, now_s, published_s, thresholds)
 
@@ -88,12 +86,10 @@ def without_trips(assigner: RoleAssigner, why: str) -> Plan:
         plan,
         area=conditions.area,
         trips=(),
-        scans_done=start.scans_done,
-        covered=start.covered,
-        lawnmower_found=None,
+        history=conditions.history,
         revision=plan.revision + 1,
         made_at_s=assigner.now_s,
-        upper_bound=float(conditions.area.cells.targets.sum()),
+        upper_bound=float(conditions.belief.targets.sum()),
         timed_pairs=(),
         ordered_pairs=(),
         reservations=start.reservations,
@@ -158,15 +154,14 @@ def _planned(assigner: RoleAssigner, roles: Mapping[str, Role], search: Search) 
 
 
 def _start_state(assigner: RoleAssigner, roles: Mapping[str, Role]) -> StartState:
-    plan, state, cell_count = assigner.plan, assigner.state, len(assigner.conditions.area.cells)
+    plan, state = assigner.plan, assigner.state
     flying = {status.trip_id for status in state.statuses.values()}
     return StartState(
         replace(plan, trips=tuple(t for t in plan.trips if t.id in flying or t.id not in state.begun)),
         assigner.now_s,
-        padded(state.scans, cell_count) - scans_set_aside(assigner.conditions.ledger, cell_count),
+        assigner.conditions.history,
         {name: role.start for name, role in roles.items() if role.start},
         tuple(reservation for role in roles.values() for reservation in role.reservations),
-        assigner.conditions.covered,
         assigner.spares_s(roles),
         assigner.conditions.fleet,
     )
@@ -178,16 +173,10 @@ def _with_ledger_and_notes(plan: Plan, assigner: RoleAssigner, roles: Mapping[st
     # A drone that gets no trips, as in a gale, still has its recharge to finish.
     ready_s = {name: s.ready_s for name, s in assigner.state.statuses.items() if s.ready_s > assigner.now_s}
     ready_s |= {name: role.start.ready_s for name, role in roles.items() if isinstance(role.start, OnPad)}
-    return replace(
-        plan,
-        fleet=conditions.fleet,
-        ledger=conditions.ledger.model_copy(
-            update={"absent": absent, "ready_s": ready_s, "spares_s": assigner.spares_s(roles)}
-        ),
-        found_earlier=conditions.found_earlier,
-        upper_bound=plan.upper_bound + conditions.found_earlier,
-        notes=(*notes_on_drones(assigner, roles), *plan.notes),
-    )
+    dangers, notes = notes_on_drones(assigner, roles)
+    entries = {"absent": absent, "not_made_safe": dangers, "ready_s": ready_s, "spares_s": assigner.spares_s(roles)}
+    plan = replace(plan, fleet=conditions.fleet, ledger=conditions.ledger.model_copy(update=entries))
+    return replace(plan, notes=(*dangers_in(plan), *notes_on_evidence(assigner), *notes, *plan.notes))
 
 
 def _as_it_performs(assigner: RoleAssigner, drone: Drone) -> Drone:

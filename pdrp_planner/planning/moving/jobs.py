@@ -31,13 +31,15 @@ class MovingJobs:
         placed: PlacedTrips,
     ) -> None:
         self._routing, self._problem, self._solver = moving.routing, moving.problem, solver
-        self._paths, self._placed, ground = paths, placed, moving.problem.ground
-        self._holders, most = np.full(len(ground.xy), HOME), np.zeros(len(ground.xy))
+        self._paths, self._placed = paths, placed
+        belief, cells = moving.routing.settled, np.arange(moving.routing.instance.cell_count)
+        self._ground = belief.sensor.ground(cells)
+        self._holders, most = np.full(len(cells), HOME), np.zeros(len(cells))
         worth = []
         for slot in range(len(paths)):
             looks = self._looks(slot)
             self._holders[looks > most], most = slot, np.maximum(most, looks)
-            worth.append(ground.targets @ (1 - (1 - ground.p) ** np.minimum(looks, 1 / np.maximum(ground.p, 1e-9))))
+            worth.append(belief.left @ (1 - belief.sensor.missed_in_cells(cells, looks[:, None])))
         self._queues: list[list[int]] = []
         for active, vehicle, slots in zip(
             self._routing.active_drones, self._routing.instance.vehicles, moving.slots_of, strict=True
@@ -91,7 +93,7 @@ class MovingJobs:
         return replace(trip, cells=tuple(cells.tolist()))
 
     def _looks(self, slot: int) -> Floats:
-        return self._problem.ground.looks(strips_of(self._problem, slot, self._paths[slot]), 2).mean(axis=1)
+        return self._ground.looks(strips_of(self._problem, slot, self._paths[slot]), 2).mean(axis=1)
 
     def _duration_s(self, drone: int, slot: int) -> float:
         vehicle, used_s = self._routing.instance.vehicles[drone], self._solver.energy_of(slot, self._paths[slot])

@@ -41,10 +41,10 @@ def moving_plan(
         )
     pictures = [_picture(area, active.drone) for active in routing.active_drones]
     in_sight = cells_in_sight(routing.airspace, routing.lowest, [picture.view for picture in pictures])
-    if not start_state and not area.cells.targets[in_sight].any():
+    if not start_state and not routing.settled.targets[in_sight].any():
         routing.refuse_if_hopeless()
     moving, solver = solved_with_best_lengths(area, routing, start_state, search)
-    problem, settled = moving.problem, moving.problem.ground.found(moving.problem.strips_done)
+    problem, settled = moving.problem, float(routing.settled.found.sum())
 
     def merit(plan: Plan) -> float:
         return net_worth_of(plan) if solver.is_timed else plan.expected_found - settled
@@ -65,8 +65,8 @@ def moving_plan(
             could_win = solver.worth_of(paths) * solver.found > (1 - handicap) * solver.worth * min(gain, solver.found)
         else:
             strips = (strips_of(problem, slot, path) for slot, path in enumerate(paths))
-            found = problem.ground.found(np.vstack([problem.strips_done, *strips]))
-            could_win = found - settled > (1 - handicap) * gain
+            left = problem.ground.targets.sum() - problem.ground.found(np.vstack([problem.strips_done, *strips]))
+            could_win = routing.settled.left.sum() - left > (1 - handicap) * gain
         if not could_win:
             return plan
         rival = flown(paths, layers)
@@ -81,10 +81,11 @@ def moving_plan(
         plan = challenge(plan, solver.boxes, own_layers(problem))
     if not start_state and not plan.trips:
         routing.refuse_if_hopeless()
-    unseen = {
-        cell: why for cell, why in plan.unreachable.items() if not in_sight[cell] and plan.seen_share[cell] < UNSEEN
-    }
-    return replace(plan, upper_bound=moving_bound(problem, routing.lowest, pictures, in_sight), unreachable=unseen)
+    pod = plan.belief_at_the_end.pod
+    unseen = {cell: why for cell, why in plan.unreachable.items() if not in_sight[cell] and pod[cell] < UNSEEN}
+    return replace(
+        plan, upper_bound=settled + moving_bound(problem, routing.lowest, pictures, in_sight), unreachable=unseen
+    )
 
 
 def _picture(area: SearchArea, drone: Drone) -> Picture:

@@ -10,11 +10,9 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.moving.cut_corners import widest_radius_m
 from pdrp_planner.planning.pad_columns import column_radius_m
 from pdrp_planner.planning.search_rate import search_rate
-from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routing, vehicle_of
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.mission_size import path_items
-from pdrp_planner.plans.strips import Covered, ground_of, local_strips, strips_along
 from pdrp_planner.plans.timing import searching_motion, spare_charge_s
 from pdrp_planner.problem.instance import Vehicle
 from pdrp_planner.problem.network import Floats
@@ -34,13 +32,10 @@ class MovingRouting:
     """For each active drone, in the order of flight."""
 
 
-def moving_routing(
-    area: SearchArea, routing: Routing, start_state: StartState | None, longest_s: Mapping[int, float] | None = None
-) -> MovingRouting:
+def moving_routing(area: SearchArea, routing: Routing, longest_s: Mapping[int, float] | None = None) -> MovingRouting:
     """`longest_s` gives some active drones a time from take-off to landing that is shorter than their batteries."""
-    covered = start_state.covered if start_state else Covered()
-    under_way = start_state.committed if start_state else ()
-    committed = [strip for trip in under_way for strip in strips_along(area, trip, covered.first_ahead(trip))]
+    ground, strips_done = routing.settled.ground()
+    wanted = routing.settled.targets > 0
     network = routing.instance.network
     rates = [search_rate(area, active.drone) for active in routing.active_drones]
     launches = sorted(
@@ -55,13 +50,13 @@ def moving_routing(
         ),
         key=lambda launch: launch[:2],
     )
-    places = np.vstack([area.cells_east_north[area.cells.targets > 0], network.xy[len(area.cells) :]])
+    places = np.vstack([area.cells_east_north[wanted], network.xy[len(area.cells) :]])
     border_m = max(area.camera.cell_side_m / 2, 3 * column_radius_m(area))
-    if all(cell in routing.unreachable for cell in np.flatnonzero(area.cells.targets > 0).tolist()):
+    if all(cell in routing.unreachable for cell in np.flatnonzero(wanted).tolist()):
         border_m += area.camera.radius_m  # The cells can only be seen from beside.
     problem = MovingProblem(
-        ground=ground_of(area, covered.counted_from),
-        strips_done=local_strips(area.frame, [*covered.strips, *committed]),
+        ground=ground,
+        strips_done=strips_done,
         scan_time=area.scan_time_s,
         slots=tuple(slot for _, _, slot in launches),
         pads=network.xy[len(area.cells) : len(area.cells) + len(routing.pads)],

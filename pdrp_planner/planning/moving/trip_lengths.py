@@ -24,7 +24,7 @@ def solved_with_best_lengths(
 ) -> tuple[MovingRouting, MovingSolver]:
     """With whole batteries, unless shorter trips find more."""
     ladder = (tuple(_shorter_trips(area, routing, leg * area.camera.radius_m)) for leg in MEAN_LEGS)
-    choices = [moving_routing(area, routing, start_state, dict(lengths)) for lengths in dict.fromkeys([(), *ladder])]
+    choices = [moving_routing(area, routing, dict(lengths)) for lengths in dict.fromkeys([(), *ladder])]
 
     def best_first(rivals: list[MovingRouting], start: float, end: float) -> list[tuple[MovingRouting, MovingSolver]]:
         shares = np.linspace(start, end, len(rivals) + 1).tolist()

@@ -80,7 +80,7 @@ const mapView = {
       `Cell ${cell} at ${globe.positionText(xy[2 * cell], xy[2 * cell + 1])}`,
       `${scene.isChance ? "Chance" : "People"}: ${amountText(targets[cell], 3)}`,
       `Left unfound: ${amountText(unfoundAt(state.timeS)[cell], 3)}`,
-      reason[cell] ? `Out of reach: ${scene.reasons[reason[cell]]}` : `${scene.viewM ? "Looks" : "Scans"} so far: ${Number(done.toFixed(1))}`,
+      reason[cell] ? `Out of reach: ${scene.reasons[reason[cell]]}` : `${scene.looksWord} so far: ${Number(done.toFixed(1))}`,
       ...(holder ? [`Locked by ${holder.drone} until ${clockText(holder.untilS)}`] : []),
     ].join("\n");
   }

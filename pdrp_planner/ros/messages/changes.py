@@ -32,6 +32,9 @@ def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Change
         "cleared": list(map(_place, request.cleared)),
         "reports": [_place(report.place) | {"found": report.found} for report in request.reports],
         "changed": list(map(_drone_change, request.changed)),
+        "finds": [{"lat": find.latitude, "lon": find.longitude, "people": find.people} for find in request.finds],
+        "confirmed": list(request.confirmed),
+        "dismissed": list(request.dismissed),
     }
     return validated(Changes, given, source)
 

@@ -30,6 +30,9 @@ def changes_request(changes: Changes) -> Replan.Request:
         tips=[msg.Tip(latitude=t.lat, longitude=t.lon, targets=t.targets, radius_m=t.radius_m) for t in changes.tips],
         cleared=list(map(_place_message, changes.cleared)),
         reports=[msg.Detection(place=_place_message(report), found=report.found) for report in changes.reports],
+        finds=[msg.Find(latitude=find.lat, longitude=find.lon, people=find.people) for find in changes.finds],
+        confirmed=list(changes.confirmed),
+        dismissed=list(changes.dismissed),
     )
 
 

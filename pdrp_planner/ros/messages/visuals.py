@@ -38,7 +38,7 @@ def heatmap_message(plan: Plan, stamp: Time) -> OccupancyGrid:
     pixel_m = side_m * math.ceil((centres - corner).max() / side_m / MAX_PIXELS_A_SIDE)
     column, row = ((centres - corner) // pixel_m).astype(int).T
     targets = np.zeros((row.max() + 1, column.max() + 1))
-    np.add.at(targets, (row, column), plan.area.cells.targets)
+    np.add.at(targets, (row, column), plan.belief.targets)
     height, width = int(row.max()) + 1, int(column.max()) + 1
     shades = np.full((height, width), -1)
     shades[row, column] = np.ceil(targets[row, column] / (targets.max() or 1) * 100)

@@ -40,6 +40,7 @@ from pdrp_planner.ros.plan_publisher import PlanPublisher
 from pdrp_planner.ros.running import WALL_CLOCK, now_s, outcome
 from pdrp_planner.ros.simulated_clock import Acknowledger
 from pdrp_planner.ros.status_listener import StatusListener
+from pdrp_planner.ros.tally_publisher import TallyPublisher
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Progress
 from pdrp_planner.traffic.status import DroneStatus
@@ -55,6 +56,7 @@ class PlannerNode(Node):
         self._search = self._settings.search()
         self._diagnostics = Diagnostics(self)
         self._plans = self._opened.enter_context(closing(PlanPublisher(self)))
+        self._tally = self._opened.enter_context(closing(TallyPublisher(self)))
         self._acknowledger = Acknowledger(self)
         self._life_cycle = LifeCycle(self._settings, lambda: now_s(self), self._on_plan, self._on_replan_failure)
         self._opened.callback(self._life_cycle.close)
@@ -257,6 +259,8 @@ class PlannerNode(Node):
         state = operation_message(plan, self._life_cycle.stage)
         state.header = fields.map_header(stamp)
         self._operation.publish(state)  # Even unchanged, since it is how a console knows that the planner lives.
+        if operation:
+            self._tally.update(operation)
         if operation and operation.journal_failure:
             self._diagnostics.error("disk", operation.journal_failure)
         else:

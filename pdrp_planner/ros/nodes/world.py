@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from builtin_interfaces.msg import Time
@@ -79,14 +80,15 @@ class WorldNode(Node):
                         live.update(recording.table(t_s), refresh=True)
                         drawn_at = time.monotonic()
                     elif not console.is_terminal and t_s > 0 and t_s % LINE_EVERY_S < 1:
-                        console.print(f"{t_s:,.0f} s: {recording.found:,.6g} found")
+                        console.print(f"{t_s:,.0f} s: {recording.as_reported().belief.found.sum():,.6g} found")
                 live.update(recording.table(t_s), refresh=True)
         finally:
             vehicles.close()
             recording.save(output)
-        write_report(plan, output / "report.html", load_flown(output, plan))
+        latest = recording.as_reported()
+        write_report(plan, output / "report.html", replace(load_flown(output, plan), last_plan=latest))
         console.print(
-            f"\nThe scans flown are expected to find {recording.found:,.6g} of {plan.total_targets:,.6g}. "
+            f"\nThe scans flown are expected to find {latest.tally.found:,.6g} of {latest.tally.total:,.6g}. "
             f"The first plan promised {plan.expected_found:,.6g}.\nSee {output / 'report.html'}",
             soft_wrap=True,
         )

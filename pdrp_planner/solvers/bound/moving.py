@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
+from scipy.sparse import csr_array
 
-from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
+from pdrp_planner.problem.detection import MOST_LOOKS, missed_after
 from pdrp_planner.problem.instance import Instance, Vehicle
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.overlap import most_overlapping
@@ -39,29 +40,31 @@ class _Effort(NamedTuple):
 def moving_bound(
     problem: MovingProblem, lowest: Instance, pictures: Sequence[Picture], in_sight: NDArray[np.bool_]
 ) -> float:
-    """On all that is found, with the strips done. `lowest` has every drone on the lowest layer.
+    """On what can be found beyond the strips done. `lowest` has every drone on the lowest layer.
 
     `pictures` has one for each vehicle. Cells that are not `in_sight` yield nothing more.
     """
     ground = problem.ground
     looks = ground.looks(problem.strips_done)
     missed = missed_after(ground.p, ground.alpha, looks)
-    done = float(ground.targets @ (1 - missed.mean(axis=1, dtype=np.float64)))
     efforts = [_effort(v, lowest.horizon, picture) for v, picture in zip(lowest.vehicles, pictures, strict=True)]
-    cells = np.flatnonzero(in_sight & (ground.targets * ground.p > 0))
-    if not len(cells) or not efforts:
-        return done
-    never = missed_after(ground.p[cells], ground.alpha[cells], np.full((len(cells), 1), MOST_LOOKS, np.float32))
-    findable = float(ground.targets[cells] @ (missed[cells].mean(axis=1, dtype=np.float64) - never[:, 0]))
+    squares = np.flatnonzero(in_sight[ground.cell] & (ground.targets * ground.p > 0))
+    if not len(squares) or not efforts:
+        return 0.0
+    targets, p, alpha = ground.targets[squares], ground.p[squares], ground.alpha[squares]
+    never = missed_after(p, alpha, np.full((len(squares), 1), MOST_LOOKS, np.float32))
+    findable = float(targets @ (missed[squares].mean(axis=1, dtype=np.float64) - never[:, 0]))
 
     # The rest of a look that is partly made finds as much as its start did, so only whole looks count here.
-    looks = np.floor(looks)
-    missed = missed_after(ground.p, ground.alpha, looks)
-    # What is left of a cell is taken as two parts: the samples that have had no look, and the others.
-    area, fresh = ground.side**2, looks[cells] == 0
-    densest = np.where(fresh, 0, missed[cells]).max(axis=1)
-    seen_area = area * np.where(fresh, 0, missed[cells]).mean(axis=1) / np.maximum(densest, 1e-30)
-    density = np.concatenate([ground.targets[cells], ground.targets[cells] * densest]) / area
+    _, firsts, cell_of = np.unique(ground.cell[squares], return_index=True, return_inverse=True)
+    by_cell = csr_array((targets, (cell_of, np.arange(len(squares)))))
+    left = by_cell @ missed_after(p, alpha, np.floor(looks[squares]))
+    # What is left of a cell is taken as two parts: the samples that hold most, and the others.
+    cells, area, most_left = squares[firsts], ground.side**2, left.max(axis=1)
+    is_fullest = left == most_left[:, None]
+    others = np.where(is_fullest, 0, left)
+    others_area = area * others.mean(axis=1) / np.maximum(others.max(axis=1), 1e-300)
+    density = np.concatenate([most_left, others.max(axis=1)]) / area
     parts = np.column_stack([np.tile(ground.p[cells], 2), np.tile(ground.alpha[cells], 2)])
     rounded = 2 ** (np.ceil(np.log2(np.maximum(parts, 1e-9)) * CLASSES_AN_OCTAVE) / CLASSES_AN_OCTAVE)
     kinds, kind_of = np.unique(
@@ -69,12 +72,12 @@ def moving_bound(
     )
     counts = np.tile(np.arange(MOST_LOOKS + 1, dtype=np.float32), (len(kinds), 1))
     found = 1 - missed_after(kinds[:, 0].copy(), kinds[:, 1].copy(), counts).astype(float)
-    areas = np.concatenate([area * fresh.mean(axis=1), seen_area])
+    areas = np.concatenate([area * is_fullest.mean(axis=1), others_area])
     depth = most_overlapping(ground.xy[cells], ground.side)
     look_area = depth * sum(effort.seconds * effort.picture for effort in efforts) / problem.scan_time
     swept = depth * sum(effort.swept for effort in efforts)
     most = _most_found(density, areas, found, kind_of.ravel(), look_area, swept)
-    return done + min(most * (1 + SINGLE_ROUNDING), findable)
+    return min(most * (1 + SINGLE_ROUNDING), findable)
 
 
 def _most_found(

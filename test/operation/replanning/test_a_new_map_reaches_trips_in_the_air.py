@@ -24,7 +24,7 @@ def plan():
 
 def hurried(flown, search):
     flown.world.set_plan(flown.coordinator.replan(flown.world.t_s, NEW_MAP, search))
-    assert flown.coordinator.plan.scan_counts[RICH_CELL] == 0
+    assert flown.coordinator.plan.belief_at_the_end.scans[RICH_CELL] == 0
 
 
 @pytest.mark.parametrize("search", [Search(time_limit_s=0), Search(iterations=100, cancelled=lambda: True)])
@@ -49,5 +49,5 @@ def test_the_next_try_has_time_enough_though_the_usual_limit_has_not(plan, tmp_p
         with closing(Requests(flown.coordinator, lambda: 75.0, flown.world.set_plan, search)) as requests:
             requests.replan_if_due()
             soon(lambda: not requests.busy)
-        assert flown.coordinator.plan.scan_counts[RICH_CELL] > 3
+        assert flown.coordinator.plan.belief_at_the_end.scans[RICH_CELL] > 3
         assert not flown.coordinator.plan.ledger.unweighed

@@ -30,8 +30,8 @@ def test_finished_scans_count_with_their_alpha(plan):
     revised, done = after_first_trips(plan), np.zeros(81, int)
     for cell, waypoint in (stop for name in plan.pads for stop in plan.trips_of(name)[0].scan_stops):
         done[cell] += waypoint.scans
-    assert np.array_equal(revised.scans_done, done)
-    on_paper = sum(10 * (1 - np.prod(1 - 0.5 * 0.7 ** np.arange(n))) for n in revised.scan_counts)
+    assert np.array_equal(revised.belief.scans, done)
+    on_paper = sum(10 * (1 - np.prod(1 - 0.5 * 0.7 ** np.arange(n))) for n in revised.belief_at_the_end.scans)
     assert revised.expected_found == pytest.approx(on_paper)
     assert revised.expected_found >= 0.995 * plan.expected_found
     assert (revised.revision, revised.plan_id, revised.pads) == (2, plan.plan_id, plan.pads)
@@ -42,21 +42,21 @@ def test_a_report_updates_its_block_by_bayes_rule(plan):
     cell, waypoint = plan.trips[0].scan_stops[0]
     revised = after_first_trips(plan, reports=[{"cell": cell, "found": 30}])
     seen = 1 - np.prod(1 - 0.5 * 0.7 ** np.arange(waypoint.scans))
-    factors = revised.area.cells.targets / 10
+    factors = revised.belief.targets / 10
     assert factors[cell] == pytest.approx((2 + 30) / (2 + 10 * seen))
     assert sorted(factors) == pytest.approx([1] * 72 + [factors[cell]] * 9)
-    assert after_first_trips(plan, reports=[{"cell": cell, "found": 0}]).area.cells.targets[cell] < 10
+    assert after_first_trips(plan, reports=[{"cell": cell, "found": 0}]).belief.targets[cell] < 10
 
 
 def test_a_tip_adds_a_cell_that_is_then_scanned(plan):
     revised = after_first_trips(plan, tips=[place(-300, -200) | {"targets": 80}])
-    assert revised.area.cells.targets[81:].tolist() == [80]
-    assert revised.scan_counts[81] > 2
+    assert revised.belief.targets[81:].tolist() == [80]
+    assert revised.belief_at_the_end.scans[81] > 2
 
 
 def test_a_cleared_cell_is_left_alone(plan):
     cell, _ = plan.trips[1].scan_stops[0]
-    assert after_first_trips(plan, cleared=[{"cell": cell}]).scan_counts[cell] == 0
+    assert after_first_trips(plan, cleared=[{"cell": cell}]).belief_at_the_end.scans[cell] == 0
 
 
 def test_a_new_heatmap_wind_and_horizon_take_effect(plan):
@@ -142,7 +142,9 @@ def test_the_command_replans_twice_from_files(plan, tmp_path, pdrp):
         (("--lost", "nobody"), "no drone 'nobody'"),
         (("--tip", "7,46,3"), "swapped"),
         (("--wind", "fast"), "wind.speed_mps"),
-        (("--report", "3=2"), "no scan of cell 3"),
+        (("--report", "333=2"), "no cell 333"),
+        (("--found", "7,46"), "swapped"),
+        (("--dismiss", "1"), "no evidence 1"),
     ],
 )
 def test_a_bad_request_is_refused_and_writes_nothing(options, words, plan, tmp_path, pdrp):

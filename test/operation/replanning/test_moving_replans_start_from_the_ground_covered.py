@@ -10,6 +10,7 @@ from support.flights.rehearsal import Rehearsal
 from support.searches import HOME, area_of, fleet_of, lattice, moving_town, place, planned, zone_of
 
 from pdrp_planner import Changes, InputError, Search, check_plan, load_plan, replan, save_plan
+from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.operation.journal import read_record
 from pdrp_planner.planning.progress import planned_progress
 from pdrp_planner.plans.strips import Span, beyond, joined
@@ -51,11 +52,13 @@ def test_half_flown_legs_count_once_through_two_revisions_and_their_files(plan, 
     second = load_plan(tmp_path / "plan.json")
     third = replan(second, at_s=203, as_planned=True, search=SEARCH)
     for revised in (second, third):
-        assert sum(s.pictures for s in revised.covered.strips) == pytest.approx(pictures_by(plan, revised.made_at_s))
+        assert sum(s.pictures for s in strips_in(revised.belief.looks)) == pytest.approx(
+            pictures_by(plan, revised.made_at_s)
+        )
         first_trips = replace(
             revised, trips=tuple(t for t in revised.trips if t.id.endswith("v1-1") or t.id == "uav2-1")
         )
-        assert first_trips.strips[:, 4].sum() == pytest.approx(pictures_by(plan, 400))
+        assert first_trips.belief_at_the_end.footprints.strips[:, 4].sum() == pytest.approx(pictures_by(plan, 400))
         assert planned_progress(revised).found == pytest.approx(revised.expected_found, rel=1e-4)
         assert (check_plan(revised), revised.expected_found > 0.99 * plan.expected_found) == ([], True)
 
@@ -71,7 +74,7 @@ def test_a_trip_that_was_cut_short_counts_up_to_the_waypoint_named(plan):
     revised = replan(plan, flown=["uav1-1:4"], search=SEARCH)
     passed = plan.trips[0].waypoints[4]
     wanted = pictures_by(replace(plan, trips=plan.trips[:1]), passed.t_s + passed.hold_s)
-    assert sum(strip.pictures for strip in revised.covered.strips) == pytest.approx(wanted, abs=1e-3)
+    assert sum(strip.pictures for strip in strips_in(revised.belief.looks)) == pytest.approx(wanted, abs=1e-3)
     with pytest.raises(InputError, match="waypoints in the air, not 99"):
         replan(plan, flown=["uav1-1:99"])
 
@@ -81,16 +84,16 @@ def test_tips_and_reports_weigh_what_the_pictures_had_shown(plan):
         return replan(plan, Changes(**changes), flown=["uav1-1", "uav2-1"], search=SEARCH)
 
     plain, targets = after_first_trips(), plan.area.cells.targets
-    cell = int(plain.seen_before.argmax())
-    seen, spot = plain.seen_before[cell], place(*plan.area.cells_east_north[cell])
+    cell = int(plain.belief.pod.argmax())
+    seen, spot = plain.belief.pod[cell], place(*plan.area.cells_east_north[cell])
     tipped = after_first_trips(tips=[spot | {"targets": 50, "radius_m": 0}])
-    assert tipped.found_earlier == pytest.approx(targets[cell] * seen)
-    assert tipped.area.cells.targets[cell] == pytest.approx(targets[cell] * (1 - seen) + 50)
-    assert (tipped.seen_before[cell], tipped.seen_share[cell] > 0.3) == (0, True)
+    assert tipped.belief.found[cell] == pytest.approx(targets[cell] * seen)
+    assert tipped.belief.left[cell] == pytest.approx(targets[cell] * (1 - seen) + 50)
+    assert (tipped.belief.pod[cell], tipped.belief_at_the_end.left[cell] < 35) == (seen, True)
     reported = after_first_trips(reports=[{"cell": cell, "found": 0}])
-    assert reported.area.cells.targets[cell] == pytest.approx(targets[cell] * 2 / (2 + targets[cell] * seen))
-    with pytest.raises(InputError, match="no scan of cell"):
-        replan(plan, Changes(reports=[{"cell": cell, "found": 1}]), search=SEARCH)
+    assert reported.belief.targets[cell] == pytest.approx(targets[cell] * 2 / (2 + targets[cell] * seen))
+    unsearched = replan(plan, Changes(reports=[{"cell": cell, "found": 1}]), search=SEARCH)
+    assert (unsearched.tally.reported, unsearched.total_targets) == (1, plan.total_targets)
 
 
 def test_the_pictures_of_an_untroubled_search_find_the_promise_with_no_replan(plan, tmp_path):

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 import shapely
 from support.flights.simulations import MOVING, small_scenario
-from support.searches import area_of, fleet_of, lattice, paths_of, planned, points_of, terrain_of
+from support.searches import area_of, fleet_of, lattice, paths_of, planned, points_of, terrain_of, whole_ground
 
 from pdrp_planner import InputError, Search, Wind, check_plan, load_scenario
+from pdrp_planner.belief.looks import Strip, local_strips
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.to_instance import build_routing
-from pdrp_planner.plans.strips import Strip, ground_of, local_strips
 from pdrp_planner.plans.timing import spare_charge_s
 from pdrp_planner.problem.detection import expected_found
 from pdrp_planner.scenario.settings import Camera, Safety
@@ -102,7 +102,9 @@ def test_a_path_that_cannot_be_shortened_is_given_up_though_rounding_makes_it_lo
 def stopping(area, fleet):
     """What the pictures of the stopping plan find."""
     stops = [w for trip in planned(replace(area, scanning="stopping"), fleet).trips for _, w in trip.scan_stops]
-    return ground_of(area).found(local_strips(area.frame, (Strip(w.lat, w.lon, w.lat, w.lon, w.scans) for w in stops)))
+    return whole_ground(area).found(
+        local_strips(area.frame, (Strip(w.lat, w.lon, w.lat, w.lon, w.scans) for w in stops))
+    )
 
 
 def test_on_even_ground_the_bound_is_the_swath_and_the_plan_comes_close():

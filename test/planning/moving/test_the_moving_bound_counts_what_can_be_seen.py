@@ -80,7 +80,7 @@ def test_the_rest_of_a_half_made_look_counts_in_full():
     problem, lowest = replace(problem_of(area, fleet), strips_done=half_a_look), build_routing(area, fleet).lowest
     given = ([Picture(RADIUS_M, math.pi * RADIUS_M**2)], np.ones(1600, bool))
     fresh = moving_bound(problem_of(area, fleet), lowest, *given)
-    assert moving_bound(problem, lowest, *given) - 800 == pytest.approx(fresh, rel=0.01)
+    assert moving_bound(problem, lowest, *given) == pytest.approx(fresh, rel=0.01)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -12,7 +12,8 @@ from support.moving_problems import problem_of
 from support.searches import area_of, fleet_of, lattice
 
 from pdrp_planner import Search, Wind
-from pdrp_planner.problem.coverage import Ground, missed_after
+from pdrp_planner.problem.coverage import Ground
+from pdrp_planner.problem.detection import missed_after
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.looks.blocks import blocks_of
 from pdrp_planner.solvers.moving.looks.canvas import keep_strips, recount, try_strips
@@ -44,7 +45,7 @@ def random_strips(seed, low=-60, high=260, count=4):
 @given(seeds)
 def test_a_strip_gives_the_looks_of_many_faint_pictures_along_it(seed):
     strips, first = random_strips(seed), np.arange(len(XY)) % 3
-    ground = Ground(XY, 50.0, *np.ones((3, len(XY))), 36.0, first)
+    ground = Ground(XY, 50.0, *np.ones((3, len(XY))), 36.0, first, np.arange(len(XY)))
     samples = XY[:, None] + [(x, y) for y in (-12.5, 12.5) for x in (-12.5, 12.5)]
     slow = np.zeros((len(XY), 4))
     for number, strip in enumerate(strips):

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from pdrp_planner import Changes, InputError, Search, Wind
+from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.operation.life_cycle import LifeCycle
@@ -291,9 +292,9 @@ class Exercise:
 
     def _audit_scans(self):
         if self.planner:
-            self.judge.credited(self.planner.operation.scans)
+            self.judge.credited(self.planner.operation.as_reported().belief.scans)
             if self.area.moving:
-                self.judge.credited_ground(self.planner.operation.covered.strips)
+                self.judge.credited_ground(strips_in(self.planner.operation.as_reported().belief.looks))
 
 
 def replayed(script, folder):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdrp_planner.belief.looks import Look, Strip
 from pdrp_planner.bridge.bridge import Bridge
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.mavlink.link import AUTOPILOT, GROUND_STATION, Address, Link, Message, WireLink, open_link
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.strips import Strip, TimedStrip
 from pdrp_planner.simulation.radio import Air, Packet
 from pdrp_planner.simulation.setup import Radio
 from pdrp_planner.simulation.vehicle.autopilot import NO_FAULTS, Vehicle
@@ -165,7 +165,7 @@ class Lockstep:
         return sorted(scans)
 
     @property
-    def pictures(self) -> list[TimedStrip]:
+    def pictures(self) -> list[Look]:
         """Each that was truly taken looking down, by distance or in a hover."""
         pictures = []
         for name, vehicle in self.vehicles.items():
@@ -173,9 +173,9 @@ class Lockstep:
             for capture in (*singles, *vehicle.navigator.captures):
                 lat, lon, _ = vehicle.lat_lon_alt(capture.position)
                 pictures += [
-                    TimedStrip(capture.t_s, name, Strip(lat, lon, lat, lon, capture.pictures))
+                    Look(capture.t_s, name, Strip(lat, lon, lat, lon, capture.pictures))
                 ] * capture.looking_down
-        return sorted(pictures)
+        return sorted(pictures, key=lambda look: look.t_s)
 
     def set_plan(self, plan: Plan) -> None:
         """A drone that the plan adds gets a vehicle and a bridge."""

@@ -4,15 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
+from pdrp_planner.belief.looks import local_strips, strips_in
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.plans.strips import local_strips
 from pdrp_planner.scenario.settings import Wind
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.solvers import Search
 from support.flights.lockstep import Lockstep
 from support.judge import counts_of, judged, unseen_credit
-from support.searches import town
+from support.searches import town, whole_ground
 
 
 class Rehearsal:
@@ -62,7 +62,9 @@ class Rehearsal:
     def truly_found(self):
         """By the pictures of a moving search, on the first map."""
         first = self.coordinator.first_plan
-        return first.ground.found(local_strips(first.area.frame, (timed.strip for timed in self.world.pictures)))
+        return whole_ground(first.area).found(
+            local_strips(first.area.frame, (look.footprint for look in self.world.pictures))
+        )
 
     def faults(self, area=None):
         """Besides the judge's: drones that ran flat, and trips or scans that the records have twice."""
@@ -72,9 +74,11 @@ class Rehearsal:
             faults += [f"{name} ran flat"] * vehicle.ran_flat
             if vehicle.take_offs > len(world.statuses[name].trips_flown) + vehicle.lost:
                 faults.append(f"{name} flew a trip twice")
-        if (self.coordinator.scans > self.scan_counts).any():
+        if (self.coordinator.as_reported().belief.scans > self.scan_counts).any():
             faults.append("scans are recorded that were not made")
-        if world.plan.area.moving and unseen_credit(world.plan.area, self.coordinator.covered.strips, world.pictures):
+        if world.plan.area.moving and unseen_credit(
+            world.plan.area, strips_in(self.coordinator.as_reported().belief.looks), world.pictures
+        ):
             faults.append("ground is recorded that was not seen")
         return faults
 

@@ -16,9 +16,10 @@ import shapely
 import yaml
 
 from pdrp_planner import load_plan
-from pdrp_planner.plans.strips import local_strips, strips_along
+from pdrp_planner.belief.looks import local_strips
+from pdrp_planner.plans.strips import strips_along
 from support.judge import flights_of, judged
-from support.searches import HOME, lattice, place, points_of
+from support.searches import HOME, lattice, place, points_of, whole_ground
 
 MOVING = {"scanning": "moving", "detection": {"probability": 0.08}, "wind": {"speed_mps": 2, "from_deg": 60}}
 """So hard to see that every metre of the small scenario's trips counts."""
@@ -83,7 +84,7 @@ def found_under_tracks(plan, tracks):
                 every_m = trip.waypoints[leg].speed_mps * plan.area.scan_time_s
                 if trip.waypoints[leg].pictures and math.dist(start, end) > 1:
                     rows.append([[*start, *end, math.dist(start, end) / every_m, 0, 0, 0]])
-    return plan.ground.found(np.vstack(rows))
+    return whole_ground(plan.area).found(np.vstack(rows))
 
 
 def recorded(output):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pdrp_planner.problem.coverage import MOST_LOOKS, missed_after
+from pdrp_planner.problem.detection import MOST_LOOKS, missed_after
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.moving.looks.canvas import BLOCK, TABLE, TOGETHER, Canvas, Singles, recount
 from pdrp_planner.solvers.moving.looks.lines import LINE

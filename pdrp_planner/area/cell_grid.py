@@ -58,8 +58,3 @@ def points_within(area: SearchArea, east_north: Floats, radius_m: float) -> Floa
     steps = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T
     centres = centres_of(area, squares_of(area, east_north) + steps[steps.any(axis=1)])
     return np.vstack([east_north, centres[np.hypot(*(centres - east_north).T) <= radius_m]])
-
-
-def padded(values: Ints, cell_count: int) -> Ints:
-    """`values` of the older cells, and zero for those added since."""
-    return np.pad(values, (0, cell_count - len(values)))

@@ -1,0 +1,97 @@
+"""What a search has been told of people: tips, finds, counts and clearings."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from enum import Enum
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt
+
+from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.looks import Latitude, Longitude
+
+
+class Kind(Enum):
+    TIP = "tip"
+    """People are there now, and are still to be found."""
+    FIND = "find"
+    """So many more people have been found."""
+    COUNT = "count"
+    """All whom the looks at one cell have found so far. It replaces an earlier count of that cell."""
+    CLEARING = "clearing"
+    """A ground team has left nobody to find."""
+
+
+class State(Enum):
+    OPEN = "open"
+    CONFIRMED = "confirmed"
+    """A tip whose people were found. It counts as a find."""
+    DISMISSED = "dismissed"
+    """Withdrawn. All is as if it had never been given."""
+
+
+class Evidence(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    number: int = Field(ge=1)
+    """Its identity. An operation numbers its evidence from 1, in the order given."""
+    kind: Kind
+    t_s: float
+    """When it was given. Only later looks count against a tip."""
+    lat: Latitude
+    lon: Longitude
+    radius_m: float = Field(default=0.0, ge=0)
+    """How far from that point it may lie."""
+    cells: tuple[NonNegativeInt, ...] = ()
+    """The cells that it is about. A find outside the map has none."""
+    people: float = Field(default=0.0, ge=0, le=1e18)
+    pictures: tuple[str, ...] = ()
+    """The files that show it."""
+    state: State = State.OPEN
+
+    @property
+    def counts_as(self) -> Kind | None:
+        return {State.OPEN: self.kind, State.CONFIRMED: Kind.FIND, State.DISMISSED: None}[self.state]
+
+    @property
+    def sentence(self) -> str:
+        cells = f"{len(self.cells):,} cell{'s' * (len(self.cells) != 1)}"
+        words = f"{self.kind.value.capitalize()} of {cells if self.kind is Kind.CLEARING else f'{self.people:g}'}"
+        words += f" {'near' if self.radius_m else 'at'} {self.lat:.6f}, {self.lon:.6f}"
+        if self.pictures:
+            words += f", in {', '.join(self.pictures[:5])}"
+        return f"{words}." if self.state is State.OPEN else f"{words}: {self.state.value}."
+
+
+class Found(NamedTuple):
+    evidence: Evidence
+    people: float
+    """Those that it adds. A count adds only those beyond the earlier finds in its cell."""
+
+
+def latest_counts(evidence: Sequence[Evidence]) -> dict[int, Evidence]:
+    """By cell."""
+    return {item.cells[0]: item for item in evidence if item.counts_as is Kind.COUNT}
+
+
+def people_found(evidence: Sequence[Evidence]) -> list[Found]:
+    counts = latest_counts(evidence)
+    found, in_cells = [], defaultdict[tuple[int, ...], float](float)
+    for item in evidence:
+        if item.counts_as is Kind.FIND:
+            found.append(Found(item, item.people))
+            in_cells[item.cells[:1]] += item.people
+        elif item.counts_as is Kind.COUNT and counts[item.cells[0]] is item:
+            found.append(Found(item, max(item.people - in_cells[item.cells], 0.0)))
+    return found
+
+
+def place_of_cells(area: SearchArea, cells: Sequence[int]) -> dict[str, Any]:
+    """The fields of evidence that came with no point: the middle of its cells, and a radius that holds them."""
+    centres = area.cells_east_north[list(cells)]
+    middle = centres.mean(axis=0)
+    radius_m = np.hypot(*(centres - middle).T).max() + area.camera.cell_side_m / math.sqrt(2)
+    lat, lon = area.frame.lat_lon(middle).tolist()
+    return {"lat": lat, "lon": lon, "radius_m": round(radius_m), "cells": tuple(cells)}

@@ -1,1 +1,0 @@
-"""Where people are thought to be, after scans, tips and reports."""
