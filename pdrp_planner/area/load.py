@@ -10,6 +10,7 @@ from pdrp_planner.area.building.targets import Region, Spread
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.scenario.data.contents import Role, TerrainTiles
+from pdrp_planner.scenario.data.limits import deep_nesting_refused
 from pdrp_planner.scenario.model import Heatmap, Scenario
 from pdrp_planner.scenario.readers.contents import read_map, read_zone_files
 from pdrp_planner.scenario.readers.geotiff import read_tiles
@@ -22,7 +23,7 @@ def build_area(scenario: Scenario) -> SearchArea:
     A raster may cover a country, so it is read only once the steps before it have shown which part is needed.
     """
     warnings: list[str] = []
-    with explained_by(scenario.warnings):
+    with explained_by(scenario.warnings), deep_nesting_refused(f"a file of {scenario.source}"):
         zones = {role: read_zone_files(getattr(scenario, role), role, warnings) for role in get_args(Role)}
         builder = AreaBuilder(scenario, zones, warnings)
         frame = builder.frame

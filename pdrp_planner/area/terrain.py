@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pyproj import Transformer
+from pyproj import CRS
 from scipy.ndimage import map_coordinates
 
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.scenario.data.raster import Raster
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +24,12 @@ class Terrain:
     """What messages call it."""
 
     @cached_property
-    def _from_lon_lat(self) -> Transformer:
-        return Transformer.from_crs("EPSG:4326", self.crs, always_xy=True)
+    def _raster(self) -> Raster:
+        return Raster(self.source, self.heights_amsl_m, CRS(self.crs), self.transform)
 
     def pixels(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """(2, points): fractional row and column, counted from the raster's corner."""
-        x, y = self._from_lon_lat.transform(np.atleast_1d(lon), np.atleast_1d(lat))
-        a, b, c, d, e, f = self.transform
-        if self._from_lon_lat.target_crs and self._from_lon_lat.target_crs.is_geographic:
-            middle = c + a * self.heights_amsl_m.shape[1] / 2
-            x = x + 360 * np.round((middle - x) / 360)
-        return np.array([a * (y - f) - d * (x - c), e * (x - c) - b * (y - f)]) / (a * e - b * d)
+        return self._raster.pixels(np.atleast_1d(lat), np.atleast_1d(lon))
 
     def height_amsl_m(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """(points,): bilinear between pixel centres, NaN in or next to a gap and beyond the raster."""

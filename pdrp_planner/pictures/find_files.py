@@ -18,9 +18,8 @@ from pdrp_planner.scenario.data.columns import category, numbers_in
 from pdrp_planner.scenario.data.features import Features, single_parts
 from pdrp_planner.scenario.model import LayerFile
 from pdrp_planner.scenario.quantities import BLANKS
-from pdrp_planner.scenario.readers.files import read_bytes
 from pdrp_planner.scenario.readers.shapes import read_features
-from pdrp_planner.scenario.readers.text import decoded, parse_xml
+from pdrp_planner.scenario.readers.text import parse_xml, read_text
 
 ADIAT_FILE = "ADIAT_Data.xml"
 PICTURE_COLUMNS = ("picture", "file", "image", "photo", "filename")
@@ -44,7 +43,7 @@ def read_finds(path: Path, area: SearchArea, evidence: Evidence, warnings: list[
     path = path / ADIAT_FILE if path.is_dir() else path
     root = None
     if path.suffix.lower() == ".xml":
-        root = parse_xml(decoded(read_bytes(path, str(path)), str(path), warnings), str(path))
+        root = parse_xml(read_text(path, str(path), warnings), str(path))
     if root is not None and root.find("images") is not None:
         finds = list(adiat_finds(root, str(path), area, evidence, warnings))
     else:

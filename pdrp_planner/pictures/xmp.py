@@ -1,4 +1,8 @@
-"""The values in a picture's XMP. Cameras write packets that are cut short or not well formed, so no parser is used."""
+"""The values in a picture's XMP.
+
+Cameras write packets that are cut short or not well formed. An XML parser refuses those, and lxml, told to recover,
+silently drops the attributes after a fault, among which may be the camera's pitch. So no parser is used.
+"""
 
 import re
 

@@ -2,21 +2,36 @@
 
 import math
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import BaseModel, Field, StrictFloat
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem import text_file
 from pdrp_planner.problem.instance import MAX_CELLS, MAX_DRONES, Instance, Vehicle
 from pdrp_planner.problem.network import Floats, Motion, open_network
-from pdrp_planner.problem.text_file import LARGEST, entries, number, row, whole_number
+from pdrp_planner.problem.text_file import LARGEST, Amount, Index, number, whole_number
 from pdrp_planner.storage import write_whole
 
 FORMAT, VERSION = "pdrp-instance", 1
-_KEYS = ("horizon", "range", "recharge_time", "scan_time", "scan_energy", "speed", "bases", "drones", "cells")
-_POINT = {"x": (-LARGEST, LARGEST), "y": (-LARGEST, LARGEST)}
-_CELL = _POINT | {"Q": (0.0, LARGEST), "p": (0.0, 1.0), "alpha": (0.0, 1.0)}
+_Coordinate = Annotated[StrictFloat, Field(ge=-LARGEST, le=LARGEST)]
+_Chance = Annotated[StrictFloat, Field(ge=0, le=1)]
+
+
+class _Document(BaseModel, extra="forbid"):
+    format: str = FORMAT
+    version: int = VERSION
+    name: Any = None
+    horizon: Amount
+    range: Amount
+    recharge_time: Amount
+    scan_time: Amount
+    scan_energy: Amount
+    speed: StrictFloat = Field(ge=1 / LARGEST, le=LARGEST)
+    bases: list[tuple[_Coordinate, _Coordinate]] = Field(min_length=1, max_length=MAX_DRONES)
+    drones: list[Index] = Field(min_length=1, max_length=MAX_DRONES)
+    cells: list[tuple[_Coordinate, _Coordinate, Amount, _Chance, _Chance]] = Field(min_length=1, max_length=MAX_CELLS)
 
 
 def load_instance(path: str | Path) -> Instance:
@@ -34,17 +49,13 @@ def instance_from_dict(data: dict[str, Any], source: str = "instance") -> Instan
     text_file.check_format(data, FORMAT, VERSION, source)
     if "heatmap" in data:
         raise InputError(f"{source}: is a scenario, not an instance. Use 'pdrp plan' for it.")
-    text_file.check_keys(data, _KEYS, ("name", "format", "version"), source)
-    cells = _table(entries(data["cells"], f"{source}: cells", 1, MAX_CELLS), f"{source}: cells", _CELL)
-    bases = _table(entries(data["bases"], f"{source}: bases", 1, MAX_DRONES), f"{source}: bases", _POINT)
-    horizon, reach, recharge, scan_time, scan_energy = (number(data[key], f"{source}: {key}", 0) for key in _KEYS[:5])
-    motion = Motion(number(data["speed"], f"{source}: speed", 1 / LARGEST))
-    homes = [
-        whole_number(base, f"{source}: drones[{drone}], the index of a base,", 0, len(bases) - 1)
-        for drone, base in enumerate(entries(data["drones"], f"{source}: drones", 1, MAX_DRONES))
-    ]
-    vehicles = tuple(Vehicle(len(cells) + home, motion, reach, recharge, scan_energy) for home in homes)
-    return _open_instance(cells, bases, vehicles, horizon, scan_time, str(data.get("name", "")))
+    read = text_file.validated(_Document, data, source)
+    for drone, base in enumerate(read.drones):
+        whole_number(base, f"{source}: drones[{drone}], the index of a base,", 0, len(read.bases) - 1)
+    like = (Motion(read.speed), read.range, read.recharge_time, read.scan_energy)
+    vehicles = tuple(Vehicle(len(read.cells) + base, *like) for base in read.drones)
+    cells, bases = np.array(read.cells), np.array(read.bases)
+    return _open_instance(cells, bases, vehicles, read.horizon, read.scan_time, str(read.name or ""))
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
@@ -80,15 +91,6 @@ def save_instance(instance: Instance, path: str | Path) -> None:
     write_whole(Path(path), text_file.one_entry_a_line(instance_to_dict(instance), "cells"))
 
 
-def _table(rows: list[Any], place: str, columns: dict[str, tuple[float, float]]) -> Floats:
-    limits = tuple(columns.items())
-    for index, values in enumerate(rows):
-        for value, (name, (least, most)) in zip(row(values, f"{place}[{index}]", columns), limits, strict=True):
-            if type(value) not in (int, float) or not least <= value <= most:  # name the place only when needed
-                number(value, f"{place}[{index}]: {name}", least, most)
-    return np.array(rows, np.float64)
-
-
 def _open_instance(
     cells: Floats, sites: Floats, vehicles: tuple[Vehicle, ...], horizon: float, scan_time: float, name: str
 ) -> Instance:
@@ -116,7 +118,9 @@ def _orienteering_instance(text: str, path: Path) -> Instance:
     points = np.zeros((count, 5))
     points[:, 3] = 1
     for point, (place, words) in zip(points, lines[3:], strict=True):
-        x, y, score = map(_parsed, row(words, place, ("x", "y", "score")))
+        if len(words) != 3:
+            raise InputError(f"{place} has {len(words)} values. Give x, y and score.")
+        x, y, score = map(_parsed, words)
         point[:3] = number(x, f"{place}: x"), number(y, f"{place}: y"), number(score, f"{place}: score", 0)
     direct = math.dist(points[0, :2], points[-1, :2])
     if direct > limit:

@@ -1,17 +1,35 @@
 """Solutions as JSON files."""
 
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pdrp_planner.errors import InputError
+import numpy as np
+from pydantic import BaseModel, Field, StrictFloat
+from pydantic_core import to_jsonable_python
+
 from pdrp_planner.problem import text_file
 from pdrp_planner.problem.instance import Instance
 from pdrp_planner.problem.solution import Solution, Tour
-from pdrp_planner.problem.text_file import entries, number, row, whole_number
+from pdrp_planner.problem.text_file import Amount, Index, whole_number
 from pdrp_planner.storage import write_whole
 
 FORMAT, VERSION = "pdrp-solution", 1
-_MOST = 2**31 - 1
+_Total = Annotated[StrictFloat, Field(ge=0, le=1e30)]
+
+
+class _Trip(BaseModel, extra="forbid"):
+    drone: Index
+    start: Amount
+    visits: tuple[tuple[Index, Annotated[Index, Field(ge=1, lt=2**31)]], ...]
+
+
+class _Document(BaseModel, extra="forbid"):
+    format: str = FORMAT
+    version: int = VERSION
+    expected_found: _Total
+    upper_bound: _Total | None = None
+    iterations: Index = 0
+    trips: list[_Trip]
 
 
 def save_solution(solution: Solution, path: str | Path) -> None:
@@ -24,40 +42,14 @@ def load_solution(path: str | Path, instance: Instance) -> Solution:
     source = str(path)
     data = text_file.parse_object(text_file.read_text(Path(path)), source)
     text_file.check_format(data, FORMAT, VERSION, source)
-    text_file.check_keys(data, ("expected_found", "trips"), ("upper_bound", "iterations", "format", "version"), source)
-    trips = entries(data["trips"], f"{source}: trips", 0, _MOST)
-    bound = data.get("upper_bound")
-    return Solution(
-        tuple(_tour(trip, f"{source}: trips[{index}]", instance) for index, trip in enumerate(trips)),
-        number(data["expected_found"], f"{source}: expected_found", 0, 1e30),
-        None if bound is None else number(bound, f"{source}: upper_bound", 0, 1e30),
-        whole_number(data.get("iterations", 0), f"{source}: iterations", 0, 2**63),
-    )
+    read = text_file.validated(_Document, data, source)
+    for index, trip in enumerate(read.trips):
+        whole_number(trip.drone, f"{source}: trips[{index}].drone", 0, len(instance.vehicles) - 1)
+        for cell, _ in trip.visits:
+            whole_number(cell, f"{source}: trips[{index}]: a cell of the instance", 0, instance.cell_count - 1)
+    trips = tuple(Tour(trip.drone, trip.start, trip.visits) for trip in read.trips)
+    return Solution(trips, read.expected_found, read.upper_bound, read.iterations)
 
 
 def solution_to_dict(solution: Solution) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        "expected_found": float(solution.expected_found),
-        "upper_bound": None if solution.upper_bound is None else float(solution.upper_bound),
-        "iterations": int(solution.iterations),
-        "trips": [
-            {"drone": int(trip.drone), "start": float(trip.start), "visits": [[int(c), int(n)] for c, n in trip.visits]}
-            for trip in solution.trips
-        ],
-    }
-
-
-def _tour(trip: Any, place: str, instance: Instance) -> Tour:
-    if not isinstance(trip, dict):
-        raise InputError(f"{place} is not an object. Give one with the keys drone, start and visits.")
-    text_file.check_keys(trip, ("drone", "start", "visits"), (), place)
-    visits = []
-    for index, visit in enumerate(entries(trip["visits"], f"{place}.visits", 0, _MOST)):
-        at = f"{place}.visits[{index}]"
-        cell, scans = row(visit, at, ("cell", "scans"))
-        cell = whole_number(cell, f"{at}: the cell of the instance", 0, instance.cell_count - 1)
-        visits.append((cell, whole_number(scans, f"{at}: scans", 1, _MOST)))
-    drone = whole_number(trip["drone"], f"{place}.drone", 0, len(instance.vehicles) - 1)
-    return Tour(drone, number(trip["start"], f"{place}.start", 0), tuple(visits))
+    return {"format": FORMAT, "version": VERSION} | to_jsonable_python(solution, fallback=np.generic.item)

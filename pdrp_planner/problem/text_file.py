@@ -1,18 +1,25 @@
 """The text and JSON of instance and solution files, with errors that say where they are wrong."""
 
-import codecs
 import difflib
 import json
 import math
-from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt, Strict, StrictFloat, ValidationError
 
 from pdrp_planner.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 LARGEST = 1e15
 """Numbers stay below this, so that sums and squares of them are finite."""
+COLUMNS = {"cells": ("x", "y", "Q", "p", "alpha"), "bases": ("x", "y"), "visits": ("cell", "scans")}
+"""What messages call the values in each row of these lists."""
+
+Amount = Annotated[StrictFloat, Field(ge=0, le=LARGEST)]
+Index = Annotated[NonNegativeInt, Strict(), BeforeValidator(lambda x: int(x) if type(x) is float and x % 1 == 0 else x)]
+"""Other programs write 3.0 for 3."""
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_text(path: Path) -> str:
@@ -24,7 +31,7 @@ def read_text(path: Path) -> str:
             content = file.read()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    encoding = "utf-8-sig" if content.startswith(codecs.BOM_UTF8) else json.detect_encoding(content)
+    encoding = json.detect_encoding(content)
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -64,15 +71,30 @@ def check_format(data: dict[str, Any], name: str, newest: int, source: str) -> N
         raise InputError(f"{source}: version is {version}, but this program reads up to {newest}. Upgrade it.")
 
 
-def check_keys(data: dict[str, Any], required: Collection[str], optional: Collection[str], place: str) -> None:
-    known = [*required, *optional]
-    for key in data:
-        if key not in known:
-            nearest = difflib.get_close_matches(key.lower(), known, 1, 0)[0]
-            raise InputError(f"{place}: the key '{key}' is unknown. Did you mean '{nearest}'?")
-    for key in required:
-        if key not in data:
-            raise InputError(f"{place}: the key '{key}' is missing. Add it.")
+def validated(model: type[Model], data: dict[str, Any], source: str) -> Model:
+    """`data` as a `model`, or an InputError that names the first wrong place. A misspelt key comes first."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    steps, value = fault["loc"], fault["input"]
+    labels = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps]
+    if len(steps) > 2 and steps[-3] in COLUMNS:
+        labels[-1] = f": {COLUMNS[str(steps[-3])][int(steps[-1])]}"
+    place = f"{source}: {''.join(labels)[1:]}"
+    match fault["type"]:
+        case "extra_forbidden":
+            meant = difflib.get_close_matches(str(steps[-1]).lower(), model.model_fields) if len(steps) == 1 else []
+            raise InputError(
+                f"{place} is an unknown key. " + (f"Did you mean '{meant[0]}'?" if meant else "Remove it.")
+            )
+        case "missing":
+            raise InputError(f"{place} is missing. Add it.")
+        case "too_short":
+            raise InputError(f"{place} has 0 entries. Give at least one.")
+        case "too_long" if len(steps) == 1:
+            raise InputError(f"{place} has {len(value):,} entries. Give 1 to {fault['ctx']['max_length']:,}.")
+    raise InputError(f"{place} is {_shown(value)}. {fault['msg']}.")
 
 
 def number(value: Any, place: str, least: float = -LARGEST, most: float = LARGEST) -> float:
@@ -85,20 +107,6 @@ def whole_number(value: Any, place: str, least: int = 0, most: float = LARGEST) 
     if type(value) not in (int, float) or not least <= value <= most or value != math.floor(value):
         raise InputError(f"{place} is {_shown(value)}. Give a whole number from {least} to {most:g}.")
     return int(value)
-
-
-def entries(value: Any, place: str, least: int, most: int) -> list[Any]:
-    if not isinstance(value, list):
-        raise InputError(f"{place} is {_shown(value)}. Give a list.")
-    if not least <= len(value) <= most:
-        raise InputError(f"{place} has {len(value):,} entries. Give {least} to {most:,}.")
-    return value
-
-
-def row(value: Any, place: str, fields: Collection[str]) -> list[Any]:
-    if not isinstance(value, list) or len(value) != len(fields):
-        raise InputError(f"{place} is {_shown(value)}. Give [{', '.join(fields)}].")
-    return value
 
 
 def one_entry_a_line(data: dict[str, Any], long_key: str) -> str:

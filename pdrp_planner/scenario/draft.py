@@ -14,6 +14,7 @@ import shapely
 from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.data.columns import COUNT_COLUMNS, possible_counts
 from pdrp_planner.scenario.data.features import Features
+from pdrp_planner.scenario.data.limits import deep_nesting_refused
 from pdrp_planner.scenario.model import LayerFile
 from pdrp_planner.scenario.quantities import folded
 from pdrp_planner.scenario.readers.formats import list_layers
@@ -99,7 +100,7 @@ def _inspect_shapes(source: Source, words: str) -> None:
 
 def _readable_layers(path: Path) -> dict[str, list[Features]]:
     """By name. A file that needs no choice is one layer, with no name."""
-    with ExitStack() as cleanup:
+    with ExitStack() as cleanup, deep_nesting_refused(str(path)):
         listed = list_layers(path, str(path), Reading([], cleanup, whole=False))
     if len(listed) < 2 or all(layer.is_folder for layer in listed):
         return {"": read_features(LayerFile(file=path), [])}

@@ -41,6 +41,27 @@ def test_a_wrong_instance_is_refused_with_its_place(tmp_path, change, words):
         load_instance(tmp_path / "i.json")
 
 
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"drone": 1}, r"trips\[0\]\.drone is 1"),
+        ({"drone": True}, r"trips\[0\]\.drone is true"),
+        ({"visits": [[8, 1]]}, "a cell of the instance is 8"),
+        ({"visits": [[1, 0]]}, r"visits\[0\]: scans is 0"),
+        ({"visits": [[1.5, 1]]}, r"visits\[0\]: cell is 1.5"),
+        ({"visits": [[1]]}, r"visits\[0\]: scans is missing"),
+        ({"end": 9}, r"trips\[0\]\.end is an unknown key"),
+    ],
+)
+def test_a_wrong_solution_is_refused_with_its_place(tmp_path, change, words):
+    trip = {"drone": 0.0, "start": 0, "visits": [[7.0, 2]]}
+    (tmp_path / "s.json").write_text(json.dumps({"expected_found": 1, "trips": [trip]}))
+    assert load_solution(tmp_path / "s.json", grid_instance(3)).trips[0].visits == ((7, 2),)
+    (tmp_path / "s.json").write_text(json.dumps({"expected_found": 1, "trips": [trip | change]}))
+    with pytest.raises(InputError, match=rf"s\.json.*{words}"):
+        load_solution(tmp_path / "s.json", grid_instance(3))
+
+
 def test_team_orienteering_runs_from_the_first_point_to_the_last(tmp_path):
     (tmp_path / "top.txt").write_text("n;5\nm;1\ntmax;12.0\n0;0;0\n5;3;7\n5;-3;9\n5;40;99\n10;0;0\n")
     solution = solve(load_instance(tmp_path / "top.txt"), Search(iterations=500))

@@ -10,7 +10,6 @@ from pathlib import Path
 from pdrp_planner.errors import InputError
 from pdrp_planner.pictures.logs import airdata, ardupilot, px4, subtitles, telemetry
 from pdrp_planner.pictures.picture import Picture, UnusableError, is_place, printable
-from pdrp_planner.scenario.readers.text import marked_encoding
 
 LOGS_READ = "PX4's .ulg, ArduPilot's .bin or .log, a .tlog, Airdata's .csv, or a DJI video's .srt"
 HEAD_BYTES = 8192
@@ -50,8 +49,8 @@ def _reader_of(path: Path, look_s: float) -> Callable[[Path, str], Iterator[Pict
         if head.startswith(px4.MARK):
             return px4.px4_pictures
         if suffix == ".csv":
-            text = head.decode(marked_encoding(head) or "utf-8", errors="replace")
-            return airdata.airdata_pictures if airdata.MARK in text.lower() else None
+            letters = head.replace(b"\0", b"").lower()  # the mark is ASCII, which UTF-16 only pads with zeros
+            return airdata.airdata_pictures if airdata.MARK.encode() in letters else None
         is_log = head.startswith(ardupilot.MARK) if suffix == ".bin" else ardupilot.TEXT_MARK in head
         return ardupilot.ardupilot_pictures if is_log else None
     if suffix == ".srt":

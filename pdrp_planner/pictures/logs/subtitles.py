@@ -15,8 +15,7 @@ from pdrp_planner.pictures.picture import (
     is_place,
     number_in,
 )
-from pdrp_planner.scenario.readers.files import read_bytes
-from pdrp_planner.scenario.readers.text import decoded
+from pdrp_planner.scenario.readers.text import read_text
 
 SHAPE, THERMAL_SHAPE = (16, 9), (5, 4)
 MOST_STEP = 0.8
@@ -31,7 +30,7 @@ def video_frames(path: Path, name: str, look_s: float) -> Iterator[Picture]:
     """One frame in each `look_s`, since thirty a second are not thirty looks."""
     if path.stem.upper().endswith("_S"):
         raise UnusableError("belongs to a video of the pilot's screen, and does not say which lens that shows")
-    text = decoded(read_bytes(path, name), name, [])
+    text = read_text(path, name, [])
     timings = list(_TIMING.finditer(text))
     ends = [timing.start() for timing in timings[1:]] + [len(text)]
     last, last_ms = None, 0

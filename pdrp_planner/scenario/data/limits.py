@@ -1,5 +1,8 @@
 """How large and how deep a file may be."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pdrp_planner.errors import InputError
 
 MAX_SCENARIO_BYTES = 1_000_000
@@ -13,7 +16,8 @@ MAX_VERTICES = 10_000_000
 MAX_ZONE_VERTICES = 1_000_000
 MAX_PIXELS = 50_000_000
 """In the part of a raster that the search needs."""
-MAX_NESTING = 64
+MAX_WKT_COLLECTIONS = 64
+"""In one shape. GEOS crashes on collections that are nested very deeply."""
 
 CUT_IT_DOWN = "Cut it down to the place of the search."
 
@@ -23,6 +27,9 @@ def check_count(count: int, most: int, things: str, source: str) -> None:
         raise InputError(f"{source}: has {count:,} {things}, and the limit is {most:,}. {CUT_IT_DOWN}")
 
 
-def check_nesting(depth: int, source: str) -> None:
-    if depth > MAX_NESTING:
-        raise InputError(f"{source}: is nested deeper than the limit of {MAX_NESTING} levels. Flatten it.")
+@contextmanager
+def deep_nesting_refused(source: str) -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise InputError(f"{source}: is nested deeper than can be read. Flatten it.") from None

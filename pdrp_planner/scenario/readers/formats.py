@@ -9,7 +9,6 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.data.features import Layer
 from pdrp_planner.scenario.readers.archive import DATA_SUFFIXES, MAX_DEPTH, Archive, Member
-from pdrp_planner.scenario.readers.files import read_bytes
 from pdrp_planner.scenario.readers.reading import NoShapesError, Reading
 from pdrp_planner.scenario.readers.shape_formats import cot, esri, fences, geozones, poly
 from pdrp_planner.scenario.readers.shape_formats.gdal import gdal_layers
@@ -18,16 +17,13 @@ from pdrp_planner.scenario.readers.shape_formats.kml import kml_layers
 from pdrp_planner.scenario.readers.shape_formats.table import csv_layers, excel_layers
 from pdrp_planner.scenario.readers.signatures import binary_format, decompressed
 from pdrp_planner.scenario.readers.sizes import SMALL_CHARACTERS, rough_size
-from pdrp_planner.scenario.readers.text import decoded, parse_json, parse_xml
+from pdrp_planner.scenario.readers.text import parse_json, parse_xml, read_text
 from pdrp_planner.scenario.validation import listing
 
-_PICTURES = (".png", ".jpg", ".gif")
+_PICTURES = (".png", ".jpg", ".jpeg", ".gif")
 _NO_SHAPES = {
     ".tif": "is a raster, and shapes are needed here. Give a file of polygons.",
     ".xls": "is an old or locked Office file. Save it as .xlsx with no password, or as CSV.",
-    ".parquet": "is a Parquet file, which is not read. Export it as GeoPackage or CSV.",
-    **dict.fromkeys((*_PICTURES, ".pdf"), "is a picture or a page, not data. Give the data that it was drawn from."),
-    **dict.fromkeys((".tar", ".7z", ".rar", ".zst"), "is an archive of a kind that is not read. Unpack it first."),
 }
 
 
@@ -43,7 +39,7 @@ def list_layers(path: Path, source: str, reading: Reading, depth: int = 0) -> li
     if suffix:
         return gdal_layers(path, suffix, source, reading)
     remarks: list[str] = []
-    text = decoded(read_bytes(path, source), source, remarks)
+    text = read_text(path, source, remarks)
     reading.check_size(*rough_size(text), source)
     layers = _text_layers(path, text, source, reading)
     reading.warnings += remarks
@@ -53,7 +49,7 @@ def list_layers(path: Path, source: str, reading: Reading, depth: int = 0) -> li
 def _text_layers(path: Path, text: str, source: str, reading: Reading) -> list[Layer]:
     start = text[:10_000].lstrip()
     if start.startswith(("{", "[", "\x1e")):
-        return _json_layers(parse_json(text, source, several=True), source)
+        return _json_layers(parse_json(text, source), source)
     if start.startswith("<"):
         return _xml_layers(path, text, source, reading)
     if start.startswith("QGC WPL"):
@@ -103,7 +99,7 @@ def _archive_layers(path: Path, source: str, reading: Reading, depth: int) -> li
         return excel_layers(path, source, reading)
     members = archive.members()
     if source.lower().endswith(".kmz"):  # its pictures are icons, or overlays that the KML reader names
-        members = [member for member in members if member.suffix not in (*_PICTURES, ".jpeg")]
+        members = [member for member in members if member.suffix not in _PICTURES]
     if reading.whole and archive.unpacked_bytes > SMALL_CHARACTERS:
         _check_together(archive, members, source, reading)
     read: list[tuple[Member, list[Layer], bool]] = []
@@ -151,6 +147,6 @@ def _check_together(archive: Archive, members: list[Member], source: str, readin
         with suppress(InputError):
             file = decompressed(archive.unpack(member), source, reading.cleanup)
             if member.suffix in DATA_SUFFIXES and not binary_format(file, source):
-                size = rough_size(decoded(read_bytes(file, source), source, []))
+                size = rough_size(read_text(file, source, []))
         features, vertices = features + size[0], vertices + size[1]
         reading.check_size(features, vertices, source)

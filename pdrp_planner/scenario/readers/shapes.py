@@ -33,7 +33,7 @@ def read_features(
     `most_vertices` holds for what is chosen. `with_copies` suits a use in which a shape may count twice.
     """
     source = str(wanted.file)
-    with ExitStack() as cleanup:
+    with ExitStack() as cleanup, limits.deep_nesting_refused(source):
         most_read = limits.MAX_VERTICES if wanted.layer or wanted.where else most_vertices
         reading = Reading(warnings, cleanup, most_read, not wanted.layer, with_copies)
         layers = list_layers(wanted.file, source, reading)

@@ -25,21 +25,14 @@ _SIGNATURES = {
     b"II+\0": ".tif",
     b"MM\0+": ".tif",
     b"\xd0\xcf\x11\xe0": ".xls",
-    b"\x89PNG": ".png",
-    b"\xff\xd8\xff": ".jpg",
-    b"GIF8": ".gif",
-    b"%PDF": ".pdf",
-    b"PAR1": ".parquet",
-    b"7z\xbc\xaf": ".7z",
-    b"Rar!": ".rar",
-    b"\x28\xb5\x2f\xfd": ".zst",
 }
+"""The libraries that tell file types know neither shapefiles, FlatGeobuf, BigTIFF nor OpenStreetMap."""
 _OPENERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_HEAD_BYTES = 512
+_HEAD_BYTES = 16
 
 
 def binary_format(path: Path, source: str) -> str | None:
-    """The usual suffix of the format that the first bytes show, once decompressed, or None for text."""
+    """The usual suffix of the format that the first bytes show, once decompressed, or None for any other."""
     check_file(path, source)
     try:
         with (_opener(path) or open)(path, "rb") as file:
@@ -48,8 +41,6 @@ def binary_format(path: Path, source: str) -> str | None:
         raise _damaged(source, error) from None
     if head[:2] == b"\0\0" and head[4:15] == b"\x0a\x09OSMHeader":
         return ".pbf"
-    if head[257:262] == b"ustar":
-        return ".tar"
     by_name = ".zip" if path.suffix.lower() == ".zip" else None  # a zip may start with anything
     return next((suffix for signature, suffix in _SIGNATURES.items() if head.startswith(signature)), by_name)
 

@@ -203,7 +203,8 @@ def _wkt_shapes(cells: Sequence[Any], numbers: list[int], source: str, reading: 
     texts = np.array([str(cell) if filled(cell) else None for cell in cells], object)
     reading.check_size(len(texts), sum(text.count(",") + 1 for text in texts if text), source)
     for text in texts:
-        limits.check_nesting((text or "").upper().count("COLLECTION"), source)
+        collections = (text or "").upper().count("COLLECTION")
+        limits.check_count(collections, limits.MAX_WKT_COLLECTIONS, "collections in one shape", source)
     shapes: Shapes = shapely.from_wkt(texts, on_invalid="ignore")
     for index in np.flatnonzero(shapely.is_missing(shapes)):
         if texts[index]:
