@@ -63,11 +63,12 @@ class Teller:
         return [(find["lat"], find["lon"], find["people"]) for entry in standing for find in entry.get("finds", ())]
 
 
-def segment_row(plan, folder):
+def segment_pod(plan, folder):
     outline = HOME.to_lon_lat(shapely.box(40, 40, 170, 230)).__geo_interface__
     (folder / "segment.json").write_text(json.dumps({"type": "Feature", "properties": {}, "geometry": outline}))
     _, table = export_plan(plan, "caltopo", folder / "export", segments=folder / "segment.json", check=False)
-    return next(csv.DictReader(table.read_text().splitlines()))
+    row = next(csv.DictReader(table.read_text().splitlines()))
+    return row["pod_so_far"], row["pod_planned"]
 
 
 def assert_true_to(teller, plan, folder):
@@ -78,7 +79,7 @@ def assert_true_to(teller, plan, folder):
     assert plan.tally == with_only(standing).tally, "withdrawn evidence leaves no trace"
     assert (plan.belief.left == with_only(standing).belief.left).all()
     assert (plan.belief.pod == with_only(()).belief.pod).all(), "POD follows from looks alone"
-    assert segment_row(plan, folder) == segment_row(with_only(()), folder)
+    assert segment_pod(plan, folder) == segment_pod(with_only(()), folder)
     assert [(f["lat"], f["lon"], f["found"]) for f in finds_of(plan) if f["found"]] == teller.finds
     assert plan.tally.reported == sum(people for *_, people in teller.finds)
     assert plan.tally.found <= plan.tally.expected <= plan.tally.total * (1 + 1e-9)

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 import shapely
 from support.files import collection, feature
-from support.searches import HOME, area_of, fleet_of, lattice, planned
+from support.searches import HOME, area_of, fleet_of, lattice, place, planned
 
-from pdrp_planner import InputError, export_plan
+from pdrp_planner import Changes, InputError, export_plan
 from pdrp_planner.belief.looks import Look, Stop, Strip
+from pdrp_planner.operation.taking_evidence import with_evidence
 from pdrp_planner.plans.history import History
 
 NAME = "=A<b>&\x1b1"
@@ -39,6 +40,15 @@ def test_a_segments_figures_are_those_on_paper(plan, tmp_path):
     ]  # fmt: skip
     with pytest.raises(InputError, match="no segment lies on"):
         exported(plan, "tak", tmp_path, shapely.box(900, 900, 950, 950))
+
+
+def test_a_tip_raises_a_segments_poa_and_leaves_its_pod(plan, tmp_path):
+    """The segment has 30 people, of whom 11.25 are found. The tip of 50 lies in it, on ground that was searched."""
+    area, evidence = with_evidence(plan.area, (), Changes(tips=[place(125, 125) | {"targets": 50}]), 1.0)
+    tipped = replace(plan, area=area, history=replace(plan.history, evidence=evidence))
+    _, table = exported(tipped, "caltopo", tmp_path, shapely.box(50, 100, 150, 175))
+    (row,) = csv.DictReader(table.open())
+    assert [row[key] for key in ("poa", "pod_so_far", "pos_so_far")] == ["0.2667", "0.3750", "0.0375"]
 
 
 def test_on_the_move_a_segment_counts_only_its_own_part_of_a_cell(plan, tmp_path):

@@ -17,13 +17,11 @@ from pdrp_planner.problem.network import Floats, Ints
 
 class Chances(NamedTuple):
     poa: float
-    """That the subject is there, before any search."""
+    """That the subject is there or was found there, after all evidence."""
     pod: float
-    """That the search finds them if so."""
-
-    @property
-    def pos(self) -> float:
-        return self.poa * self.pod
+    """That the search finds somebody who was there all along."""
+    pos: float
+    """That the search finds the subject there. It is POA × POD until a tip or a clearing comes."""
 
     def __str__(self) -> str:
         return f"POA {self.poa:.1%}, POD {self.pod:.1%}, POS {self.pos:.1%}"
@@ -61,16 +59,24 @@ class Patch:
         return cells[shares > 0], shares[shares > 0]
 
     def _after(self, looks: Footprints) -> Chances:
-        """Each piece of ground weighs as in the heatmap, so no evidence changes these figures."""
-        (cells, shares), area, sensor = self._cells, self.plan.area, self.plan.belief.sensor
-        targets = area.cells.targets[cells] * shares
-        if not targets.any():
-            return Chances(0.0, 0.0)
+        (cells, shares), belief = self._cells, self.plan.belief
+        # For the POD each piece of ground weighs as in the heatmap, so that no evidence changes it.
+        weights = self.plan.area.cells.targets[cells] * shares
+        pod = weights @ self._seen(looks, cells) / weights.sum() if weights.any() else 0.0
+        found = 0.0
+        for group in belief.people.groups:
+            own, here, there = np.intersect1d(cells, group.cells, return_indices=True)
+            seen = self._seen(looks.between(group.since_s, group.until_s), own)
+            found += (shares[here] * group.sizes[there]) @ seen
+        whole = 1.0 if belief.people.is_one_person else self.plan.total_targets or 1.0
+        return Chances(float(shares @ belief.targets[cells] / whole), float(pod), float(found / whole))
+
+    def _seen(self, looks: Footprints, cells: Ints) -> Floats:
+        """For each cell, the chance that the looks find a person in its part of the shape."""
+        area, sensor = self.plan.area, self.plan.belief.sensor
         counts = sensor.counts(looks, cells)
         split, xy = math.isqrt(counts.shape[1]), area.cells_east_north[cells]
         steps = ((np.arange(split) + 0.5) / split - 0.5) * area.camera.cell_side_m
         inside = shapely.contains_xy(self.shape, xy[:, :1] + np.tile(steps, split), xy[:, 1:] + np.repeat(steps, split))
         inside[~inside.any(axis=1)] = True
-        missed = np.average(sensor.missed(cells, counts), axis=1, weights=inside).astype(float)
-        whole = 1.0 if self.plan.belief.people.is_one_person else area.cells.targets.sum()
-        return Chances(float(targets.sum() / whole), float(1 - targets @ missed / targets.sum()))
+        return 1 - np.average(sensor.missed(cells, counts), axis=1, weights=inside).astype(float)
