@@ -55,7 +55,6 @@ def _targets_and_chances(result: Path, instance: Path | None) -> tuple[Floats, F
         belief = plan.belief_at_the_end
         return belief.targets, belief.found / belief.targets.clip(1e-300)
 
-    from pdrp_planner.problem.detection import missed_share
     from pdrp_planner.problem.instance_file import load_instance
     from pdrp_planner.problem.solution import Solution, scan_counts
     from pdrp_planner.problem.solution_file import load_solution
@@ -68,4 +67,4 @@ def _targets_and_chances(result: Path, instance: Path | None) -> tuple[Floats, F
         raise InputError(
             f"{result}: claims {solution.expected_found:g}, but finds {found:g} in {instance}. Give its own instance."
         )
-    return problem.targets, 1 - missed_share(problem.p, problem.alpha, scan_counts(problem, solution.trips))
+    return problem.targets, problem.found_share(scan_counts(problem, solution.trips))

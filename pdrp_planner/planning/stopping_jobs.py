@@ -10,7 +10,6 @@ from pdrp_planner.planning.fit_to_battery import Route
 from pdrp_planner.planning.placed_trips import PlacedTrips
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.instance import Vehicle
 from pdrp_planner.problem.rules import flown_trips
 from pdrp_planner.problem.solution import Solution, scan_counts
@@ -63,7 +62,7 @@ def _tours(routing: Routing, solution: Solution) -> list[list[_Tour]]:
     """For each drone its trips. Where their order is free, those that find people fastest come first."""
     instance = routing.instance
     visits = np.bincount([cell for tour in solution.trips for cell, _ in tour.visits], minlength=instance.cell_count)
-    found = instance.targets * (1 - missed_share(instance.p, instance.alpha, scan_counts(instance, solution.trips)))
+    found = instance.targets * instance.found_share(scan_counts(instance, solution.trips))
     fixed: list[list[_Tour]] = [[] for _ in routing.active_drones]
     free: list[list[tuple[float, int, _Tour]]] = [[] for _ in routing.active_drones]
     for k, (active, vehicle) in enumerate(zip(routing.active_drones, instance.vehicles, strict=True)):

@@ -127,6 +127,10 @@ class Instance:
         index = index if self.holder is None else index[self.holder[index] != drone]
         return float(self.free_at[index].max(initial=0.0))
 
+    def found_share(self, scans: Ints) -> Floats:
+        """Of each cell's targets, by this many scans of it."""
+        return 1 - missed_share(self.p, self.alpha, scans)
+
     def after_scans(self, scans: Ints) -> "Instance":
         """With what this many scans of each cell leave to be found."""
         targets = self.targets * missed_share(self.p, self.alpha, scans)

@@ -150,7 +150,9 @@ def test_tips_clearings_finds_and_wind_change_the_plan(local):
     assert console.give("clear", **zone_of(shapely.box(560, -50, 660, 50)))["headline"] == "Clear 1 cell: done."
     assert console.coordinator.plan.total_targets == pytest.approx(total)
     assert console.give("find", **spot, found=3)["success"]
-    assert console.state.finds() == [{"cell": scanned, "found": 3, "within_m": None} | spot]
+    assert console.state.document()["finds"] == [
+        {"id": str(scanned), "cell": scanned, "found": 3, "within_m": None} | spot
+    ]
     assert "3 were reported in this cell before" in asked(console, "find", **spot, found=4)
     assert console.give("wind", speed_mps=2, from_deg=270)["success"]
     assert console.state.document()["wind"] == {"speed_mps": 2, "from_deg": 270}
@@ -162,7 +164,8 @@ def test_tips_clearings_finds_and_wind_change_the_plan(local):
         ("zone", {"outline": [place(*xy) for xy in ((0, 0), (90, 90), (90, 0), (0, 90))]}, "crosses itself"),
         ("zone", {"outline": [{"lat": HOME.lon + k, "lon": HOME.lat + k * k} for k in range(3)]}, "not swapped"),
         ("clear", zone_of(shapely.box(900, 900, 950, 950)), "centre of no cell"),
-        ("find", place(25, 25) | {"found": 1}, "No scan of cell"),
+        ("find", place(925, 25) | {"found": 1}, "No cell holds"),
+        ("confirm", {"number": 1}, "no evidence 1"),
         ("hold", {"drones": ["uav9"]}, "There is no drone 'uav9'"),
     ],
 )

@@ -197,3 +197,28 @@ def test_with_no_link_everything_looks_old_within_three_seconds_and_an_order_is_
     page.clock.resume()
     expect(page.locator("#no-link")).to_be_hidden()
     operator.shows('.card[data-key="uav1"]', "Link good")
+
+
+def test_finds_add_up_keep_their_places_and_evidence_is_confirmed_or_dismissed(local, opened):
+    console = local()
+    operator, total = opened(console), console.coordinator.plan.total_targets
+    for tool, point in (("Find", (20, 20)), ("Find", (35, 30)), ("Tip", (120, -150))):
+        operator.draw(tool, point)
+        operator.press("Send")
+        next_order(console, operator)
+        operator.shows("#answer", "done")
+    operator.shows("#score", "2 reported")
+    operator.shows("#evidence", "3. Tip of 1 near")
+    finds = [HOME.east_north(find["lat"], find["lon"]) for find in console.state.document()["finds"]]
+    assert np.array(finds) == pytest.approx(np.array([(20, 20), (35, 30)]), abs=3)
+
+    operator.press("Found: evidence 3")
+    next_order(console, operator)
+    operator.shows("#score", "3 reported")
+    operator.press("Dismiss: evidence 1")
+    operator.shows("#question", "Find of 1 at")
+    operator.press("Dismiss")
+    next_order(console, operator)
+    operator.shows("#score", "2 reported")
+    expect(operator.page.locator(".leaflet-marker-icon.find")).to_have_count(2)
+    assert console.coordinator.plan.total_targets == total

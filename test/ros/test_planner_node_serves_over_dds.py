@@ -180,6 +180,25 @@ def test_the_replan_service_takes_a_default_request_and_refuses_a_bad_one(rig):
     assert missions[-1].trips == []
 
 
+def test_evidence_comes_by_the_service_and_every_answer_gives_the_plans_tally(rig):
+    from pdrp_planner.msg import Find, Place, Tip
+
+    from pdrp_planner.ros.messages.plan import read_document
+
+    planning(rig)
+    tallies, documents = rig.probe.listen(rig.topics.TALLY), rig.probe.listen(rig.topics.DOCUMENT)
+    spot = dict(zip(("latitude", "longitude"), place(80, 90).values(), strict=True))
+    told = {"finds": [Find(**spot)], "cleared": [Place(cell=[9])], "tips": [Tip(**spot, targets=30.0)]}
+    for request, total, reported in ((told, 660, 1), ({"confirmed": [3], "dismissed": [1, 2]}, 640, 30)):
+        reply = rig.probe.result(rig.replans.call_async(rig.Replan.Request(time_limit_s=0.1, **request)))
+        rig.probe.until(lambda wanted=reply.revision: all(m and m[-1].revision == wanted for m in (tallies, documents)))
+        tally = read_document(documents[-1]).tally
+        assert (tally.total, tally.reported) == (total, reported)
+        assert [getattr(tallies[-1], key) for key in tally._fields] == list(tally)
+        assert f"{tally.expected:,.6g} of {total}" in reply.message
+        assert "Evidence 3: Tip of 30" in reply.message
+
+
 def test_a_zone_of_the_service_outlives_a_new_area_and_unheard_bridges_are_named(rig):
     from pdrp_planner.ros.messages.fields import zone_messages
 
