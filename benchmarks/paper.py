@@ -14,7 +14,7 @@ from bench import PICTURES, RESULTS, instance_file, options, refereed, reference
 from matplotlib.figure import Figure
 
 from pdrp_planner import load_instance
-from pdrp_planner.problem.montecarlo import simulate_finds
+from pdrp_planner.problem.montecarlo import draw_finds
 from pdrp_planner.problem.rules import flown_trips
 from pdrp_planner.problem.solution import scan_counts
 from pdrp_planner.studies.plots import save_figure
@@ -108,7 +108,7 @@ class Experiments:
         axes.legend()
         save_figure(figure, folder / "paper-figure-6.png")
         instance, scans = load_instance(instance_file("r-12")), np.array(self.runs(["r-12"], "gch")[0][4])
-        simulate = functools.partial(simulate_finds, instance.targets, instance.p, instance.alpha, scans)
+        simulate = functools.partial(draw_finds, instance.targets, instance.found_share(scans))
         figure, rows = Figure(figsize=(7, 4.5), layout="constrained"), []
         for axes, runs in zip(figure.subplots(2, 2, sharex=True).flat, (20, 200, 2000, 20_000), strict=True):
             began = time.process_time()

@@ -20,8 +20,10 @@ from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.mission_protocol import MISSION, upload
 from pdrp_planner.mavlink.settings import LinkTimeouts
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.journal import read_record
+from pdrp_planner.operation.overview import overview
 from pdrp_planner.operation.status_record import read_status, status_record
-from pdrp_planner.plans.plan_file import plan_from_dict, plan_to_dict
+from pdrp_planner.plans.plan_file import load_with_claims, plan_from_dict, plan_to_dict
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution
 from pdrp_planner.scenario.fleet import Fleet
@@ -56,7 +58,7 @@ def assert_whole(plan, written):
         "spans_done",
     }:
         assert again[key] == written[key], key
-    assert again["area"] == {"scanning": "stopping"} | written["area"]
+    assert again["area"] == {"scanning": "stopping", "half_life_s": None} | written["area"]
     assert Fleet(**again["fleet"]) == Fleet(**written["fleet"])
     for cell, before in zip(again["cells"], written["cells"], strict=True):
         assert all(cell.get(key) == before.get(key) for key in ("lat", "lon", "p", "alpha", "unreachable"))
@@ -145,6 +147,50 @@ def test_a_version_2_moving_plan_and_its_journals_open_whole_and_can_be_replanne
     with closing(BridgeJournal(stored / "uav1.sqlite", "uav1")) as journal:
         journal.turn_to(f"{plan.plan_id} {plan.start_time.timestamp():.0f}")
         assert (journal.orders.stopped, journal.spans, journal.kept_plan().revision) == (True, (("uav1-1", 0, end),), 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "found", "total", "pictures"),
+    [
+        ("1/stopping-with-evidence.sqlite", 50.54139, 93.00426, 108),
+        ("2/stopping-with-evidence.sqlite", 49.68031, 93.00426, 108),
+        ("2/moving-with-evidence.sqlite", 87.58703, 112.23608, 174),
+    ],
+)
+def test_a_journal_with_a_count_a_clearing_and_a_tip_keeps_its_looks_and_figures(
+    name, found, total, pictures, tmp_path
+):
+    """The figures are those of the release that wrote it. On the move, it spread a tipped cell's people anew."""
+    journal = Path(shutil.copy(Path(__file__).parent / "stored" / name, tmp_path))
+    with closing(Coordinator.resume(journal)) as coordinator:
+        for now_s in (240, 241, 242):
+            now = overview(read_record(journal))
+            assert (now.tally.found, now.tally.total) == pytest.approx(
+                (found, total), rel=1e-3 if "moving" in name else 1e-6
+            )
+            assert (now.pictures, now.tally.reported) == (pictures, 4)
+            told = [(item.kind.value, item.people, len(item.cells)) for item in coordinator.plan.history.evidence]
+            assert told == [("count", 4, 1), ("clearing", 0, 1), ("tip", 6, 5)]
+            assert pdrp.check_plan(coordinator.replan(now_s, search=SEARCH)) == []
+        assert coordinator.replan(243, pdrp.Changes(dismissed=[1, 2, 3]), SEARCH).total_targets == 120
+
+
+@pytest.mark.parametrize("scanning", ["stopping", "moving"])
+def test_a_plan_with_a_cards_pictures_and_finds_keeps_them_and_gets_back_the_people_that_a_find_took(scanning):
+    path = Path(__file__).parent / f"stored/2/{scanning}-with-pictures.json"
+    (plan, claims), written = load_with_claims(path), json.loads(path.read_text())
+    assert pdrp.check_plan(plan, claims) == []
+    marks = [[e.lat, e.lon, e.people, e.kind.value == "tip", list(e.pictures)] for e in plan.history.evidence]
+    assert (marks, plan.tally.reported, plan.total_targets) == (written["ledger"]["finds"], 2, 120 + 3)
+    again = plan_to_dict(plan)
+    assert (again["strips_done"], again["ledger"]["pictures"]) == (
+        written["strips_done"],
+        written["ledger"]["pictures"],
+    )
+    assert sum(look.source.value == "picture" for look in plan.history.looks) == written["ledger"]["strips_shown"]
+    if scanning == "stopping":  # The card has four pictures of the first cell and two of the next.
+        assert (plan.belief.scans + ([4, 2] + [0] * 10)).tolist() == [cell["scans_done"] for cell in written["cells"]]
+    assert pdrp.replan(plan, pdrp.Changes(confirmed=[2]), search=SEARCH).tally.reported == 5
 
 
 def test_a_version_1_instance_and_solution_agree(stored):

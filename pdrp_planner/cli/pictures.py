@@ -13,7 +13,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.solvers.search import Search
 
 if TYPE_CHECKING:
-    from pdrp_planner.pictures.evidence import Evidence
+    from pdrp_planner.pictures.laid_card import LaidCard
     from pdrp_planner.plans.plan import Plan
 
 
@@ -47,38 +47,38 @@ def command(
     loaded = load_flown_plan(plan, output)
     at_s = None if at is None else time_s(loaded, at)
     changes = validated(Changes, {"down": down or (), "horizon_s": horizon}, "the options")
-    evidence = _evidence(loaded, folder, None if takeoff is None else _elevation_m(loaded, takeoff), assume_down)
+    laid = _laid_card(loaded, folder, None if takeoff is None else _elevation_m(loaded, takeoff), assume_down)
     warnings: list[str] = []
-    found = [find for path in finds or () for find in read_finds(path, loaded.area, evidence, warnings)]
+    found = [find for path in finds or () for find in read_finds(path, loaded.area, laid, warnings)]
     with watched(Search("anneal", time_limit, iterations, seed, workers)) as search:
-        revised = next_revision(loaded, evidence, found, changes, flown or (), flying or (), at_s, search)
+        revised = next_revision(loaded, laid, found, changes, flown or (), flying or (), at_s, search)
     gaps, unseen = gaps_of(revised)
-    notes = notes_on(revised, evidence, gaps, unseen, guessed_takeoff=takeoff is None)
+    notes = notes_on(revised, laid, gaps, unseen, guessed_takeoff=takeoff is None)
     revised = replace(revised, notes=(*notes, *warnings, *revised.notes))
-    files = result_files(revised, evidence, gaps)
+    files = result_files(revised, laid, gaps)
     write_results(revised, output, files)
-    for file, why in in_short(evidence.skipped)[NAMES_SHOWN:]:
+    for file, why in in_short(laid.skipped)[NAMES_SHOWN:]:
         warn(f"skipped {file}: it {why}.")
     print_revision(revised, output)
     print(f"Beside them: {', '.join(files)}")
 
 
-def _evidence(plan: "Plan", folder: Path, elevation_m: float | None, assume_down: bool) -> "Evidence":
+def _laid_card(plan: "Plan", folder: Path, elevation_m: float | None, assume_down: bool) -> "LaidCard":
     from rich.console import Console
     from rich.progress import track
 
     from pdrp_planner.pictures.card import Skipped, read_card
-    from pdrp_planner.pictures.evidence import evidence_of
+    from pdrp_planner.pictures.laid_card import laid_on_the_ground
     from pdrp_planner.pictures.logs.formats import LOGS_READ
     from pdrp_planner.pictures.results import NAMES_SHOWN, in_short
 
     console = Console(stderr=True)
     bar = partial(track, description="Reading", console=console, transient=True, disable=not console.is_terminal)
     card = read_card(folder, bar, plan.area.scan_time_s or 1.0)
-    evidence = evidence_of(plan, card, elevation_m, assume_down) if card.pictures else None
-    if evidence and evidence.pictures:
-        return evidence
-    skipped = in_short(evidence.skipped if evidence else card.skipped)
+    laid = laid_on_the_ground(plan, card, elevation_m, assume_down) if card.pictures else None
+    if laid and laid.pictures:
+        return laid
+    skipped = in_short(laid.skipped if laid else card.skipped)
     skipped += [Skipped(file, "is of a kind that is not read") for file in card.other_files]
     raise InputError(
         f"{folder}: holds no picture that shows the ground of this search. "

@@ -28,11 +28,12 @@ def as_reported(plan: Plan, state: FleetState) -> Plan:
 def history_by_now(plan: Plan, state: FleetState, longest_s: float = math.inf) -> History:
     """The plan's history with the looks that it lacks. A new strip lasts at most `longest_s`."""
     history = plan.history
-    spans = [part for span in state.all_spans if span.trip_id in state.trips for part in beyond(span, history.spans)]
     if plan.area.moving:  # Its hovers are told as stops too, but count with the spans that hold them.
+        known = [span for span in state.all_spans if span.trip_id in state.trips]
+        spans = [part for span in known for part in beyond(span, history.spans)]
         looks = [look for span in spans for look in _strips(plan, state, span, longest_s)]
     else:
-        looks = list(_new_stops(history, state))
+        spans, looks = [], list(_new_stops(history, state))
     pixels_cm = {name: _pixel_cm(plan, state, name) for name in {look.trip_id for look in looks}}
     added = (look._replace(source=Source.REPORTED, pixel_cm=pixels_cm[look.trip_id]) for look in looks)
     return replace(history, looks=(*history.looks, *added), spans=joined((*history.spans, *spans)))

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.pictures.finds import Mark
 from pdrp_planner.pictures.footprints import ground_points, is_steep_enough
+from pdrp_planner.pictures.laid_card import LaidCard
 from pdrp_planner.pictures.picture import Picture, is_place, number_in, printable
 from pdrp_planner.scenario.validation import listing
 
@@ -24,14 +24,12 @@ class _NoPlaceError(Exception):
     """Why a candidate cannot be put on the map."""
 
 
-def adiat_finds(
-    root: Element, source: str, area: SearchArea, evidence: Evidence, warnings: list[str]
-) -> Iterator[Mark]:
+def adiat_finds(root: Element, source: str, area: SearchArea, laid: LaidCard, warnings: list[str]) -> Iterator[Mark]:
     """Those that a reviewer has flagged, circled or moved. Like ADIAT, this takes every child of an image."""
     by_name: dict[str, list[Picture]] = {}
-    for picture in (*evidence.pictures, *evidence.unusable):
+    for picture in (*laid.pictures, *laid.unusable):
         by_name.setdefault(PureWindowsPath(picture.file).name.lower(), []).append(picture)
-    rows = {picture.digest: row for row, picture in enumerate(evidence.pictures)}
+    rows = {picture.digest: row for row, picture in enumerate(laid.pictures)}
     unmarked, commented, scored = 0, [], False
     for image in root.iterfind("images/*"):
         path = PureWindowsPath(printable(image.get("path", "")))
@@ -48,7 +46,7 @@ def adiat_finds(
             if place is None and _is_moved(candidate):
                 warnings.append(f"{source}: a find in {path.name} was moved to no real place, so its pixel is used.")
             try:
-                place = place or _place_of_pixel(area, evidence, _row_of(named, rows), candidate.get("center", ""))
+                place = place or _place_of_pixel(area, laid, _row_of(named, rows), candidate.get("center", ""))
             except _NoPlaceError as error:
                 drone = f" The drone was at {named[0].lat:.6f}, {named[0].lon:.6f}." if len(named) == 1 else ""
                 warnings.append(
@@ -80,7 +78,7 @@ def _corrected_place(candidate: Element) -> tuple[float, float] | None:
 
 
 def _row_of(named: list[Picture], rows: dict[str, int]) -> int:
-    """In the evidence, of the one picture that has a name. Copies are one."""
+    """The index on the card of the one picture that has this name. Copies are one."""
     digests = {picture.digest for picture in named}
     if len(digests) > 1:
         raise _NoPlaceError("several pictures have that name")
@@ -89,12 +87,12 @@ def _row_of(named: list[Picture], rows: dict[str, int]) -> int:
     return rows[digests.pop()]
 
 
-def _place_of_pixel(area: SearchArea, evidence: Evidence, row: int, center: str) -> tuple[float, float]:
+def _place_of_pixel(area: SearchArea, laid: LaidCard, row: int, center: str) -> tuple[float, float]:
     pixel = _PIXEL.fullmatch(center)
     x, y = map(number_in, pixel.groups()) if pixel else (None, None)
     if x is None or y is None:
         raise _NoPlaceError("its center is not a pixel")
-    picture, view = evidence.pictures[row], evidence.views.only([row])
+    picture, view = laid.pictures[row], laid.views.only([row])
     spot = np.array([[[x + 0.5, y + 0.5]]]) / (picture.pixels or math.nan) * 2 - 1
     if not (abs(spot) <= 1.01).all():
         raise _NoPlaceError("it lies outside the picture")

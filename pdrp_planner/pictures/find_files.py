@@ -11,8 +11,8 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import MAX_TARGETS
 from pdrp_planner.pictures.adiat import adiat_finds
-from pdrp_planner.pictures.evidence import Evidence
 from pdrp_planner.pictures.finds import Mark
+from pdrp_planner.pictures.laid_card import LaidCard
 from pdrp_planner.pictures.picture import number_in, printable
 from pdrp_planner.scenario.data.columns import category, numbers_in
 from pdrp_planner.scenario.data.features import Features, single_parts
@@ -38,14 +38,14 @@ _ADIAT_COVERAGE = re.compile(r"Coverage (Extent|Area \d+)")
 _ADIAT_DRONE, _ADIAT_UNPLACED = "Drone/Image Location", "Image GPS ("
 
 
-def read_finds(path: Path, area: SearchArea, evidence: Evidence, warnings: list[str]) -> list[Mark]:
+def read_finds(path: Path, area: SearchArea, laid: LaidCard, warnings: list[str]) -> list[Mark]:
     """`path` may also be ADIAT's folder of results."""
     path = path / ADIAT_FILE if path.is_dir() else path
     root = None
     if path.suffix.lower() == ".xml":
         root = parse_xml(read_text(path, str(path), warnings), str(path))
     if root is not None and root.find("images") is not None:
-        finds = list(adiat_finds(root, str(path), area, evidence, warnings))
+        finds = list(adiat_finds(root, str(path), area, laid, warnings))
     else:
         layers = read_features(LayerFile(file=path), warnings)
         of_adiat = any(_ADIAT_FIND.fullmatch(title) for features in layers for title in _titles(features))

@@ -7,8 +7,8 @@ from pdrp_planner.belief.looks import Source
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.replanning.from_pilots import replan
-from pdrp_planner.pictures.evidence import Evidence, with_evidence
 from pdrp_planner.pictures.finds import Mark, with_marks
+from pdrp_planner.pictures.laid_card import LaidCard, with_pictures
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.validation import listing
@@ -20,7 +20,7 @@ WORTH_A_FLIGHT = 0.5
 
 def next_revision(
     plan: Plan,
-    evidence: Evidence,
+    laid: LaidCard,
     marks: Sequence[Mark],
     changes: Changes,
     flown: Sequence[str],
@@ -30,16 +30,16 @@ def next_revision(
 ) -> Plan:
     """Trips that the pictures lie along have landed, and earn what those show. Those in `flown` earn their plan."""
     notes: list[str] = []
-    shown, found, tips = with_marks(with_evidence(plan, evidence), marks, notes)
+    shown, found, tips = with_marks(with_pictures(plan, laid), marks, notes)
     in_the_air = {text.partition("@")[0].partition(":")[0].strip() for text in flying}
-    seen = {trip.id: trip for trip in evidence.trips if trip and trip.id not in in_the_air}
+    seen = {trip.id: trip for trip in laid.trips if trip and trip.id not in in_the_air}
     landed = [
         name
         for name in dict.fromkeys([*flown, *seen])
         if name not in seen or at_s is None or seen[name].start_s <= at_s
     ]
     notes += [f"The pictures lie along {listing(seen)}, taken as flown."] * bool(seen)
-    if doubted := [trip.id for trip in evidence.doubted if trip.id not in {*landed, *in_the_air}]:
+    if doubted := [trip.id for trip in laid.doubted if trip.id not in {*landed, *in_the_air}]:
         notes.append(
             f"Pictures lie along {listing(doubted)}, but seem to be of an earlier flight over that ground. "
             "If such a trip has been flown, run this again with --flown and its name."

@@ -1,4 +1,4 @@
-"""What `pdrp pictures` says and draws of the evidence."""
+"""What `pdrp pictures` says and draws of a card."""
 
 import json
 import re
@@ -11,7 +11,7 @@ from pdrp_planner.belief.evidence import Kind
 from pdrp_planner.belief.looks import Source
 from pdrp_planner.export.ground_shapes import cells_shape, lon_lat_geometry, looks_shape
 from pdrp_planner.pictures.card import Skipped
-from pdrp_planner.pictures.evidence import Evidence
+from pdrp_planner.pictures.laid_card import LaidCard
 from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M
 from pdrp_planner.plans.plan import Plan
 
@@ -32,14 +32,14 @@ def gaps_of(plan: Plan) -> tuple[list[shapely.Polygon], float]:
 
 
 def notes_on(
-    plan: Plan, evidence: Evidence, gaps: list[shapely.Polygon], unseen: float, guessed_takeoff: bool
+    plan: Plan, laid: LaidCard, gaps: list[shapely.Polygon], unseen: float, guessed_takeoff: bool
 ) -> list[str]:
-    pictures, new = evidence.pictures, evidence.new
+    pictures, new = laid.pictures, laid.new
     counts = {
-        "counted before": len(evidence.earlier),
-        "copies": evidence.copies,
-        "taken together with another": len(pictures) - evidence.copies - len(evidence.earlier) - len(new),
-        "skipped": len(evidence.skipped),
+        "counted before": len(laid.earlier),
+        "copies": laid.copies,
+        "taken together with another": len(pictures) - laid.copies - len(laid.earlier) - len(new),
+        "skipped": len(laid.skipped),
     }
     others = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
     notes = [
@@ -49,7 +49,7 @@ def notes_on(
     ]
     doubts = {
         f"show a lying person with fewer than {DETECTION_PIXELS} pixels, and count all the same": [
-            k for k in new if evidence.pixel_cm(k) * DETECTION_PIXELS > 100 * LYING_M
+            k for k in new if laid.pixel_cm(k) * DETECTION_PIXELS > 100 * LYING_M
         ],
         "are only entries of a log, which proves neither that they were stored nor that the plan's lens took them": [
             k for k in new if pictures[k].lens == "log"
@@ -67,18 +67,18 @@ def notes_on(
         "lie on no trip, and count their height from a pad. If they took off elsewhere, give --takeoff": [
             k
             for k in new
-            if guessed_takeoff and plan.area.terrain and not evidence.trips[k] and pictures[k].above_takeoff_m
+            if guessed_takeoff and plan.area.terrain and not laid.trips[k] and pictures[k].above_takeoff_m
         ],
     }
     for k in new:
-        if evidence.remarks[k]:
-            doubts.setdefault(evidence.remarks[k], []).append(k)
+        if laid.remarks[k]:
+            doubts.setdefault(laid.remarks[k], []).append(k)
     notes += [
         f"{len(rows):,} of the pictures, such as {pictures[rows[0]].file}, {what}."
         for what, rows in doubts.items()
         if rows
     ]
-    return notes + [f"Skipped {file}: it {why}." for file, why in in_short(evidence.skipped)[:NAMES_SHOWN]]
+    return notes + [f"Skipped {file}: it {why}." for file, why in in_short(laid.skipped)[:NAMES_SHOWN]]
 
 
 def in_short(skipped: Iterable[Skipped]) -> list[Skipped]:
@@ -92,16 +92,16 @@ def in_short(skipped: Iterable[Skipped]) -> list[Skipped]:
     ]
 
 
-def result_files(plan: Plan, evidence: Evidence, gaps: list[shapely.Polygon]) -> dict[str, str]:
+def result_files(plan: Plan, laid: LaidCard, gaps: list[shapely.Polygon]) -> dict[str, str]:
     """By name."""
-    rows, earlier, tilts_deg = sorted(evidence.new + evidence.earlier), set(evidence.earlier), evidence.views.tilts_deg
-    footprints = shapely.simplify(shapely.polygons(evidence.outlines[rows]), OUTLINE_ERROR_M) if rows else []
+    rows, earlier, tilts_deg = sorted(laid.new + laid.earlier), set(laid.earlier), laid.views.tilts_deg
+    footprints = shapely.simplify(shapely.polygons(laid.outlines[rows]), OUTLINE_ERROR_M) if rows else []
     facts = (
         {
-            "file": evidence.pictures[k].file,
-            "lens": evidence.pictures[k].lens,
-            "trip": trip.id if (trip := evidence.trips[k]) else None,
-            "height_m": round(float(evidence.views.heights_m[k]), 1),
+            "file": laid.pictures[k].file,
+            "lens": laid.pictures[k].lens,
+            "trip": trip.id if (trip := laid.trips[k]) else None,
+            "height_m": round(float(laid.views.heights_m[k]), 1),
             "tilt_deg": round(float(tilts_deg[k]), 1),
             "counted_before": k in earlier,
         }
@@ -121,7 +121,7 @@ def result_files(plan: Plan, evidence: Evidence, gaps: list[shapely.Polygon]) ->
             for item in plan.history.evidence
             if item.counts_as in FIND_KINDS
         ),
-        "skipped.txt": "".join(f"{file}: {why}\n" for file, why in evidence.skipped),
+        "skipped.txt": "".join(f"{file}: {why}\n" for file, why in laid.skipped),
     }
 
 

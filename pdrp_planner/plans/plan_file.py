@@ -69,12 +69,6 @@ def plan_json(plan: Plan) -> bytes:
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
-    strips = strips_in(plan.belief.looks)
-    moving = {
-        "cell_size_m": plan.area.camera.cell_side_m,
-        "strips_done": [list(strip if strip.width_m else strip[:5]) for strip in strips],
-        "spans_done": [[span.trip_id, span.start, span.end] for span in plan.history.spans],
-    }
     history = {
         "looks": [
             [t_s, drone, list(footprint), source.value, *rest]
@@ -101,14 +95,16 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
             {"name": name, "pad": plan.pads[name]._asdict(), "trips": [trip_record(t) for t in plan.trips_of(name)]}
             for name in (drone.name for drone in plan.fleet.drones)
         ],
-        "locks": [{"cell": k.cell, "drone": k.drone, "from_s": k.from_s, "until_s": k.until_s} for k in plan.locks],
+        "locks": [vars(lock).copy() for lock in plan.locks],
         "timed_pairs": [list(pair) for pair in plan.timed_pairs],
         "ordered_pairs": [list(pair) for pair in plan.ordered_pairs],
         "reservations": [
             {"drone": r.trip.drone, "until_s": r.until_s, "trip": trip_record(r.trip)} for r in plan.reservations
         ],
         "ledger": plan.ledger.model_dump(mode="json") if version == VERSION else {},
-        **(moving if plan.area.moving or strips else {}),
+        "cell_size_m": plan.area.camera.cell_side_m,
+        "strips_done": [list(strip if strip.width_m else strip[:5]) for strip in strips_in(plan.belief.looks)],
+        "spans_done": [list(span) for span in plan.history.spans],
         **(history if version == VERSION else {}),
         "cells": _cell_entries(plan),
     }
@@ -159,8 +155,7 @@ def _area_entry(area: SearchArea) -> dict[str, Any]:
     entry |= {"horizon_s": area.horizon_s, "scan_time_s": area.scan_time_s, "warnings": list(area.warnings)}
     entry |= {key: getattr(area, key).model_dump(mode="json") for key in ("camera", "wind", "safety")}
     entry |= {"start_time": area.start_time and _time_text(area.start_time), "terrain": None}
-    entry |= {"scanning": area.scanning}
-    entry |= {"half_life_s": area.half_life_s} if area.half_life_s else {}
+    entry |= {"scanning": area.scanning, "half_life_s": area.half_life_s}
     for key in _ZONES:
         zones = getattr(area, key)
         polygons = [

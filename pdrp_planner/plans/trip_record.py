@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, PlainSerializer, TypeAdapter
 from pdrp_planner.plans.trip import Trip, Waypoint
 
 Record = Mapping[str, Any]
-_TRIP, _WAYPOINT = TypeAdapter(Trip), TypeAdapter(Waypoint)
+_TRIP = TypeAdapter(Trip)
 
 
 def waypoint_record(waypoint: Waypoint) -> dict[str, Any]:
@@ -16,10 +16,6 @@ def waypoint_record(waypoint: Waypoint) -> dict[str, Any]:
     if not waypoint.pictures and not waypoint.radius_m:
         del record["pictures"], record["radius_m"]
     return record
-
-
-def read_waypoint(record: Record) -> Waypoint:
-    return _WAYPOINT.validate_python(record)
 
 
 def trip_record(trip: Trip) -> dict[str, Any]:

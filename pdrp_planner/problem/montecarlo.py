@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.problem.detection import missed_share
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.problem.text_file import whole_number
 
@@ -45,10 +44,6 @@ class Outcomes:
         width = -(-(int(self.found.max()) - least + 1) // bins)
         counts = np.bincount((self.found - least) // width).tolist()
         return [(least + k * width, least + (k + 1) * width - 1, runs) for k, runs in enumerate(counts)]
-
-
-def simulate_finds(targets: Floats, p: Floats, alpha: Floats, scans: Ints, runs: int, seed: int = 0) -> Outcomes:
-    return draw_finds(targets, 1 - missed_share(p, alpha, scans), runs, seed)
 
 
 def draw_finds(targets: Floats, seen: Floats, runs: int, seed: int = 0) -> Outcomes:

@@ -10,7 +10,7 @@ from support.searches import HOME, area_of, fleet_of, lattice, planned
 from pdrp_planner import Search, replan
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.pictures.card import read_card
-from pdrp_planner.pictures.evidence import evidence_of, with_evidence
+from pdrp_planner.pictures.laid_card import laid_on_the_ground, with_pictures
 from pdrp_planner.pictures.next_revision import next_revision
 from pdrp_planner.scenario.stated_camera import StatedCamera
 from pdrp_planner.traffic.trip_progress import delayed
@@ -43,7 +43,7 @@ def with_the_path_again(plan, earlier):
 
 
 def judged(plan, card):
-    evidence = evidence_of(plan, read_card(card))
+    evidence = laid_on_the_ground(plan, read_card(card))
     return {trip.id for trip in evidence.trips if trip}, [trip.id for trip in evidence.doubted]
 
 
@@ -65,7 +65,7 @@ def test_the_path_flown_backwards_is_not_the_trip(plan, tmp_path):
 def test_the_card_of_a_reported_flight_is_not_the_new_trip_over_its_ground(plan, tmp_path):
     revised = with_the_path_again(plan, replan(plan, flown=["uav1-1"], search=Search(iterations=10)))
     card = save_card(tmp_path / "first", flight(plan))
-    evidence = evidence_of(revised, read_card(card))
+    evidence = laid_on_the_ground(revised, read_card(card))
     notes = " ".join(next_revision(revised, evidence, [], Changes(), [], [], None, Search(iterations=10)).notes)
     assert ("taken as flown" in notes, "'again', but seem to be of an earlier flight" in notes) == (False, True)
     save_card(tmp_path / "second", flight(plan, LATER_S))
@@ -74,14 +74,14 @@ def test_the_card_of_a_reported_flight_is_not_the_new_trip_over_its_ground(plan,
 
 def test_pictures_older_than_counted_ones_are_not_the_new_trip(plan, tmp_path):
     save_card(tmp_path / "end", flight(plan)[-2:])
-    revised = with_the_path_again(plan, with_evidence(plan, evidence_of(plan, read_card(tmp_path)))[0])
+    revised = with_the_path_again(plan, with_pictures(plan, laid_on_the_ground(plan, read_card(tmp_path))))
     assert judged(revised, save_card(tmp_path / "first", flight(plan))) == (set(), ["again"])
     assert judged(revised, save_card(tmp_path / "second", flight(plan, LATER_S))) == ({"again"}, [])
 
 
 def test_the_log_of_a_counted_card_is_not_the_new_trip(plan, tmp_path):
     card = read_card(save_card(tmp_path / "card", flight(plan)))
-    revised = with_the_path_again(plan, with_evidence(plan, evidence_of(plan, card))[0])
+    revised = with_the_path_again(plan, with_pictures(plan, laid_on_the_ground(plan, card)))
     captures = [(*HOME.lat_lon([east_m, north_m]), up_m, (1, 0, 0, 0)) for _, east_m, north_m, up_m, _ in flight(plan)]
     assert judged(revised, save_ulog(tmp_path / "a.ulg", 0, captures)) == (set(), ["again"])
 

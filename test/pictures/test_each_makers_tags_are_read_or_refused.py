@@ -6,7 +6,7 @@ from support.cards import AHEAD, CORNERS, SIDE, off_m, plan_at, save_at, shapes_
 from support.searches import terrain_of
 
 from pdrp_planner.pictures.card import read_card
-from pdrp_planner.pictures.evidence import evidence_of
+from pdrp_planner.pictures.laid_card import laid_on_the_ground
 from pdrp_planner.pictures.results import notes_on
 
 BELOW = np.multiply(CORNERS, (SIDE, AHEAD)) * 60
@@ -22,7 +22,7 @@ def save_pitches(folder, pitches, **camera):
 def outcomes(folder, plan=None, **options):
     """By file: how far north of the drone its footprint starts, or why it has none. Then the notes."""
     plan = plan or plan_at()
-    evidence = evidence_of(plan, read_card(folder), **options)
+    evidence = laid_on_the_ground(plan, read_card(folder), **options)
     laid = {evidence.pictures[k].file: round(evidence.outlines[k, :, 1].min(), 1) for k in evidence.new}
     return laid | dict(evidence.skipped), " ".join(notes_on(plan, evidence, [], 0.0, False))
 

@@ -13,7 +13,7 @@ from pdrp_planner.area.frame import Frame
 from pdrp_planner.belief.looks import local_strips, strips_in
 from pdrp_planner.export.ground_shapes import strips_shape
 from pdrp_planner.pictures.card import read_card
-from pdrp_planner.pictures.evidence import evidence_of, with_evidence
+from pdrp_planner.pictures.laid_card import laid_on_the_ground, with_pictures
 
 
 @pytest.mark.parametrize(("lat", "lon"), [(46, 7), (-33.9, 151.2), (61.2, -149.9), (-54.8, -68.3), (-16.8, 179.9999)])
@@ -21,7 +21,7 @@ from pdrp_planner.pictures.evidence import evidence_of, with_evidence
 def test_straight_down_in_every_hemisphere(lat, lon, yaw, roll, tmp_path):
     frame = Frame(lat, lon - 0.04)
     save_picture(tmp_path / "a.JPG", lat, lon, 100, GimbalYawDegree=yaw, GimbalRollDegree=roll)
-    evidence = evidence_of(plan_at(frame), read_card(tmp_path))
+    evidence = laid_on_the_ground(plan_at(frame), read_card(tmp_path))
     for (right, ahead), point in zip(CORNERS, frame.lat_lon(evidence.outlines[0, ::6]), strict=True):
         bearing = 30 + math.degrees(math.atan2(right * SIDE, ahead * AHEAD))
         on_paper = Geod(ellps="WGS84").fwd(lon, lat, bearing, 100 * math.hypot(SIDE, AHEAD))[:2]
@@ -56,7 +56,7 @@ def test_an_oblique_picture_is_a_trapezium_and_is_credited_as_one(tmp_path):
     corners = [(50 * math.tan(edges[a]), -r * SIDE * 50 * math.cos(half) / math.cos(edges[a])) for r, a in CORNERS]
     assert off_m(shapes_of(tmp_path)[0], corners) < 0.1
     plan = plan_at()
-    shown = with_evidence(plan, evidence_of(plan, read_card(tmp_path)))
+    shown = with_pictures(plan, laid_on_the_ground(plan, read_card(tmp_path)))
     credited, true = (
         strips_shape(plan.area, local_strips(HOME, strips_in(shown.belief.looks))),
         shapely.Polygon(corners),
@@ -68,7 +68,7 @@ def test_an_oblique_picture_is_a_trapezium_and_is_credited_as_one(tmp_path):
 def test_only_the_near_part_of_a_steep_picture_counts_and_none_of_a_level_one(tmp_path):
     save_at(tmp_path / "steep.JPG", 0, 0, 50, GimbalPitchDegree=-31)
     save_at(tmp_path / "level.JPG", 0, 0, 50, GimbalPitchDegree=-29)
-    evidence = evidence_of(plan_at(), read_card(tmp_path))
+    evidence = laid_on_the_ground(plan_at(), read_card(tmp_path))
     assert np.hypot(*evidence.outlines[0].T).max() == pytest.approx(50 * math.tan(math.radians(75)), abs=0.2)
     assert evidence.skipped == [("level.JPG", "looks 61° from straight down, and the limit is 60°")]
 
@@ -100,9 +100,9 @@ def test_a_pair_is_one_look_by_the_lens_that_the_plan_searches_with(model, lens,
         thermal = {"focal_mm": 40, "pixels": (640, 512), "ImageSource": "InfraredCamera"}
         save_at(tmp_path / f"ir/DJI_20261221120000_{k:04d}_T.JPG", east_m + 4, 0, at_s=k + 1, **thermal)
     plan = plan_at(model=model)
-    evidence = evidence_of(plan, read_card(tmp_path))
+    evidence = laid_on_the_ground(plan, read_card(tmp_path))
     assert [evidence.pictures[k].lens for k in evidence.new] == [lens] * 4
-    shown, _ = with_evidence(plan, evidence_of(plan, read_card(tmp_path / "wide")))
+    shown = with_pictures(plan, laid_on_the_ground(plan, read_card(tmp_path / "wide")))
     assert shapes_of(tmp_path / "ir", shown) == shapes_of(tmp_path, shown) == []
 
 
@@ -125,7 +125,7 @@ def test_damaged_files_are_named_and_no_pixel_is_decoded(tmp_path, monkeypatch):
         (tmp_path / f"spoilt{k}.JPG").write_bytes(spoilt)
     monkeypatch.setattr(ImageFile.ImageFile, "load", lambda _: pytest.fail("decoded"))
     plan = plan_at(terrain=terrain_of(lambda east, north: 0.1 * east))
-    evidence = evidence_of(plan, read_card(tmp_path))
+    evidence = laid_on_the_ground(plan, read_card(tmp_path))
     why = dict(evidence.skipped)
     assert len(why) + len(evidence.pictures) == 309
     assert [why[f"{name}.JPG"] for name in ("cut", "placeless", "zero", "nan")] == [
@@ -133,4 +133,4 @@ def test_damaged_files_are_named_and_no_pixel_is_decoded(tmp_path, monkeypatch):
     ]  # fmt: skip
     assert (why["tagged.png"], "km from the search" in why["far.JPG"]) == ("has no height", True)
     assert {"empty.jpg", "bad.ulg"} < set(why)
-    assert np.isfinite(with_evidence(plan, evidence).belief.footprints.strips).all()
+    assert np.isfinite(with_pictures(plan, evidence).belief.footprints.strips).all()

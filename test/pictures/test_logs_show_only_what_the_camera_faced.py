@@ -15,7 +15,7 @@ from support.searches import HOME
 
 from pdrp_planner import save_plan
 from pdrp_planner.pictures.card import read_card
-from pdrp_planner.pictures.evidence import evidence_of, with_evidence
+from pdrp_planner.pictures.laid_card import laid_on_the_ground, with_pictures
 
 LAT, LON = HOME.lat_lon([0, 0]).tolist()
 BELOW = np.multiply(CORNERS, (0.5402, 0.7203)) * 40
@@ -28,7 +28,7 @@ def quaternion(pitch, yaw=90):
 
 def leans(log, **options):
     """By the entry's number: the angle of its line of sight from straight down, positive to the east."""
-    evidence = evidence_of(plan_at(), read_card(log), **options)
+    evidence = laid_on_the_ground(plan_at(), read_card(log), **options)
     sights = {int(evidence.pictures[k].file.partition("#")[2]): evidence.views.axes[k, 0] for k in evidence.new}
     return {number: round(math.degrees(math.atan2(east, -up))) for number, (east, _, up) in sights.items()}
 
@@ -120,7 +120,7 @@ def test_every_kind_of_log_gives_one_footprint_of_the_plans_camera(name, tmp_pat
 def test_one_exposure_is_one_look_in_however_many_files(tmp_path):
     plan = plan_at()
     LOGS["1.BIN"](tmp_path / "1.BIN")
-    shown, _ = with_evidence(plan, evidence_of(plan, read_card(tmp_path)))
+    shown = with_pictures(plan, laid_on_the_ground(plan, read_card(tmp_path)))
     for name in ("1.log", "v2.tlog"):
         LOGS[name](tmp_path / name)
     assert (len(shapes_of(tmp_path)), len(shapes_of(tmp_path, shown))) == (1, 0)
@@ -226,4 +226,4 @@ def test_a_damaged_log_is_named_or_read_but_never_crashes(tmp_path):
     card = read_card(tmp_path)
     named = {file.partition("#")[0] for file in [p.file for p in card.pictures] + [s.file for s in card.skipped]}
     assert named | set(card.other_files) == {path.name for path in tmp_path.iterdir()}
-    assert np.isfinite(with_evidence(plan, evidence_of(plan, card)).belief.footprints.strips).all()
+    assert np.isfinite(with_pictures(plan, laid_on_the_ground(plan, card)).belief.footprints.strips).all()

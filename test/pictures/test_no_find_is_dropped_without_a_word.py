@@ -8,9 +8,9 @@ from support.searches import HOME, place
 from pdrp_planner import Changes
 from pdrp_planner.operation.taking_evidence import with_evidence
 from pdrp_planner.pictures.card import read_card
-from pdrp_planner.pictures.evidence import evidence_of
 from pdrp_planner.pictures.find_files import read_finds
 from pdrp_planner.pictures.finds import Mark, with_marks
+from pdrp_planner.pictures.laid_card import laid_on_the_ground
 from pdrp_planner.plans.history import History
 
 
@@ -20,7 +20,7 @@ def finds_in(tmp_path):
     save_at(tmp_path / "card/1.JPG", 0, 0)
     save_at(tmp_path / "card/level.JPG", 0, 0, GimbalPitchDegree=-5)
     plan = plan_at()
-    evidence = evidence_of(plan, read_card(tmp_path / "card"))
+    evidence = laid_on_the_ground(plan, read_card(tmp_path / "card"))
 
     def read(name, text):
         (tmp_path / name).write_text(text)

@@ -12,7 +12,7 @@ import shapely
 from PIL import Image
 
 from pdrp_planner.pictures.card import read_card
-from pdrp_planner.pictures.evidence import evidence_of
+from pdrp_planner.pictures.laid_card import laid_on_the_ground
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.scenario.stated_camera import StatedCamera
 from support.searches import HOME, START, area_of, fleet_of, points_of
@@ -132,7 +132,7 @@ def plan_at(frame=HOME, model="m3t-wide", pad_m=0.0, **more):
 
 
 def shapes_of(source, plan=None, **options):
-    evidence = evidence_of(plan or plan_at(), read_card(source), **options)
+    evidence = laid_on_the_ground(plan or plan_at(), read_card(source), **options)
     return [shapely.Polygon(evidence.outlines[k]) for k in evidence.new]
 
 

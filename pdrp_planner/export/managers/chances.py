@@ -67,7 +67,7 @@ class Patch:
         for group in belief.people.groups:
             own, here, there = np.intersect1d(cells, group.cells, return_indices=True)
             seen = self._seen(looks.between(group.since_s, group.until_s), own)
-            found += (shares[here] * group.sizes[there]) @ seen
+            found += float((shares[here] * group.sizes[there]) @ seen)
         whole = 1.0 if belief.people.is_one_person else self.plan.total_targets or 1.0
         return Chances(float(shares @ belief.targets[cells] / whole), float(pod), float(found / whole))
 

@@ -47,7 +47,7 @@ def reckoned_status(plan: Plan, name: str, flights: list[ReportedTrip], at_s: fl
         spares_s=packs.spares,
         trips_flown=tuple(flight.trip.id for flight in begun),
         scans=tuple(scan for flight in begun for scan in _scans(flight, at_s)),
-        spans=tuple(_span(flight, at_s) for flight in begun if plan.area.moving),
+        spans=tuple(_span(flight, at_s) for flight in begun),
     )
     if unknown_until_s is not None and at_s < unknown_until_s:
         return replace(status, state=State.SILENT, airborne=True)

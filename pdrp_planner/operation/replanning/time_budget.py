@@ -6,8 +6,8 @@ from pdrp_planner.plans.plan import Plan
 
 BASE_S, CELL_S, WAYPOINT_S = 0.08, 2e-5, 2.2e-4
 """Measured through the node, on a core of 2 GHz."""
-MOVING_FACTOR = 2.5
-"""On four real maps, the work took 1.6 to 3.5 times that of a stopping plan of the same size."""
+STRIPS_FACTOR = 2.5
+"""Strips are costly to lay on the ground. On four real maps, the work took 1.6 to 3.5 times that with stops."""
 MARGIN, LEAST_SPARE_S = 1.3, 0.1
 
 
@@ -27,4 +27,4 @@ class TimeBudget:
 def _usual_s(plan: Plan, now_s: float) -> float:
     waypoints = sum(len(trip.waypoints) for trip in plan.trips if trip.end_s > now_s)
     stopping_s = BASE_S + CELL_S * len(plan.area.cells) + WAYPOINT_S * waypoints
-    return stopping_s * (MOVING_FACTOR if plan.area.moving else 1)
+    return stopping_s * (STRIPS_FACTOR if len(plan.belief_at_the_end.footprints.strips) else 1)

@@ -159,7 +159,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
 
 def _lacks_scans(plan: Plan, state: FleetState, trip: Trip, behind: int) -> bool:
     """Whether the plan still counts on a search, among the trip's first `behind` waypoints, that was not made."""
-    if plan.area.moving:
+    if trip.has_picture_legs:
         promised = Span(trip.id, plan.history.first_ahead(trip), min(behind - 1, len(trip.waypoints) - 2))
         gaps = beyond(promised, state.spans.get(trip.id, ())) if has_scans_ahead(trip, trip.waypoints_flown) else []
         return any(time_at(trip, gap.end) - time_at(trip, gap.start) > LONGEST_GAP_S for gap in gaps)

@@ -23,7 +23,7 @@ from pdrp_planner.problem.network import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class LaidCard:
     """The pictures of a card that show ground. Lists and arrays have one entry for each."""
 
     pictures: list[Picture]
@@ -53,7 +53,7 @@ class Evidence:
         return float(100 * width_m / pixels[0]) if pixels else 0.0
 
 
-def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume_down: bool = False) -> Evidence:
+def laid_on_the_ground(plan: Plan, card: Card, elevation_m: float | None = None, assume_down: bool = False) -> LaidCard:
     """`elevation_m` is that of the take-off, if it was not from a pad of the plan. The card must have a picture."""
     counted = {record.digest: record for record in plan.ledger.pictures}
     digests = [picture.digest for picture in card.pictures]
@@ -88,7 +88,7 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
     new = sorted(
         unknown[k] for k in first_of_each_look(plan.area.frame, list(counted.values()), [records[k] for k in unknown])
     )
-    return Evidence(
+    return LaidCard(
         pictures,
         records,
         views,
@@ -105,19 +105,19 @@ def evidence_of(plan: Plan, card: Card, elevation_m: float | None = None, assume
     )
 
 
-def with_evidence(plan: Plan, evidence: Evidence) -> Plan:
+def with_pictures(plan: Plan, laid: LaidCard) -> Plan:
     """The plan with the new pictures among its looks."""
-    new, frame = evidence.new, plan.area.frame
-    events = {k: (evidence.times_s[k], trip.drone, trip.id) for k in new if (trip := evidence.trips[k])}
+    new, frame = laid.new, plan.area.frame
+    events = {k: (laid.times_s[k], trip.drone, trip.id) for k in new if (trip := laid.trips[k])}
     others = [k for k in new if k not in events]
-    xy = frame.east_north([evidence.records[k].lat for k in others], [evidence.records[k].lon for k in others])
+    xy = frame.east_north([laid.records[k].lat for k in others], [laid.records[k].lon for k in others])
     for k, look in zip(others, reported_looks_at(plan, xy), strict=True):
         events[k] = (look.t_s, look.drone, look.trip_id) if look else (math.inf, "", "")
     looks = []
-    for row, strip in strips_of_outlines(frame, evidence.views.only(new), evidence.outlines[new]) if new else ():
+    for row, strip in strips_of_outlines(frame, laid.views.only(new), laid.outlines[new]) if new else ():
         t_s, drone, trip_id = events[new[row]]
-        looks.append(Look(t_s, drone, strip, Source.PICTURE, trip_id, round(evidence.pixel_cm(new[row]), 2)))
-    records = {record.digest: record for record in (*plan.ledger.pictures, *(evidence.records[k] for k in new))}
+        looks.append(Look(t_s, drone, strip, Source.PICTURE, trip_id, round(laid.pixel_cm(new[row]), 2)))
+    records = {record.digest: record for record in (*plan.ledger.pictures, *(laid.records[k] for k in new))}
     ledger = plan.ledger.model_copy(update={"pictures": tuple(records.values())})
     return replace(plan, ledger=ledger, history=replace(plan.history, looks=(*plan.history.looks, *looks)))
 
