@@ -77,3 +77,10 @@ float64[] spares_s  # when its spare packs are full; those that have never flown
 float64 upload_s       # how long a trip takes to upload and read back over its link, as last seen; 0 until then
 string loaded_trip_id  # the trip that is on board, or is being uploaded, and has not started
 float64 loaded_s       # when that upload is expected to end
+
+# Programs decide by these codes, since the sentences may be reworded. pdrp_planner/bridge/notices.py lists them.
+string note_code      # such as NEEDS_GO; empty with no note
+string[] alert_codes  # one for each of the alerts, such as FAILSAFE
+
+string due_trip_id  # the next trip that it would start from its pad; a go-ahead is for that trip
+float64 go_from_s   # after this time, a go-ahead lasts until that trip is due

@@ -14,10 +14,11 @@ from pdrp_planner.bridge.in_air.in_flight import InFlight
 from pdrp_planner.bridge.journal import BridgeJournal
 from pdrp_planner.bridge.journal_entry import Entry, Phase
 from pdrp_planner.bridge.launch import confirm_start, launch, must_stay_down
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.bridge.observation import observe
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
-from pdrp_planner.bridge.status_report import status_of, status_without_plan
+from pdrp_planner.bridge.status_report import status_of, status_without_plan, with_alerts
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.ground_station import AutopilotError, GroundStation, Steps
 from pdrp_planner.mavlink.habits import Mode
@@ -51,7 +52,7 @@ class Bridge:
         self._in_flight: InFlight | None = None
         self._steps: Steps[None] | None = None
         self._next_operation: Plan | None = None
-        self._why_no_plan = "has no plan yet"
+        self._why_no_plan = Notice(Code.NO_PLAN)
         self._last_status = DroneStatus(drone, 0.0, State.SILENT)
         self._fault, self._fault_at, self._failing_since, self._flushed_at = "", -math.inf, math.inf, -math.inf
         if kept := self._journal.kept_plan():
@@ -89,11 +90,11 @@ class Bridge:
     def hear(self, status: DroneStatus) -> None:
         self._peers.hear(status, self._station.now)
 
-    def order(self, order: Order) -> tuple[bool, str]:
-        """Whether it is being carried out, and what the drone will do."""
+    def order(self, order: Order, trip_id: str | None = None) -> tuple[bool, str]:
+        """Whether it is being carried out, and what the drone will do. A go-ahead may name the trip that it is for."""
         before = self._journal.orders
         if order is Order.GO:
-            obeyed, words = order_replies.give_go_ahead(self._state, self.status())
+            obeyed, words = order_replies.give_go_ahead(self._state, self.status(), trip_id)
         else:
             obeyed, words = order_replies.give(order, self._journal, self._state, self.status())
         if self._journal.orders != before and order is not Order.GO:
@@ -134,7 +135,7 @@ class Bridge:
             self._note_fault(error)
             status = replace(self._last_status, t_s=state.t_s if state else 0.0, state=State.SILENT)
         if now < self._fault_at + FAULT_SHOWN_S:
-            status = replace(status, alerts=(*status.alerts, f"has a fault in its bridge: {self._fault}"))
+            status = with_alerts(status, [Notice(Code.BRIDGE_FAULT, fault=self._fault)])
         return status
 
     def close(self) -> None:
@@ -159,16 +160,16 @@ class Bridge:
             self._in_flight = None
         if self._station.silent or state.piloted:
             self._interrupt()
-            state.note = "the autopilot is not heard" if self._station.silent else "somebody else is in control"
+            state.note = Notice(Code.SILENT if self._station.silent else Code.PILOTED)
             return
         if self._steps is None:
-            state.note = ""
+            state.note = None
         if had_mission and state.entry.mission is None:
             self._interrupt()
             if self._next_operation:
                 return
         if self._in_flight and self._in_flight.rules.look_for_last_resort():
-            state.alert("way", True, f"lands where it is, as {self._in_flight.rules.last_resort}")
+            state.alert("way", Notice(Code.FORCED_LANDING, reason=self._in_flight.rules.last_resort))
             self._interrupt()
         self._steps = self._steps or self._operate(state)
         next(self._steps)
@@ -181,14 +182,14 @@ class Bridge:
         before = earlier.entry if earlier else Entry()
         self._journal.turn_to(_operation(plan))
         if plan.revision < self._journal.entry.revision:
-            self._why_no_plan = f"waits for revision {self._journal.entry.revision} of its plan"
+            self._why_no_plan = Notice(Code.OLD_PLAN, revision=self._journal.entry.revision)
             return
         if live:
             ready_s = max(self._journal.entry.ready_s, before.ready_s + shift_s)
             spares_s = tuple(full_s + shift_s for full_s in before.spares_s) or self._journal.entry.spares_s
             self._journal.keep_plan(plan)
             self._journal.write(revision=plan.revision, ready_s=ready_s, spares_s=spares_s)
-        self._why_no_plan = "is not in the plan's fleet, and stays on the ground"
+        self._why_no_plan = Notice(Code.NOT_IN_FLEET)
         if self.drone in plan.pads:
             self._state = DroneState(self.drone, plan, self.settings, self._station, self._journal, self._peers)
             self._state.plan_is_live = live
@@ -210,7 +211,7 @@ class Bridge:
             try:
                 yield from self._part(state)
             except AutopilotError as error:
-                state.note, state.claimed_s = str(error), None
+                state.note, state.claimed_s = Notice(Code.AUTOPILOT_ERROR, error=str(error)), None
                 yield from self._station.pause(RETRY_AFTER_S)
             finally:
                 state.intent = state.claimed_s = None

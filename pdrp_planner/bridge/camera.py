@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.bridge.picture_count import Searched
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.habits import Mode
@@ -85,10 +86,10 @@ def credit_confirmed(state: DroneState) -> None:
         state.journal.write(unconfirmed=round(count.unconfirmed))
 
 
-def alerts(state: DroneState) -> list[str]:
+def alerts(state: DroneState) -> list[Notice]:
     if state.entry.camera_failed:
-        return ["has a camera that has stopped reporting pictures, so it was recalled and its ground is planned again"]
-    return ["reports no pictures, so its scans are unconfirmed"] * state.pictures.has_never_reported
+        return [Notice(Code.CAMERA_FAILED)]
+    return [Notice(Code.NO_PICTURES)] if state.pictures.has_never_reported else []
 
 
 def _record(state: DroneState, confirmed: list[Searched]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
 from pdrp_planner.bridge.mission.loaded import LoadedMission
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.bridge.status_report import claiming, status_of
 from pdrp_planner.traffic import clearance
 
@@ -18,12 +19,12 @@ def cleared(state: DroneState, mission: LoadedMission) -> bool:
     """Claim the mission, and tell whether it may start now. Call on every tick for as long as it is wanted."""
     state.intent = mission
     if reason := obstacle(state, mission):
-        state.claimed_s, state.note = None, f"waiting: {reason}"
+        state.claimed_s, state.note = None, Notice(Code.WAY_BLOCKED, reason=reason)
         return False
     if state.claimed_s is None:
         state.claimed_s = state.t_s
     name = clearance.unconfirmed(state.peers, state.claimed_s, state.t_s, state.listening_since_s)
-    state.note = f"waiting to hear from {name}" if name else ""
+    state.note = Notice(Code.PEER_UNHEARD, peer=name) if name else None
     return name is None
 
 
@@ -32,7 +33,7 @@ def begin(state: DroneState, mission: LoadedMission) -> None:
     status = status_of(state)
     changes: dict[str, Any] = {"left_at": (status.progress, status.waypoints_flown)}
     if not mission.lead_in:
-        state.alert("skip", False)
+        state.alert("skip", None)
         battery, gauge = state.battery or 0.0, state.seen.battery or 0.0
         changes |= {"launched_s": state.t_s, "launch_battery": battery, "overstated": gauge - battery, "sag": 0.0}
         state.on_board.distrust()

@@ -9,6 +9,7 @@ from pdrp_planner.bridge.journal_entry import Entry, Phase
 from pdrp_planner.bridge.mission.loaded import LoadedMission
 from pdrp_planner.bridge.mission.on_board import OnBoard
 from pdrp_planner.bridge.mission.progress import MissionProgress
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.bridge.orders import StandingOrders
 from pdrp_planner.bridge.picture_count import PictureCount
 from pdrp_planner.bridge.settings import BridgeSettings
@@ -33,7 +34,7 @@ class DroneState:
     ) -> None:
         self.name, self.settings, self.station, self.journal, self.peers = name, settings, station, journal, peers
         self.seen = station.telemetry
-        self._alerts: dict[str, str] = {}
+        self._alerts: dict[str, Notice] = {}
         self.set_plan(plan)
         self.plan_is_live = False
         """It has come from the planner, not only from the journal, where it may have been outdated since."""
@@ -44,7 +45,7 @@ class DroneState:
         self.full_pack_v: float | None = None
         """By the parameters last read."""
         self.judged_trip: Trip | None = None
-        self.refusal = ""
+        self.refusal: Notice | None = None
         """What the parameters have against that trip."""
         self.on_board = OnBoard()
         self.stall = Stall()
@@ -66,7 +67,7 @@ class DroneState:
         self.claimed_s: float | None = None
         self.declined: set[str] = set()
         """Trips that could not be joined in the air."""
-        self.note = ""
+        self.note: Notice | None = None
         self.listening_since_s = math.inf
         self._progress: MissionProgress | None = None
 
@@ -83,7 +84,8 @@ class DroneState:
         self.drone, self.pad = plan.fleet.drone(self.name), plan.pads[self.name]
         self.epoch = plan.start_time.timestamp()
         self._trips = plan.trips_of(self.name)
-        self.alert("plan", bool(self.refused), f"will not fly an unsafe plan ({next(iter(self.refused.values()), '')})")
+        fault = next(iter(self.refused.values()), None)
+        self.alert("plan", Notice(Code.UNSAFE_PLAN, fault=fault) if fault else None)
         self.peers.set_plan(plan)
         self._pad_xy = plan.area.frame.projection(self.pad.lon, self.pad.lat)
 
@@ -129,12 +131,13 @@ class DroneState:
         return self.journal.orders
 
     @property
-    def alerts(self) -> list[str]:
+    def alerts(self) -> list[Notice]:
         return list(self._alerts.values())
 
-    def alert(self, about: str, holds: bool, words: str = "") -> None:
-        if holds:
-            self._alerts[about] = words
+    def alert(self, about: str, notice: Notice | None) -> None:
+        """It replaces the last alert about the same thing. None lifts that."""
+        if notice:
+            self._alerts[about] = notice
         else:
             self._alerts.pop(about, None)
 
@@ -177,6 +180,13 @@ class DroneState:
             if trip.starts_airborne == starts_airborne and not spent and not stale and trip.id not in self.refused:
                 return trip
         return None
+
+    def due_s(self, trip: Trip) -> float:
+        return max(trip.start_s, self.entry.ready_s)
+
+    def go_from_s(self, trip: Trip) -> float:
+        """A go-ahead that is given any earlier would lapse before the trip is due."""
+        return self.due_s(trip) - self.settings.go_valid_s
 
     def enter(self, phase: Phase, **changes: Any) -> None:
         self.journal.write(

@@ -7,6 +7,7 @@ from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
 from pdrp_planner.bridge.mission.loaded import LoadedMission
 from pdrp_planner.bridge.mission.upload import is_trusted, put_on_board
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.ground_station import AutopilotError, Steps
 from pdrp_planner.plans.energy import energy_profile
@@ -18,10 +19,6 @@ TAKE_OFF_S = 20.0
 SETTLE_S = 2.0
 """A refused or unanswered command to start counts as void only if later telemetry agrees."""
 UPLOAD_MARGIN = 1.5
-
-
-def due_s(state: DroneState, trip: Trip) -> float:
-    return max(trip.start_s, state.entry.ready_s)
 
 
 def launch(state: DroneState) -> Steps[None]:
@@ -43,7 +40,7 @@ def launch(state: DroneState) -> Steps[None]:
         for _ in upload:
             if state.plan is not plan and not state.vouches_for(trip):
                 return
-            state.note = "uploading"
+            state.note = Notice(Code.UPLOADING)
             yield
     while state.plan is plan and is_trusted(state) and not _hindrance(state, trip):
         if state.next_trip(starts_airborne=False) is not trip:
@@ -51,13 +48,12 @@ def launch(state: DroneState) -> Steps[None]:
         if preflight.is_old(state):
             yield from preflight.read(state, trip)
             continue
-        battery, wait_s = state.battery, due_s(state, trip) - state.t_s
+        battery, wait_s = state.battery, state.due_s(trip) - state.t_s
         if battery is None or not charge.covers_launch(state.drone, battery, need_s):
             state.claimed_s = None
-            reading = "an unknown charge" if battery is None else f"a charge of {battery:.0%}"
-            state.note = f"waiting: {reading} does not cover the trip"
+            state.note = Notice(Code.UNKNOWN_CHARGE if battery is None else Code.LOW_CHARGE, battery=battery)
         elif wait_s > CLAIM_AHEAD_S:
-            state.note = "ready"
+            state.note = Notice(Code.READY)
         elif claims.cleared(state, mission) and wait_s <= 0:
             claims.begin(state, mission)
             if not state.journal.failure:
@@ -93,36 +89,36 @@ def must_stay_down(state: DroneState) -> bool:
     return bool(state.orders.against_launch or state.journal.failure or withdrawn)
 
 
-def unfit_to_launch(state: DroneState) -> str | None:
+def unfit_to_launch(state: DroneState) -> Notice | None:
     """What no go-ahead can mend."""
     if state.parameters is not None and state.refusal:
         return state.refusal
     if not state.plan_is_live:
-        return "has its plan only from its journal, and waits for the planner's"
-    return state.journal.failure or None
+        return Notice(Code.STORED_PLAN)
+    return Notice(Code.NO_JOURNAL, failure=state.journal.failure) if state.journal.failure else None
 
 
-def _hindrance(state: DroneState, trip: Trip) -> str | None:
+def _hindrance(state: DroneState, trip: Trip) -> Notice | None:
     settings = state.settings
     if reason := state.orders.against_launch or unfit_to_launch(state):
         return reason
     if not _is_soon(state, trip):
-        unready = "recharging" if state.drone.packs == 1 else "waiting for a full pack"
-        return unready if state.t_s < state.entry.ready_s else "waiting for the trip's time"
+        unready = Code.RECHARGING if state.drone.packs == 1 else Code.NO_FULL_PACK
+        return Notice(unready if state.t_s < state.entry.ready_s else Code.NOT_DUE)
     if state.off_pad_m > settings.pad_radius_m:
-        return f"waiting: it stands {state.off_pad_m:.0f} m from its pad"
+        return Notice(Code.OFF_PAD, metres=state.off_pad_m)
     if not settings.auto_start and state.go_trip_id != trip.id:
-        return "waiting for a go-ahead"
+        return Notice(Code.NEEDS_GO)
     return None
 
 
 def _is_soon(state: DroneState, trip: Trip) -> bool:
     ahead_s = max(state.settings.upload_ahead_s, UPLOAD_MARGIN * state.on_board.upload_s)
-    return state.t_s >= due_s(state, trip) - ahead_s
+    return state.t_s >= state.due_s(trip) - ahead_s
 
 
-def _why_no_trip(state: DroneState) -> str:
+def _why_no_trip(state: DroneState) -> Notice:
     left = [trip.id for trip in state.plan.trips_of(state.name) if trip.id not in state.entry.trips_flown]
     if unsafe := [trip_id for trip_id in left if trip_id in state.refused]:
-        return f"not flown, because unsafe: {', '.join(unsafe)}"
-    return f"not flown, and stale by now: {', '.join(left)}" if left else "no more trips"
+        return Notice(Code.UNSAFE_TRIPS, trips=", ".join(unsafe))
+    return Notice(Code.STALE_TRIPS, trips=", ".join(left)) if left else Notice(Code.NO_MORE_TRIPS)

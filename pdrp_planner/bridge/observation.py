@@ -5,6 +5,7 @@ from dataclasses import replace
 from pdrp_planner.bridge import camera, charge
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.bridge.stall import Stall
 from pdrp_planner.mavlink.habits import Mode
 
@@ -56,7 +57,7 @@ def _follow(state: DroneState, scanning: bool) -> None:
         camera.note_searched(state, scanning, unheard)
     if progress.skipped:
         progress.skipped, state.left_its_path = False, True
-        state.alert("skip", True, "was moved past waypoints that it had not reached, so their scans do not count")
+        state.alert("skip", Notice(Code.SKIPPED_WAYPOINTS))
         state.camera_in_doubt = True
         state.enter(entry.phase, camera_stopped=True)  # Else a restart would take the time since as proof.
     if seen.airborne and (battery := state.battery) is not None:
@@ -98,6 +99,6 @@ def _notice_take_off_and_landing(state: DroneState, was_piloted: bool) -> None:
             state.journal.keep_orders(replace(state.orders, recalled=True, landing=False))
         ready_s, packs = state.drone.packs_of(entry.spares_s).landed(state.t_s)
         state.enter(Phase.STARTING, mission=None, ready_s=ready_s, spares_s=packs.spares)
-        state.piloted, state.note = False, ""
+        state.piloted, state.note = False, None
         state.parameters = None
-        state.alert("way", False)
+        state.alert("way", None)

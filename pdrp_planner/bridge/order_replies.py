@@ -2,7 +2,7 @@
 
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal import BridgeJournal
-from pdrp_planner.bridge.launch import due_s, unfit_to_launch
+from pdrp_planner.bridge.launch import unfit_to_launch
 from pdrp_planner.bridge.orders import Order, StandingOrders
 from pdrp_planner.traffic.status import DroneStatus, State
 
@@ -18,28 +18,32 @@ _IN_THE_AIR = {
 _ONCE_HEARD = {Order.RECALL: "be recalled", Order.HOLD: "hold", Order.LAND: "land"}
 
 
-def give_go_ahead(state: DroneState | None, status: DroneStatus) -> Reply:
-    """For one launch of the next trip. It also ends a recall."""
+def give_go_ahead(state: DroneState | None, status: DroneStatus, trip_id: str | None) -> Reply:
+    """For one launch of the trip that is due. It also ends a recall. One that names another trip does neither."""
     if state is None:
         return False, status.note
     if status.state is not State.ON_PAD:
         return False, f"is not on its pad; its state is '{status.state.value}'"
     if state.name in state.plan.ledger.lost:
         return False, "is out of the search, and gets no go-ahead until it is added again"
+    trip, valid_s = state.next_trip(starts_airborne=False), state.settings.go_valid_s
+    if trip_id is not None and trip_id != (trip.id if trip else ""):
+        due = f"trip {trip.id}" if trip else "no trip"
+        return False, f"stays on the ground: {due} is next, and the go-ahead is for another"
     lifted, was_recalled = state.orders.after(Order.GO), state.orders.recalled
     if reason := lifted.against_launch:
         return False, f"stays on the ground: {reason}"
     if reason := unfit_to_launch(state):
-        return False, reason
+        return False, str(reason)
     state.journal.keep_orders(lifted)
-    trip, valid_s = state.next_trip(starts_airborne=False), state.settings.go_valid_s
     if trip is None:
         return was_recalled, "has no trip to fly" + ", but may be given some now" * was_recalled
-    if (wait_s := due_s(state, trip) - state.t_s) >= valid_s:
+    wait_s = state.due_s(trip) - state.t_s
+    if state.t_s <= state.go_from_s(trip):
         return was_recalled, f"is due to start trip {trip.id} in {wait_s:.0f} s, and a go-ahead lasts {valid_s:.0f} s"
     state.journal.write(go_trip_id=trip.id, go_until_s=state.t_s + valid_s)
     when = f"in {wait_s:.0f} s" if wait_s >= 1 else "as soon as its way is clear"
-    return True, "; it ".join([f"starts trip {trip.id} {when}", *state.alerts])
+    return True, "; it ".join([f"starts trip {trip.id} {when}", *map(str, state.alerts)])
 
 
 def give(order: Order, journal: BridgeJournal, state: DroneState | None, status: DroneStatus) -> Reply:

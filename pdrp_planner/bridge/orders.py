@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from enum import Enum
 
+from pdrp_planner.bridge.notices import Code, Notice
+
 
 class Order(str, Enum):
     GO = "go"
@@ -29,11 +31,10 @@ class StandingOrders:
         return replace(self, **_EFFECTS[order])
 
     @property
-    def against_launch(self) -> str | None:
-        """In words for the operator."""
+    def against_launch(self) -> Notice | None:
         if self.stopped or self.held:
-            return f"{'held' if self.held else 'launches are stopped'}, until `pdrp resume`"
-        return "waiting for a go-ahead after a recall or a take-over" if self.recalled else None
+            return Notice(Code.HELD_ON_GROUND if self.held else Code.STOPPED)
+        return Notice(Code.RECALLED) if self.recalled else None
 
 
 _EFFECTS: dict[Order, dict[str, bool]] = {

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pdrp_planner.bridge.drone_state import DroneState
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.mavlink.ground_station import Steps
 from pdrp_planner.mavlink.habits import Mismatch, Needs, Values
 from pdrp_planner.mavlink.parameters import read_parameters, set_parameter
@@ -12,6 +13,7 @@ from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Trip
 
 FRESH_S = 20.0
+REFUSALS = (Code.NO_FAILSAFES, Code.UNSAFE_PARAMETERS, Code.WRONG_AUTOPILOT)
 
 
 def is_old(state: DroneState) -> bool:
@@ -39,28 +41,26 @@ def judge(state: DroneState, trip: Trip) -> None:
     if values is None or state.judged_trip is trip:
         return
     failsafes, mismatches = habits.judge_failsafes(values), _mismatches(state, values, trip)
-    waived, missing = state.settings.waive_failsafes, "; ".join(failsafes.missing)
+    missing, cautions = "; ".join(failsafes.missing), "; ".join(failsafes.cautions)
     unsafe, harmless = ("; ".join(str(m) for m in mismatches if m.unsafe is kind) for kind in (True, False))
     unread = ", ".join(name for name in habits.plan_parameters if name not in values)
-    make = "ardupilot" if state.seen.ardupilot else "px4"
-    other_make = f"runs {make}, and the plan says {state.drone.autopilot}" * (make != state.drone.autopilot)
+    make, planned = "ardupilot" if state.seen.ardupilot else "px4", state.drone.autopilot
+    no_failsafes = Code.FAILSAFES_WAIVED if state.settings.waive_failsafes else Code.NO_FAILSAFES
     # A scenario that names no autopilot says px4. One that says ardupilot means it, so this is another airframe.
-    refusals = {
-        "failsafes": missing and not waived and f"will not launch without failsafes: {missing}",
-        "parameters": unsafe and f"will not launch with these parameters: {unsafe}",
-        "autopilot": other_make and make == "px4" and f"will not launch, as it {other_make}. Check its link",
+    other_make = Code.WRONG_AUTOPILOT if make == "px4" else Code.OTHER_AUTOPILOT
+    found = {
+        "failsafes": Notice(no_failsafes, missing=missing) if missing else None,
+        "parameters": Notice(Code.UNSAFE_PARAMETERS, mismatches=unsafe) if unsafe else None,
+        "autopilot": Notice(other_make, make=make, planned=planned) if make != planned else None,
+        "cautions": Notice(Code.STRAYING_FAILSAFES, cautions=cautions) if cautions else None,
+        "differences": Notice(Code.OTHER_PARAMETERS, mismatches=harmless) if harmless else None,
+        "unread": Notice(Code.UNREAD_PARAMETERS, names=unread) if unread else None,
     }
-    cautions = {
-        "failsafes": missing and f"FLIES WITHOUT FAILSAFES, as waive_failsafes is set: {missing}",
-        "cautions": failsafes.cautions and f"may cross zones and layers, as {'; '.join(failsafes.cautions)}",
-        "differences": harmless and f"differs from the plan: {harmless}",
-        "autopilot": other_make and f"{other_make}, so its times will be off. Give it autopilot: {make}",
-        "unread": unread and f"did not tell {unread}, so check that by hand",
-    }
-    for about in refusals | cautions:
-        words = refusals.get(about) or cautions.get(about)
-        state.alert(about, bool(words), str(words))
-    state.refusal, state.judged_trip = "; and ".join(str(words) for words in refusals.values() if words), trip
+    for about, notice in found.items():
+        state.alert(about, notice)
+    refusals = [str(notice) for notice in found.values() if notice and notice.code in REFUSALS]
+    state.refusal = Notice(Code.FAILED_PREFLIGHT, refusals="; and ".join(refusals)) if refusals else None
+    state.judged_trip = trip
 
 
 def _mismatches(state: DroneState, values: Values, trip: Trip) -> list[Mismatch]:

@@ -4,9 +4,6 @@ from pydantic import Field
 
 from pdrp_planner.mavlink.settings import LinkTimeouts
 
-TOLD_SETTINGS = {"go_valid_s", "stale_after_s"}
-"""A bridge gives these on /diagnostics, so that a console knows which trip a go-ahead would start."""
-
 
 class BridgeSettings(LinkTimeouts):
     auto_start: bool = False

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pdrp_planner.bridge import camera, charge
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal import BridgeJournal
 from pdrp_planner.bridge.journal_entry import Phase
 from pdrp_planner.bridge.mission.loaded import LoadedMission
-from pdrp_planner.bridge.orders import StandingOrders
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.mavlink.ground_station import GroundStation
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.plans.strips import Span
@@ -25,6 +25,7 @@ def status_of(state: DroneState) -> DroneStatus:
     alt_m, battery = state.pad.alt_m + seen.above_home_m, state.rested_battery or 0.0
     stayed_s = state.progress.stayed_s(state.t_s) if mission else 0.0
     progress, waypoints_flown, late_s = 0.0, 0, 0.0
+    due = state.next_trip(starts_airborne=False)
     if mission and mission.homeward:
         progress, waypoints_flown = entry.left_at
     elif mission:
@@ -34,8 +35,8 @@ def status_of(state: DroneState) -> DroneStatus:
         if heard and not state.piloted:
             progress = path.locate(waypoints_flown, seen.lat, seen.lon, alt_m)
         late_s = state.t_s - stayed_s - float(path.planned_s(progress))
-    elif trip := state.next_trip(starts_airborne=False):
-        late_s = max(0.0, state.t_s - trip.start_s)
+    elif due:
+        late_s = max(0.0, state.t_s - due.start_s)
     status = DroneStatus(
         state.name,
         state.t_s,
@@ -65,26 +66,29 @@ def status_of(state: DroneState) -> DroneStatus:
         scans=in_turn(state.journal.scans, state.t_s),
         spans=in_turn(state.journal.spans, state.t_s),
         spans_done=len(state.journal.spans) + (state.pictures.waiting(Span) > 0),
-        note=state.note,
+        note=str(state.note or ""),
+        note_code=state.note.code.name if state.note else "",
+        due_trip_id=due.id if due else "",
+        go_from_s=state.go_from_s(due) if due else 0.0,
         stops_done=len(state.journal.scans) + state.pictures.waiting(Scan),
         pictures=seen.pictures.count,
         scans_unconfirmed=math.floor(state.pictures.unconfirmed),
         go_trip_id=state.go_trip_id,
         hovering=bool(mission) and seen.airborne and (entry.phase is not Phase.FLYING or seen.mode is Mode.HOLD),
         stalled=bool(state.stall),
-        alerts=(*_alerts(state), *camera.alerts(state), *_journal_alerts(state.journal)),
-        **_orders(state.orders),
+        **vars(state.orders),
     )
+    status = with_alerts(status, [*_alerts(state), *camera.alerts(state), *_journal_alerts(state.journal)])
     if state.intent is None or state.claimed_s is None:
         return status
     return claiming(status, state.intent, state.claimed_s)
 
 
-def status_without_plan(drone: str, station: GroundStation, journal: BridgeJournal, note: str) -> DroneStatus:
+def status_without_plan(drone: str, station: GroundStation, journal: BridgeJournal, note: Notice) -> DroneStatus:
     """It has revision 0, and its times count from now."""
     seen = station.telemetry
     state = State.SILENT if station.silent else State.PILOT if seen.armed else State.ON_PAD
-    return DroneStatus(
+    status = DroneStatus(
         drone,
         0.0,
         state,
@@ -94,10 +98,16 @@ def status_without_plan(drone: str, station: GroundStation, journal: BridgeJourn
         alt_m=seen.alt_amsl_m,
         airborne=seen.airborne,
         battery=seen.battery or 0.0,
-        note=note,
-        alerts=_journal_alerts(journal),
-        **_orders(journal.orders),
+        note=str(note),
+        note_code=note.code.name,
+        **vars(journal.orders),
     )
+    return with_alerts(status, _journal_alerts(journal))
+
+
+def with_alerts(status: DroneStatus, alerts: list[Notice]) -> DroneStatus:
+    codes = (*status.alert_codes, *(alert.code.name for alert in alerts))
+    return replace(status, alerts=(*status.alerts, *map(str, alerts)), alert_codes=codes) if alerts else status
 
 
 def in_turn(records: tuple[Told, ...], t_s: float) -> tuple[Told, ...]:
@@ -129,30 +139,23 @@ def _named_state(state: DroneState) -> State:
     return State.HOLDING if entry.phase in (Phase.STOPPING, Phase.HOVERING) else State.FLYING
 
 
-def _orders(orders: StandingOrders) -> dict[str, Any]:
-    return {"recalled": orders.recalled, "stopped": orders.stopped, "held": orders.held, "landing": orders.landing}
-
-
-def _alerts(state: DroneState) -> list[str]:
+def _alerts(state: DroneState) -> list[Notice]:
     seen, alerts = state.seen, state.alerts
     if state.station.silent:
         return alerts
     if seen.battery is not None and (battery := state.battery or 0.0) < seen.battery and not state.entry.mission:
         full = "MOT_BAT_VOLT_MAX" if seen.ardupilot else "BAT1_N_CELLS and BAT1_V_CHARGED"
-        alerts.append(
-            f"reads {seen.battery:.0%}, but at {seen.volts:.1f} V its pack holds about {battery:.0%}. "
-            f"Charge it, or if it is full set {full}"
-        )
+        alerts.append(Notice(Code.FALSE_GAUGE, gauge=seen.battery, volts=seen.volts, battery=battery, parameters=full))
     if state.stall and not seen.airborne:
-        alerts.insert(0, "is on the ground, but its motors are still armed")
+        alerts.insert(0, Notice(Code.ARMED_ON_GROUND))
     elif state.stall and not state.piloted:
-        alerts.insert(0, "makes no progress: it may be stuck, or held back by the wind")
+        alerts.insert(0, Notice(Code.STUCK))
     elif seen.in_failsafe:
-        alerts.insert(0, f"is flown by its autopilot's failsafe{state.station.reason}")
+        alerts.insert(0, Notice(Code.FAILSAFE, reason=state.station.reason))
     elif _named_state(state) is State.GROUNDED:
-        alerts.insert(0, f"is on the ground {state.off_pad_m:.0f} m from its pad")
+        alerts.insert(0, Notice(Code.GROUNDED, metres=state.off_pad_m))
     return alerts
 
 
-def _journal_alerts(journal: BridgeJournal) -> tuple[str, ...]:
-    return (f"{journal.failure}, so it launches no more until there is room",) * bool(journal.failure)
+def _journal_alerts(journal: BridgeJournal) -> list[Notice]:
+    return [Notice(Code.JOURNAL_FAILED, failure=journal.failure)] if journal.failure else []

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pdrp_planner.bridge.notices import Code
 from pdrp_planner.console.live import Heard, View
 from pdrp_planner.traffic.status import DroneStatus, State
 
@@ -16,11 +17,11 @@ _STATE_WORDS = {
     State.GROUNDED: "Down off its pad",
     State.SILENT: "Not heard",
 }
-
-
-def in_page_words(text: str) -> str:
-    """Bridges name the commands of a terminal."""
-    return text.replace("`pdrp resume`", "you resume it")
+_NOTE_WORDS = {
+    Code.HELD_ON_GROUND.name: "held, until you resume it",
+    Code.STOPPED.name: "launches are stopped, until you resume it",
+}
+"""The bridge's own words name a command of the terminal."""
 
 
 def card(view: View, name: str) -> dict[str, Any]:
@@ -56,7 +57,7 @@ def card(view: View, name: str) -> dict[str, Any]:
         "waypoints_flown": status.waypoints_flown,
         "route": [[point.lat, point.lon] for point in status.route],
         "orders": status.orders,
-        "awaits_go": bool(launches) and heard.is_current and _asks_for_go(status) and view.go_would_last(launches[0]),
+        "awaits_go": heard.is_current and _asks_for_go(status) and status.go_would_last,
         "awaits_resume": status.held or status.stopped,
     }
 
@@ -103,10 +104,10 @@ def _note(heard: Heard, out: str) -> str:
     sentences = [
         *(f"it {alert}" for alert in status.alerts),
         unconfirmed,
-        status.note,
+        _NOTE_WORDS.get(status.note_code, status.note),
         "out of the search" if out else "",
     ]
-    return in_page_words(" ".join(f"{text[0].upper()}{text[1:]}." for text in sentences if text))
+    return " ".join(f"{text[0].upper()}{text[1:]}." for text in sentences if text)
 
 
 def _spares(view: View, status: DroneStatus) -> str:
@@ -126,4 +127,4 @@ def _against_launch(heard: Heard | None) -> str:
 
 
 def _asks_for_go(status: DroneStatus) -> bool:
-    return "waiting for a go-ahead" in status.note and not status.go_trip_id
+    return status.note_code in (Code.NEEDS_GO.name, Code.RECALLED.name) and not status.go_trip_id

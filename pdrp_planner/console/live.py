@@ -4,9 +4,9 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import NamedTuple
 
-from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.operation.replanning.triggers import Thresholds, is_swapping
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
@@ -17,7 +17,7 @@ SILENT_S = 2.5
 OLD_POSITION_S = 2.7
 COMPLAINT_S = 30.0
 """How long a node's complaint outlasts its silence, so that a hiccup does not raise it anew."""
-USUAL_BRIDGE, USUAL_PLANNER = BridgeSettings(), Thresholds()
+USUAL_PLANNER = Thresholds()
 
 
 class Heard(NamedTuple):
@@ -59,10 +59,8 @@ class View:
     t_s: float
     """From the plan's start."""
     heard: Mapping[str, Heard]
-    complaints: Sequence[str]
-    """The errors and warnings of the nodes."""
-    settings: Mapping[str, BridgeSettings]
-    """Of the bridges that have told theirs."""
+    complaints: Mapping[str, str]
+    """The errors and warnings of the nodes, each by a key that outlasts a change of its words."""
 
     @property
     def planner_is_silent(self) -> bool:
@@ -77,9 +75,6 @@ class View:
         """The drones that are `lost` or `down`."""
         return getattr(self.plan.ledger, key) if self.plan else ()
 
-    def settings_of(self, drone: str) -> BridgeSettings:
-        return self.settings.get(drone, USUAL_BRIDGE)
-
     def taken_out(self, drone: str) -> str:
         """`down` or `lost` if the operator has taken it out of the search, and else empty."""
         return next((key for key in ("down", "lost") if drone in self.listed(key)), "")
@@ -90,25 +85,24 @@ class View:
         return drone in self.listed("down") and (heard is None or heard.bridge_is_silent or heard.status.may_be_down)
 
     def launches_of(self, drone: str) -> list[Trip]:
-        """The trips that its bridge has yet to start from the pad. It never starts one that is long overdue."""
+        """The trips still to start from its pad: from the one that its bridge names, if the bridge has this plan."""
         if self.plan is None:
             return []
-        status, horizon_s = self.heard[drone].status if drone in self.heard else None, self.plan.area.horizon_s
+        trips = [trip for trip in self.plan.trips_of(drone) if not (trip.starts_airborne or trip.waypoints_flown)]
+        status = self.heard[drone].status if drone in self.heard else None
+        if status and self.has_plan_of(status):
+            trips = list(dropwhile(lambda trip: trip.id != status.due_trip_id, trips))
+        else:
+            trips = [trip for trip in trips if self.t_s <= trip.end_s]
         begun = (status.trip_id, *status.trips_flown) if status and status.plan_id == self.plan.plan_id else ()
-        return [
-            trip
-            for trip in self.plan.trips_of(drone)
-            if not (trip.starts_airborne or trip.waypoints_flown or trip.id in begun)
-            and self.t_s <= min(trip.start_s + self.settings_of(drone).stale_after_s, max(horizon_s, trip.end_s))
-        ]
+        return [trip for trip in trips if trip.id not in begun]
+
+    def has_plan_of(self, status: DroneStatus) -> bool:
+        return self.plan is not None and (status.plan_id, status.revision) == (self.plan.plan_id, self.plan.revision)
 
     def due_in_s(self, trip: Trip) -> float:
         heard = self.heard.get(trip.drone)
         return max(trip.start_s, heard.status.ready_s if heard else 0.0) - self.t_s
-
-    def go_would_last(self, trip: Trip) -> bool:
-        """Whether a go-ahead that is given now is still valid when the trip is due."""
-        return self.due_in_s(trip) < self.settings_of(trip.drone).go_valid_s
 
 
 class LiveOperation:
@@ -126,8 +120,7 @@ class LiveOperation:
         self._statuses: dict[str, tuple[DroneStatus, float, float]] = {}
         """Each with its stamp, and when it came."""
         self._placed: dict[str, tuple[DroneStatus, float]] = {}
-        self._complaints: dict[str, tuple[Sequence[str], float]] = {}
-        self._settings: dict[str, BridgeSettings] = {}
+        self._complaints: dict[str, tuple[Mapping[str, str], float]] = {}
 
     def set_plan(self, plan: Plan) -> bool:
         """False for a revision that is no newer than the one in hand."""
@@ -155,11 +148,7 @@ class LiveOperation:
             if drone in self._statuses and self._statuses[drone][1] == stamp_s:
                 self._note(self._statuses[drone][0], stamp_s)
 
-    def hear_settings(self, drone: str, settings: BridgeSettings) -> None:
-        with self._lock:
-            self._settings[drone] = settings
-
-    def hear_complaints(self, node: str, texts: Sequence[str]) -> None:
+    def hear_complaints(self, node: str, texts: Mapping[str, str]) -> None:
         with self._lock:
             self._complaints[node] = texts, self.clock()
 
@@ -171,6 +160,7 @@ class LiveOperation:
                 placed, placed_at = self._placed.get(drone, (None, now))
                 heard[drone] = Heard(status, now - at, placed, now - placed_at)
             posix_s = stamp_s + (now - stamp_at if now - stamp_at > SILENT_S else 0.0)
+            recent = [texts for texts, at in self._complaints.values() if now - at <= COMPLAINT_S]
             return View(
                 plan,
                 now - self._plan_at,
@@ -178,8 +168,7 @@ class LiveOperation:
                 None if self._planner_at is None else now - self._planner_at,
                 posix_s - plan.start_time.timestamp() if plan and stamp_s else 0.0,
                 heard,
-                [text for texts, at in self._complaints.values() if now - at <= COMPLAINT_S for text in texts],
-                dict(self._settings),
+                {key: text for texts in recent for key, text in texts.items()},
             )
 
     def _note(self, status: DroneStatus, stamp_s: float) -> None:

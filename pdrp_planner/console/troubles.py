@@ -1,11 +1,12 @@
 """What is wrong now, in plain words."""
 
 import math
-import re
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import shapely
 
+from pdrp_planner.bridge.notices import Code
 from pdrp_planner.console.live import Heard, View
 from pdrp_planner.planning.way_home import is_at_pad
 from pdrp_planner.plans.energy import RESERVE_TOLERANCE
@@ -18,8 +19,8 @@ PLANNER_SILENT = "The planner is silent. Drones fly on and obey you, but zones, 
 
 
 def troubles(view: View) -> dict[str, str]:
-    """By a key that outlasts changes of the figures in the words. Those of a drone start with its name and a colon."""
-    found = {_without_figures(text): text for text in view.complaints}
+    """By a key that outlasts a change of the words. A drone's keys start with its name and a colon."""
+    found = dict(view.complaints)
     has_looked = view.plan is not None and view.plan_age_s > DISCOVERY_S
     if view.planner_is_silent and (view.planner_age_s is not None or has_looked):
         found["planner"] = PLANNER_SILENT
@@ -44,9 +45,9 @@ def _of_drone(view: View, name: str, heard: Heard) -> Iterator[tuple[str, str]]:
     elif name in view.listed("down"):
         yield "flies", f"{name} is marked as down, but says that it is in the air."
     # What a silent bridge said last stands: silence does not mend it.
-    for alert in status.alerts:
-        yield _without_figures(alert), f"{name} {alert}."
-    if status.state is State.PILOT and not any("failsafe" in alert for alert in status.alerts):
+    for alert, code in zip_longest(status.alerts, status.alert_codes[: len(status.alerts)]):
+        yield code or alert, f"{name} {alert}."  # Another program's status may give no codes.
+    if status.state is State.PILOT and Code.FAILSAFE.name not in status.alert_codes:
         yield "pilot", f"{name} is flown by a pilot or a failsafe, and takes no orders from here."
     if view.plan and name in view.plan.pads and heard.placed and heard.placed.airborne:
         yield from _in_the_air(view.plan, heard.placed)
@@ -70,8 +71,3 @@ def _in_the_air(plan: Plan, status: DroneStatus) -> Iterator[tuple[str, str]]:
         end = status.route[-1]
         if not is_at_pad(area, pad, end.lat, end.lon):
             yield "away", f"{name} is landing away from its pad, near {end.lat:.5f}, {end.lon:.5f}."
-
-
-def _without_figures(text: str) -> str:
-    """Digits within a name stay."""
-    return re.sub(r"(?<![\w-])\d[\d.,]*", "#", text)

@@ -77,7 +77,7 @@ class ConsoleOrders:
     def _send(self, ticket: Ticket) -> None:
         request = ticket.request
         if request.changes is None:
-            calls = OrderCalls(self._node, request.order, request.drones, self._clients)
+            calls = OrderCalls(self._node, request.order, request.drones, self._clients, ticket.trips)
             calls.wanted.update(request.drones or self._drones)
             self._pass_on(ticket, calls.poll())
             for earlier, (earlier_calls, _) in self._calls.items():

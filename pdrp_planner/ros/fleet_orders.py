@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.client import Client
@@ -22,13 +22,26 @@ Answer = tuple[str, bool, str]
 RELAY_WAIT_S = 3.0
 RELAYED = [order.value for order in Order if order is not Order.GO]
 """Motors are started one drone at a time."""
+GO_FOR_TRIP = "go_for_trip"
 
 
 class OrderCalls:
-    """No drones means all: any whose bridge is found, and those added to `wanted`. Poll it while the node spins."""
+    """No drones means all: any whose bridge is found, and those added to `wanted`. Poll it while the node spins.
 
-    def __init__(self, node: Node, order: str, drones: Sequence[str], clients: dict[str, Client]) -> None:
-        self._node, self._order, self._clients, self._is_for_all = node, order, clients, not drones
+    With `trips`, the order is a go-ahead for the trip that it gives for each of the drones.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        order: str,
+        drones: Sequence[str],
+        clients: dict[str, Client],
+        trips: Mapping[str, str] | None = None,
+    ) -> None:
+        self._node, self._clients, self._trips = node, clients, trips
+        self._is_for_all = not drones
+        self._order, self._kind = (GO_FOR_TRIP, srv.GoAhead) if trips else (order, Trigger)
         self._service = re.compile(re.escape(node.get_namespace().rstrip("/") + "/") + rf"(\w+)/{order}")
         self.wanted = set(drones)
         self._calls: dict[str, Future] = {}
@@ -46,9 +59,10 @@ class OrderCalls:
         answers = []
         for drone in sorted(self.wanted - self.answered):
             if (name := f"{drone}/{self._order}") not in self._clients:
-                self._clients[name] = self._node.create_client(Trigger, name)
+                self._clients[name] = self._node.create_client(self._kind, name)
             if drone not in self._calls and self._clients[name].service_is_ready():
-                self._calls[drone] = self._clients[name].call_async(Trigger.Request())
+                request = srv.GoAhead.Request(trip_id=self._trips[drone]) if self._trips else Trigger.Request()
+                self._calls[drone] = self._clients[name].call_async(request)
             if drone in self._calls and self._calls[drone].done():
                 self.answered.add(drone)
                 answers.append((drone, self._calls[drone].result().success, self._calls[drone].result().message))

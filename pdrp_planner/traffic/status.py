@@ -123,6 +123,13 @@ class DroneStatus:
     """Those that its autopilot or its camera has reported since the bridge started."""
     scans_unconfirmed: int = 0
     """Scans, or on the move pictures, that count in this operation though no report stands for them."""
+    note_code: str = ""
+    alert_codes: tuple[str, ...] = ()
+    """For programs: the name of the `bridge.notices.Code` of `note`, and of each of `alerts`."""
+    due_trip_id: str = ""
+    """The next trip that it would start from its pad. A go-ahead is for that trip."""
+    go_from_s: float = 0.0
+    """After this time, a go-ahead lasts until that trip is due."""
 
     @property
     def orders(self) -> list[str]:
@@ -130,6 +137,11 @@ class DroneStatus:
         standing = {"recalled": self.recalled, "launches stopped": self.stopped, "held": self.held}
         standing |= {"land here": self.landing, f"go for {self.go_trip_id}": bool(self.go_trip_id)}
         return [words for words, stands in standing.items() if stands]
+
+    @property
+    def go_would_last(self) -> bool:
+        """Whether a go-ahead that is given now is still valid when its trip is due."""
+        return bool(self.due_trip_id) and self.t_s > self.go_from_s
 
     @property
     def may_be_down(self) -> bool:

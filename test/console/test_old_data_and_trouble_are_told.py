@@ -1,9 +1,12 @@
 """Alerts and ages, on a clock that the test moves."""
 
+from dataclasses import replace
+
 from hypothesis import given
 from hypothesis import strategies as st
 from support.searches import area_of, fleet_of, lattice, planned
 
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.console.alerts import Alerts
 from pdrp_planner.simulation.vehicle.faults import Faults
 
@@ -33,12 +36,19 @@ def test_a_silent_bridge_planner_or_drone_shows_within_three_seconds_and_its_ale
 
 def test_whatever_a_bridge_or_a_node_complains_of_is_one_alert_however_its_figures_change(local):
     console = local()
-    for missed in (3, 4):
-        console.alerts_of["uav3"] = [f"has missed {missed} pictures"]
-        console.state.live.hear_complaints("/any_node", [f"{missed} GB are left."])
+    for figure in (3, 4):
+        console.alerts_of["uav3"] = [Notice(Code.GROUNDED, metres=figure)]
+        console.state.live.hear_complaints("/any_node", {"disk": f"{figure} GB are left."})
         console.fly(1)
-    assert console.alerts == [("active", "4 GB are left."), ("active", "uav3 has missed 4 pictures.")]
+    assert console.alerts == [("active", "4 GB are left."), ("active", "uav3 is on the ground 4 m from its pad.")]
     assert [console.card(name)["troubled"] for name in ("uav1", "uav3")] == [False, True]
+
+
+def test_alerts_that_come_without_codes_are_each_raised(local):
+    console = local()
+    status = replace(console.world.statuses["uav1"], alerts=("is wet", "is cold"))
+    console.state.hear(status, console.world.now)
+    assert console.alerts == [("active", "uav1 is wet."), ("active", "uav1 is cold.")]
 
 
 def test_an_autopilot_that_is_off_for_a_swap_is_no_alarm_until_it_is_overdue(local):

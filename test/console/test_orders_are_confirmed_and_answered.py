@@ -107,8 +107,11 @@ def test_a_go_ahead_is_offered_exactly_when_the_bridge_would_take_it(local, star
     assert console.world.bridges["uav1"].order(Order.GO)[0] == starts
 
 
-def test_a_go_ahead_that_a_replan_overtakes_is_taken_back(local):
+@pytest.mark.parametrize("recalled", [False, True])
+def test_a_go_ahead_that_a_replan_overtakes_is_refused_and_changes_nothing(local, recalled):
     console = local()
+    if recalled:
+        console.give("recall")
     console.fly(90)
     book = console.state.orders
     ticket = book.give("go", {"drones": ["uav1"], "confirmed": {"uav1": "uav1-1"}})
@@ -116,8 +119,38 @@ def test_a_go_ahead_that_a_replan_overtakes_is_taken_back(local):
     console.fly(1)
     console.carry_out()
     console.fly(60)
-    assert "which you had not confirmed" in ticket.record.answer
-    assert console.world.vehicles["uav1"].take_offs == 0
+    assert (ticket.record.outcome, "the go-ahead is for another" in ticket.record.answer) == ("failed", True)
+    assert (console.world.vehicles["uav1"].take_offs, console.world.statuses["uav1"].recalled) == (0, recalled)
+
+
+def test_a_double_click_gives_one_tip_and_the_same_tip_later_gives_another(local):
+    console = local()
+    book, tip, total = console.state.orders, place(600, 0) | {"targets": 7}, console.coordinator.plan.total_targets
+    first = book.give("tip", tip)
+    assert book.give("tip", tip) is first
+    console.carry_out()
+    console.fly(1)
+    assert console.give("tip", **tip)["id"] == first.record.id
+    assert console.coordinator.plan.total_targets == pytest.approx(total + 7)
+
+    console.fly(2)
+    unanswered = book.give("tip", tip)
+    console.fly(10)
+    assert book.give("tip", tip) is unanswered
+    console.carry_out()
+    assert console.coordinator.plan.total_targets == pytest.approx(total + 14)
+
+
+def test_an_order_is_sent_again_if_it_is_for_bridges_or_has_failed_or_was_undone(local):
+    console = local()
+    book, calm, breeze = console.state.orders, {"speed_mps": 0, "from_deg": 0}, {"speed_mps": 2, "from_deg": 0}
+    for order, body in [("recall", {}), ("recall", {}), ("wind", breeze), ("wind", calm), ("wind", breeze)]:
+        book.give(order, body)
+    assert len(console.sent) == 5
+    book.answer(console.sent[-1], "planner", False, "The planner is not there.")
+    book.finish(console.sent[-1])
+    book.give("wind", breeze)
+    assert len(console.sent) == 6
 
 
 def test_an_order_from_an_old_page_is_refused_unless_it_is_a_recall(local):

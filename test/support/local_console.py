@@ -3,11 +3,11 @@
 import http.client
 import json
 from collections import deque
-from dataclasses import replace
 from urllib.parse import urlsplit
 
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
+from pdrp_planner.bridge.status_report import with_alerts
 from pdrp_planner.console.live import LiveOperation
 from pdrp_planner.console.state import ConsoleState
 from pdrp_planner.errors import InputError
@@ -35,9 +35,7 @@ class LocalConsole:
             for status in world.step():
                 self.coordinator.hear(status)
                 if status.drone not in self.silent:
-                    alerts = (*status.alerts, *self.alerts_of.get(status.drone, ()))
-                    self.state.hear(replace(status, alerts=alerts), world.now)
-                    self.state.live.hear_settings(status.drone, world.bridges[status.drone].settings)
+                    self.state.hear(with_alerts(status, self.alerts_of.get(status.drone, [])), world.now)
             if "planner" not in self.silent:
                 self.state.live.hear_planner(self.coordinator.stage(world.t_s).value, world.now)
             self.state.watch()
@@ -53,7 +51,8 @@ class LocalConsole:
             request = (ticket := self.sent.popleft()).request
             if request.changes is None:
                 for name in request.drones or self.world.bridges:
-                    book.answer(ticket, name, *self.world.bridges[name].order(Order(request.order)))
+                    reply = self.world.bridges[name].order(Order(request.order), ticket.trips.get(name))
+                    book.answer(ticket, name, *reply)
             else:
                 try:
                     self.replan(request.changes)

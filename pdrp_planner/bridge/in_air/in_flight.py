@@ -9,6 +9,7 @@ from pdrp_planner.bridge.in_air.flight_rules import FlightRules
 from pdrp_planner.bridge.journal_entry import Phase
 from pdrp_planner.bridge.mission.loaded import Landing, LoadedMission
 from pdrp_planner.bridge.mission.upload import put_on_board
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.bridge.status_report import status_of
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.ground_station import AutopilotError, Steps
@@ -29,7 +30,8 @@ class InFlight:
 
     def __init__(self, state: DroneState) -> None:
         self.state, self.rules = state, FlightRules(state)
-        self._going = self._making_way = ""
+        self._going: Notice | None = None
+        self._making_way: Notice | None = None
 
     def fly_on(self) -> Steps[None]:
         state = self.state
@@ -38,7 +40,7 @@ class InFlight:
                 yield from commands.disarm(state.station)
             elif self._reason_to_stop():
                 yield from state.station.refresh_mode()  # A hold that a pilot has just chosen must not pass for ours.
-                state.note = self._reason_to_stop() or ""
+                state.note = self._reason_to_stop()
                 return state.enter(Phase.STOPPING)
             state.note = self._making_way or self._going
             yield
@@ -60,36 +62,36 @@ class InFlight:
         elif course.trip:
             yield from self._change_over(course.trip)
         elif course.holds:
-            state.note = "held by the operator"
+            state.note = Notice(Code.HELD_IN_AIR)
         else:
             yield from self._resume()
 
-    def _reason_to_stop(self) -> str | None:
+    def _reason_to_stop(self) -> Notice | None:
         state, rules, progress = self.state, self.rules, self.state.progress
-        self._making_way = ""
+        self._making_way = None
         if not state.seen.airborne or (self._is_low and (progress.done < 2 or progress.is_on_last_leg)):
             return None
         if rules.wanted_landing():
             if not progress.is_on_last_leg:
-                return "stopping to land"
+                return Notice(Code.STOPPING_TO_LAND)
         elif reason := self._reason_to_leave_mission():
             if not (name := rules.makes_way_for()):
                 return reason
-            self._making_way = f"flies on until it is out of the way of {name}, which no bridge can stop"
-        reason = rules.why_wait_for_traffic()
-        return reason and f"holding: {reason}"
+            self._making_way = Notice(Code.CLEARING_WAY, peer=name)
+        traffic = rules.why_wait_for_traffic()
+        return Notice(Code.GIVING_WAY, reason=traffic) if traffic else None
 
-    def _reason_to_leave_mission(self) -> str | None:
+    def _reason_to_leave_mission(self) -> Notice | None:
         state, rules = self.state, self.rules
         if rules.obeys_hold():
-            return "held by the operator"
+            return Notice(Code.HELD_IN_AIR)
         if not state.progress.is_on_last_leg or state.mission.mode is Mode.LAND:
             if trip := rules.new_trip():
-                return f"changing over to trip {trip.id}"
+                return Notice(Code.CHANGING_TRIP, trip=trip.id)
             if why := rules.why_go_home():
-                return f"going home: {why}"
+                return Notice(Code.GOING_HOME, reason=why)
             if state.camera_in_doubt and not state.mission.homeward and not self._is_low:
-                return "stopping to set its camera again"
+                return Notice(Code.SETTING_CAMERA)
         return None
 
     @property
@@ -99,10 +101,10 @@ class InFlight:
     def _land(self, why: Landing) -> Steps[None]:
         state = self.state
         mission = landing_here(state.plan, state.mission, state.here, why)
-        self._going = f"landing where it is: {self.rules.last_resort or 'ordered'}"
+        self._going = Notice(Code.LANDING_HERE, reason=self.rules.last_resort or "ordered")
         if why is Landing.ORDERED and state.mission.landing is Landing.ORDERED:
             if reason := self.rules.why_wait_for_traffic():
-                state.note = f"holding: {reason}"
+                state.note = Notice(Code.GIVING_WAY, reason=reason)
                 return
         elif why is Landing.ORDERED:
             yield from state.station.until(lambda: claims.cleared(state, mission), LANDING_WAIT_S)
@@ -117,7 +119,7 @@ class InFlight:
         yield from self._load(mission)
         while self.rules.course().trip is trip:
             if claims.cleared(state, mission):
-                self._going = ""
+                self._going = None
                 return (yield from self._start(mission, plan))
             yield
 
@@ -128,7 +130,7 @@ class InFlight:
         free = next((way for way in ways if not claims.obstacle(state, way)), None)
         way = free or ways[0]
         if free is None and rules.can_afford(rules.energy_s(way)) and not (rules.is_in_zone() or rules.in_way_of()):
-            state.note = f"waiting: {claims.obstacle(state, way)}"
+            state.note = Notice(Code.WAY_BLOCKED, reason=claims.obstacle(state, way))
             return (yield from state.station.pause(RETHINK_S))
         if free is None:
             # Times set the order of passing. Timed from now, it would queue behind drones that have more charge.
@@ -137,8 +139,8 @@ class InFlight:
         while state.plan is plan:
             if claims.cleared(state, way) or (free is None and state.claimed_s is None):
                 reaches_pad, end = ends_at_pad(plan, state.name, way.lead_in), way.lead_in[-1]
-                self._going = f"{'going home' if reaches_pad else 'landing away from its pad'}: {why}"
-                state.alert("way", not reaches_pad, f"cannot reach its pad, and lands at {end.lat:.5f}, {end.lon:.5f}")
+                self._going = Notice(Code.GOING_HOME if reaches_pad else Code.LANDING_AWAY, reason=why)
+                state.alert("way", None if reaches_pad else Notice(Code.PAD_OUT_OF_REACH, lat=end.lat, lon=end.lon))
                 return (yield from self._start(way, plan))
             if state.claimed_s is None:
                 return
@@ -158,7 +160,7 @@ class InFlight:
         while not (course := rules.course()).leaves_mission:
             if not (reason := rules.why_wait_for_traffic()):
                 return (yield from self._start(rest, None if course.makes_way_for else state.plan))
-            state.note = f"holding: {reason}"
+            state.note = Notice(Code.GIVING_WAY, reason=reason)
             yield
 
     def _load(self, mission: LoadedMission, claim: bool = True) -> Steps[None]:

@@ -10,6 +10,7 @@ from pymavlink.dialects.v20 import common as mav
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal import FenceOutline
 from pdrp_planner.bridge.mission.loaded import LoadedMission
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.fence import MAX_FENCE_ITEMS
 from pdrp_planner.mavlink.ground_station import AutopilotError, Steps
@@ -67,7 +68,7 @@ def _store(state: DroneState, mission: LoadedMission, items: Sequence[Item] | No
     earlier = [shape for shape in stored if any(_alike(_outline(shape), own) for own in own_outlines)]
     operators = [shape for shape in stored if not any(shape is own for own in earlier)]
     fits = sum(map(len, (*ours, *operators))) <= MAX_FENCE_ITEMS
-    state.alert("fence", bool(ours and not fits), "has no room for the zones beside the operator's fence, which stays")
+    state.alert("fence", Notice(Code.NO_ROOM_FOR_FENCE) if ours and not fits else None)
     ours = ours if fits else []
     # Noted first, since the upload may be cut off either side of its end.
     state.journal.keep_own_fence(tuple(dict.fromkeys(map(_outline, (*earlier, *ours)))))

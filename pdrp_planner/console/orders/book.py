@@ -1,26 +1,27 @@
 """Takes orders, asks first where it must, and keeps their answers."""
 
 import json
-import re
 import secrets
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from pdrp_planner.console.alerts import Alerts
-from pdrp_planner.console.cards import in_page_words
 from pdrp_planner.console.live import LiveOperation, View
 from pdrp_planner.console.orders.questions import Question, named, question_for
 from pdrp_planner.console.orders.requests import Envelope, Request, read_body, request_of
 from pdrp_planner.errors import InputError
+from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.order_log import GivenOrder
 
 ORDERS_SHOWN, REASONS_IN_AN_ALERT = 30, 2
 LATE_S = 5.0
 """An order that was held up for longer, as by a console that had hung, may no longer be meant."""
+REPEAT_S = 2.0
+"""The same order for the planner within this time is the second half of a double click."""
 NEVER_LATE = ("recall", "stop")
 ALERT_IF_FAILED = ("recall", "hold", "stop", "land", "zone", "wind", "down")
 
@@ -31,8 +32,10 @@ class Ticket:
 
     request: Request
     record: GivenOrder
+    given_s: float
+    """By the console's clock."""
     trips: dict[str, str] = field(default_factory=dict)
-    """Those that the operator said yes to."""
+    """Of a go-ahead: the trip that the operator said yes to, by drone."""
     answers: dict[str, tuple[bool, str]] = field(default_factory=dict)
     """By drone, or `planner`."""
     failed: list[str] = field(default_factory=list)
@@ -70,16 +73,18 @@ class OrderBook:
             ticket = self._open(request, given, view, {})
             self.answer(ticket, "console", False, str(error))
             self.finish(ticket)
-        else:
+            return ticket
+        with self._lock:
+            if earlier := self._repeated_by(request):
+                return earlier
             ticket = self._open(request, given, view, trips)
-            self.send(ticket)
+        self.send(ticket)
         return ticket
 
     def answer(self, ticket: Ticket, who: str, success: bool, words: str) -> None:
+        sentence = _sentence(words, self._live.view().drones)
         with self._lock:
-            ticket.answers[who] = success, _sentence(words)
-        if ticket.request.order == "go" and success:
-            self._recall_if_another_trip(ticket, who, words)
+            ticket.answers[who] = success, sentence
 
     def finish(self, ticket: Ticket) -> None:
         """All have answered, or have been given up. Call it again after an answer that comes late."""
@@ -127,8 +132,9 @@ class OrderBook:
             title=request.title,
             request_json=json.dumps(given.model_dump(mode="json") | ({"confirmed": trips} if trips else {})),
         )
+        ticket = Ticket(request, record, self._live.clock(), trips if request.order == "go" else {})
         with self._lock:
-            self._tickets.append(ticket := Ticket(request, record, trips))
+            self._tickets.append(ticket)
             self.on_record(record)
         return ticket
 
@@ -137,13 +143,16 @@ class OrderBook:
         if late_s > LATE_S and order not in NEVER_LATE:
             raise InputError(f"The page was {late_s:.0f} s out of date, so nothing was sent. Look, and give it again.")
 
-    def _recall_if_another_trip(self, ticket: Ticket, drone: str, words: str) -> None:
-        """A go-ahead is for whichever trip is next when it reaches the bridge, and a replan may have overtaken it."""
-        started = re.search(r"starts trip (\S+)", words)
-        if started and started[1] != ticket.trips.get(drone):
-            refusal = f"{drone} was about to start trip {started[1]}, which you had not confirmed, so it is recalled"
-            self.answer(ticket, drone, False, refusal)
-            self.give("recall", {"drones": [drone]})
+    def _repeated_by(self, request: Request) -> Ticket | None:
+        """The last order for the planner, if it is the same as `request` and is unanswered or was only just given.
+
+        Only the last counts, since an order may undo the one before it. Orders for bridges are always sent.
+        """
+        standing = (t for t in reversed(self._tickets) if t.request.changes and t.record.outcome != "failed")
+        last = next(standing, None)
+        if last is None or last.request != request:
+            return None
+        return last if last.record.outcome == "sent" or self._live.clock() <= last.given_s + REPEAT_S else None
 
     def _not_connected(self, ticket: Ticket) -> None:
         self.answer(ticket, "console", False, "The console has not joined ROS yet.")
@@ -162,10 +171,14 @@ def _going(request: Request, question: Question, trips: dict[str, str]) -> tuple
     return tuple(trips)
 
 
-def _sentence(words: str) -> str:
+def _sentence(words: str, drones: Sequence[str]) -> str:
     """Without the name of the request's field, which means nothing on the page. A drone's name keeps its case."""
-    words = in_page_words(re.sub(r"^(\w+\[\d+\]|no_fly|added): ", "", words))
-    return re.sub(r"^(the|it|its|no|there) ", lambda match: match[0].capitalize(), words).removesuffix(".") + "."
+    label, _, rest = words.partition(": ")
+    if label.partition("[")[0] in Changes.model_fields:
+        words = rest
+    if not words.startswith(tuple(drones)):
+        words = words[:1].upper() + words[1:]
+    return words.removesuffix(".") + "."
 
 
 def _headline(ticket: Ticket) -> str:

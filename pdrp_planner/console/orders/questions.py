@@ -40,37 +40,35 @@ def _go(request: Request, view: View) -> Question:
             if request.drones:
                 raise InputError(f"{name} {reason}.")
             continue
-        trip = next(iter(view.launches_of(name)), None)
+        status, trip = view.heard[name].status, next(iter(view.launches_of(name)), None)
         wait_s = view.due_in_s(trip) if trip else 0.0
-        if trip and view.go_would_last(trip):
+        if trip and status.go_would_last:
             when = f"in {wait_s:.0f} s" if wait_s >= 1 else "as soon as its way is clear"
             lines.append(f"{name} starts trip {trip.id} {when}, for {max(trip.end_s - trip.start_s, 60) / 60:.0f} min.")
-        elif view.heard[name].status.recalled:
+        elif status.recalled:
             lines.append(f"{name} is no longer recalled, and may fly {_next_trip(view, name)}.")
-        elif trip and request.drones and name in view.settings:
-            valid_s = view.settings[name].go_valid_s
+        elif trip and request.drones:
+            valid_s = view.t_s + wait_s - status.go_from_s
             raise InputError(f"{name} is due to start in {wait_s:.0f} s, and its go-ahead lasts {valid_s:.0f} s.")
-        elif trip and request.drones:  # Its bridge has not told how long a go-ahead lasts, and has the last word.
-            lines.append(f"{name} starts trip {trip.id} in {wait_s / 60:.0f} min, if the go-ahead lasts that long.")
         elif request.drones:
             raise InputError(f"{name} has no trip to fly.")
         else:
             continue
-        trips[name] = trip.id if trip else ""
+        trips[name] = status.due_trip_id
     if not trips:
         raise InputError("No drone is on its pad with a trip that is due.")
     return Question(f"Start the motors of {named(list(trips))}?", lines, "Start motors", trips, CLEAR)
 
 
 def _against_go(view: View, name: str) -> str | None:
-    heard, plan = view.heard.get(name), view.plan
+    heard = view.heard.get(name)
     if out := view.taken_out(name):
         return f"is marked as {out}. Put it back first"
     if heard is None or heard.bridge_is_silent or heard.status.state is State.SILENT:
         return "is not heard, so it gets no go-ahead"
     if heard.status.state is not State.ON_PAD:
         return "is not on its pad"
-    if plan is None or (heard.status.plan_id, heard.status.revision) != (plan.plan_id, plan.revision):
+    if not view.has_plan_of(heard.status):
         return "and the console do not have the same plan yet, so its trip is not known. Try again in a moment"
     return "is held or stopped. Resume it first" if heard.status.held or heard.status.stopped else None
 

@@ -19,6 +19,7 @@ _SCALARS = [
     if field.type in (str, int, float, bool)
 ]
 _OPTIONAL = [field.name for field in dataclasses.fields(DroneStatus) if field.type == float | None]
+_TEXTS = [field.name for field in dataclasses.fields(DroneStatus) if field.type == tuple[str, ...]]
 _ROUTE = ("route_t_s", "route_latitude", "route_longitude", "route_altitude_amsl_m")
 _SCANS = ("scan_trip_id", "scan_waypoint", "scan_cell", "scan_count", "scan_t_s")
 _SPANS = ("span_trip_id", "span_start", "span_end")
@@ -30,7 +31,8 @@ def status_message(status: DroneStatus, stamp: Time) -> msg.DroneStatus:
         setattr(message, key, kind(getattr(status, name)))
     for name in _OPTIONAL:
         setattr(message, name, array("d", fields.optional(getattr(status, name))))
-    message.trips_flown, message.alerts = list(status.trips_flown), list(status.alerts)
+    for name in _TEXTS:
+        setattr(message, name, list(getattr(status, name)))
     message.spares_s = array("d", status.spares_s)
     for keys, rows in ((_ROUTE, status.route), (_SCANS, status.scans), (_SPANS, status.spans)):
         for key, column in zip(keys, zip(*rows, strict=True), strict=False):
@@ -50,6 +52,7 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
         raise InputError(f"{source}: state is '{message.state}'. Give one of {states}.") from None
     values = {name: getattr(message, key) for name, key, _ in _SCALARS}
     values |= {name: fields.read_optional(getattr(message, name)) for name in _OPTIONAL}
+    values |= {name: tuple(getattr(message, name)) for name in _TEXTS}
     sums = {key: sum(getattr(message, key)) for key in (*_ROUTE, "scan_t_s", "spares_s")}
     for name, value in (values | sums).items():
         if isinstance(value, float) and not math.isfinite(value):
@@ -62,8 +65,6 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
     return DroneStatus(
         **values,
         state=state,
-        trips_flown=tuple(message.trips_flown),
-        alerts=tuple(message.alerts),
         spares_s=tuple(message.spares_s),
         route=tuple(map(RoutePoint, *(getattr(message, key) for key in _ROUTE))),
         scans=tuple(map(Scan, *(getattr(message, key) for key in _SCANS))),

@@ -13,14 +13,14 @@ import pdrp_planner.msg as msg
 import pdrp_planner.srv as srv
 from pdrp_planner.bridge.bridge import Bridge
 from pdrp_planner.bridge.orders import Order
-from pdrp_planner.bridge.settings import TOLD_SETTINGS, BridgeSettings
+from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.errors import InputError
 from pdrp_planner.mavlink.link import open_link
 from pdrp_planner.planning.way_home import compile_ahead
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
-from pdrp_planner.ros.fleet_orders import OrderRelay
+from pdrp_planner.ros.fleet_orders import GO_FOR_TRIP, OrderRelay
 from pdrp_planner.ros.messages.plan import document_message, read_document
 from pdrp_planner.ros.messages.status import status_message
 from pdrp_planner.ros.parameters import read_parameters
@@ -61,6 +61,7 @@ class BridgeNode(Node):
         topics.DOCUMENT.subscribe(self, self._on_document)
         for order in Order:
             self.create_service(Trigger, f"{self._drone}/{order.value}", partial(self._on_order, order))
+        self.create_service(srv.GoAhead, f"{self._drone}/{GO_FOR_TRIP}", self._on_go_for_trip)
         OrderRelay(self, f"{self._drone}/order", lambda: plan.pads if (plan := self._bridge.plan) else ())
         self.create_service(srv.GetPlan, f"{self._drone}/get_plan", self._on_get_plan)
         if kept := self._bridge.plan:
@@ -96,6 +97,11 @@ class BridgeNode(Node):
         self.get_logger().info(f"Order '{order.value}': {response.message}")
         return response
 
+    def _on_go_for_trip(self, request: srv.GoAhead.Request, response: srv.GoAhead.Response) -> srv.GoAhead.Response:
+        response.success, response.message = self._bridge.order(Order.GO, request.trip_id)
+        self.get_logger().info(f"Order 'go' for trip '{request.trip_id}': {response.message}")
+        return response
+
     def _on_get_plan(self, request: srv.GetPlan.Request, response: srv.GetPlan.Response) -> srv.GetPlan.Response:
         if plan := self._bridge.plan:
             response.plan = [document_message(plan, self.get_clock().now().to_msg())]
@@ -129,4 +135,4 @@ class BridgeNode(Node):
         self._diagnostics.alerts(status)
         words = ": ".join(filter(None, (f"{status.drone} {status.state.value}", status.note)))
         figures = {"battery": f"{status.battery:.2f}", "trip": status.trip_id, "late_s": f"{status.late_s:.0f}"}
-        say("drone", words, **figures, **self._bridge.settings.model_dump(include=TOLD_SETTINGS))
+        say("drone", words, **figures, bridge_of=status.drone, repeats=True)

@@ -14,7 +14,6 @@ from rclpy.node import Node
 
 import pdrp_planner.msg as msg
 import pdrp_planner.srv as srv
-from pdrp_planner.bridge.settings import TOLD_SETTINGS, BridgeSettings
 from pdrp_planner.console.live import View
 from pdrp_planner.console.state import ConsoleState
 from pdrp_planner.errors import InputError
@@ -23,7 +22,6 @@ from pdrp_planner.ros.console_orders import ConsoleOrders
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.messages.status import read_status
 from pdrp_planner.ros.running import WALL_CLOCK
-from pdrp_planner.scenario.validation import validated
 
 ASK_EVERY_S = 5.0
 
@@ -78,22 +76,16 @@ class ConsoleNode(Node):
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         """The topic is shared by all namespaces. Each of our nodes gives its full name as the hardware."""
         parts = [part for part in message.status if part.hardware_id.rpartition("/")[:2] == (self._prefix[:-1], "/")]
-        if parts:
-            self._state.live.hear_complaints(parts[0].hardware_id, [p.message for p in parts if _is_complaint(p)])
+        complaints = {}
         for part in parts:
-            if part.name.endswith(": drone"):
-                drone = part.message.partition(" ")[0]
+            values = {entry.key: entry.value for entry in part.values}
+            is_new_warning = part.level == DiagnosticStatus.WARN and values.get("repeats") != "True"
+            if is_new_warning or part.level == DiagnosticStatus.ERROR:
+                complaints[f"{part.hardware_id} {part.name} {part.level!r} {values.get('occurrence')}"] = part.message
+            if drone := values.get("bridge_of"):
                 self._state.live.hear_bridge(drone, _posix_s(message.header.stamp))
-                self._hear_settings(drone, part)
-
-    def _hear_settings(self, drone: str, part: DiagnosticStatus) -> None:
-        told = {entry.key: entry.value for entry in part.values if entry.key in TOLD_SETTINGS}
-        try:
-            if told:
-                self._state.live.hear_settings(drone, validated(BridgeSettings, told, f"The bridge of {drone}"))
-            self._state.faults[f"{drone}/settings"] = ""
-        except InputError as error:
-            self._state.faults[f"{drone}/settings"] = str(error)
+        if parts:
+            self._state.live.hear_complaints(parts[0].hardware_id, complaints)
 
     def _look_around(self) -> None:
         """Bridges are found by their services too, so that they are seen and obey with the planner dead."""
@@ -124,12 +116,6 @@ class ConsoleNode(Node):
         if self._state.live.view().planner_is_silent:
             for document in call.result().plan:
                 self._on_document(document)
-
-
-def _is_complaint(part: DiagnosticStatus) -> bool:
-    """Any error or warning, but for those that a drone's status or the answer to a replan has told already."""
-    is_told = bool(re.search(r": (drone|\w+ alerts|replan)$", part.name))
-    return part.level == DiagnosticStatus.ERROR or (part.level == DiagnosticStatus.WARN and not is_told)
 
 
 def _posix_s(stamp: Time) -> float:
