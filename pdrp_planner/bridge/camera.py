@@ -1,12 +1,13 @@
-"""Stop the camera however a trip is left, and note what a moving search has searched."""
+"""Stop the camera however a trip is left, and credit what its pictures show."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from pdrp_planner.bridge.drone_state import DroneState
 from pdrp_planner.bridge.journal_entry import Phase
 from pdrp_planner.bridge.notices import Code, Notice
-from pdrp_planner.bridge.picture_count import Searched
+from pdrp_planner.bridge.picture_count import Owed, Searched
 from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.plans.strips import beyond, strips_along
@@ -30,28 +31,26 @@ def stop_if_off_its_trip(state: DroneState) -> None:
         commands.send_camera_stop(state.station)
 
 
-def note_searched(state: DroneState, scanning: bool, unheard: bool) -> None:
+def note_searched(state: DroneState, stops: list[Scan], scanning: bool, unheard: bool) -> None:
+    """The stops that are newly done, and the legs that are newly flown."""
+    counts = scanning and not state.entry.camera_stopped
+    news = [stop for stop in stops if counts and all(known[:2] != stop[:2] for known in state.journal.scans)]
+    _record(state, state.pictures.add(news, _legs_flown(state, scanning), state.t_s, unheard))
+
+
+def _legs_flown(state: DroneState, scanning: bool) -> Iterator[Owed]:
     """Waypoints that are done count as stops do. Part of a leg counts while the mission is seen to fly it."""
-    entry, progress = state.entry, state.progress
-    if state.mission.homeward or entry.camera_stopped:
+    if state.mission.homeward or state.entry.camera_stopped:
         return
     is_flying = state.seen.mode is Mode.MISSION and not state.piloted
-    span = progress.searched(state.here if is_flying else None)
+    span = state.progress.searched(state.here if is_flying else None)
     if span and scanning:
-        # A cut corner is passed in one step, which is no time for the pictures of its whole length.
-        most = math.inf if unheard else (state.t_s - state.span_noted_s) / (state.plan.area.scan_time_s or 1)
+        most = (state.t_s - state.span_noted_s) / (state.plan.area.scan_time_s or 1)
         state.span_noted_s = state.t_s
         for part in beyond(span, state.journal.spans):
             strips = strips_along(state.plan.area, state.mission.trip, part.start, part.end)
-            _record(
-                state, state.pictures.add(part, min(sum(strip.pictures for strip in strips), most), state.t_s, unheard)
-            )
-
-
-def note_stop(state: DroneState, scan: Scan, unheard: bool) -> None:
-    """On the move, its pictures count with the span that holds it."""
-    if all(known[:2] != scan[:2] for known in state.journal.scans):
-        _record(state, state.pictures.add(scan, scan.scans * (not state.plan.area.moving), state.t_s, unheard))
+            pictures = sum(strip.pictures for strip in strips)
+            yield Owed(part, pictures, min(pictures, most))
 
 
 def hear_reports(state: DroneState) -> None:
@@ -65,12 +64,11 @@ def hear_reports(state: DroneState) -> None:
 
 def credit_confirmed(state: DroneState) -> None:
     """A drone whose camera stops reporting is recalled, so that the planner gives its ground to others."""
-    count, entry, moving = state.pictures, state.entry, state.plan.area.moving
-    if entry.mission and moving:
+    count, entry = state.pictures, state.entry
+    if entry.mission:
         waypoints = entry.mission.path.waypoints
-        _record(state, count.confirmed_spans(waypoints[min(state.progress.done, len(waypoints) - 1)].scans))
-    elif entry.mission:
-        _record(state, count.confirmed_stops(state.t_s))
+        bound_for = waypoints[min(state.progress.done, len(waypoints) - 1)]
+        _record(state, count.confirmed(state.t_s, bound_for.scans))
     if count.has_failed:
         state.journal.write(camera_failed=True)
         state.journal.keep_orders(replace(state.orders, recalled=True))
@@ -81,7 +79,7 @@ def credit_confirmed(state: DroneState) -> None:
         or entry.phase is Phase.HOVERING
         or state.piloted
     ):
-        _record(state, count.at_the_end(moving))
+        _record(state, count.at_the_end())
     if abs(count.unconfirmed - entry.unconfirmed) >= (UNCONFIRMED_STEP if entry.mission else 1):
         state.journal.write(unconfirmed=round(count.unconfirmed))
 

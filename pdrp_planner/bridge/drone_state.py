@@ -11,7 +11,7 @@ from pdrp_planner.bridge.mission.on_board import OnBoard
 from pdrp_planner.bridge.mission.progress import MissionProgress
 from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.bridge.orders import StandingOrders
-from pdrp_planner.bridge.picture_count import PictureCount
+from pdrp_planner.bridge.picture_count import SpanCount, StopCount
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.bridge.stall import Stall
 from pdrp_planner.mavlink.ground_station import GroundStation
@@ -55,9 +55,10 @@ class DroneState:
         self.piloted = False
         self.camera_in_doubt = False
         """The mission goes on after a take-over that stopped its camera, or a jump past the items that set it."""
-        self.pictures = PictureCount(
-            journal.entry.unconfirmed, settings.require_pictures or journal.entry.camera_failed
-        )
+        self.trigger_was_set = False
+        """A mission has had legs on which the camera fires by distance."""
+        count = SpanCount if plan.area.moving else StopCount
+        self.pictures = count(journal.entry.unconfirmed, settings.require_pictures or journal.entry.camera_failed)
         self.span_noted_s = -math.inf
         self.pictures_heard = self.seen.pictures.count
         self.camera_stops: list[float] = []

@@ -24,6 +24,7 @@ def observe(state: DroneState) -> None:
     if entry.mission is None:
         state.piloted = seen.armed or seen.airborne
     else:
+        state.trigger_was_set |= state.progress.fires_by_distance
         runs_items = entry.phase is not Phase.HOVERING and entry.mission.mode is Mode.MISSION
         # ArduPilot leaves its home row out of the count.
         ours = not runs_items or seen.item_count in (0, len(state.progress.items) - seen.ardupilot)
@@ -34,8 +35,9 @@ def observe(state: DroneState) -> None:
         _notice_take_off_and_landing(state, was_piloted)
     camera.credit_confirmed(state)
     _notice_stall(state, was_piloted)
-    # ArduPilot lets a series of pictures run on, and after a pilot has flown it forgets its speed and its gimbal.
-    if state.plan.area.moving or seen.ardupilot:
+    # A trigger by distance runs on off the trip. So does ArduPilot's series of pictures, and after a pilot has flown
+    # ArduPilot forgets its speed and its gimbal.
+    if state.trigger_was_set or seen.ardupilot:
         camera.stop_if_off_its_trip(state)
         state.camera_in_doubt |= was_piloted and not state.piloted and seen.airborne
     if state.piloted:
@@ -50,11 +52,8 @@ def _our_modes(phase: Phase, flown_in: Mode) -> tuple[Mode, ...]:
 def _follow(state: DroneState, scanning: bool) -> None:
     seen, entry, progress = state.seen, state.entry, state.progress
     unheard = seen.complete_at - state.epoch - progress.done_s > UNHEARD_AFTER_S and not entry.camera_failed
-    for scan in progress.follow(seen.item, state.here, seen.complete_at - state.epoch):
-        if scanning and not entry.camera_stopped:
-            camera.note_stop(state, scan, unheard)
-    if state.plan.area.moving:
-        camera.note_searched(state, scanning, unheard)
+    stops = progress.follow(seen.item, state.here, seen.complete_at - state.epoch)
+    camera.note_searched(state, stops, scanning, unheard)
     if progress.skipped:
         progress.skipped, state.left_its_path = False, True
         state.alert("skip", Notice(Code.SKIPPED_WAYPOINTS))

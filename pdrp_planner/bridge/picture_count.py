@@ -1,5 +1,7 @@
 """Hold each stop and span back until the reports of its pictures have come."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pdrp_planner.plans.strips import Span
@@ -10,7 +12,7 @@ LATE_REPORT_S = 3.0
 LATER_STOPS = 3
 """A report that was lost shows in the numbers of those that follow, within this many stops."""
 SLACK_PICTURES = 2.5
-"""On the move: the ground since the last picture, and a position that is reported later than it."""
+"""On the move, the reports may lag this far behind the ground that was flown, or lead it."""
 FAILED_AFTER_PICTURES, FAILED_AFTER_STEPS = 10, 3
 """With no report, in so many stops or spans at least. A link that loses a third of all does that once in 60,000."""
 
@@ -18,21 +20,26 @@ Searched = Scan | Span
 
 
 @dataclass
-class _Owed:
+class Owed:
     searched: Searched
     pictures: float
+    """What it is credited with."""
+    due: float
+    """Those of them that there has been time for. A cut corner is passed in one step, and its pictures follow."""
     confirmed: int = 0
 
 
-class PictureCount:
+class PictureCount(ABC):
+    """What is credited is never more than the pictures that were reported, together with `unconfirmed`."""
+
     def __init__(self, unconfirmed: float, must_report: bool) -> None:
         self.reports = must_report
         """The camera is known to report, so silence means that it takes nothing."""
         self.unconfirmed = unconfirmed
         """Pictures that are credited without a report: the camera has never made one, or nobody was listening."""
-        self._waiting: list[_Owed] = []
+        self._waiting: list[Owed] = []
         self._unused, self._is_news = 0.0, False
-        self._stop_left_s: float | None = None
+        self._added_s: float | None = None
         self._missed, self._missed_steps = 0.0, 0
 
     @property
@@ -51,22 +58,54 @@ class PictureCount:
         self._unused += pictures
         self._missed, self._missed_steps = 0.0, 0
 
-    def add(self, searched: Searched, pictures: float, t_s: float, unheard: bool) -> list[Searched]:
+    @abstractmethod
+    def add(self, stops: list[Scan], legs: Iterable[Owed], t_s: float, unheard: bool) -> list[Searched]:
         """Gives back what is credited at once, on trust. `unheard` says that its reports could not have come."""
+
+    @abstractmethod
+    def confirmed(self, t_s: float, hover_pictures: int) -> list[Searched]:
+        """What the reports have newly confirmed. `hover_pictures` are those of a hover that is yet to end."""
+
+    def at_the_end(self) -> list[Searched]:
+        """No more reports will come for what waits."""
+        rest = self._paid_for()
+        self._spend_surplus(0)
+        self._waiting, self._added_s = [], None
+        if self.reports:
+            self._missed, self._missed_steps = 0.0, 0
+        return rest
+
+    @abstractmethod
+    def _paid_for(self) -> list[Searched]:
+        """What the reports so far confirm, without waiting for any more."""
+
+    def _await(self, news: list[Owed], t_s: float, unheard: bool) -> list[Searched]:
         if not unheard and not self._is_news:
-            self._missed, self._missed_steps = self._missed + pictures, self._missed_steps + 1
+            self._missed += sum(owed.due for owed in news)
+            self._missed_steps += len(news)
         if unheard or not self.reports:
-            self.unconfirmed += pictures
-            return [searched]
-        self._waiting.append(_Owed(searched, pictures))
-        self._stop_left_s = t_s
+            self.unconfirmed += sum(owed.pictures for owed in news)
+            return [owed.searched for owed in news]
+        if news:
+            self._waiting += news
+            self._added_s = t_s
         return []
 
-    def confirmed_stops(self, t_s: float) -> list[Searched]:
-        """The newest takes the reports first, so that a camera that comes back confirms nothing from before."""
-        if self._stop_left_s is None or (
-            self._unused < self._waiting[-1].pictures and t_s < self._stop_left_s + LATE_REPORT_S
-        ):
+    def _spend_surplus(self, kept: float) -> None:
+        """Reports that nothing waits for confirm what was credited on trust."""
+        self.unconfirmed = max(self.unconfirmed - max(self._unused - kept, 0.0), 0.0)
+        self._unused = min(self._unused, kept)
+
+
+class StopCount(PictureCount):
+    """Credits each stop with the pictures that were reported for it. The legs between stops earn nothing."""
+
+    def add(self, stops: list[Scan], legs: Iterable[Owed], t_s: float, unheard: bool) -> list[Searched]:
+        return self._await([Owed(stop, stop.scans, stop.scans) for stop in stops], t_s, unheard)
+
+    def confirmed(self, t_s: float, hover_pictures: int) -> list[Searched]:
+        """The newest stop takes the reports first, so that a camera that comes back confirms nothing from before."""
+        if self._added_s is None or (self._unused < self._waiting[-1].pictures and t_s < self._added_s + LATE_REPORT_S):
             return []
         for owed in reversed(self._waiting):
             taken = int(min(self._unused, owed.pictures - owed.confirmed))
@@ -76,50 +115,45 @@ class PictureCount:
         settled = [
             o for k, o in enumerate(self._waiting) if o.confirmed == o.pictures or k < len(self._waiting) - LATER_STOPS
         ]
-        self._waiting, self._stop_left_s = [owed for owed in self._waiting if owed not in settled], None
+        self._waiting, self._added_s = [owed for owed in self._waiting if owed not in settled], None
         return _as_confirmed(settled)
 
-    def confirmed_spans(self, hover_pictures: int) -> list[Searched]:
-        """At each report, the newest that it can stand for. `hover_pictures` are those of a hover that is yet to end.
+    def _paid_for(self) -> list[Searched]:
+        return self.confirmed(float("inf"), 0) + _as_confirmed(self._waiting)
 
-        A trigger by distance takes fewer pictures than planned, as corners are cut, so half of them will do.
-        """
-        if not self._is_news:
+
+class SpanCount(PictureCount):
+    """Credits the path as far as the reports pay for it. A stop's pictures count with the span that holds it.
+
+    A trigger by distance takes fewer pictures than planned, since it fires late and corners are cut. Whenever the
+    shortfall passes `SLACK_PICTURES`, that much of the path is left out.
+    """
+
+    def add(self, stops: list[Scan], legs: Iterable[Owed], t_s: float, unheard: bool) -> list[Searched]:
+        return self._await([*(Owed(stop, 0, 0) for stop in stops), *legs], t_s, unheard)
+
+    def confirmed(self, t_s: float, hover_pictures: int) -> list[Searched]:
+        is_news, self._is_news = self._is_news, False
+        if not is_news or not self._waiting:  # In a turn the drone's place on the path stands still for a while.
             return []
-        self._is_news = False
-        if not self._waiting:  # In a turn its place on the path stands still, and then catches up.
-            return []
-        confirmed = self._newest(2 * self._unused + SLACK_PICTURES)
-        self._spend_surplus(hover_pictures)
-        return confirmed
+        if sum(owed.due for owed in self._waiting) > self._unused + SLACK_PICTURES:
+            # The oldest parts go, so that a camera that comes back confirms nothing from before.
+            while sum(owed.due for owed in self._waiting) > self._unused:
+                del self._waiting[0]
+        paid = self._paid_for()
+        if not self._waiting:
+            self._spend_surplus(hover_pictures + SLACK_PICTURES)
+        return paid
 
-    def at_the_end(self, moving: bool) -> list[Searched]:
-        """No more reports will come for what waits."""
-        due = sum(owed.pictures for owed in self._waiting)
-        if moving:
-            rest = self._newest(due) if due <= self._unused + SLACK_PICTURES else []
-        else:
-            rest = self.confirmed_stops(float("inf")) + _as_confirmed(self._waiting)
-        self._spend_surplus(0)
-        self._waiting, self._stop_left_s = [], None
-        if self.reports:
-            self._missed, self._missed_steps = 0.0, 0
-        return rest
-
-    def _newest(self, pictures: float) -> list[Searched]:
-        """Older ones are dropped."""
-        kept: list[Searched] = []
-        while self._waiting and self._waiting[-1].pictures <= pictures + 1e-9:
-            owed = self._waiting.pop()
-            pictures, self._unused = pictures - owed.pictures, max(self._unused - owed.pictures, 0.0)
-            kept.append(owed.searched)
-        self._waiting = []
-        return kept[::-1]
-
-    def _spend_surplus(self, kept: float) -> None:
-        self.unconfirmed = max(self.unconfirmed - max(self._unused - kept, 0.0), 0.0)
-        self._unused = min(self._unused, kept)
+    def _paid_for(self) -> list[Searched]:
+        """The oldest parts, as far as the unused reports go."""
+        paid = []
+        while self._waiting and self._waiting[0].pictures <= self._unused:
+            owed = self._waiting.pop(0)
+            self._unused -= owed.pictures
+            paid.append(owed.searched)
+        return paid
 
 
-def _as_confirmed(stops: list[_Owed]) -> list[Searched]:
+def _as_confirmed(stops: list[Owed]) -> list[Searched]:
     return [o.searched._replace(scans=o.confirmed) for o in stops if o.confirmed and isinstance(o.searched, Scan)]

@@ -7,12 +7,14 @@ from pymavlink.dialects.v20 import ardupilotmega
 from support.drawn_plans import empty_plan, searching
 from support.flights.one_flight import fly, restart, world_of
 from support.flights.rehearsal import Rehearsal
+from support.judge import unseen_credit
 from support.searches import area_of, fleet_of, lattice, planned, town, whole_ground
 
 from pdrp_planner.belief.looks import local_strips, strips_in
 from pdrp_planner.mavlink.items import Command, mission_items
 from pdrp_planner.mavlink.link import GROUND_STATION, WireLink
 from pdrp_planner.mavlink.telemetry import Telemetry
+from pdrp_planner.plans.strips import strips_along
 from pdrp_planner.simulation.vehicle.faults import Faults
 
 DEAD_S = 80
@@ -59,7 +61,7 @@ def test_a_camera_that_dies_earns_nothing_more_and_another_drone_searches_its_gr
             credited = strips_in(
                 look for look in rehearsal.coordinator.as_reported().belief.looks if look.drone == "uav1"
             )
-            assert 0.9 * taken < sum(strip.pictures for strip in credited) < 1.1 * taken
+            assert 0.9 * taken < sum(strip.pictures for strip in credited) <= taken
             others = local_strips(frame, (look.footprint for look in world.pictures if look.drone == "uav2"))
             assert (whole_ground(plan.area).looks(others).mean(axis=1)[list(trip.cells)] > 1).all()
         else:
@@ -68,12 +70,23 @@ def test_a_camera_that_dies_earns_nothing_more_and_another_drone_searches_its_gr
             assert np.isin(left, [scan[2] for scan in world.scans if scan[1] == "uav2"]).all()
 
 
-def test_a_working_camera_loses_nothing_at_cut_corners():
+@pytest.mark.parametrize("scan_time_s", [0.5, 1.0])
+def test_cut_corners_earn_the_pictures_that_were_taken_and_not_those_that_were_planned(scan_time_s):
     plan = searching(empty_plan(), [(200, 0), (200, 70), (0, 70), (0, 140), (200, 140), (30, 200)], radius_m=11)
-    plan = replace(plan, area=replace(plan.area, scan_time_s=0.5))
-    with world_of(plan) as world:
-        (span,) = fly(world, 300).spans
-        assert span.start <= 1 < len(plan.trips[0].waypoints) - 2 <= span.end
+    area, (trip,) = replace(plan.area, scan_time_s=scan_time_s), plan.trips
+    with world_of(replace(plan, area=area)) as world:
+        for t_s in range(300):
+            status = fly(world, t_s)
+            strips = [strip for span in status.spans for strip in strips_along(area, trip, span.start, span.end)]
+            credited = sum(strip.pictures for strip in strips)
+            assert credited <= status.pictures
+        taken = sum(look.footprint.pictures for look in world.pictures)
+        assert taken - 1 < credited <= taken < sum(strip.pictures for strip in strips_along(area, trip)) - 3
+        assert (len(status.spans) <= 3, status.recalled, unseen_credit(area, strips, world.pictures)) == (
+            True,
+            False,
+            0,
+        )
 
 
 def test_a_camera_that_never_reports_is_unconfirmed_unless_reports_are_required(alone, tmp_path):

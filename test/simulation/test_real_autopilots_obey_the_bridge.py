@@ -198,7 +198,7 @@ def test_the_camera_fires_by_distance_on_the_trip_and_in_no_hold_and_on_no_way_h
         print(f"{len(t_s)} pictures, {credited:.1f} credited, {np.median(steps_m):.1f} m apart")
         assert t_s.max() < recalled_s + 2
         assert (len(spans), np.median(steps_m)) == (2, pytest.approx(10, abs=1))
-        assert credited == pytest.approx(len(t_s), abs=4)
+        assert len(t_s) - 4 <= credited <= len(t_s)
 
 
 @pytest.mark.parametrize("make", [ARDUPILOT])

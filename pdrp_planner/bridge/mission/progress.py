@@ -36,6 +36,7 @@ class MissionProgress:
         """When the drone was last known to be no further."""
         self.items = mission.items(plan, ardupilot)
         drone, path, trip = plan.fleet.drone(mission.trip.drone), mission.path, mission.trip
+        self.fires_by_distance = trip.has_picture_legs
         self.power = float(energy_profile(drone, trip)[-1] / max(trip.end_s - trip.start_s, 1.0))
         """The energy that a second of the trip should take."""
         self._path = TimedPath(plan.area.frame, path.waypoints)
