@@ -14,6 +14,7 @@ from support.backgrounds import write_mbtiles
 from support.console_page import ConsolePage, chromium
 from support.searches import HOME
 
+from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.console.map.background import open_background
 from pdrp_planner.console.orders.requests import local_polygon
 from pdrp_planner.console.web import serving
@@ -67,7 +68,7 @@ def test_on_a_tablet_text_stays_text_all_can_be_read_and_nothing_comes_from_outs
     drones = tuple(drone.model_copy(update={"base": HOSTILE + drone.base}) for drone in town_plan.fleet.drones)
     fleet = town_plan.fleet.model_copy(update={"bases": bases, "drones": drones})
     console = local(replace(town_plan, area=replace(town_plan.area, name=HOSTILE), fleet=fleet), auto_start=True)
-    console.alerts_of["uav1"], console.silent = [HOSTILE], {"uav2"}
+    console.alerts_of["uav1"], console.silent = [Notice(Code.BRIDGE_FAULT, fault=HOSTILE)], {"uav2"}
     console.fly(40)
     background = open_background(write_mbtiles(tmp_path / "map", '<a href="x">Our survey</a><img src=x>'))
     operator = opened(console, background, width=768, height=1024)
