@@ -10,7 +10,7 @@ import shapely
 import yaml
 from pyproj import Transformer
 
-from support.searches import HOME, place
+from support.searches import HOME
 
 USUAL = {
     "name": "test",
@@ -26,8 +26,11 @@ def lon_lat(east_m, north_m):
 
 
 def save_scenario(folder, **keys):
-    heatmap = {"last_known": place(0, 0) | {"median_m": 90}}
-    (folder / "scenario.yaml").write_text(yaml.safe_dump(USUAL | {"heatmap": heatmap} | keys))
+    """Unless a heatmap is given, one person is somewhere within 275 m of the base."""
+    if "heatmap" not in keys:
+        disc = collection(feature(shapely.Point(0, 0).buffer(275)))
+        keys["heatmap"] = {"file": save_text(folder / "somebody.geojson", disc)}
+    (folder / "scenario.yaml").write_text(yaml.safe_dump(USUAL | keys))
     return folder / "scenario.yaml"
 
 
