@@ -1,4 +1,4 @@
-# `make demo` and `make test` do all their own set-up, in .venv.
+# `make demo`, `make quick` and `make test` do all their own set-up, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
 MOVING := pdrp_planner/scenario/example/moving.yaml
@@ -7,9 +7,13 @@ EXTRAS := console
 ifndef ROS_DISTRO
 EXTRAS := console,ros
 endif
-PYTEST_FLAGS ?= -n 2 --dist worksteal --timeout 600
+# A file's tests stay on one worker, which makes its fixtures once. Files are handed out in test/conftest.py's order.
+# BLAS threads would spin in every process, on the cores that other tests need.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist loadfile --no-loadscope-reorder --timeout 600
+# The tests start hundreds of Pythons, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo console test lint setup clean
+.PHONY: demo console quick test warm-up lint setup clean
 
 demo: setup
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
@@ -22,11 +26,17 @@ demo: setup
 console: setup
 	$(BIN)/pdrp sim --console --go-ahead -o out/console
 
-# A small plan of each kind first, so that the test processes do not each compile the planner.
-test: .venv/test.stamp
+quick: warm-up
+	$(PYTEST) -m quick -n logical --maxprocesses 4 $(PYTEST_FLAGS)
+
+# Four workers even on two cores, since the tests with ROS or a browser wait for much of their time.
+test: warm-up
+	$(PYTEST) -n 4 $(PYTEST_FLAGS)
+
+# A small plan of each kind, so that the test processes do not each compile the planner.
+warm-up: .venv/test.stamp
 	$(BIN)/pdrp plan $(MOVING) --iterations 100 -o .venv/warm-up-moving >/dev/null & \
 		$(BIN)/pdrp plan --iterations 100 -o .venv/warm-up >/dev/null; wait
-	$(BIN)/python -m pytest $(PYTEST_FLAGS)
 
 lint: .venv/test.stamp
 	$(BIN)/ruff check

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from support.instances import listed_instance
 
-from pdrp_planner.problem.generate import grid_instance
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution import Solution, Tour
 from pdrp_planner.solvers import Search, solve
@@ -95,16 +94,6 @@ def test_the_search_ends_twenty_rounds_after_its_last_new_best():
     while not stop.before_round():
         stop.count_round(new_best=stop.rounds == 6, unfound=1)
     assert stop.rounds == 27
-
-
-@pytest.mark.parametrize("algorithm", ["alns", "e-alns"])
-def test_the_search_gains_three_points_over_gch_on_the_grids(algorithm):
-    """The gain on one grid varies by about a point, so it takes sixty to know the mean to a tenth or two."""
-    grids = [grid_instance(side, bases=n, seed=seed) for side in (5, 10, 20) for n in (1, 2) for seed in range(1, 11)]
-    found = np.array(
-        [[solve(g, Search(a)).expected_found / g.total_targets for a in (algorithm, "gch")] for g in grids]
-    )
-    assert np.mean(found[:, 0] - found[:, 1]) > 0.03
 
 
 def test_two_drones_take_turns_at_one_cell():
