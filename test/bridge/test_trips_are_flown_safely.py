@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.flights.lockstep import Lockstep
 from support.judge import counts_of, flights_of, judged
-from support.searches import corridor, town
+from support.searches import area_of, corridor, fleet_of, planned, town
 
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
@@ -33,6 +33,17 @@ def test_nothing_starts_without_a_go_ahead_and_one_go_ahead_starts_one_drone(pla
         fly(world, 60)
         assert [vehicle.airborne for vehicle in world.vehicles.values()] == [True, False]
         assert not world.bridges["uav1"].order(Order.GO)[0]
+
+
+@pytest.mark.parametrize("capacity", [1.0, 0.6])
+def test_a_long_hover_is_cut_short_only_if_the_battery_is_weak(capacity):
+    area = area_of([(200, 0), (250, 0)], p=0.03, scan_time_s=3.0, horizon_s=300.0)
+    plan = planned(area, fleet_of(endurance_s=330))
+    assert max(waypoint.hold_s for waypoint in plan.trips[0].waypoints) > 50
+    with closing(Lockstep(plan, {"uav1": Faults(capacity=capacity)})) as world:
+        fly(world)
+        assert np.array_equal(counts_of(world.scans, 2), plan.belief_at_the_end.scans) == (capacity == 1)
+        assert not world.vehicles["uav1"].ran_flat
 
 
 def test_a_stale_trip_is_never_flown(plan):

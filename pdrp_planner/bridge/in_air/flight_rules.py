@@ -203,7 +203,9 @@ class FlightRules:
         state, battery = self.state, self.state.battery
         if battery is None or not self._is_time_to_look():
             return False
-        rest_s = state.progress.energy_to_finish_s(state.here) * state.drain
+        # After a hold, the hover that it broke off starts again.
+        stayed_s = state.progress.stayed_s(state.t_s) if state.entry.phase is Phase.FLYING else 0.0
+        rest_s = state.progress.energy_to_finish_s(state.here, stayed_s) * state.drain
         waiting_s = TURNING_S if state.entry.phase is Phase.HOVERING else 0.0
         if charge.covers_finish(state.drone, battery, rest_s + waiting_s):
             return False

@@ -8,7 +8,7 @@ import numpy as np
 from pdrp_planner.bridge.mission.loaded import LoadedMission
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.items import Command
-from pdrp_planner.plans.energy import energy_profile
+from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span
 from pdrp_planner.plans.timed_path import JUST_LEFT, TimedPath
@@ -43,6 +43,7 @@ class MissionProgress:
         if mission.lead_in:  # It need not reach the trip at the planned time.
             path = replace(path, waypoints=timed(plan.area, drone, path.waypoints))
         self._energy_s = energy_profile(drone, path)
+        self._hover_load = loads_of(drone).hover
         self._item, self._item_since_s = -1, done_s
         self._loops = {item.waypoint for item in self.items if item.command == Command.JUMP}
         self._loop_began: tuple[int, float] | None = None
@@ -137,8 +138,14 @@ class MissionProgress:
         )
         return min(float(self._path.holds_s[self._bound_for]), t_s - self._item_since_s + 2) if arrived else 0.0
 
-    def energy_to_finish_s(self, here: Waypoint) -> float:
-        return float(self._energy_s[-1] - np.interp(self._place(here), np.arange(len(self._energy_s)), self._energy_s))
+    def energy_to_finish_s(self, here: Waypoint, stayed_s: float = 0.0) -> float:
+        """`stayed_s` of the hover at the waypoint that it is bound for are over."""
+        index, flown = divmod(self._place(here), 1)
+        used_s = self._energy_s[int(index)]
+        if flown:
+            left_with_s = used_s + self._path.holds_s[int(index)] * self._hover_load
+            used_s = left_with_s + flown * (self._energy_s[int(index) + 1] - left_with_s)
+        return float(self._energy_s[-1] - used_s) - stayed_s * self._hover_load
 
     def rest(self, here: Waypoint) -> LoadedMission:
         """It keeps the mission's timetable, however long the drone has held."""
