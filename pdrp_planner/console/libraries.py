@@ -4,7 +4,7 @@ import importlib.util
 
 from pdrp_planner.errors import InputError
 
-LIBRARIES = ("fastapi", "uvicorn", "pmtiles", "xstatic")
+LIBRARIES = ("fastapi", "uvicorn", "pmtiles")
 
 
 def require_libraries() -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 import jinja2
 from markupsafe import Markup
+from xstatic.pkg import leaflet
 
 from pdrp_planner import __version__
 from pdrp_planner.belief.looks import Strip
@@ -113,5 +114,6 @@ def _template() -> jinja2.Template:
     )
     environment.filters.update(percent=percent, duration=duration, counted=_counted)
     environment.globals.update(asset=lambda name: Markup(_asset(name)), plotly=Markup(get_plotlyjs()))
+    environment.globals.update(leaflet=lambda name: Markup(Path(leaflet.BASE_DIR, name).read_text("utf-8")))
     environment.globals.update(version=__version__)
     return environment.get_template("report.html")

@@ -1,21 +1,33 @@
 """The report in real headless Chromium, with the network off."""
 
+import math
 import os
+import re
 import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import sync_playwright
-from support.searches import moving_town
+from playwright.sync_api import expect, sync_playwright
+from support.searches import area_of, fleet_of, lattice, moving_town, planned
 
 from pdrp_planner import write_report
+from pdrp_planner.area.frame import Frame
 
 HOSTILE = '</script><img src=x onerror="window.broken=1">&amp;'
 GREEN_PIXELS = """new Promise(done => requestAnimationFrame(() => {
-  const canvas = document.querySelector("#map canvas");
+  const canvas = document.querySelector(".leaflet-ground-pane canvas");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   done(data.filter((red, i) => i % 4 === 0 && data[i + 1] > red + 10 && data[i + 1] > data[i + 2] + 10).length);
 }))"""
+CELLS_PICTURE = """new Promise(done => requestAnimationFrame(() => {
+  done(document.querySelector(".leaflet-ground-pane canvas").toDataURL());
+}))"""
+ROUTE_PIXELS = """new Promise(done => requestAnimationFrame(() => {
+  const canvas = document.querySelector(".leaflet-overlay-pane canvas");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  done(data.filter((red, i) => i % 4 === 0 && data[i + 3] > 100 && data[i + 2] > red + 40).length);
+}))"""
+TILES = "http://127.0.0.1:8080/{z}/{x}/{y}"
 
 
 @pytest.fixture(scope="module")
@@ -27,16 +39,22 @@ def browser():
         yield playwright.chromium.launch(executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
 
 
-def opened(plan, browser, tmp_path, width=1400):
+def opened(plan, browser, tmp_path, width=1400, tiles=None, **device):
     """The page, its errors and its requests."""
-    write_report(plan, tmp_path / "report.html")
-    page, errors, requests = browser.new_page(offline=True, viewport={"width": width, "height": 900}), [], []
+    write_report(plan, tmp_path / "report.html", tiles=tiles)
+    page = browser.new_page(offline=True, viewport={"width": width, "height": 900}, **device)
+    errors, requests = [], []
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(str(error)))
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "report.html").as_uri())
     page.wait_for_selector("#found svg")
     return page, errors, requests
+
+
+def plan_at(origin):
+    frame = Frame(*origin)
+    return planned(area_of(lattice(8, 4, (-175, 75)), frame=frame), fleet_of(1, frame=frame))
 
 
 def test_a_moving_plans_page_shows_the_ground_seen_so_far_and_no_figure_for_lanes(browser, tmp_path):
@@ -63,20 +81,108 @@ def test_the_page_plays_the_search_with_no_error_and_no_request(width, browser, 
     assert "No plan in which these drones stop for each scan" in page.inner_text("#answer")
     assert "on the move may find more" in page.inner_text("#against-lanes")
 
-    def map_picture():
-        return page.evaluate(
-            "new Promise(done => requestAnimationFrame(() => done(document.querySelector('#map canvas').toDataURL())))"
-        )
-
-    at_the_end = map_picture()
+    at_the_end = page.evaluate(CELLS_PICTURE)
     page.locator("#slider").fill("200")
     locked = sum(lock.from_s <= 200 < lock.until_s for lock in plan.locks)
     assert f"3 flying · {locked} locked" in page.inner_text("#now")
-    under_way = map_picture()
+    under_way = page.evaluate(CELLS_PICTURE)
     page.get_by_text("Left unfound").click()
-    assert len({at_the_end, under_way, map_picture()}) == 3
+    assert len({at_the_end, under_way, page.evaluate(CELLS_PICTURE)}) == 3
     assert f"{plan.expected_found:,.0f}" in page.inner_text("main").partition("Map")[0]
     assert "uav1-trip-02.plan" in page.locator(".sheet").first.inner_text()
     assert (page.inner_text("h1"), page.evaluate("window.broken")) == (HOSTILE, None)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert (errors, [url for url in requests if not url.startswith(("file:", "data:"))]) == ([], [])
+
+
+def test_the_routes_follow_the_slider_the_switch_and_the_chosen_drone(browser, example_plan, tmp_path):
+    page, errors, _ = opened(example_plan, browser, tmp_path)
+    at_the_end = page.evaluate(ROUTE_PIXELS)
+    expect(page.locator(".mark.drone")).to_have_count(0)
+    page.locator("#slider").fill("200")
+    expect(page.locator(".mark.drone")).to_have_text(["uav1", "uav2", "uav3"])
+    under_way = page.evaluate(ROUTE_PIXELS)
+    page.locator("#drones").get_by_text("uav2").click()
+    expect(page.locator(".mark")).to_have_text(["uav2", "uav2"])
+    one_drone = page.evaluate(ROUTE_PIXELS)
+    page.get_by_text("Routes").click()
+    assert at_the_end > under_way > one_drone > page.evaluate(ROUTE_PIXELS) == 0
+    assert errors == []
+
+
+def test_a_bases_name_on_the_map_stays_text(browser, example_plan, tmp_path):
+    fleet = example_plan.fleet
+    base = fleet.bases[0].model_copy(update={"name": HOSTILE})
+    fleet = fleet.model_copy(update={"bases": (*fleet.bases, base)})
+    page, errors, _ = opened(replace(example_plan, fleet=fleet), browser, tmp_path)
+    assert HOSTILE in page.locator("#map .leaflet-tooltip").all_text_contents()
+    assert (errors, page.evaluate("window.broken")) == ([], None)
+
+
+def test_the_plain_wheel_scrolls_the_page_and_ctrl_or_the_keyboard_zooms(browser, example_plan, tmp_path):
+    page, errors, _ = opened(example_plan, browser, tmp_path)
+    scale = page.locator(".leaflet-control-scale")
+    whole = scale.inner_text()
+    page.locator("#map").hover()
+    top = page.evaluate("scrollY")
+    page.mouse.wheel(0, 60)
+    page.wait_for_function("top => scrollY > top", arg=top)
+    expect(scale).to_have_text(whole)
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -400)
+    page.keyboard.up("Control")
+    expect(scale).not_to_have_text(whole)
+    page.get_by_title("Show everything").click()
+    expect(scale).to_have_text(whole)
+    page.locator("#map").press("+")
+    expect(scale).not_to_have_text(whole)
+    assert errors == []
+
+
+def test_one_finger_scrolls_the_page_until_the_map_is_zoomed(browser, example_plan, tmp_path):
+    page, errors, _ = opened(example_plan, browser, tmp_path, 380, has_touch=True, is_mobile=True)
+    screen = page.context.new_cdp_session(page)
+
+    def scrolled_by_a_swipe():
+        page.evaluate("document.querySelector('#map').scrollIntoView()")
+        top = page.evaluate("scrollY")
+        screen.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [{"x": 150, "y": 250}]})
+        for y in range(230, 100, -20):
+            screen.send("Input.dispatchTouchEvent", {"type": "touchMove", "touchPoints": [{"x": 150, "y": y}]})
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        scrolled = page.evaluate("scrollY") - top
+        screen.send("Input.dispatchTouchEvent", {"type": "touchCancel", "touchPoints": []})
+        return scrolled
+
+    assert scrolled_by_a_swipe() > 50
+    page.get_by_label("Zoom in").tap()
+    assert scrolled_by_a_swipe() == 0
+    assert errors == []
+
+
+@pytest.mark.parametrize(("origin", "tiles"), [((-17.0, 179.9995), TILES), ((89.9985, 40.0), None)])
+def test_the_readout_names_the_cell_under_a_drone_anywhere_on_earth(origin, tiles, browser, tmp_path):
+    plan = plan_at(origin)
+    page, errors, _ = opened(plan, browser, tmp_path, tiles=tiles)
+    stop = next(waypoint for waypoint in plan.trips[0].waypoints if waypoint.scans)
+    page.locator("#slider").fill(str(math.ceil(stop.t_s)))
+    page.locator(".mark.drone").hover(force=True)
+    cell, lat, lon = re.match(r"Cell (\d+) at (\S+), (\S+)", page.inner_text("#tip")).groups()
+    assert int(cell) == stop.cell
+    assert abs(float(lon)) <= 180
+    assert plan.area.frame.east_north(float(lat), float(lon)) == pytest.approx(
+        plan.area.cells_east_north[stop.cell], abs=1
+    )
+    assert errors == []
+
+
+def test_tiles_are_fetched_only_when_turned_on_and_from_both_sides_of_the_180th_meridian(browser, tmp_path):
+    page, _, requests = opened(plan_at((-17.0, 179.9995)), browser, tmp_path, tiles=TILES)
+    assert [url for url in requests if url.startswith("http")] == []
+    page.get_by_text("Background").click()
+    expect(page.locator(".leaflet-tile").first).to_be_attached()
+    urls = page.locator(".leaflet-tile").evaluate_all("tiles => tiles.map(tile => tile.src)")
+    tiles = {tuple(map(int, url.split("/")[-3:])) for url in urls}
+    zoom = min(tiles)[0]
+    row = int((1 - math.asinh(math.tan(math.radians(-17))) / math.pi) / 2 * 2**zoom)
+    assert {(zoom, 0, row), (zoom, 2**zoom - 1, row)} <= tiles

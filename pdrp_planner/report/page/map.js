@@ -1,74 +1,74 @@
 "use strict";
-// Size, pan and zoom the map, and say what is under the pointer.
+// The Leaflet map: where the plan lies on it, how the reader moves it, and what is under the pointer.
 
-const mapView = {
-  width: 1, height: 1, eastM: 0, northM: 0, pixelsPerM: 1,
-  pixels(eastM, northM) {
-    return [this.width / 2 + (eastM - this.eastM) * this.pixelsPerM, this.height / 2 - (northM - this.northM) * this.pixelsPerM];
-  },
-  metres(x, y) {
-    return [this.eastM + (x - this.width / 2) / this.pixelsPerM, this.northM - (y - this.height / 2) / this.pixelsPerM];
-  },
-};
+/**
+ * Degrees from metres in the plan's frame. An azimuthal equidistant projection of a sphere, stretched to the two
+ * curvatures of WGS 84 at the origin, is within a metre of the plan's own for some 20 km.
+ * Longitudes go on counting across the 180th meridian.
+ */
+function latLngOf(eastM, northM, origin) {
+  const { sin, cos, asin, atan2, hypot, PI } = Math;
+  const lat0 = (origin[0] * PI) / 180;
+  const eccentricity2 = 0.00669438;
+  const flattening = 1 - eccentricity2 * sin(lat0) ** 2;
+  const eastRadiusM = 6378137 / Math.sqrt(flattening);
+  const northRadiusM = (eastRadiusM * (1 - eccentricity2)) / flattening;
+  const [x, y] = [eastM / eastRadiusM, northM / northRadiusM];
+  const [arc, bearing] = [hypot(x, y), atan2(x, y)];
+  const lat = asin(sin(lat0) * cos(arc) + cos(lat0) * sin(arc) * cos(bearing));
+  const lon = atan2(sin(bearing) * sin(arc), cos(lat0) * cos(arc) - sin(lat0) * sin(arc) * cos(bearing));
+  return L.latLng((lat * 180) / PI, origin[1] + (lon * 180) / PI);
+}
+
+/** Web Mercator cannot show the poles. So a plan with no tiles to match is drawn on the equator. */
+const onMap = (eastM, northM) => latLngOf(eastM, northM, scene.tiles ? scene.origin : [0, 0]);
+const pointsOf = (xy, point = onMap) => Array.from({ length: xy.length / 2 }, (_, i) => point(xy[2 * i], xy[2 * i + 1]));
+const setShown = (layer, shown) => (shown ? layer.addTo(map) : layer.remove());
+
+const map = L.map("map", {
+  renderer: L.canvas({ padding: 0.25 }),
+  attributionControl: false,
+  zoomControl: false,
+  trackResize: false,
+  zoomAnimation: false,
+  zoomSnap: 0,
+  minZoom: 3,
+  maxZoom: 21,
+});
+
+/** Turns the plan's metres into the map's pixels and back, by the scale at the middle of the map. */
+function currentView() {
+  const { x: width, y: height } = map.getSize();
+  const pixelOf = (eastM, northM) => map.project(onMap(eastM, northM)).subtract(map.getPixelBounds().min);
+  function viewAround(east0M, north0M) {
+    const anchor = pixelOf(east0M, north0M);
+    const pixelsPerM = anchor.distanceTo(pixelOf(east0M + 1, north0M + 1)) / Math.SQRT2;
+    const pixels = (eastM, northM) => [anchor.x + (eastM - east0M) * pixelsPerM, anchor.y - (northM - north0M) * pixelsPerM];
+    const metres = (x, y) => [east0M + (x - anchor.x) / pixelsPerM, north0M - (y - anchor.y) / pixelsPerM];
+    return { width, height, pixelsPerM, pixels, metres };
+  }
+  return viewAround(...viewAround(0, 0).metres(width / 2, height / 2));
+}
 
 (() => {
-  const [box, tip, view] = [element("map"), element("tip"), mapView];
-  const canvas = box.querySelector("canvas");
-  const pen = canvas.getContext("2d");
-  const MARGIN_PX = 30;
-  const CLOSEST_PIXELS_PER_M = 20;
-  let waiting = false;
-  let widestPixelsPerM = 0;
-
-  function paint() {
-    waiting = false;
-    pen.setTransform(canvas.width / view.width, 0, 0, canvas.height / view.height, 0, 0);
-    paintMap(pen, view, repaint);
-  }
-
-  function repaint() {
-    if (!waiting) requestAnimationFrame(paint);
-    waiting = true;
-  }
-
-  const [low, high] = [[Infinity, Infinity], [-Infinity, -Infinity]];
-  for (const xy of [scene.cells.xy, ...scene.drones.map(({ pad }) => pad), ...[...scene.trips, ...flights].map((path) => path.xy)]) {
-    xy.forEach((value, i) => {
-      low[i % 2] = Math.min(low[i % 2], value - scene.cells.sideM / 2);
-      high[i % 2] = Math.max(high[i % 2], value + scene.cells.sideM / 2);
-    });
-  }
+  const [box, tip] = [element("map"), element("tip")];
+  const places = [scene.cells.xy, ...scene.drones.map(({ pad }) => pad), ...[...scene.trips, ...flights].map(({ xy }) => xy)];
+  const { min, max } = L.bounds(places.flatMap((xy) => pointsOf(xy, L.point)));
+  const half = scene.cells.sideM / 2;
+  const everything = [onMap(min.x - half, min.y - half), onMap(max.x + half, max.y + half)];
+  const isZoomed = () => box.classList.contains("zoomed");
 
   function showAll() {
-    const scales = [view.width, view.height].map((size, axis) => Math.max(size - 2 * MARGIN_PX, 1) / (high[axis] - low[axis]));
-    Object.assign(view, { eastM: (low[0] + high[0]) / 2, northM: (low[1] + high[1]) / 2, pixelsPerM: Math.min(...scales) });
-    widestPixelsPerM = view.pixelsPerM / 16;
+    map.fitBounds(everything, { padding: [30, 30], animate: false });
     box.classList.remove("zoomed");
-    repaint();
   }
 
   function resize() {
-    if (!box.clientWidth || (view.width === box.clientWidth && view.height === box.clientHeight)) return;
-    Object.assign(view, { width: box.clientWidth, height: box.clientHeight });
-    canvas.width = Math.round(view.width * devicePixelRatio);
-    canvas.height = Math.round(view.height * devicePixelRatio);
-    if (!box.classList.contains("zoomed")) showAll();
-    paint();
-  }
-
-  function pan(rightPx, downPx) {
-    view.eastM -= rightPx / view.pixelsPerM;
-    view.northM += downPx / view.pixelsPerM;
-    tip.hidden = true;
-    repaint();
-  }
-
-  function zoom(factor, x = view.width / 2, y = view.height / 2) {
-    const anchor = view.metres(x, y);
-    view.pixelsPerM = Math.max(widestPixelsPerM, Math.min(CLOSEST_PIXELS_PER_M, view.pixelsPerM * factor));
-    const [movedX, movedY] = view.pixels(...anchor);
-    box.classList.add("zoomed");
-    pan(x - movedX, y - movedY);
+    if (!box.clientWidth) return;
+    map.invalidateSize();
+    if (!isZoomed()) showAll();
+    box.style.setProperty("--width", `${box.offsetWidth}px`);
+    box.style.setProperty("--height", `${box.offsetHeight}px`);
   }
 
   function cellText(cell) {
@@ -76,8 +76,9 @@ const mapView = {
     const { t, cell: cells, scans } = shownProgress;
     const done = scans.subarray(0, countUntil(t, state.timeS)).reduce((sum, n, i) => sum + (cells[i] === cell ? n : 0), 0);
     const holder = locksAt(state.timeS).find((lock) => lock.cells.includes(cell));
+    const { lat, lng } = latLngOf(xy[2 * cell], xy[2 * cell + 1], scene.origin).wrap();
     return [
-      `Cell ${cell} at ${globe.positionText(xy[2 * cell], xy[2 * cell + 1])}`,
+      `Cell ${cell} at ${lat.toFixed(5)}, ${lng.toFixed(5)}`,
       `${scene.isChance ? "Chance" : "People"}: ${amountText(targets[cell], 3)}`,
       `Left unfound: ${amountText(unfoundAt(state.timeS)[cell], 3)}`,
       reason[cell] ? `Out of reach: ${scene.reasons[reason[cell]]}` : `${scene.looksWord} so far: ${Number(done.toFixed(1))}`,
@@ -85,7 +86,8 @@ const mapView = {
     ].join("\n");
   }
 
-  function describe({ offsetX: x, offsetY: y }) {
+  function describe({ containerPoint: { x, y } }) {
+    const view = currentView();
     const [eastM, northM] = view.metres(x, y);
     const { xy, sideM, targets } = scene.cells;
     const cell = targets.findIndex((_, i) => Math.max(Math.abs(xy[2 * i] - eastM), Math.abs(xy[2 * i + 1] - northM)) <= sideM / 2);
@@ -97,35 +99,19 @@ const mapView = {
     tip.style.top = `${y > view.height / 2 ? y - 14 - tip.offsetHeight : y + 18}px`;
   }
 
-  const pointers = new Map();
-  canvas.onpointerdown = (event) => {
-    canvas.setPointerCapture(event.pointerId);
-    pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
-    describe(event);
-  };
-  canvas.onpointermove = (event) => {
-    if (!pointers.has(event.pointerId)) return describe(event);
-    const [before, now] = [pointers.get(event.pointerId), [event.offsetX, event.offsetY]];
-    const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
-    const spread = ([x, y]) => Math.hypot(x - other[0], y - other[1]) + 1;
-    pointers.set(event.pointerId, now);
-    if (other) zoom(spread(now) / spread(before), ...other);
-    else pan(now[0] - before[0], now[1] - before[1]);
-  };
-  canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
-  canvas.onmouseleave = () => { tip.hidden = true; };
-  canvas.ondblclick = (event) => zoom(2, event.offsetX, event.offsetY);
-  // The plain wheel is left to scroll the page.
-  canvas.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && !event.metaKey) return;
-    event.preventDefault();
-    zoom(2 ** (-Math.max(-50, Math.min(50, event.deltaY)) / 100), event.offsetX, event.offsetY);
-  }, { passive: false });
-  element("zoom-in").onclick = () => zoom(2);
-  element("zoom-out").onclick = () => zoom(0.5);
+  map.on("mousemove click", describe);
+  map.on("mouseout move", () => { tip.hidden = true; });
+  map.on("zoom", () => box.classList.add("zoomed"));
+  // Leaflet must not see what scrolls the page: the plain wheel, and one finger until the reader has zoomed.
+  const withhold = (type, scrolls) => box.addEventListener(type, (event) => scrolls(event) && event.stopPropagation(), true);
+  withhold("wheel", ({ ctrlKey, metaKey }) => !ctrlKey && !metaKey);
+  withhold("touchstart", ({ touches }) => touches.length === 1 && !isZoomed());
   element("zoom-all").onclick = showAll;
 
   resize();
   new ResizeObserver(resize).observe(box);
-  follow(["timeS", "shade", "routes", "tiles", "drone"], repaint);
+  L.control.zoom({ position: "topright", zoomInTitle: "Zoom in (or Ctrl and the wheel)" }).addTo(map);
+  L.control.scale({ imperial: false }).addTo(map);
+  const background = L.tileLayer(scene.tiles, { maxNativeZoom: 19, maxZoom: map.getMaxZoom() });
+  follow(["tiles"], () => setShown(background, state.tiles));
 })();

@@ -22,7 +22,7 @@ const endS = Math.ceil(Math.max(
   ...[...scene.trips, ...flights].map((path) => path.t.at(-1)),
 ));
 
-const state = { timeS: scene.hasPictures ? fromS : endS, shade: scene.hasPictures ? "searched" : "targets", routes: true, tiles: false, drone: null, trip: 0, localTime: false };
+const state = { timeS: scene.hasPictures ? fromS : endS, shade: scene.hasPictures ? "searched" : "targets", routes: true, routePx: 1, tiles: false, drone: null, trip: 0, localTime: false };
 const listeners = [];
 
 function update(changes) {
