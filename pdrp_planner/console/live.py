@@ -90,7 +90,7 @@ class View:
             return []
         trips = [trip for trip in self.plan.trips_of(drone) if not (trip.starts_airborne or trip.waypoints_flown)]
         status = self.heard[drone].status if drone in self.heard else None
-        if status and self.has_plan_of(status):
+        if status and status.names_its_trips and self.has_plan_of(status):
             trips = list(dropwhile(lambda trip: trip.id != status.due_trip_id, trips))
         else:
             trips = [trip for trip in trips if self.t_s <= trip.end_s]

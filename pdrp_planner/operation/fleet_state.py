@@ -84,7 +84,8 @@ class FleetState:
                 self.took_off_s.pop(status.drone, None)
             if status.heard_s is None:
                 # A bridge that has just restarted knows less than it told before.
-                told = ("t_s", "note", "alerts", "recalled", "stopped", "held", "landing", "go_trip_id")
+                told = ["t_s", "note", "note_code", "alerts", "alert_codes"]
+                told += ["recalled", "stopped", "held", "landing", "go_trip_id"]
                 status = replace(earlier, state=State.SILENT, **{key: getattr(status, key) for key in told})
         self.statuses[status.drone] = status
         self.begun.update(status.trips_flown)

@@ -28,7 +28,7 @@ GO_FOR_TRIP = "go_for_trip"
 class OrderCalls:
     """No drones means all: any whose bridge is found, and those added to `wanted`. Poll it while the node spins.
 
-    With `trips`, the order is a go-ahead for the trip that it gives for each of the drones.
+    A drone that is in `trips` gets a go-ahead for that trip alone.
     """
 
     def __init__(
@@ -39,9 +39,8 @@ class OrderCalls:
         clients: dict[str, Client],
         trips: Mapping[str, str] | None = None,
     ) -> None:
-        self._node, self._clients, self._trips = node, clients, trips
-        self._is_for_all = not drones
-        self._order, self._kind = (GO_FOR_TRIP, srv.GoAhead) if trips else (order, Trigger)
+        self._node, self._clients, self._trips = node, clients, trips or {}
+        self._order, self._is_for_all = order, not drones
         self._service = re.compile(re.escape(node.get_namespace().rstrip("/") + "/") + rf"(\w+)/{order}")
         self.wanted = set(drones)
         self._calls: dict[str, Future] = {}
@@ -58,10 +57,11 @@ class OrderCalls:
             self.wanted |= {match[1] for match in found if match}
         answers = []
         for drone in sorted(self.wanted - self.answered):
-            if (name := f"{drone}/{self._order}") not in self._clients:
-                self._clients[name] = self._node.create_client(self._kind, name)
+            order, kind = (GO_FOR_TRIP, srv.GoAhead) if drone in self._trips else (self._order, Trigger)
+            if (name := f"{drone}/{order}") not in self._clients:
+                self._clients[name] = self._node.create_client(kind, name)
             if drone not in self._calls and self._clients[name].service_is_ready():
-                request = srv.GoAhead.Request(trip_id=self._trips[drone]) if self._trips else Trigger.Request()
+                request = kind.Request(trip_id=self._trips[drone]) if drone in self._trips else kind.Request()
                 self._calls[drone] = self._clients[name].call_async(request)
             if drone in self._calls and self._calls[drone].done():
                 self.answered.add(drone)

@@ -144,6 +144,11 @@ class DroneStatus:
         return bool(self.due_trip_id) and self.t_s > self.go_from_s
 
     @property
+    def names_its_trips(self) -> bool:
+        """False for a user's own controller that fills neither `due_trip_id` nor `note_code`. It gets a plain `go`."""
+        return bool(self.due_trip_id or self.note_code)
+
+    @property
     def may_be_down(self) -> bool:
         """Nothing in it speaks against an operator's word that the drone is down."""
         return self.state is State.SILENT or self.stalled or not self.airborne

@@ -1,5 +1,7 @@
 """The console's orders, to real bridges and a real coordinator in this process."""
 
+from dataclasses import replace
+
 import pytest
 import shapely
 from support.drawn_plans import empty_plan
@@ -171,6 +173,15 @@ def test_an_order_that_a_drone_does_not_obey_names_it_in_an_alert_until_it_is_ma
     assert console.give("recall")["headline"] == "Recall all: done."
     assert console.give("recall", drones=["uav2"])["headline"] == "Recall uav2: FAILED."
     assert [(r.order, r.outcome) for r in console.records[:2]] == [("hold", "sent"), ("hold", "failed")]
+
+
+def test_a_users_own_controller_that_names_no_trip_gets_a_plain_go_ahead(local):
+    console = local()
+    own = replace(console.world.statuses["uav1"], due_trip_id="", go_from_s=0.0, note_code="")
+    console.state.hear(own, console.world.now)
+    question = console.state.orders.give("go", {"drones": ["uav1", "uav2"]})
+    ticket = console.state.orders.give("go", {"drones": ["uav1", "uav2"], "confirmed": question.confirm})
+    assert (ticket.request.drones, ticket.trips) == (("uav1", "uav2"), {"uav2": "uav2-1"})
 
 
 def test_tips_clearings_finds_and_wind_change_the_plan(local):

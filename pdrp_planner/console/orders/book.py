@@ -132,7 +132,8 @@ class OrderBook:
             title=request.title,
             request_json=json.dumps(given.model_dump(mode="json") | ({"confirmed": trips} if trips else {})),
         )
-        ticket = Ticket(request, record, self._live.clock(), trips if request.order == "go" else {})
+        going = [name for name in trips if request.order == "go" and view.heard[name].status.names_its_trips]
+        ticket = Ticket(request, record, self._live.clock(), {name: trips[name] for name in going})
         with self._lock:
             self._tickets.append(ticket)
             self.on_record(record)

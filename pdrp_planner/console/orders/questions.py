@@ -42,7 +42,7 @@ def _go(request: Request, view: View) -> Question:
             continue
         status, trip = view.heard[name].status, next(iter(view.launches_of(name)), None)
         wait_s = view.due_in_s(trip) if trip else 0.0
-        if trip and status.go_would_last:
+        if trip and (status.go_would_last or not status.names_its_trips):
             when = f"in {wait_s:.0f} s" if wait_s >= 1 else "as soon as its way is clear"
             lines.append(f"{name} starts trip {trip.id} {when}, for {max(trip.end_s - trip.start_s, 60) / 60:.0f} min.")
         elif status.recalled:
@@ -54,7 +54,7 @@ def _go(request: Request, view: View) -> Question:
             raise InputError(f"{name} has no trip to fly.")
         else:
             continue
-        trips[name] = status.due_trip_id
+        trips[name] = trip.id if trip else status.due_trip_id
     if not trips:
         raise InputError("No drone is on its pad with a trip that is due.")
     return Question(f"Start the motors of {named(list(trips))}?", lines, "Start motors", trips, CLEAR)
