@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from pdrp_planner.cli.bridge_orders import Namespace
+from pdrp_planner.cli.clients import Namespace
 from pdrp_planner.console.libraries import require_libraries
 from pdrp_planner.errors import InputError
 

@@ -1,10 +1,11 @@
 """pdrp export"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from pdrp_planner.cli.terminal import warn
 
 
 def command(
@@ -36,10 +37,6 @@ def command(
         lens=lens and lens.lower(),
         segments=segments,
         check=False,
-        warn=_warn,
+        warn=warn,
     )
     print(f"Wrote {len(paths)} {'file' if len(paths) == 1 else 'files'} under {output}")
-
-
-def _warn(message: str) -> None:
-    print(f"pdrp: warning: {message}", file=sys.stderr)

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -27,26 +27,19 @@ def command(
     from pdrp_planner.problem.generate import grid_instance
     from pdrp_planner.problem.instance_file import save_instance
 
+    options: dict[str, Any] = {"bases": bases, "drones": drones, "layout": layout, "alpha": alpha, "seed": seed}
+    options |= {"horizon": horizon, "range": range, "recharge_time": recharge}
+    given = {key: value for key, value in options.items() if value is not None}
     if size := re.fullmatch(r"(\d{1,9})(?:[x×](\d{1,9}))?", source):
-        instance = grid_instance(
-            int(size[1]),
-            int(size[2] or size[1]),
-            bases=1 if bases is None else bases,
-            drones=drones,
-            layout=layout or ("lattice" if (bases or 1) > 4 else "corners"),
-            horizon=horizon,
-            range=range,
-            recharge_time=recharge,
-            alpha=1.0 if alpha is None else alpha,
-            seed=seed or 0,
-        )
+        given["layout"] = layout or ("lattice" if (bases or 1) > 4 else "corners")
+        instance = grid_instance(int(size[1]), int(size[2] or size[1]), **given)
     else:
         from pdrp_planner.area.load import build_area
         from pdrp_planner.planning.to_instance import routing_instance
         from pdrp_planner.problem.plain import plain_instance
         from pdrp_planner.scenario.load import load_scenario
 
-        if any(option is not None for option in (bases, drones, layout, horizon, range, recharge, alpha, seed)):
+        if given:
             raise InputError("These options are for grids. For a scenario, change its file.")
         scenario = load_scenario(source)
         instance = plain_instance(routing_instance(build_area(scenario), scenario.fleet))

@@ -15,7 +15,11 @@ COMMANDS = (
     "go", "recall", "stop", "hold", "resume", "land", "end",
     "solve", "generate", "montecarlo", "sweep", "world",
 )  # fmt: skip
-"""Each is the function `command` of the module of that name in this folder."""
+"""Each is the function `command` of the module of that name in this folder, unless it shares a module."""
+SHARED_MODULES = {
+    **dict.fromkeys(("publish", "go", "recall", "stop", "hold", "resume", "land", "end"), "clients"),
+    **dict.fromkeys(("node", "bridge", "world"), "nodes"),
+}
 
 PASS_ON_UNKNOWN_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
 ROS_NODES = ("node", "bridge", "console", "world")
@@ -35,9 +39,10 @@ def _top(version: bool = typer.Option(False, "--version", callback=_show_version
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(callback=_top, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     for name in names:
-        module = importlib.import_module(f"pdrp_planner.cli.{name}")
+        module = importlib.import_module(f"pdrp_planner.cli.{SHARED_MODULES.get(name, name)}")
+        command = getattr(module, name if name in SHARED_MODULES else "command")
         settings = PASS_ON_UNKNOWN_ARGUMENTS if name in ROS_NODES else None
-        app.command(name, context_settings=settings, hidden=name in INTERNAL)(module.command)
+        app.command(name, context_settings=settings, hidden=name in INTERNAL)(command)
     return app
 
 

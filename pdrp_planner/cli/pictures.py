@@ -9,6 +9,7 @@ import typer
 
 from pdrp_planner.cli.replan import At, Flying, Horizon, Texts, TimeLimit, load_flown_plan, time_s
 from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
+from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
 from pdrp_planner.solvers.search import Search
 
@@ -37,7 +38,7 @@ def command(
     workers: Workers = 1,
 ) -> None:
     """Lay the pictures of a flight on the map, and plan the search of what they have missed."""
-    from pdrp_planner.cli.results import print_revision, warn, write_results
+    from pdrp_planner.cli.results import print_revision, write_results
     from pdrp_planner.operation.changes import Changes
     from pdrp_planner.pictures.find_files import read_finds
     from pdrp_planner.pictures.next_revision import next_revision

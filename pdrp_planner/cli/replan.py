@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
+from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
 from pdrp_planner.solvers.search import Search
 
 if TYPE_CHECKING:
-    from pdrp_planner.operation.changes import Changes
+    from pdrp_planner.operation.changes import Changes, Zone
     from pdrp_planner.plans.plan import Plan
 
 Texts = list[str] | None
@@ -97,7 +98,6 @@ def load_flown_plan(path: Path, output: Path) -> "Plan":
 
 
 def time_s(plan: "Plan", text: str) -> float:
-    from pdrp_planner.cli.results import warn
     from pdrp_planner.export.clock import plan_time_s
 
     try:
@@ -112,7 +112,6 @@ def time_s(plan: "Plan", text: str) -> float:
 
 def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
     """Options add to the file's lists, and replace its other values."""
-    from pdrp_planner.cli.results import warn
     from pdrp_planner.operation.changes import Changes
     from pdrp_planner.scenario.document import read_document
     from pdrp_planner.scenario.validation import validated
@@ -122,8 +121,7 @@ def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
         return asked
     warnings: list[str] = []
     data, lines = read_document(path, warnings)
-    for warning in warnings:
-        warn(warning)
+    warn(*warnings)
     filed = validated(Changes, data, str(path), lines=lines)
     merged = {key: getattr(asked, key) for key in options}
     for key in options.keys() - {"wind", "horizon_s", "heatmap"}:
@@ -159,13 +157,13 @@ def _point(option: str, text: str, *further: str) -> dict[str, str]:
         raise InputError(f"--{option}: {error}.") from None
 
 
-def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
+def _zones(plan: "Plan", files: list[Path]) -> "list[Zone]":
     import shapely
 
     from pdrp_planner.area.building.zone_limits import Operation, highest_ground_m
     from pdrp_planner.area.building.zones import in_lon_lat, local_zones
     from pdrp_planner.area.fleet_reach import trip_reach_m
-    from pdrp_planner.cli.results import warn
+    from pdrp_planner.operation.conditions import as_zone
     from pdrp_planner.scenario.model import ZoneFile
     from pdrp_planner.scenario.readers.contents import read_zone_files
 
@@ -175,22 +173,15 @@ def _zones(plan: "Plan", files: list[Path]) -> list[dict[str, Any]]:
     operation = Operation(reach_m, plan.area.safety.max_height_m, start_time=plan.start_time, highest_ground_m=ground_m)
     layers = read_zone_files([ZoneFile(file=file) for file in files], "no_fly", warnings)
     zones = in_lon_lat(local_zones(layers, plan.area.frame, "no_fly", warnings, operation), plan.area.frame)
-    for warning in warnings:
-        warn(warning)
-    polygons = [
-        [[{"lat": lat, "lon": lon} for lon, lat in ring.coords[:-1]] for ring in shapely.get_rings(polygon)]
-        for polygon in shapely.get_parts(zones)
-    ]
-    return [{"outline": outline, "holes": holes} for outline, *holes in polygons]
+    warn(*warnings)
+    return [as_zone(polygon) for polygon in shapely.get_parts(zones)]
 
 
 def _spots(plan: "Plan", file: Path, field: str | None) -> list[dict[str, float]]:
     from pdrp_planner.area.load import regrid
-    from pdrp_planner.cli.results import warn
     from pdrp_planner.scenario.model import Heatmap
 
     area = regrid(plan.area, Heatmap(file=file, field=field))
-    for warning in area.warnings[len(plan.area.warnings) :]:
-        warn(warning)
+    warn(*area.warnings[len(plan.area.warnings) :])
     rows = zip(area.cells.lat.tolist(), area.cells.lon.tolist(), area.cells.targets.tolist(), strict=True)
     return [{"lat": lat, "lon": lon, "targets": targets} for lat, lon, targets in rows if targets]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,7 +51,6 @@ def command(
 
 
 def _read(source: Path) -> "tuple[Plan, Flown | None]":
-    from pdrp_planner.cli.results import warn
     from pdrp_planner.plans.plan_file import load_plan
     from pdrp_planner.report import load_flown
 
@@ -78,7 +78,6 @@ def _read(source: Path) -> "tuple[Plan, Flown | None]":
 
 def _first_and_latest(journal: Path) -> "tuple[Plan, Plan] | None":
     """Tracks name no plan, but the journal beside them does. Without one, the user has put the files together."""
-    from pdrp_planner.cli.results import warn
     from pdrp_planner.operation.journal import read_record
     from pdrp_planner.operation.reported_looks import as_reported
 

@@ -1,11 +1,11 @@
 """What `pdrp plan`, `pdrp replan` and `pdrp sim` write and say about a plan."""
 
 import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 
 from pdrp_planner.cli.search_options import closeness
+from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.export.plan_folder import MISSIONS, PLAN, REPORT, write_plan_folder
@@ -31,18 +31,13 @@ def write_results(plan: Plan, folder: Path, beside: Mapping[str, str] | None = N
     write_plan_folder(plan, folder, {**(beside or {}), REPORT: report_page(plan)}, warn)
 
 
-def warn(message: str) -> None:
-    print(f"pdrp: warning: {message}", file=sys.stderr)
-
-
 def print_revision(plan: Plan, folder: Path) -> None:
     print(f"Revision {plan.revision}, from {plan.made_at_s:,.0f} s. That is {utc_text(plan, plan.made_at_s)}.")
     print_summary(plan, folder)
 
 
 def print_summary(plan: Plan, folder: Path) -> None:
-    for warning in plan.area.warnings:
-        warn(warning)
+    warn(*plan.area.warnings)
     answer = answer_of(plan)
     found, total = answer.found, answer.total
     what = "the chance of a find is" if answer.is_chance else "expected to find"

@@ -9,6 +9,11 @@ from typing import Any
 _PLAIN_LETTERS = "pdrp-plain-letters"
 
 
+def warn(*messages: str) -> None:
+    for message in messages:
+        print(f"pdrp: warning: {message}", file=sys.stderr)
+
+
 def replace_what_cannot_be_shown() -> None:
     """On a terminal with a narrow code page, `Łódź` becomes `Lódz` and `σ` becomes `sigma`."""
     codecs.register_error(_PLAIN_LETTERS, _plain_letters)
