@@ -41,8 +41,8 @@ def unchecked(area, fleet, search, state):
     """The fleet that flies once has no time for its later trips, so the plan is checked with the true one."""
     routing = build_routing(area, fleet, state)
     if area.moving:
-        return moving_plan(area, fleet, routing, search, state)
-    return plan_from(area, fleet, routing, solve(routing.instance, search), state)
+        return moving_plan(routing, search)
+    return plan_from(routing, solve(routing.instance, search))
 
 
 def curve(half_life_s, seconds, case):

@@ -35,14 +35,14 @@ def command(
         instance = grid_instance(int(size[1]), int(size[2] or size[1]), **given)
     else:
         from pdrp_planner.area.load import build_area
-        from pdrp_planner.planning.to_instance import routing_instance
+        from pdrp_planner.planning.to_instance import build_routing
         from pdrp_planner.problem.plain import plain_instance
         from pdrp_planner.scenario.load import load_scenario
 
         if given:
             raise InputError("These options are for grids. For a scenario, change its file.")
         scenario = load_scenario(source)
-        instance = plain_instance(routing_instance(build_area(scenario), scenario.fleet))
+        instance = plain_instance(build_routing(build_area(scenario), scenario.fleet).instance)
         print(
             "An instance has no zones, hills or wind, and its drones are all like the first. Do not fly its solutions."
         )

@@ -6,34 +6,23 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timezone
 
-from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.deconflict import Deconflicter, Jobs
-from pdrp_planner.planning.drone_notes import CountedJobs, drone_notes
+from pdrp_planner.planning.drone_notes import drone_notes
 from pdrp_planner.planning.placed_trips import PlacedTrips
-from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip
-from pdrp_planner.scenario.fleet import Fleet
 
 
-def assemble_plan(
-    area: SearchArea,
-    fleet: Fleet,
-    routing: Routing,
-    jobs: Callable[[PlacedTrips], Jobs],
-    start_state: StartState | None,
-) -> Plan:
+def assemble_plan(routing: Routing, jobs: Callable[[PlacedTrips], Jobs]) -> Plan:
     """Fly the jobs with separation. The plan has no bound yet, and has not been checked."""
+    area, fleet, start_state = routing.area, routing.fleet, routing.start_state
     revision = start_state.previous.revision + 1 if start_state else 1
-    placed, trips = (
-        PlacedTrips(area, start_state.reservations if start_state else ()),
-        list(start_state.committed if start_state else ()),
-    )
+    placed = PlacedTrips(area, start_state.reservations if start_state else ())
+    trips = list(start_state.committed if start_state else ())
     for trip in trips:
         placed.add(trip)
-    counted = CountedJobs(jobs(placed))
-    deconflicter, numbers = Deconflicter(routing, counted, placed), Counter[str]()
+    deconflicter, numbers = Deconflicter(routing, jobs(placed), placed), Counter[str]()
     waiting = (
         {_shape(t): t.id for t in start_state.previous.trips if t.start_s > start_state.now_s} if start_state else {}
     )
@@ -62,7 +51,7 @@ def assemble_plan(
         ordered_pairs=ordered_pairs,
         reservations=start_state.reservations if start_state else (),
         history=routing.history,
-        notes=tuple(routing.notes + drone_notes(routing, trips, counted, deconflicter.dropped)),
+        notes=tuple(routing.notes + drone_notes(routing, trips, deconflicter)),
     )
 
 

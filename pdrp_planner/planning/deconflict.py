@@ -58,8 +58,12 @@ class Deconflicter:
 
     def __init__(self, routing: Routing, jobs: Jobs, placed: PlacedTrips) -> None:
         self._routing, self._jobs, self._placed, self._area = routing, jobs, placed, placed.area
-        self.dropped: Counter[str] = Counter()
-        """How many trips of each drone found no place."""
+        self.wanted: Counter[str] = Counter()
+        """For each drone, the trips that the solver gave it."""
+        self.crowded_out: Counter[str] = Counter()
+        """Those that found no place in the air."""
+        self.locked_out: Counter[str] = Counter()
+        """Those whose cells other drones hold."""
 
     def trips(self) -> Iterator[Trip]:
         """Each must be added to `placed` before the next is asked for."""
@@ -95,8 +99,11 @@ class Deconflicter:
             trip = self._way_home(active, job.layer, job.ready_s) or trip
         if job.route.airborne and trip is None:
             raise NoSafeTripError(active.drone.name, "has no path that is clear of the other drones now", passing=True)
-        kept = trip and self._jobs.placed(trip)
-        self.dropped[active.drone.name] += kept is None and (blocked or trip is not None)
+        kept, name = trip and self._jobs.placed(trip), active.drone.name
+        has_no_cells = isinstance(job.route, Route) and not job.route.cells and not job.route.airborne
+        self.wanted[name] += 1
+        self.crowded_out[name] += trip is None and blocked
+        self.locked_out[name] += has_no_cells or (trip is not None and kept is None)
         return kept
 
     def _way_home(self, active: ActiveDrone, wanted: int, ready_s: float) -> Trip | None:

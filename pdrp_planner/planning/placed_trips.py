@@ -42,11 +42,11 @@ class PlacedTrips:
         self.area = area
         self._flights: list[_PlacedTrip] = []
         self._boxes = np.empty((0, 2, 4))
-        self._reserved = [(r, track_of(area, r.trip), _cells(r.trip)) for r in reservations]
+        self._reserved = [(r, track_of(area, r.trip), frozenset(r.trip.locked_cells)) for r in reservations]
 
     def add(self, trip: Trip) -> None:
         track = track_of(self.area, trip)
-        self._flights.append(_PlacedTrip(trip, track, _cells(trip)))
+        self._flights.append(_PlacedTrip(trip, track, frozenset(trip.locked_cells)))
         self._boxes = np.concatenate([self._boxes, [_box(track)]])
 
     def locked_until(self, drone: str, start_s: float) -> dict[int, float]:
@@ -107,7 +107,3 @@ def _box(track: Floats) -> Floats:
     return np.array(
         [track[:, :4].min(axis=0, initial=1e18) - widening, track[:, :4].max(axis=0, initial=-1e18) + widening]
     )
-
-
-def _cells(trip: Trip) -> frozenset[int]:
-    return frozenset(trip.locked_cells)

@@ -36,9 +36,9 @@ def plan_search(
         # Imported here, so that a stopping search loads none of its kernels.
         from pdrp_planner.planning.moving.planner import moving_plan
 
-        plan = moving_plan(area, fleet, routing, search, start_state)
+        plan = moving_plan(routing, search)
     else:
-        plan = _stopping_plan(area, fleet, routing, search, start_state, bound_time_s)
+        plan = _stopping_plan(routing, search, bound_time_s)
     # The bound waits until after the check, so that a fault in a figure never withholds a safe plan.
     bound = min(plan.upper_bound * (1 + ROUNDING), plan.total_targets)
     plan = checked(replace(plan, upper_bound=plan.total_targets), start_state)
@@ -46,16 +46,10 @@ def plan_search(
     return replace(plan, upper_bound=bound, notes=plan.notes + (BEATEN_BOUND,) * is_beaten)
 
 
-def _stopping_plan(
-    area: SearchArea,
-    fleet: Fleet,
-    routing: Routing,
-    search: Search,
-    start_state: StartState | None,
-    bound_time_s: float,
-) -> Plan:
+def _stopping_plan(routing: Routing, search: Search, bound_time_s: float) -> Plan:
+    start_state = routing.start_state
     solution = solve(routing.instance, search, _earlier_routes(routing, start_state) if start_state else None)
-    plan = plan_from(area, fleet, routing, solution, start_state)
+    plan = plan_from(routing, solution)
     if not start_state and is_worth_a_second_search(search, plan.expected_found, solution.expected_found):
         plan = _better_without_cut_drones(plan, routing, solution, search)
     settled = float(routing.settled.found.sum())
@@ -76,14 +70,12 @@ def _better_without_cut_drones(plan: Plan, routing: Routing, solution: Solution,
     instance = replace(instance, vehicles=tuple(vehicles))
     start = Solution.of(instance, (tour for tour in solution.trips if not is_cut[tour.drone]))
     second = solve(instance, second_search(search, plan.expected_found), start)
-    return max(plan, plan_from(plan.area, plan.fleet, routing, second, None), key=net_worth_of)
+    return max(plan, plan_from(routing, second), key=net_worth_of)
 
 
-def plan_from(
-    area: SearchArea, fleet: Fleet, routing: Routing, solution: Solution, start_state: StartState | None
-) -> Plan:
+def plan_from(routing: Routing, solution: Solution) -> Plan:
     """Fly the solution's trips with separation. The plan has no bound yet, and has not been checked."""
-    return assemble_plan(area, fleet, routing, partial(StoppingJobs, routing, solution), start_state)
+    return assemble_plan(routing, partial(StoppingJobs, routing, solution))
 
 
 def _earlier_routes(routing: Routing, start_state: StartState) -> Solution:

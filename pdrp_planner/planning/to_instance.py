@@ -64,6 +64,10 @@ class ActiveDrone:
 class Routing:
     """Vehicle k of the instance is active drone k. The instance holds what the scans done and committed leave."""
 
+    area: SearchArea
+    fleet: Fleet
+    start_state: StartState | None
+    """None for a first plan."""
     instance: Instance
     lowest: Instance
     """The same with every drone on the lowest layer, which no plan can beat."""
@@ -83,11 +87,6 @@ class Routing:
         refuse_if_hopeless(self.settled, self.instance.network, vehicles, self.unreachable)
 
 
-def routing_instance(area: SearchArea, fleet: Fleet) -> Instance:
-    """The routing problem behind a plan, before separation."""
-    return build_routing(area, fleet).instance
-
-
 def build_routing(
     area: SearchArea, fleet: Fleet, start_state: StartState | None = None, carried: CarriedOver | None = None
 ) -> Routing:
@@ -97,10 +96,8 @@ def build_routing(
     }
     if start_state:
         states = start_state.drones
-    layers, notes = (
-        Layers.of(area, fleet),
-        [f"{name} gets no trips until it is added again." for name in carried.left_out],
-    )
+    layers = Layers.of(area, fleet)
+    notes = [f"{name} gets no trips until it is added again." for name in carried.left_out]
     airspace = Airspace(area, launch_sites(fleet, area.frame), (2 if start_state else 1) * trip_reach_m(fleet))
     pads = lay_out_pads(airspace, fleet, start_state.previous.pads if start_state else carried.pads)
     pad_xy = area.frame.east_north(*np.array(list(pads.values()))[:, :2].T)
@@ -150,7 +147,21 @@ def build_routing(
     lowest = replace(instance, vehicles=tuple(_climbing_least(active, layers) for active in active_drones))
     instance = replace(instance, vehicles=tuple(vehicle_of(active, layers) for active in active_drones))
     notes += pad_notes(area, fleet, start_state.previous.pads if start_state else {})
-    routing = Routing(instance, lowest, active_drones, pads, layers, unreachable, notes, airspace, history, settled)
+    routing = Routing(
+        area,
+        fleet,
+        start_state,
+        instance,
+        lowest,
+        active_drones,
+        pads,
+        layers,
+        unreachable,
+        notes,
+        airspace,
+        history,
+        settled,
+    )
     if not start_state and not area.moving:  # A moving camera can search a cell from beside it.
         routing.refuse_if_hopeless()
     return routing
@@ -261,9 +272,8 @@ def _instance(
     area, cells = settled.sensor.area, settled.sensor.area.cells
     free_at, holder = np.zeros(len(cells)), np.full(len(cells), NOBODY)
     if start_state:
-        held = [(trip, trip.end_s) for trip in start_state.committed] + [
-            (r.trip, r.until_s) for r in start_state.reservations
-        ]
+        held = [(trip, trip.end_s) for trip in start_state.committed]
+        held += [(r.trip, r.until_s) for r in start_state.reservations]
         for trip, until_s in held:
             locked = list(trip.locked_cells) if until_s > start_state.now_s else []
             own = names.index(trip.drone) if trip.drone in names else NOBODY

@@ -72,7 +72,7 @@ def test_a_half_life_finds_more_early_and_little_less_in_all(scanning):
 def test_a_stage_is_shortened_as_if_none_came_after():
     area, fleet = hill_of_people("moving", half_life_s=900.0), fleet_of(endurance_s=450, recharge_s=100)
     area = replace(area, cells=replace(area.cells, p=np.full(len(area.cells), 0.6)), horizon_s=4000.0)
-    problem = moving_routing(area, build_routing(area, fleet), None).problem
+    problem = moving_routing(build_routing(area, fleet), None).problem
     solver = MovingSolver(problem, pdrp.Search(iterations=200_000))
     solver.run()
     path, budget = solver.paths()[0], 0.9 * problem.slots[0].budget

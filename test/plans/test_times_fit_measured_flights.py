@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.searches import area_of, fleet_of, place
 
-from pdrp_planner.planning.to_instance import routing_instance
+from pdrp_planner.planning.to_instance import build_routing
 from pdrp_planner.plans.energy import energy_profile
 from pdrp_planner.plans.timing import landing_s, motion_of, takeoff_s, timed
 from pdrp_planner.plans.trip import Trip, Waypoint
@@ -117,7 +117,7 @@ def test_wind_sets_each_legs_ground_speed_and_waypoints_carry_their_course():
 
 def test_the_solver_sees_the_times_that_the_trip_will_have():
     wind, fleet = Wind(speed_mps=4, from_deg=30), fleet_of()
-    instance = routing_instance(area_of([(100, 0), (110, 15)], wind=wind), fleet)
+    instance = build_routing(area_of([(100, 0), (110, 15)], wind=wind), fleet).instance
     for start, end in ((0, 1), (1, 0), (2, 1)):
         points = [(*instance.network.xy[node], 40) for node in (start, end)]
         seen_s = leg(instance.network, instance.vehicles[0].motion, start, end)[0]

@@ -4,4 +4,4 @@ from pdrp_planner.planning.to_instance import build_routing
 
 def problem_of(area, fleet):
     """What the solver of moving searches is given."""
-    return moving_routing(area, build_routing(area, fleet, None, None), None).problem
+    return moving_routing(build_routing(area, fleet, None, None), None).problem

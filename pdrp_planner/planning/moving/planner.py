@@ -16,10 +16,9 @@ from pdrp_planner.planning.moving.sight import cells_in_sight
 from pdrp_planner.planning.moving.trip_lengths import solved_with_best_lengths
 from pdrp_planner.planning.objective import net_worth_of
 from pdrp_planner.planning.placed_trips import PlacedTrips
-from pdrp_planner.planning.start_state import StartState
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.scenario.fleet import Drone, Fleet
+from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.solvers.bound.moving import Picture, moving_bound
 from pdrp_planner.solvers.moving.problem import Path, own_layers, strips_of
 from pdrp_planner.solvers.search import MOVING_ALGORITHMS, Search
@@ -30,20 +29,19 @@ WORTH_A_CHANGE = 0.001
 """A replan keeps the old paths unless new ones add this share to what is still to be found."""
 
 
-def moving_plan(
-    area: SearchArea, fleet: Fleet, routing: Routing, search: Search, start_state: StartState | None
-) -> Plan:
+def moving_plan(routing: Routing, search: Search) -> Plan:
     """With its bound. It has not been checked."""
     if search.algorithm not in MOVING_ALGORITHMS:
         raise InputError(
             f"The algorithm '{search.algorithm}' plans only stopping searches. "
             f"Choose {' or '.join(MOVING_ALGORITHMS)}, or set `scanning: stopping`."
         )
+    area, start_state = routing.area, routing.start_state
     pictures = [_picture(area, active.drone) for active in routing.active_drones]
     in_sight = cells_in_sight(routing.airspace, routing.lowest, [picture.view for picture in pictures])
     if not start_state and not routing.settled.targets[in_sight].any():
         routing.refuse_if_hopeless()
-    moving, solver = solved_with_best_lengths(area, routing, start_state, search)
+    moving, solver = solved_with_best_lengths(routing, search)
     problem, settled = moving.problem, float(routing.settled.found.sum())
 
     def merit(plan: Plan) -> float:
@@ -56,7 +54,7 @@ def moving_plan(
             jobs.append(MovingJobs(moving, solver, paths, layers, placed))
             return jobs[-1]
 
-        return assemble_plan(area, fleet, routing, new_jobs, start_state)
+        return assemble_plan(routing, new_jobs)
 
     def challenge(plan: Plan, paths: Sequence[Path], layers: Sequence[int], handicap: float = 0.0) -> Plan:
         """The better plan. The paths are flown only if they could win before separation."""
@@ -83,9 +81,8 @@ def moving_plan(
         routing.refuse_if_hopeless()
     pod = plan.belief_at_the_end.pod
     unseen = {cell: why for cell, why in plan.unreachable.items() if not in_sight[cell] and pod[cell] < UNSEEN}
-    return replace(
-        plan, upper_bound=settled + moving_bound(problem, routing.lowest, pictures, in_sight), unreachable=unseen
-    )
+    bound = settled + moving_bound(problem, routing.lowest, pictures, in_sight)
+    return replace(plan, upper_bound=bound, unreachable=unseen)
 
 
 def _picture(area: SearchArea, drone: Drone) -> Picture:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.moving.cut_corners import widest_radius_m
 from pdrp_planner.planning.pad_columns import column_radius_m
 from pdrp_planner.planning.search_rate import search_rate
@@ -14,7 +13,6 @@ from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routi
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.mission_size import path_items
 from pdrp_planner.plans.timing import searching_motion, spare_charge_s
-from pdrp_planner.problem.instance import Vehicle
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.moving.problem import LayerCosts, MovingProblem, Slot
 
@@ -32,24 +30,18 @@ class MovingRouting:
     """For each active drone, in the order of flight."""
 
 
-def moving_routing(area: SearchArea, routing: Routing, longest_s: Mapping[int, float] | None = None) -> MovingRouting:
+def moving_routing(routing: Routing, longest_s: Mapping[int, float] | None = None) -> MovingRouting:
     """`longest_s` gives some active drones a time from take-off to landing that is shorter than their batteries."""
     ground, strips_done = routing.settled.ground()
     wanted = routing.settled.targets > 0
-    network = routing.instance.network
+    area, network = routing.area, routing.instance.network
     rates = [search_rate(area, active.drone) for active in routing.active_drones]
-    launches = sorted(
-        (
-            (start_s, index, slot)
-            for index, (active, vehicle) in enumerate(
-                zip(routing.active_drones, routing.instance.vehicles, strict=True)
-            )
-            for start_s, slot in _slots(
-                area, routing, active, vehicle, rates[index] / max(rates), (longest_s or {}).get(index, math.inf)
-            )
-        ),
-        key=lambda launch: launch[:2],
-    )
+    launches = [
+        (start_s, index, slot)
+        for index, rate in enumerate(rates)
+        for start_s, slot in _slots(routing, index, rate / max(rates), (longest_s or {}).get(index, math.inf))
+    ]
+    launches.sort(key=lambda launch: launch[:2])
     places = np.vstack([area.cells_east_north[wanted], network.xy[len(area.cells) :]])
     border_m = max(area.camera.cell_side_m / 2, 3 * column_radius_m(area))
     if all(cell in routing.unreachable for cell in np.flatnonzero(wanted).tolist()):
@@ -74,16 +66,15 @@ def moving_routing(area: SearchArea, routing: Routing, longest_s: Mapping[int, f
     return MovingRouting(routing, problem, slots_of)
 
 
-def _slots(
-    area: SearchArea, routing: Routing, active: ActiveDrone, vehicle: Vehicle, weight: float, longest_s: float
-) -> list[tuple[float, Slot]]:
-    """Launch times and trips: whole batteries, then what the horizon leaves."""
+def _slots(routing: Routing, index: int, weight: float, longest_s: float) -> list[tuple[float, Slot]]:
+    """Launch times and trips of one active drone: whole batteries, then what the horizon leaves."""
+    area, active, vehicle = routing.area, routing.active_drones[index], routing.instance.vehicles[index]
     drone, loads, xy = active.drone, loads_of(active.drone), active.finder.network.xy
     items = path_items(drone.max_mission_items, area.wind.speed_mps > 0, bool(area.terrain))
     radius_m, searching = widest_radius_m(area, drone), searching_motion(area, drone, vehicle.motion)
     footprint = drone.camera_or(area.camera).footprint or (0.0, 0.0)
     pad, base = list(routing.pads).index(drone.name), [a.drone.base for a in routing.active_drones].index(drone.base)
-    more_s, more_energy_s = _layer_overheads(area, routing, active)
+    more_s, more_energy_s = _layer_overheads(routing, active)
     slots: list[tuple[float, Slot]] = []
     start_s, charge_s, origin, packs = vehicle.ready_time, vehicle.first_range, vehicle.start, vehicle.packs
     for _ in range(MOST_TRIPS):
@@ -112,11 +103,11 @@ def _slots(
     return slots
 
 
-def _layer_overheads(area: SearchArea, routing: Routing, active: ActiveDrone) -> Floats:
+def _layer_overheads(routing: Routing, active: ActiveDrone) -> Floats:
     """(2, layers): the time and the energy that take-off and landing need beyond those on the drone's own layer."""
     layers = routing.layers
     vehicles = [vehicle_of(replace(active, layer=k, airborne=None), layers) for k in range(len(layers.heights_m))]
     needs = np.array([(v.takeoff_time + v.landing_time, v.takeoff_energy + v.landing_energy) for v in vehicles])
     more: Floats = needs - needs[active.layer]
-    more[: min(layers.open_to(area, active.drone).start, active.layer)] = math.inf
+    more[: min(layers.open_to(routing.area, active.drone).start, active.layer)] = math.inf
     return more.T
