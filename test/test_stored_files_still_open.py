@@ -20,9 +20,8 @@ from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.mission_protocol import MISSION, upload
 from pdrp_planner.mavlink.settings import LinkTimeouts
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.operation.journal import read_record
+from pdrp_planner.operation.journal import read_record, read_status, status_record
 from pdrp_planner.operation.overview import overview
-from pdrp_planner.operation.status_record import read_status, status_record
 from pdrp_planner.plans.plan_file import load_with_claims, plan_from_dict, plan_to_dict
 from pdrp_planner.problem.rules import broken_rules
 from pdrp_planner.problem.solution_file import load_solution

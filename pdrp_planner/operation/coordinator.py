@@ -117,7 +117,8 @@ class Coordinator:
         with self._state_lock:
             if self.descriptions.get(name) != description:
                 self.descriptions[name] = description
-                self._recorder.add_description(self.plan.plan_id, name, description)
+                plan_id = self.plan.plan_id
+                self._recorder.write(lambda journal: journal.add_description(plan_id, name, description))
 
     def hear(self, status: DroneStatus, now_s: float | None = None) -> None:
         with self._state_lock:
@@ -130,7 +131,8 @@ class Coordinator:
                 self._caught_up.set()
             news = self._state.hear(status, now_s)
             if news is not None:
-                self._recorder.add_status(self.plan.plan_id, self._state.statuses[status.drone], news)
+                plan_id, latest = self.plan.plan_id, self._state.statuses[status.drone]
+                self._recorder.write(lambda journal: journal.add_status(plan_id, latest, news), keep=any(news))
 
     def lacks_revision_of(self, status: DroneStatus) -> bool:
         """The bridge has one that the journal lost, and `adopt` could take it back."""
@@ -203,6 +205,6 @@ class Coordinator:
                 self._quiet_until_s = now_s + self._thresholds.pause_s
 
     def _take(self, plan: Plan, reason: str) -> None:
-        self._recorder.add_revision(plan, reason)
+        self._recorder.write(lambda journal: journal.add_revision(plan, reason))
         self._state.learn(plan)
         self.plan = plan

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.fleet_state import FleetState, News
-from pdrp_planner.operation.status_record import read_status, status_record
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
 from pdrp_planner.plans.strips import Span
@@ -24,6 +24,7 @@ from pdrp_planner.traffic.status import DroneStatus, Scan
 JOURNAL_NAME = "journal.sqlite"
 APPLICATION_ID = int.from_bytes(b"PDRP", "big")
 SCHEMA_VERSION = 2
+_STATUS = TypeAdapter(DroneStatus)
 # A blank journal goes through both, and one of version 1 through the second.
 VERSION_1 = f"""
 BEGIN;
@@ -71,12 +72,6 @@ class Record(NamedTuple):
     state: FleetState
     revisions: list[Revision]
     descriptions: dict[str, Any]
-
-
-class Flown(NamedTuple):
-    tracks: dict[str, Floats]
-    """For each drone, rows of t_s, lat, lon, alt_m and airborne."""
-    record: Record
 
 
 class Journal:
@@ -173,12 +168,12 @@ class Journal:
             described = self.descriptions(plan_id) if self._version > 1 else {}
             return Record(first, plan, state, [Revision(*row) for row in rows], described)
 
-    def flown(self, record: Record) -> Flown:
-        plan_id = record.plan.plan_id
-        track = "SELECT t_s, lat, lon, alt_m, airborne FROM tracks WHERE plan_id = ? AND drone = ? ORDER BY t_s"
+    def tracks(self, record: Record) -> dict[str, Floats]:
+        """For each drone, rows of t_s, lat, lon, alt_m and airborne."""
+        query = "SELECT t_s, lat, lon, alt_m, airborne FROM tracks WHERE plan_id = ? AND drone = ? ORDER BY t_s"
         with self._explained():
-            tracks = {name: self._rows(track, plan_id, name) for name in record.state.statuses}
-        return Flown({name: np.array(rows, float) for name, rows in tracks.items() if rows}, record)
+            tracks = {name: self._rows(query, record.plan.plan_id, name) for name in record.state.statuses}
+        return {name: np.array(rows, float) for name, rows in tracks.items() if rows}
 
     def close(self) -> None:
         self._database.close()
@@ -217,6 +212,16 @@ class Journal:
             ) from error
 
 
+def status_record(status: DroneStatus) -> dict[str, Any]:
+    """The keys are the names of its fields. Its scans and spans have tables of their own."""
+    return {name: value for name, value in vars(status).items() if name not in ("scans", "spans")}
+
+
+def read_status(record: dict[str, Any]) -> DroneStatus:
+    """A field that an earlier release did not store gets its default."""
+    return _STATUS.validate_python(record)
+
+
 @contextmanager
 def _opened(path: Path | str) -> Iterator[tuple[Journal, Record]]:
     path = Path(path)
@@ -233,7 +238,7 @@ def read_record(path: Path | str) -> Record:
         return record
 
 
-def read_flown(path: Path | str) -> Flown:
-    """What the drones of the journal's last operation reported."""
+def read_flown(path: Path | str) -> tuple[dict[str, Floats], Record]:
+    """The journal's last operation, after the tracks that its drones reported."""
     with _opened(path) as (journal, record):
-        return journal.flown(record)
+        return journal.tracks(record), record

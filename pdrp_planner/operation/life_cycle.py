@@ -86,7 +86,7 @@ class LifeCycle:
     def start(self, scenario: tuple[SearchArea, Fleet] | None = None) -> bool:
         """Whether the journal's operation was resumed. A scenario that contradicts one under way is refused first."""
         self._scenario = scenario and Description.of(*scenario)
-        operation = Coordinator.resume(self._journal, self._settings.thresholds) if self._journal else None
+        operation = Coordinator.resume(self._journal, self._settings) if self._journal else None
         if operation is None:
             if scenario:
                 self.describe(*scenario)
@@ -243,7 +243,7 @@ class LifeCycle:
                 self._refuse_if_under_way()
                 soon = datetime.fromtimestamp(round(self._posix_s() + self._settings.start_delay_s), timezone.utc)
                 plan = numbered_and_timed(plan, before, area.start_time or soon)
-                operation = Coordinator.start(plan, self._journal, self._settings.thresholds)
+                operation = Coordinator.start(plan, self._journal, self._settings)
                 self._put_down()
                 self.operation, self._has_new_area = operation, False
                 self._keep_descriptions(mark, fleet)

@@ -2,13 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Any
 
-from pdrp_planner.operation.fleet_state import News
 from pdrp_planner.operation.journal import Journal, JournalError
-from pdrp_planner.plans.plan import Plan
 from pdrp_planner.storage import UnsavedMark
-from pdrp_planner.traffic.status import DroneStatus
 
 
 class Recorder:
@@ -21,22 +17,13 @@ class Recorder:
         """The planner before this one ended with some unsaved."""
         self.failure = ""
 
-    def add_revision(self, plan: Plan, reason: str) -> None:
-        self._write(lambda journal: journal.add_revision(plan, reason))
-
-    def add_status(self, plan_id: str, status: DroneStatus, news: News) -> None:
-        """Only one with news is worth keeping for later."""
-        self._write(lambda journal: journal.add_status(plan_id, status, news), keep=any(news))
-
-    def add_description(self, plan_id: str, name: str, description: Any) -> None:
-        self._write(lambda journal: journal.add_description(plan_id, name, description))
-
     def close(self) -> None:
         if self._journal:
             self._journal.close()
             self._journal = None
 
-    def _write(self, write: Callable[[Journal], None], keep: bool = True) -> None:
+    def write(self, write: Callable[[Journal], None], keep: bool = True) -> None:
+        """Without `keep`, a write that the disk refuses is given up."""
         if self._journal is None:
             return
         self._unsaved.append(write)

@@ -1,15 +1,12 @@
 """What an operator may set on the planner."""
 
-from dataclasses import fields
-
 from pydantic import Field
 
 from pdrp_planner.operation.replanning.triggers import Thresholds
-from pdrp_planner.scenario.settings import Settings
 from pdrp_planner.solvers.search import DEFAULT_TIME_LIMIT_S, Search
 
 
-class PlannerSettings(Settings):
+class PlannerSettings(Thresholds):
     scenario: str = ""
     """A scenario file, or `example`. Without one, the node waits for pdrp/area and pdrp/fleet."""
     journal: str = ""
@@ -30,18 +27,6 @@ class PlannerSettings(Settings):
     """How long a replan may take, unless the request says."""
     auto_replan: bool = True
     """Replan when a drone falls silent, runs short of charge or falls far behind."""
-    silence_s: float = Field(default=Thresholds.silence_s, gt=0)
-    """A drone that is not heard for this long is silent."""
-    behind_s: float = Field(default=Thresholds.behind_s, gt=0)
-    """A drone that is this late has fallen far behind."""
-    handover_s: float = Field(default=Thresholds.handover_s, gt=0)
-    """From publishing a trip until a drone in the air can fly it. Raise it for slow radios."""
-    pause_s: float = Field(default=Thresholds.pause_s, gt=0)
-    """The least time between a replan and the next that nobody asked for."""
-
-    @property
-    def thresholds(self) -> Thresholds:
-        return Thresholds(**{field.name: getattr(self, field.name) for field in fields(Thresholds)})
 
     @property
     def replan_search(self) -> Search:

@@ -76,6 +76,9 @@ class Trip:
         """Whether its camera fires along any leg, and not only in hovers."""
         return any(waypoint.pictures for waypoint in self.waypoints)
 
+    def searches_after(self, waypoints_flown: int) -> bool:
+        return any(waypoint.searches for waypoint in self.waypoints[waypoints_flown:])
+
     @property
     def start_s(self) -> float:
         return self.waypoints[0].t_s

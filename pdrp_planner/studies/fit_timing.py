@@ -10,7 +10,7 @@ import shapely
 from scipy.optimize import brentq
 
 from pdrp_planner.area.search_area import SearchArea
-from pdrp_planner.operation.journal import read_flown, read_record
+from pdrp_planner.operation.journal import read_flown
 from pdrp_planner.plans import picture_legs
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.timing import motion_of, picture_legs_s, timed, timing_of
@@ -53,7 +53,7 @@ class Fit(NamedTuple):
 
 def fit_journal(journal: Path) -> dict[str, Fit | None]:
     """None for a drone that has flown no trip whole, undisturbed and in the last plan's wind."""
-    record, tracks = read_record(journal), read_flown(journal).tracks
+    tracks, record = read_flown(journal)
     area, fits = record.plan.area, dict[str, Fit | None]()
     for drone in record.plan.fleet.drones:
         trips = [t for t in record.state.trips.values() if t.drone == drone.name and t.id in record.state.begun]

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
-from pdrp_planner.operation.replanning.triggers import has_scans_ahead
 from pdrp_planner.planning.progress import finds_to_come
 from pdrp_planner.planning.start_state import Committed
 from pdrp_planner.plans.plan import Plan
@@ -39,7 +38,7 @@ def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str
         # A drone with a later trip can take up the best of the work then.
         for name, trip in committed.items():
             later = [t for t in plan.trips_of(name) if t.id != trip.id and t.id not in assigner.state.begun]
-            if not later and has_scans_ahead(trip, trip.waypoints_flown):
+            if not later and trip.searches_after(trip.waypoints_flown):
                 names.add(name)
     # A drone that takes no orders now, as when it is silent or held, may come back to its trip.
     statuses = assigner.state.statuses

@@ -7,14 +7,7 @@ from functools import cached_property, partial
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.hazards import Hazards
-from pdrp_planner.operation.replanning.triggers import (
-    Thresholds,
-    absence,
-    awaited_change,
-    has_scans_ahead,
-    is_given_up,
-    is_silent,
-)
+from pdrp_planner.operation.replanning.triggers import Thresholds, absence, awaited_change, is_given_up, is_silent
 from pdrp_planner.planning.start_state import Airborne, Committed, OnPad
 from pdrp_planner.plans.energy import heaviest_load
 from pdrp_planner.plans.plan import Plan
@@ -159,7 +152,7 @@ class RoleAssigner:
         held += (Reservation(trip, self._latest_end_s(trip)),)
         held += self._earlier_cells(drone, status, place.at_s + max(place.charge_s, 0))
         changed = Role(place, held, handover_after=handover_after)
-        scans_ahead = has_scans_ahead(trip, trip.waypoints_flown)
+        scans_ahead = trip.searches_after(trip.waypoints_flown)
         hazard = self._hazards.ahead(drone, trip, heard_s, trip.waypoints_flown, status.charge_s)
         if why := hazard or (lost and scans_ahead and "is taken out of the search"):
             return replace(changed, why=why)

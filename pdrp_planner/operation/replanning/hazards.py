@@ -8,7 +8,6 @@ import shapely
 
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
-from pdrp_planner.operation.replanning.triggers import has_scans_ahead
 from pdrp_planner.plans.energy import heaviest_load, tolerance_s
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.rules import trip as trip_rules
@@ -52,7 +51,7 @@ class Hazards:
         has_new_speed = is_changed and "speed_mps" in self.conditions.ledger.changed[drone.name]
         if has_new_speed and _top_set_airspeed_mps(trip, path, new.wind, at_s) > drone.speed_mps + SPEED_SLACK_MPS:
             return "has a mission that is too fast for its new speed"
-        if has_scans_ahead(trip, waypoints_flown):
+        if trip.searches_after(waypoints_flown):
             if self._need_s(drone, trip, at_s) > charge_s + self._tolerance_s(drone):
                 return "is short of charge"
             if trip.end_s > new.horizon_s + (0 if new.horizon_s < old.horizon_s else new.safety.time_margin_s):

@@ -1,10 +1,9 @@
 """When an operation has drifted so far from its plan that it needs a new one."""
 
-import math
 from collections.abc import Collection
-from dataclasses import dataclass, fields
 
-from pdrp_planner.errors import InputError
+from pydantic import Field
+
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.planning.way_home import is_at_pad
 from pdrp_planner.plans.energy import tolerance_s
@@ -12,6 +11,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span, beyond
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.scenario.settings import Settings
 from pdrp_planner.traffic.status import DroneStatus, State
 from pdrp_planner.traffic.trip_progress import energy_after_s, time_at
 
@@ -20,21 +20,15 @@ LONGEST_GAP_S = 20.0
 """Each hold leaves a few seconds of a moving trip unsearched. They wait for the next replan."""
 
 
-@dataclass(frozen=True)
-class Thresholds:
-    silence_s: float = 15.0
+class Thresholds(Settings):
+    silence_s: float = Field(default=15, gt=0)
     """A drone that is not heard for this long is silent."""
-    behind_s: float = 60.0
+    behind_s: float = Field(default=60, gt=0)
     """A drone that is this late has fallen far behind."""
-    handover_s: float = 12.0
-    """From publishing a trip until a drone can fly it: braking, the upload and the autopilot's verdict."""
-    pause_s: float = 10.0
+    handover_s: float = Field(default=12, gt=0)
+    """From publishing a trip until a drone can fly it: braking, upload and verdict. Raise it for slow radios."""
+    pause_s: float = Field(default=10, gt=0)
     """The least time between a replan and the next that nobody asked for."""
-
-    def __post_init__(self) -> None:
-        for setting in fields(self):
-            if not 0 < getattr(self, setting.name) < math.inf:
-                raise InputError(f"{setting.name} is {getattr(self, setting.name)}. Give a number of seconds above 0.")
 
 
 def absence(plan: Plan, state: FleetState, name: str, now_s: float, thresholds: Thresholds) -> str | None:
@@ -97,10 +91,6 @@ def runs_short(drone: Drone, trip: Trip, at_s: float, charge_s: float, strain: f
     return energy_after_s(drone, trip, at_s) * strain > charge_s + tolerance_s(drone)
 
 
-def has_scans_ahead(trip: Trip, waypoints_flown: int) -> bool:
-    return any(waypoint.searches for waypoint in trip.waypoints[waypoints_flown:])
-
-
 def troubles(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> list[str]:
     """A phrase for each drone that the plan no longer fits."""
     found = ((drone.name, _trouble(plan, state, drone, now_s, thresholds)) for drone in plan.fleet.drones)
@@ -140,7 +130,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         return f"flies trip {status.trip_id} of an earlier revision"
     if flying:
         at_s = time_at(flying, status.progress) + status.stayed_s
-        scans_ahead = has_scans_ahead(flying, status.waypoints_flown)
+        scans_ahead = flying.searches_after(status.waypoints_flown)
         if scans_ahead and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
             return "is running short of charge"
         if scans_ahead and flying.id in plan.ledger.unweighed:
@@ -161,7 +151,7 @@ def _lacks_scans(plan: Plan, state: FleetState, trip: Trip, behind: int) -> bool
     """Whether the plan still counts on a search, among the trip's first `behind` waypoints, that was not made."""
     if trip.has_picture_legs:
         promised = Span(trip.id, plan.history.first_ahead(trip), min(behind - 1, len(trip.waypoints) - 2))
-        gaps = beyond(promised, state.spans.get(trip.id, ())) if has_scans_ahead(trip, trip.waypoints_flown) else []
+        gaps = beyond(promised, state.spans.get(trip.id, ())) if trip.searches_after(trip.waypoints_flown) else []
         return any(time_at(trip, gap.end) - time_at(trip, gap.start) > LONGEST_GAP_S for gap in gaps)
     stops = range(trip.waypoints_flown, min(behind, len(trip.waypoints)))
     return any(trip.waypoints[index].scans and (trip.id, index) not in state.counted for index in stops)

@@ -71,7 +71,7 @@ def is_landing(flight: CheckedTrip) -> bool:
 
 
 def has_scans_ahead(flight: CheckedTrip) -> bool:
-    return any(waypoint.searches for waypoint in flight.trip.waypoints[flight.done :])
+    return flight.trip.searches_after(flight.done)
 
 
 def why_malformed(plan: Plan, trip: Trip) -> str | None:
