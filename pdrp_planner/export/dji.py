@@ -8,6 +8,7 @@ import math
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
 
@@ -66,10 +67,9 @@ def dji_kmz(plan: Plan, trip: Trip, aircraft: Aircraft) -> bytes:
             f"{trip.id} has {len(route)} waypoints, and DJI Fly takes {FLY_MOST_POINTS}. "
             f"Plan again with max_mission_items: {FLY_MOST_POINTS} for {trip.drone}."
         )
+    template = [*template, _template(route, aircraft)] if aircraft.payload else [*_wpml(author="fly"), *template]
     documents = {
-        "wpmz/template.kml": [*template, _template(route, aircraft)]
-        if aircraft.payload
-        else [*_wpml(author="fly"), *template],
+        "wpmz/template.kml": template,
         "wpmz/waylines.wpml": [config, _wayline(route, aircraft, trip.end_s - trip.start_s)],
     }
     dialect = WPML if aircraft.payload else FLY_WPML
@@ -155,20 +155,8 @@ def _template(route: list[RoutePoint], aircraft: Aircraft) -> Node:
         globalWaypointTurnMode=STOP,
         globalUseStraightLine=1,
     )
-    own = _wpml(useGlobalHeight=0, useGlobalSpeed=0, useGlobalHeadingParam=0, useGlobalTurnParam=0)
-    placemarks = [
-        _placemark(
-            route,
-            index,
-            aircraft,
-            _wpml(ellipsoidHeight=route[index].height_m, height=route[index].height_m),
-            own,
-            groups,
-        )
-        for index, groups in enumerate(_action_groups(route, aircraft))
-    ]
     payload = _wpml(payloadParam=_wpml(payloadPositionIndex=0, imageFormat=aircraft.lenses))
-    return "Folder", [*settings, *placemarks, *payload]
+    return "Folder", [*settings, *_placemarks(route, aircraft, in_template=True), *payload]
 
 
 def _wayline(route: list[RoutePoint], aircraft: Aircraft, duration_s: float) -> Node:
@@ -177,33 +165,28 @@ def _wayline(route: list[RoutePoint], aircraft: Aircraft, duration_s: float) -> 
     settings += _wpml(distance=distance_m, duration=duration_s, autoFlightSpeed=route[0].speed_mps)
     if aircraft.series.has_start_actions:
         settings += _wpml(startActionGroup=_numbered(_aim_camera(aircraft)))
-    placemarks = [
-        _placemark(route, index, aircraft, _wpml(executeHeight=route[index].height_m), [], groups)
-        for index, groups in enumerate(_action_groups(route, aircraft))
-    ]
-    return "Folder", [*settings, *placemarks]
+    return "Folder", [*settings, *_placemarks(route, aircraft, in_template=False)]
 
 
-def _placemark(
-    route: list[RoutePoint],
-    index: int,
-    aircraft: Aircraft,
-    heights: list[Node],
-    switches: list[Node],
-    groups: list[Node],
-) -> Node:
-    point = route[index]
-    heading = _heading(point) + ([] if switches else _wpml(waypointHeadingAngleEnable=int(point.faces_north)))
-    children: list[Node] = [
-        ("Point", [("coordinates", f"{point.lon:.8f},{point.lat:.8f}")]),
-        *_wpml(index=index),
-        *heights,
-        *_wpml(waypointSpeed=point.speed_mps, waypointHeadingParam=heading, waypointTurnParam=_turn(route, index)),
-        *switches,
-        *_wpml(useStraightLine=1),
-    ]
+def _placemarks(route: list[RoutePoint], aircraft: Aircraft, in_template: bool) -> Iterator[Node]:
     gimbal = _wpml(waypointGimbalHeadingParam=_wpml(waypointGimbalPitchAngle=0, waypointGimbalYawAngle=0))
-    return "Placemark", children + groups + ([] if aircraft.payload else gimbal)
+    for index, (point, groups) in enumerate(zip(route, _action_groups(route, aircraft), strict=True)):
+        heading, switches = _heading(point), []
+        if in_template:
+            heights = _wpml(ellipsoidHeight=point.height_m, height=point.height_m)
+            switches = _wpml(useGlobalHeight=0, useGlobalSpeed=0, useGlobalHeadingParam=0, useGlobalTurnParam=0)
+        else:
+            heights = _wpml(executeHeight=point.height_m)
+            heading += _wpml(waypointHeadingAngleEnable=int(point.faces_north))
+        children: list[Node] = [
+            ("Point", [("coordinates", f"{point.lon:.8f},{point.lat:.8f}")]),
+            *_wpml(index=index),
+            *heights,
+            *_wpml(waypointSpeed=point.speed_mps, waypointHeadingParam=heading, waypointTurnParam=_turn(route, index)),
+            *switches,
+            *_wpml(useStraightLine=1),
+        ]
+        yield "Placemark", children + groups + ([] if aircraft.payload else gimbal)
 
 
 def _action_groups(route: list[RoutePoint], aircraft: Aircraft) -> list[list[Node]]:

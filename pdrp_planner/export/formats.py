@@ -14,9 +14,9 @@ from pdrp_planner.export.kml import kml_trip
 from pdrp_planner.export.names import trip_file
 from pdrp_planner.export.qgc import FIRMWARE_TYPES, qgc_plan
 from pdrp_planner.export.timetable import timetable
-from pdrp_planner.export.under_way import unfit_to_load
 from pdrp_planner.export.wpl import wpl_mission
 from pdrp_planner.mavlink.fence import trip_fences
+from pdrp_planner.plans.check import unfit_to_load
 from pdrp_planner.plans.plan import Plan
 
 Warn = Callable[[str], None]

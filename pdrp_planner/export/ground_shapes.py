@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pdrp_planner.area.cell_grid import squares_of
+from pdrp_planner.area.cell_grid import centres_of, squares_of
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.looks import Footprints, Look
@@ -30,12 +30,9 @@ def cells_shape(area: SearchArea, chosen: np.ndarray) -> shapely.Geometry:
     # Each unbroken part of a row is one box. In whole numbers their edges meet exactly.
     starts = np.flatnonzero((np.diff(columns, prepend=-np.inf) != 1) | (np.diff(rows, prepend=-np.inf) != 0))
     ends = np.append(starts[1:], len(rows))[: len(starts)] - 1
-    united = shapely.union_all(shapely.box(columns[starts], rows[starts], columns[ends] + 1, rows[ends] + 1)).simplify(
-        0
-    )
-    return shapely.transform(
-        united, lambda corners: area.cells_east_north[0] + (corners - 0.5) * area.camera.cell_side_m
-    )
+    boxes = shapely.box(columns[starts], rows[starts], columns[ends] + 1, rows[ends] + 1)
+    united = shapely.union_all(boxes).simplify(0)
+    return shapely.transform(united, lambda corners: centres_of(area, corners - 0.5))
 
 
 def strips_shape(area: SearchArea, strips: Floats) -> shapely.Geometry:

@@ -96,10 +96,8 @@ def views_of(
     views = Views(np.column_stack([xy, alt_m]), heights_m, axes, is_round)
 
     pads = area.frame.east_north(*np.array(list(plan.pads.values()))[:, :2].T)
-    away_m, tilts_deg = (
-        KDTree(np.vstack([area.cells_east_north, pads])).query(np.nan_to_num(xy, posinf=2e7))[0],
-        views.tilts_deg,
-    )
+    away_m = KDTree(np.vstack([area.cells_east_north, pads])).query(np.nan_to_num(xy, posinf=2e7))[0]
+    tilts_deg = views.tilts_deg
 
     def why_unusable(k: int) -> str:
         if away_m[k] > FARTHEST_M:

@@ -67,6 +67,12 @@ def faults_from_start(plan: Plan, trip: Trip) -> list[Fault]:
     return [Fault(found.rule, found.message) for found in trip_rules.broken(flight_of(plan, trip, False))]
 
 
+def unfit_to_load(plan: Plan) -> dict[str, str]:
+    """Why, for the id of each trip under way that could not be flown again, as when a new zone lies behind it."""
+    faults = {trip.id: faults_from_start(plan, trip) for trip in begun_trips(plan)}
+    return {name: found[0].message.removeprefix(f"{name}: ") for name, found in faults.items() if found}
+
+
 def begun_trips(plan: Plan) -> list[Trip]:
     """Those that were under way when the plan was made."""
     return [flight.trip for flight in _flights(plan, ())[0] if flight.begun]

@@ -6,6 +6,7 @@ import numpy as np
 
 from pdrp_planner.plans.energy import energy_profile
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Floats
 
@@ -26,17 +27,12 @@ class Profile:
 
 
 def profile_of(plan: Plan, trip: Trip) -> Profile:
-    arrivals_s, holds_s, lat, lon, alt_m = np.array(
-        [(w.t_s, w.hold_s, w.lat, w.lon, w.alt_m) for w in trip.waypoints]
-    ).T
-    rows = np.repeat(np.arange(len(holds_s)), 1 + (holds_s > 0))
-    leaving = np.diff(rows, prepend=-1) == 0
-    t_s = arrivals_s[rows] + leaving * holds_s[rows]
-    east_north = plan.area.frame.east_north(lat, lon)[rows]
+    path = TimedPath(plan.area.frame, trip.waypoints)
+    t_s, east_north, alt_m = path.track[:, 0], path.track[:, 1:3], path.track[:, 3]
 
     drone = plan.fleet.drone(trip.drone)
     charge_s = drone.usable_s if trip.charge_s is None else trip.charge_s
-    used_s = np.interp(t_s, arrivals_s, energy_profile(drone, trip))
+    used_s = np.interp(t_s, path.arrivals_s, energy_profile(drone, trip))
     battery = drone.reserve + (charge_s - used_s) / drone.endurance_s
 
     terrain = plan.area.terrain
@@ -46,4 +42,4 @@ def profile_of(plan: Plan, trip: Trip) -> Profile:
     else:
         below = np.stack([np.interp(ground_t_s, t_s, axis) for axis in east_north.T], axis=-1)
         ground_m = terrain.height_amsl_m(*plan.area.frame.lat_lon(below).T)
-    return Profile(t_s, east_north, alt_m[rows], battery, ground_t_s, ground_m)
+    return Profile(t_s, east_north, alt_m, battery, ground_t_s, ground_m)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pdrp_planner.export.dji_aircraft import AS_PLANNED, aircraft_for
 from pdrp_planner.export.dji_notes import pilot_notes
 from pdrp_planner.export.names import Label, trip_file, trip_label, trip_title
-from pdrp_planner.export.under_way import unfit_to_load
+from pdrp_planner.plans.check import unfit_to_load
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.report.profiles import Profile

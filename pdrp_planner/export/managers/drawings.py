@@ -59,15 +59,8 @@ def _of_trip(plan: Plan, trip: Trip) -> Iterator[Drawing]:
         f"{chances}. POA is initial, and POD by this trip alone."
     )
     path = shapely.LineString(TimedPath(area.frame, trip.waypoints).xyz[:, :2])
-    yield Drawing(
-        "Trips",
-        title,
-        words,
-        shapely.remove_repeated_points(path, 0.01) if path.length > 1 else path,
-        BLUE,
-        0.0,
-        chances,
-    )
+    path = shapely.remove_repeated_points(path, 0.01) if path.length > 1 else path
+    yield Drawing("Trips", title, words, path, BLUE, 0.0, chances)
     yield from _areas(Drawing("To be searched", f"{title} ground", words, ground, BLUE, 0.1, chances))
 
 
