@@ -27,27 +27,31 @@ def cells_at(area: SearchArea, east_north: Floats) -> Ints:
 
 
 def with_cells_at(area: SearchArea, east_north: Floats) -> tuple[SearchArea, Ints]:
-    """An area with a cell for every point, and those cells. New ones are empty, and as hard to see as the nearest."""
+    """An area with a cell for every point, and those cells. New ones are empty."""
     held_by = cells_at(area, east_north)
     outside = held_by < 0
     if not outside.any():
         return area, held_by
-    old = area.cells
     squares, which = np.unique(squares_of(area, east_north[outside]), axis=0, return_inverse=True)
-    if len(old) + len(squares) > MAX_CELLS:
+    if len(area.cells) + len(squares) > MAX_CELLS:
         raise InputError(f"The changes would make more than {MAX_CELLS:,} cells. Keep them to a smaller area.")
-    held_by[outside] = len(old) + which.reshape(-1)
-    centres = centres_of(area, squares)
+    held_by[outside] = len(area.cells) + which.reshape(-1)
+    return with_empty_cells(area, centres_of(area, squares)), held_by
+
+
+def with_empty_cells(area: SearchArea, centres: Floats) -> SearchArea:
+    """They follow the old ones, and are as hard to see as the nearest of those."""
+    old = area.cells
     lat, lon = area.frame.lat_lon(centres).T
     nearest = KDTree(area.cells_east_north).query(centres)[1]
     cells = Cells(
         np.append(old.lat, lat),
         np.append(old.lon, lon),
-        np.append(old.targets, np.zeros(len(squares))),
+        np.append(old.targets, np.zeros(len(centres))),
         np.append(old.p, old.p[nearest]),
         np.append(old.alpha, old.alpha[nearest]),
     )
-    return replace(area, cells=cells), held_by
+    return replace(area, cells=cells)
 
 
 def points_within(area: SearchArea, east_north: Floats, radius_m: float) -> Floats:

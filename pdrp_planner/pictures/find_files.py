@@ -84,14 +84,10 @@ def _without_adiats_extras(features: Features, of_adiat: bool, warnings: list[st
         ]
     )
     drawn = ~extra & (shapely.get_dimensions(features.shapes) > 0) & of_adiat
-    unplaced = np.array([_ADIAT_UNPLACED in description for _, description in pairs])
-    for rows, what in (
-        (extra, "left out as the places and outlines of pictures"),
-        (drawn, "left out for not being points"),
-        (unplaced, "ADIAT has put these finds where the drone was, so look at their pictures"),
-    ):
-        if rows.any():
-            warnings.append(f"{features.source}: {what}: {features.labels(np.flatnonzero(rows))}.")
+    unplaced = np.flatnonzero([_ADIAT_UNPLACED in description for _, description in pairs])
+    features.tell(warnings, np.flatnonzero(extra), "left out as the places and outlines of pictures: {}")
+    features.tell(warnings, np.flatnonzero(drawn), "left out for not being points: {}")
+    features.tell(warnings, unplaced, "ADIAT has put these finds where the drone was, so look at their pictures: {}")
     return features.only(~extra & ~drawn)
 
 
@@ -110,9 +106,7 @@ def _of_points(features: Features, warnings: list[str]) -> Iterator[Mark]:
         lon = part.x - 360 * round(part.x / 360)
         if people[k]:
             yield Mark(round(part.y, 7), round(lon, 7), float(people[k]), is_tip[k], (picture,) * bool(picture))
-    if not people.all():
-        nobody = features.labels(np.flatnonzero(people == 0))
-        warnings.append(f"{features.source}: left out, since '{counted}' is 0: {nobody}.")
+    features.tell(warnings, np.flatnonzero(people == 0), f"left out, since '{counted}' is 0: {{}}")
 
 
 def _are_tips(features: Features, warnings: list[str]) -> list[bool]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from pdrp_planner.area.base_elevations import elevation_doubts
 from pdrp_planner.area.building.base_positions import check_bases
@@ -16,6 +15,7 @@ from pdrp_planner.area.building.narrow_areas import with_cells_for
 from pdrp_planner.area.building.targets import Region, Spread
 from pdrp_planner.area.building.zone_limits import Operation, highest_ground_m
 from pdrp_planner.area.building.zones import in_lon_lat, local_keep_in, local_zones
+from pdrp_planner.area.cell_grid import with_empty_cells
 from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
@@ -109,25 +109,17 @@ def with_targets(area: SearchArea, spreads: Sequence[Spread], warnings: Sequence
     Every cell keeps its id, with no targets if `spreads` have none there. New cells follow, on the same grid, with
     the p and alpha of the nearest old one.
     """
-    frame, side_m, old = area.frame, area.camera.cell_side_m, area.cells
+    side_m = area.camera.cell_side_m
     corner = area.cells_east_north[0] - side_m / 2
     keys, targets = grid_targets(spreads, area.camera, "the new heatmap", corner)
     if not len(keys):
         raise InputError("the new heatmap is empty: it has no targets in the area. Check its positions and counts.")
     old_keys, first = np.unique(cell_keys((area.cells_east_north - corner) / side_m), return_index=True)
     known = np.isin(keys, old_keys)
-    old_targets = np.zeros(len(old))
+    old_targets = np.zeros(len(area.cells))
     old_targets[first[np.searchsorted(old_keys, keys[known])]] = targets[known]
-    east_north = cell_centres(keys[~known]) * side_m + corner
-    _, nearest = KDTree(area.cells_east_north).query(east_north)
-    lat, lon = frame.lat_lon(east_north).T
-    cells = Cells(
-        np.r_[old.lat, lat],
-        np.r_[old.lon, lon],
-        np.r_[old_targets, targets[~known]],
-        np.r_[old.p, old.p[nearest]],
-        np.r_[old.alpha, old.alpha[nearest]],
-    )
+    grown = with_empty_cells(area, cell_centres(keys[~known]) * side_m + corner)
+    cells = replace(grown.cells, targets=np.r_[old_targets, targets[~known]])
     return replace(area, cells=cells, warnings=tuple(dict.fromkeys([*area.warnings, *warnings])))
 
 

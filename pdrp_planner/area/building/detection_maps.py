@@ -68,8 +68,7 @@ def _from_polygons(
             raise _out_of_range(f"{features.source}, {features.label(index)}", key, values[index])
         parts, owners = local_parts(features, frame, warnings)
         thin = shapely.get_dimensions(parts) < 2
-        if thin.any():
-            warnings.append(f"{features.source}: left out {features.labels(owners[thin])}: {key} needs polygons.")
+        features.tell(warnings, owners[thin], f"left out {{}}: {key} needs polygons")
         for polygon, value in zip(parts[~thin], values[owners[~thin]], strict=True):
             west_m, south_m, east_m, north_m = polygon.bounds
             near = np.arange(np.searchsorted(east, west_m), np.searchsorted(east, east_m, side="right"))

@@ -76,8 +76,7 @@ def _of_features(
     highest = np.zeros(len(features), int)
     np.maximum.at(highest, owners, dimensions)
     sizes = np.choose(dimensions, [1, shapely.length(parts), shapely.area(parts)]) * (dimensions == highest[owners])
-    if mixed := features.labels(owners[sizes == 0]):
-        warnings.append(f"{features.source}: the targets of {mixed} lie on its polygons or lines, not its other parts.")
+    features.tell(warnings, owners[sizes == 0], "the targets of {} lie on its polygons or lines, not its other parts")
     shares = targets[owners] * sizes / np.bincount(owners, sizes)[owners]
     points, lines, polygons = ((dimensions == dimension) & (shares > 0) for dimension in range(3))
     return [

@@ -18,9 +18,8 @@ def local_parts(features: Features, frame: Frame, warnings: list[str]) -> tuple[
     parts = shapely.transform(parts, lambda lon_lat: frame.east_north(lon_lat[:, 1], lon_lat[:, 0]))
     broken = ~shapely.is_valid(parts)
     if broken.any():
-        warnings.append(
-            f"{features.source}: repaired the self-crossing or collapsed outline of {features.labels(owners[broken])}. "
-            "Check it on the map."
+        features.tell(
+            warnings, owners[broken], "repaired the self-crossing or collapsed outline of {}. Check it on the map"
         )
         # "structure" keeps what an outline encloses twice, where the default method would cut a hole.
         parts[broken] = shapely.make_valid(parts[broken], method="structure")

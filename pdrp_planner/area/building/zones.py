@@ -103,16 +103,18 @@ class _Builder:
         rings = (dimensions == 1) & shapely.is_closed(parts) & (shapely.get_num_coordinates(parts) > 3)
         enclosed = [shapely.Polygon(ring.coords) for ring in parts[rings]]
         parts[rings] = shapely.make_valid(np.array(enclosed, object), method="structure")
-        self._tell(features, owners[rings], "took the closed line of {} for the outline of a polygon")
+        features.tell(self.warnings, owners[rings], "took the closed line of {} for the outline of a polygon")
         parts, wholes = single_parts(parts)
         owners, thin = owners[wholes], shapely.get_dimensions(parts) < 2
         if not self.keeps_out:
-            self._tell(
-                features, owners[thin], f"left out the points and open lines of {{}}: {self.role} needs polygons"
+            features.tell(
+                self.warnings, owners[thin], f"left out the points and open lines of {{}}: {self.role} needs polygons"
             )
             return parts[~thin]
         parts[thin] = [_widened(part, file.width_m / 2, outwards=True) for part in parts[thin]]
-        self._tell(features, owners[thin], f"made the lines and points of {{}} {file.width_m:g} m wide (width_m)")
+        features.tell(
+            self.warnings, owners[thin], f"made the lines and points of {{}} {file.width_m:g} m wide (width_m)"
+        )
         return parts
 
     def _of_fence(self, parts: Shapes, inclusion: np.ndarray, file: ZoneFile) -> Shapes:
@@ -147,13 +149,13 @@ class _Builder:
             ("over before the start", [i for i, zone in zones.items() if zone.ends and zone.ends < start]),
             ("above max_height_m", [i for i, floor in floors.items() if self.operation.stays_under(floor)]),
         ):
-            self._tell(features, lifted, f"left out {{}} as {reason}")
+            features.tell(self.warnings, lifted, f"left out {{}} as {reason}")
             in_force[lifted] = False
         closed = [index for index, zone in zones.items() if zone.conditional and in_force[index]]
-        self._tell(features, closed, "treated {} as closed at every height and time, with no exemption")
+        features.tell(self.warnings, closed, "treated {} as closed at every height and time, with no exemption")
         unclear = [i for i, floor in floors.items() if in_force[i] and floor.value > 0 and floor.above is None]
-        self._tell(
-            features, unclear, "the floor of {} may be above the ground or the sea. Say which with heights_above"
+        features.tell(
+            self.warnings, unclear, "the floor of {} may be above the ground or the sea. Say which with heights_above"
         )
         return features.only(in_force)
 
@@ -177,10 +179,14 @@ class _Builder:
                 unclear.append(index)
         if low_m:
             self.ceilings_m.append(min(low_m.values()))
-            self._tell(features, low_m, f"lowered max_height_m to {self.ceilings_m[-1]:.4g} for the ceiling of {{}}")
-        self._tell(features, unclear, "cannot tell if drones stay under the ceiling of {}. Check safety.max_height_m")
+            features.tell(
+                self.warnings, low_m, f"lowered max_height_m to {self.ceilings_m[-1]:.4g} for the ceiling of {{}}"
+            )
+        features.tell(
+            self.warnings, unclear, "cannot tell if drones stay under the ceiling of {}. Check safety.max_height_m"
+        )
         raised = [i for i, zone in enumerate(features.airspaces or ()) if zone and zone.floor and zone.floor.value > 0]
-        self._tell(features, raised, "ignored the floor of {}: drones take off and may fly below it")
+        features.tell(self.warnings, raised, "ignored the floor of {}: drones take off and may fly below it")
 
     def _tell_of_times(self, features: Features) -> None:
         if times := stated_times(features):
@@ -210,10 +216,6 @@ class _Builder:
                 f"which lie {in_words(distances_m[far].min())} or more from the first base."
             )
         return polygons[~far]
-
-    def _tell(self, features: Features, indices: Iterable[int], message: str) -> None:
-        if labels := features.labels(indices):
-            self.warnings.append(f"{features.source}: {message.format(labels)}.")
 
 
 def _referred(limit: Height, file: ZoneFile) -> Height:

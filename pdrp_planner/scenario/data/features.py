@@ -81,6 +81,11 @@ class Features:
         more = f" and {len(unique) - 3:,} more" if len(unique) > 3 else ""
         return ", ".join(self.label(index) for index in unique[:3]) + more
 
+    def tell(self, warnings: list[str], indices: Iterable[Any], message: str) -> None:
+        """Warn of these features, if there are any. Their labels take the place of the last `{}` in `message`."""
+        if labels := self.labels(indices):
+            warnings.append(f"{self.source}: {labels.join(message.rsplit('{}', 1))}.")
+
     @cached_property
     def tags(self) -> list[dict[str, str]]:
         """Of each feature, where it comes from OpenStreetMap. Each key serves as a column."""

@@ -121,9 +121,7 @@ def _matching(
     having = [features for features in read if features.has_column(name)] or read
     for features in read:
         if features not in having:
-            warnings.append(
-                f"{features.source}: left out for having no '{name}': {features.labels(range(len(features)))}."
-            )
+            features.tell(warnings, range(len(features)), f"left out for having no '{name}': {{}}")
     kept = [features.only(np.array(_holding(features, name, values))) for features in having]
     if not any(map(len, kept)):
         present = sorted({category(value) for features in having for value in features.column(name)} - {""})
@@ -145,10 +143,7 @@ def _holding(features: Features, name: str, values: tuple[str, ...]) -> list[boo
 
 def _with_shapes(features: Features, warnings: list[str]) -> Features:
     absent = shapely.get_num_coordinates(features.shapes) == 0
-    if absent.any():
-        warnings.append(
-            f"{features.source}: left out for having no position: {features.labels(np.flatnonzero(absent))}."
-        )
+    features.tell(warnings, np.flatnonzero(absent), "left out for having no position: {}")
     return features.only(~absent)
 
 

@@ -78,11 +78,7 @@ def with_stated_airspaces(features: Features, file: ZoneFile, warnings: list[str
         airspaces.append(replace(airspace, floor=floor, ceiling=ceiling, conditional=conditional))
         kinds = (_INCLUSION.get(units.words(value)) for name, value in record if _subject(name) == "fence")
         fences.append(next((kind for kind in kinds if kind is not None), None))
-    if unitless:
-        warnings.append(
-            f"{features.source}: took the radius or width of {features.labels(unitless)} for metres. "
-            "If it is not, give radius_unit."
-        )
+    features.tell(warnings, unitless, "took the radius or width of {} for metres. If it is not, give radius_unit")
     if set(fences) == {True, False}:
         airspaces = [replace(airspace, inclusion=kind) for airspace, kind in zip(airspaces, fences, strict=True)]
     return replace(features, airspaces=airspaces)
