@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -49,29 +50,24 @@ class Coordinator:
     @classmethod
     def start(cls, plan: Plan, journal: Path | None = None, thresholds: Thresholds | None = None) -> "Coordinator":
         """Begin an operation. Earlier ones stay in the journal. Unlike a revision, it needs the journal to work."""
-        opened = Journal(journal) if journal else None
-        try:
+        with ExitStack() as on_failure:
+            opened = on_failure.enter_context(closing(Journal(journal))) if journal else None
             if opened:
                 opened.add_revision(plan, "the first plan")
-            return cls(plan, plan, FleetState.before(plan), opened, thresholds or Thresholds())
-        except BaseException:
-            if opened:
-                opened.close()
-            raise
+            coordinator = cls(plan, plan, FleetState.before(plan), opened, thresholds or Thresholds())
+            on_failure.pop_all()
+        return coordinator
 
     @classmethod
     def resume(cls, journal: Path, thresholds: Thresholds | None = None) -> "Coordinator | None":
         """Take up the journal's last operation, if it has one."""
         if not journal.exists():
             return None
-        opened, record = Journal(journal), None
-        try:
-            record = opened.record()
-        finally:
-            if record is None:
-                opened.close()
-        if record is None:
-            return None
+        with ExitStack() as unless_resumed:
+            opened = unless_resumed.enter_context(closing(Journal(journal)))
+            if (record := opened.record()) is None:
+                return None
+            unless_resumed.pop_all()
         coordinator = cls(record.first_plan, record.plan, record.state, opened, thresholds or Thresholds())
         coordinator._quiet_until_s = None
         if coordinator._recorder.missed_writes:

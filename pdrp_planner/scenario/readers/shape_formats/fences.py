@@ -62,8 +62,7 @@ def wpl_layers(text: str, source: str) -> list[Layer]:
             raise InputError(f"{source}, line {number}: is not a mission item of 12 numbers. Save it again.") from None
     if ring:
         # Files in use miscount, so a fence that is still a polygon is kept.
-        rest = [row for _, row in rows if row is not None and _ > number]
-        if len(ring) < 3 or rest:
+        if len(ring) < 3 or number < rows[-1][0]:
             raise InputError(
                 f"{source}, line {number}: a fence of {ring_kind[1]:g} corners ends after {len(ring)}. Save it again."
             )
