@@ -111,7 +111,7 @@ def test_changed_settings_hold_in_the_next_operation_unless_described_anew(plan)
     worn = replan(plan, changes_of(endurance_s=200, packs=3), flown=["uav1-1"], search=SEARCH)
     described = fleet_of(endurance_s=300, recharge_s=600, packs=1)
     for _ in range(2):
-        worn = first_plan(AREA, described, SEARCH, Predecessor(worn, True, None))
+        worn = first_plan(AREA, described, SEARCH, Predecessor(worn, True, None, False))
         assert (worn.fleet.drones[0].endurance_s, worn.fleet.drones[0].packs) == (200, 1)
 
 
