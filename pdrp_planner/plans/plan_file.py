@@ -125,7 +125,7 @@ def _cell_entries(plan: Plan) -> list[dict[str, Any]]:
 
 def _fleet_entry(plan: Plan) -> dict[str, Any]:
     entry = plan.fleet.model_dump(mode="json", include={"bases", "drones"})
-    if _version(plan) > 1:  # Cut corners depend on this key, even where it has the default.
+    if any(trip.has_picture_legs for trip in plan.trips):  # Their corners depend on this key, even at its default.
         for written, drone in zip(entry["drones"], plan.fleet.drones, strict=True):
             written["corner_radius_m"] = drone.corner_radius_m
     return entry

@@ -128,5 +128,6 @@ def test_the_first_search_guide_runs_as_it_is_written(pdrp, tmp_path, monkeypatc
             )
         status, _, error = pdrp(*words, *("--iterations", 3000) * (words[0] in ("plan", "pictures", "replan")))
         assert status == 0, error
-    assert load_plan("out/search-2/plan.json").belief.pod.any()
-    assert list(tmp_path.glob("out/search-2/dji/uav1/*-r2-*.kmz"))
+    revised, routes = load_plan("out/search-2/plan.json"), list(tmp_path.glob("out/search-2/dji/*/*.kmz"))
+    assert revised.belief.pod.any()
+    assert (len(routes), any("-r2-" in route.name for route in routes)) == (len(revised.trips), True)

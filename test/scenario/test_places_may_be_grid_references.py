@@ -1,6 +1,7 @@
 """MGRS and USNG, wherever a place is given. PROJ says where each reference lies."""
 
 import json
+from dataclasses import replace
 
 import jsonschema
 import pytest
@@ -106,6 +107,7 @@ def test_the_commands_take_references(tmp_path, pdrp):
         10,
     )
     assert pdrp("replan", tmp_path / "plan.json", *options, "-o", tmp_path / "next")[0] == 0
-    cells = load_plan(tmp_path / "next/plan.json").area.cells
+    revised = load_plan(tmp_path / "next/plan.json")
+    cells = replace(revised.area.cells, targets=revised.belief.targets)
     assert cells.targets.tolist() == [0, 7]
     assert_at(Position(lat=cells.lat[1], lon=cells.lon[1]), 345430, 5096090, within_m=32)
