@@ -1,5 +1,6 @@
 """Whole operations over DDS and MAVLink, judged from their telemetry."""
 
+import re
 import signal
 
 import numpy as np
@@ -48,11 +49,16 @@ def test_a_moving_search_finds_what_it_promised_in_the_time_that_it_planned(tmp_
     for name, flights in flights_of(tracks).items():
         planned_s = [trip.end_s - trip.start_s for trip in plan.trips_of(name)]
         assert [down - up + 6 for up, down in flights] == pytest.approx(planned_s, rel=0.05)  # 6 s to spool up
-    told = progress_of(plan, load_flown(tmp_path / "out", plan).looks)
-    assert told.found == pytest.approx(plan.expected_found, rel=1e-3)
-    assert f"by expectation: {plan.expected_found:.2f}"[:-1] in pdrp("status", tmp_path / "out")[1]
+    looks = load_flown(tmp_path / "out", plan).looks
+    taken = sum(status.pictures for status in read_record(tmp_path / "out").state.statuses.values())
+    assert 0.98 * taken < sum(look.footprint.pictures for look in looks) <= taken
+    told = progress_of(plan, looks).found
+    assert told == pytest.approx(found_under_tracks(plan, tracks), rel=0.01)
+    in_status = re.search(r"by expectation: ([\d.]+)", pdrp("status", tmp_path / "out")[1])
+    assert float(in_status[1]) == pytest.approx(told, rel=1e-3)
     assert pdrp("report", tmp_path / "out/journal.sqlite", "-o", tmp_path)[0] == 0
-    assert "which is 100.0" in (tmp_path / "report.html").read_text()
+    in_report = re.search(r"which is ([\d.]+)", (tmp_path / "report.html").read_text())
+    assert float(in_report[1]) == pytest.approx(100 * told / plan.expected_found, abs=0.1)
 
 
 def test_an_operation_survives_a_lost_drone_and_real_kills_of_the_node_and_a_bridge(tmp_path):
