@@ -16,6 +16,8 @@ from support.searches import HOME
 from pdrp_planner import save_plan
 from pdrp_planner.pictures.card import read_card
 from pdrp_planner.pictures.laid_card import laid_on_the_ground, with_pictures
+from pdrp_planner.pictures.logs.formats import read_log
+from pdrp_planner.pictures.picture import UnusableError
 
 LAT, LON = HOME.lat_lon([0, 0]).tolist()
 BELOW = np.multiply(CORNERS, (0.5402, 0.7203)) * 40
@@ -115,6 +117,15 @@ LOGS = {
 @pytest.mark.parametrize("name", LOGS)
 def test_every_kind_of_log_gives_one_footprint_of_the_plans_camera(name, tmp_path):
     assert [off_m(shape, BELOW) < 0.1 for shape in shapes_of(LOGS[name](tmp_path / name))] == [True]
+
+
+@pytest.mark.parametrize("date", ["04/01/2026 00:00", "4.1.2026 00:00:00", "4 Jan 2026", "46026"])
+def test_an_airdata_log_whose_dates_a_spreadsheet_rewrote_is_named_with_the_cause(date, tmp_path):
+    path = save_airdata(tmp_path / "flight.csv")
+    assert [one.clock_s for one in read_log(path, path.name, 2.0)] == [pytest.approx(1_767_484_800.1, abs=0.01)]
+    path.write_text(path.read_text().replace("2026-01-04 00:00:00", date))
+    with pytest.raises(UnusableError, match=f"its first time is '{date}.*Download the file again"):
+        read_log(path, path.name, 2.0)
 
 
 def test_one_exposure_is_one_look_in_however_many_files(tmp_path):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from pdrp_planner.errors import InputError
 from pdrp_planner.pictures.metadata import clock_in
 from pdrp_planner.pictures.picture import UNREAD_ANGLES, Attitude, Picture, number_in
 from pdrp_planner.problem.network import Floats
@@ -58,7 +59,12 @@ def _metres(rows: Features, height: str) -> Floats:
 
 
 def _clocks_s(rows: Features) -> Floats:
-    """NaN if a spreadsheet has rewritten the dates."""
-    start_s = clock_in(rows.column("datetime(utc)")[0]) if rows.has_column("datetime(utc)") else None
-    elapsed_s = _numbers(rows, "time(millisecond)") / 1000
-    return (start_s or np.nan) + elapsed_s - elapsed_s[0]
+    """The time tells a flight from an earlier one along the same path, so a date that is in doubt is refused."""
+    written = rows.column("datetime(utc)")[0]
+    if (start_s := clock_in(written)) is None:
+        raise InputError(
+            f"{rows.source}: its first time is '{written}', where Airdata writes such as 2026-01-31 14:05:00. "
+            "A spreadsheet may have changed it. Download the file again."
+        )
+    elapsed_s = numbers_in(rows, "time(millisecond)") / 1000
+    return start_s + elapsed_s - elapsed_s[0]
