@@ -79,7 +79,9 @@ def reason_to_hold(peers: Peers, me: DroneStatus, stayed_s: float = 0.0, pressed
                 at_ours, at_theirs = meetings = _ahead(peers, ours, theirs)
                 if not at_ours.size:
                     continue
-                if _flies_on_unheard(peer, theirs) and _comes_through(peer, theirs, ours, meetings, me, HOVER_DRIFT_S):
+                # One that is reported as a pilot's may still be on a mission, which its bridge does not recognise.
+                may_come = peer.state == State.PILOT or _flies_on_unheard(peer, theirs)
+                if may_come and _comes_through(peer, theirs, ours, meetings, me, HOVER_DRIFT_S):
                     continue
                 within_s = ours.path.soonest_s(at_ours) - here_s
                 yields = _yields(ours, at_ours, theirs, at_theirs)

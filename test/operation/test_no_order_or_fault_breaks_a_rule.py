@@ -3,7 +3,7 @@
 from contextlib import closing
 
 import pytest
-from support.flights.exercise import NAMES, Exercise
+from support.flights.exercise import NAMES, Exercise, replayed
 from support.flights.state_machine import run_exercises
 from support.searches import HOME
 
@@ -14,6 +14,28 @@ def test_random_orders_and_faults_break_no_rule(seed):
     run_exercises(10, seed, finished.append)
     assert [(run.judge.faults, run.script) for run in finished if run.judge.faults] == []
     assert sum(run.judge.counts["flights"] for run in finished) > 10
+
+
+def test_a_drone_does_not_wait_in_the_lane_for_one_whose_bridge_has_lost_its_mission(tmp_path):
+    """The full disk takes the record of uav1's way home, so its next bridge reports that a pilot flies it."""
+    script = [
+        ("corridor", False, 918),
+        ("wait", 1),
+        ("order", "go", NAMES),
+        ("wait", 60),
+        ("fill_or_free_disk",),
+        ("wait", 8),
+        ("add", "uav3"),
+        ("wait", 5),
+        ("order", "recall", NAMES),
+        ("wait", 12),
+        ("restart_bridge", "uav1"),
+        ("wait", 2),
+    ]
+    with closing(replayed(script, tmp_path)) as run:
+        assert [run.world.bridges[name].status().state.value for name in ("uav1", "uav2")] == ["pilot", "returning"]
+        run.do("wind_down")
+        assert (run.judge.faults, run.judge.counts["close passes, unavoidable"]) == ([], 0)
 
 
 def put(run, name, east_m, north_m, up_m):
