@@ -40,3 +40,4 @@ string STOPPING="stopping"
 string MOVING="moving"
 string scanning "stopping"
 float64[<=1] half_life_s
+Tracks[<=1] tracks  # for people who move. It needs start_time and MOVING, and cells wherever they may pass

@@ -17,6 +17,7 @@ _HOMES = {
     "Drone": "scenario.fleet",
     "Position": "scenario.fleet",
     "Power": "scenario.fleet",
+    "Current": "scenario.motion",
     "Wind": "scenario.settings",
     "DroneChange": "operation.changes",
     "Find": "operation.changes",

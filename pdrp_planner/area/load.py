@@ -1,19 +1,29 @@
 """Read a scenario's files with `scenario/readers/`, and give what they hold to `building/`."""
 
-from typing import get_args
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timezone
+from typing import Any, get_args
 
 from pdrp_planner.area.building.build import AreaBuilder, with_targets
 from pdrp_planner.area.building.detection_maps import cell_chances
 from pdrp_planner.area.building.heatmap import heatmap_window, spreads_of
 from pdrp_planner.area.building.heights.terrain import build_terrain
-from pdrp_planner.area.building.targets import Region, Spread
+from pdrp_planner.area.building.motion import drift_of, measured_currents, walked_tracks
+from pdrp_planner.area.building.targets import Points, Region, Spread
+from pdrp_planner.area.drift import Drift, Water, stated_currents
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.area.moving_people import kept_times_s, kept_window, local_tracks, mean_places, searched_tracks
 from pdrp_planner.area.search_area import Cells, SearchArea
+from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.data.contents import Role, TerrainTiles
 from pdrp_planner.scenario.data.limits import deep_nesting_refused
 from pdrp_planner.scenario.model import Heatmap, Scenario
+from pdrp_planner.scenario.motion import Current, soon
 from pdrp_planner.scenario.readers.contents import read_map, read_zone_files
 from pdrp_planner.scenario.readers.geotiff import read_tiles
+from pdrp_planner.scenario.readers.shapes import read_features
+from pdrp_planner.scenario.readers.tracks import read_buoy, read_tracks
 from pdrp_planner.scenario.validation import explained_by
 
 
@@ -28,7 +38,14 @@ def build_area(scenario: Scenario) -> SearchArea:
         builder = AreaBuilder(scenario, zones, warnings)
         frame = builder.frame
 
-        east_north, targets = builder.grid(_spreads(scenario.heatmap, frame, builder.region, warnings))
+        if scenario.heatmap[0].moves:
+            start = scenario.local_start or soon()
+            tracks, drift = _moving_people(scenario, builder, start, warnings)
+            moving: dict[str, Any] = {"tracks": tracks, "drift": drift, "start_time": start.astimezone(timezone.utc)}
+            spreads: list[Spread] = [Points(*mean_places(tracks, scenario.horizon_s))]
+        else:
+            moving, spreads = {}, _spreads(scenario.heatmap, frame, builder.region, warnings)
+        east_north, targets = builder.grid(spreads)
         lat_lon = frame.lat_lon(east_north)
         chances = []
         for key in ("probability", "alpha"):
@@ -41,7 +58,45 @@ def build_area(scenario: Scenario) -> SearchArea:
             window = builder.terrain_window(east_north)
             tiles = [TerrainTiles(file, read_tiles(file, window)) for file in scenario.terrain_tiles]
             terrain = build_terrain(tiles, window, frame, warnings)
-        return builder.area(cells, terrain)
+        return replace(builder.area(cells, terrain), **moving)
+
+
+def read_currents(currents: Sequence[Current], frame: Frame, start: datetime, warnings: list[str]) -> list[Water]:
+    if buoy := currents[0].measured:
+        return measured_currents(read_buoy(buoy, warnings), currents[0].error_mps, frame, start)
+    return stated_currents(currents, start)
+
+
+def _moving_people(
+    scenario: Scenario, builder: AreaBuilder, start: datetime, warnings: list[str]
+) -> tuple[Tracks, Drift | None]:
+    heatmap, frame, region, horizon_s, drift = (
+        scenario.heatmap[0],
+        builder.frame,
+        builder.region,
+        scenario.horizon_s,
+        None,
+    )
+    if scenario.start_time is None:
+        warnings.append(
+            f"{scenario.source}: has no start_time, so the plan is for a take-off at {start:%H:%M}Z. "
+            "These people move: if you take off much later, give start_time and plan again."
+        )
+    if heatmap.tracks:
+        sample = read_tracks(heatmap.tracks, kept_window(start, horizon_s), warnings)
+        tracks = local_tracks(sample, heatmap.targets or 1, frame, start, horizon_s)
+    elif heatmap.walking:
+        cells = builder.grid(_spreads(scenario.heatmap, frame, region, warnings))
+        tracks = walked_tracks(heatmap.walking, *cells, builder.cell_side_m, horizon_s)
+    else:
+        coast = read_features(file, warnings, 1) if (file := heatmap.adrift and heatmap.adrift.coast) else []
+        drift = drift_of(
+            scenario, frame, start, read_currents(scenario.current, frame, start, warnings), coast, warnings
+        )
+        tracks = drift.tracks(kept_times_s(horizon_s))
+    if (first_s := tracks.since_s.min()) > 0:
+        warnings.append(f"{scenario.source}: no track begins until {first_s:,.0f} s after the start. Check start_time.")
+    return searched_tracks(tracks, horizon_s, region.area, region.exclude), drift
 
 
 def regrid(area: SearchArea, heatmap: Heatmap) -> SearchArea:

@@ -6,9 +6,11 @@ from functools import cached_property
 
 import shapely
 
+from pdrp_planner.area.drift import Drift
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.settings import Camera, Safety, Scanning, Wind
 
 
@@ -53,6 +55,10 @@ class SearchArea:
     scanning: Scanning = "stopping"
     half_life_s: float | None = None
     """The planner counts a find at time t as 2^(−t / half_life_s)."""
+    tracks: Tracks | None = None
+    """For people who move. The cells then hold where they are on average during the search."""
+    drift: Drift | None = None
+    """What the tracks were made from, if they are of something adrift."""
 
     @property
     def moving(self) -> bool:

@@ -12,6 +12,7 @@ from pdrp_planner.belief.evidence import Evidence, people_found
 from pdrp_planner.belief.looks import Footprints, Look, counted
 from pdrp_planner.belief.people import Group, People, people_of
 from pdrp_planner.belief.sensor import Counts, Sensor
+from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.network import Floats, Ints
 
@@ -94,6 +95,11 @@ class Belief:
             targets[group.cells] += sizes
         return targets
 
+    @property
+    def wanted(self) -> np.ndarray:
+        """For each cell, whether anybody may be there during the search."""
+        return self.targets > 0
+
     @cached_property
     def left(self) -> Floats:
         """The people who are still to find."""
@@ -130,7 +136,7 @@ class Belief:
             )
         return left
 
-    def ground(self) -> tuple[Ground, Floats]:
+    def ground(self) -> tuple[Ground | Cloud, Floats]:
         """For the solver of moving searches: a square for each cell of each waiting group, and the strips so far."""
         order = np.argsort(self.footprints.strip_times_s, kind="stable")
         groups = [group for group in self.people.groups if not group.is_cleared]
@@ -140,7 +146,7 @@ class Belief:
             targets=np.concatenate([group.sizes for group in groups]),
             first_strip=np.searchsorted(self.footprints.strip_times_s[order], since_s, "right"),
         )
-        return ground, self.footprints.strips[order]
+        return ground, self.footprints.timed_strips(self.sensor.area.scan_time_s)[order]
 
     @cached_property
     def _pod_and_shown(self) -> tuple[Floats, Floats]:

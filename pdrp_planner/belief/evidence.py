@@ -50,6 +50,8 @@ class Evidence(BaseModel):
     pictures: tuple[str, ...] = ()
     """The files that show it."""
     state: State = State.OPEN
+    seen_s: float | None = None
+    """When a tip's people were at that point, if that was before it was given."""
 
     @property
     def counts_as(self) -> Kind | None:

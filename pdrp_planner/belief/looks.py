@@ -99,6 +99,10 @@ class Footprints(NamedTuple):
         stops, strips = ((since_s < t_s) & (t_s <= until_s) for t_s in (self.stop_times_s, self.strip_times_s))
         return Footprints(self.stops[stops], self.stop_times_s[stops], self.strips[strips], self.strip_times_s[strips])
 
+    def timed_strips(self, scan_time_s: float) -> Floats:
+        """Each with the time at which it begins."""
+        return np.column_stack([self.strips, self.strip_times_s - self.strips[:, 4] * scan_time_s])
+
     def scans(self, cell_count: int) -> Ints:
         """For each cell, the pictures of the stops over it."""
         return np.bincount(self.stops[:, 0], self.stops[:, 1], cell_count).astype(np.int64)

@@ -1,5 +1,6 @@
 """pdrp pictures"""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pdrp_planner.cli.replan import At, Flying, Horizon, Texts, TimeLimit, load_flown_plan, time_s
+from pdrp_planner.cli.option_values import time_s
+from pdrp_planner.cli.replan import At, Flying, Horizon, Texts, TimeLimit, load_flown_plan
 from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
 from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
@@ -27,6 +29,9 @@ def command(
         str | None, typer.Option(metavar="PLACE|METRES", help="Where it took off, or how high, if not from a pad.")
     ] = None,
     assume_down: Annotated[bool, typer.Option("--assume-down", help="For pictures that give no angles.")] = False,
+    clock: Annotated[
+        str | None, typer.Option(metavar="+HH:MM", help="For people who move: the camera's clock, ahead of UTC.")
+    ] = None,
     flown: Annotated[Texts, typer.Option(metavar="TRIP", help="Was flown, though its pictures are not here.")] = None,
     flying: Flying = None,
     down: Annotated[Texts, typer.Option(metavar="DRONE", help="Leaves the search, and is on the ground.")] = None,
@@ -48,7 +53,8 @@ def command(
     loaded = load_flown_plan(plan, output)
     at_s = None if at is None else time_s(loaded, at)
     changes = validated(Changes, {"down": down or (), "horizon_s": horizon}, "the options")
-    laid = _laid_card(loaded, folder, None if takeoff is None else _elevation_m(loaded, takeoff), assume_down)
+    elevation_m = None if takeoff is None else _elevation_m(loaded, takeoff)
+    laid = _laid_card(loaded, folder, elevation_m, assume_down, None if clock is None else _ahead_s(clock))
     warnings: list[str] = []
     found = [find for path in finds or () for find in read_finds(path, loaded.area, laid, warnings)]
     with watched(Search("anneal", time_limit, iterations, seed, workers)) as search:
@@ -64,7 +70,9 @@ def command(
     print(f"Beside them: {', '.join(files)}")
 
 
-def _laid_card(plan: "Plan", folder: Path, elevation_m: float | None, assume_down: bool) -> "LaidCard":
+def _laid_card(
+    plan: "Plan", folder: Path, elevation_m: float | None, assume_down: bool, ahead_s: float | None
+) -> "LaidCard":
     from rich.console import Console
     from rich.progress import track
 
@@ -76,7 +84,7 @@ def _laid_card(plan: "Plan", folder: Path, elevation_m: float | None, assume_dow
     console = Console(stderr=True)
     bar = partial(track, description="Reading", console=console, transient=True, disable=not console.is_terminal)
     card = read_card(folder, bar, plan.area.scan_time_s or 1.0)
-    laid = laid_on_the_ground(plan, card, elevation_m, assume_down) if card.pictures else None
+    laid = laid_on_the_ground(plan, card, elevation_m, assume_down, ahead_s) if card.pictures else None
     if laid and laid.pictures:
         return laid
     skipped = in_short(laid.skipped if laid else card.skipped)
@@ -87,6 +95,16 @@ def _laid_card(plan: "Plan", folder: Path, elevation_m: float | None, assume_dow
         + "".join(f"\n  {file} {why}." for file, why in skipped[:NAMES_SHOWN])
         + f"\n  and {len(skipped) - NAMES_SHOWN:,} more." * (len(skipped) > NAMES_SHOWN)
     )
+
+
+def _ahead_s(text: str) -> float:
+    parts = re.fullmatch(r"(?:UTC)?([+-]?)(\d{1,6})(?::([0-5]\d))?(?::([0-5]\d))?", text.strip())
+    if parts is None:
+        raise InputError(
+            f"--clock: '{text}' is unclear. Write hours, minutes and perhaps seconds, as +02:00 or -00:01:30."
+        )
+    hours, minutes, seconds = (int(part or 0) for part in parts.groups()[1:])
+    return (3600 * hours + 60 * minutes + seconds) * int(f"{parts[1]}1")
 
 
 def _elevation_m(plan: "Plan", text: str) -> float:

@@ -1,12 +1,12 @@
 """pdrp replan"""
 
 import re
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pdrp_planner.cli.option_values import CURRENT_KEYS, named_keys, point_keys, time_s
 from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
 from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Texts = list[str] | None
 Numbers = list[int] | None
 TRIP = "TRIP[:STOPS][@TAKEOFF]"
+SIGHTING = "PLACE[,CONFIDENCE][@TIME]"
 Flying = Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that is in the air.")]
 At = Annotated[
     str | None,
@@ -39,6 +40,10 @@ def command(
     down: Annotated[Texts, typer.Option(metavar="DRONE", help="Lost, and known to be on the ground.")] = None,
     no_fly: Annotated[list[Path] | None, typer.Option(help="A file of further no-fly zones.")] = None,
     wind: Annotated[str | None, typer.Option(metavar="SPEED,FROM", help="In m/s and degrees.")] = None,
+    current: Annotated[str | None, typer.Option(metavar="SPEED,TOWARD[,ERROR]", help="From now on.")] = None,
+    buoy: Annotated[Path | None, typer.Option(help="A table of a buoy's time, lat and lon: the current.")] = None,
+    tracks: Annotated[Path | None, typer.Option(help="New tracks, for a search of people who move.")] = None,
+    sighting: Annotated[Texts, typer.Option(metavar=SIGHTING, help="Somebody may be here.")] = None,
     horizon: Horizon = None,
     heatmap: Annotated[Path | None, typer.Option(help="A new map of where people were at the start.")] = None,
     field: Annotated[str | None, typer.Option(help="The column of that map that holds the count.")] = None,
@@ -56,6 +61,7 @@ def command(
     workers: Workers = 1,
 ) -> None:
     """Plan the rest of a search from the trips flown and what has changed. A PLACE is LAT,LON, UTM, MGRS or USNG."""
+    from pdrp_planner.cli.moving_people import measured_current, new_tracks, sighting_keys
     from pdrp_planner.cli.results import print_revision, write_results
     from pdrp_planner.operation.replanning.from_pilots import replan
 
@@ -65,11 +71,16 @@ def command(
         "lost": lost,
         "down": down,
         "horizon_s": horizon,
-        "wind": wind and _named("wind", wind, "speed_mps", "from_deg"),
-        "tips": [_point("tip", text, "targets", "radius_m") for text in tip or ()],
+        "wind": wind and named_keys("wind", wind, "speed_mps", "from_deg"),
+        "tips": [point_keys("tip", text, "targets", "radius_m") for text in tip or ()]
+        + [sighting_keys(loaded, text) for text in sighting or ()],
+        "current": measured_current(loaded, buoy, current)
+        if buoy
+        else current and named_keys("current", current, *CURRENT_KEYS),
+        "tracks": tracks and new_tracks(loaded, tracks),
         "cleared": [_place("cleared", text) for text in cleared or ()],
         "reports": [_place("report", t.partition("=")[0]) | {"found": t.partition("=")[2]} for t in report or ()],
-        "finds": [_point("found", text, "people") for text in found or ()],
+        "finds": [point_keys("found", text, "people") for text in found or ()],
         "confirmed": confirm,
         "dismissed": dismiss,
         "changed": list(map(_setting, set_ or ())),
@@ -97,19 +108,6 @@ def load_flown_plan(path: Path, output: Path) -> "Plan":
     return plan
 
 
-def time_s(plan: "Plan", text: str) -> float:
-    from pdrp_planner.export.clock import plan_time_s
-
-    try:
-        at_s = plan_time_s(plan, text)
-    except ValueError as error:
-        raise InputError(f"--at: {error}.") from None
-    with suppress(ValueError):
-        if abs(plan_time_s(plan, f"{text}Z") - at_s) > 1:
-            warn(f"--at: '{text}' is taken as the time since the start. For the time on the clock, write {text}Z.")
-    return at_s
-
-
 def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
     """Options add to the file's lists, and replace its other values."""
     from pdrp_planner.operation.changes import Changes
@@ -124,16 +122,9 @@ def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
     warn(*warnings)
     filed = validated(Changes, data, str(path), lines=lines)
     merged = {key: getattr(asked, key) for key in options}
-    for key in options.keys() - {"wind", "horizon_s", "heatmap"}:
+    for key in options.keys() - {"wind", "horizon_s", "heatmap", "current", "tracks"}:
         merged[key] = getattr(filed, key) + merged[key]
     return filed.model_copy(update=merged)
-
-
-def _named(option: str, text: str, *names: str) -> dict[str, str]:
-    values = text.split(",")
-    if len(values) > len(names):
-        raise InputError(f"--{option}: '{text}' has too many values. Give {','.join(names)}, with decimal points.")
-    return dict(zip(names, values, strict=False))
 
 
 def _setting(text: str) -> dict[str, str]:
@@ -145,16 +136,7 @@ def _setting(text: str) -> dict[str, str]:
 
 def _place(option: str, text: str) -> dict[str, str]:
     is_one_number = re.fullmatch(r"\s*[+-]?[\d.]*\s*", text)
-    return {"cell": text} if is_one_number else _point(option, text)
-
-
-def _point(option: str, text: str, *further: str) -> dict[str, str]:
-    from pdrp_planner.scenario.places import place_keys
-
-    try:
-        return place_keys(text, *further)
-    except ValueError as error:
-        raise InputError(f"--{option}: {error}.") from None
+    return {"cell": text} if is_one_number else point_keys(option, text)
 
 
 def _zones(plan: "Plan", files: list[Path]) -> "list[Zone]":

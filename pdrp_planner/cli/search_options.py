@@ -13,13 +13,15 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from pdrp_planner.compiled import announce_compiling
-from pdrp_planner.solvers.search import ALGORITHMS, Search
+from pdrp_planner.solvers.search import ALGORITHMS, MOVING_ALGORITHMS, Search
 
 TimeLimit = Annotated[float | None, typer.Option("--time-limit", help="Seconds of search.", show_default="5")]
 Iterations = Annotated[int | None, typer.Option(help="Stop after this many iterations, for a repeatable result.")]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 Workers = Annotated[int, typer.Option(help="Threads that search.")]
-Algorithm = Annotated[str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}. Moving: anneal or lawnmower.")]
+Algorithm = Annotated[
+    str, typer.Option(help=f"One of {', '.join(ALGORITHMS)}. Moving: {', '.join(MOVING_ALGORITHMS)}.")
+]
 BoundTime = Annotated[float, typer.Option(min=0, max=86400, help="Seconds to spend on a tighter upper bound.")]
 
 

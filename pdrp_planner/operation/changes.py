@@ -1,8 +1,13 @@
 """What a request to replan may change. Plain data, with no files behind it."""
 
-from pydantic import Field, PositiveInt, model_validator
+from typing import Annotated
 
+from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
+
+from pdrp_planner.plans.tracks_record import TracksRecord
+from pdrp_planner.scenario.data_files import listed
 from pdrp_planner.scenario.fleet import Base, Drone, Placed, Position
+from pdrp_planner.scenario.motion import Current
 from pdrp_planner.scenario.settings import Settings, Wind
 
 MAX_TARGETS = 1e12
@@ -36,6 +41,8 @@ class Tip(Position):
     """They are spread evenly over the cells whose centres are this near, and the cell that holds the point."""
     pictures: tuple[str, ...] = ()
     """The files that show them."""
+    seen_s: float | None = None
+    """When they were there, in seconds after the start, if that was before now. People who move have gone on since."""
 
 
 class Find(Position):
@@ -119,6 +126,17 @@ class Changes(Settings):
     """The numbers of tips whose people have been found."""
     dismissed: tuple[PositiveInt, ...] = ()
     """The numbers of evidence that is withdrawn."""
+    current: Annotated[tuple[Current, ...], BeforeValidator(listed)] = ()
+    """For something adrift: the current from now on, or from the first of their times."""
+    tracks: TracksRecord | None = None
+    """In place of the search's tracks. `pdrp replan --tracks` fills this in."""
+
+    @field_validator("current")
+    @classmethod
+    def _names_no_file(cls, currents: tuple[Current, ...]) -> tuple[Current, ...]:
+        if any(current.measured for current in currents):
+            raise ValueError("takes speeds, not files; give a buoy's track with --buoy")
+        return currents
 
     @property
     def facts(self) -> "Changes":
@@ -141,5 +159,6 @@ class Changes(Settings):
         counted["finds"] = self.finds
         parts = [f"{key}: {' '.join(drones)}" for key, drones in names.items() if drones]
         parts += [f"{key}: {len(entries)}" for key, entries in counted.items() if entries]
-        parts += [f"new {key}" for key in ("wind", "horizon_s", "heatmap") if getattr(self, key) is not None]
+        parts += [f"new {key}" for key in ("wind", "horizon_s", "heatmap", "tracks") if getattr(self, key) is not None]
+        parts += ["new current"] * bool(self.current)
         return ", ".join(parts) or "asked for"

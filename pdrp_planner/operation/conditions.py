@@ -14,6 +14,7 @@ from pdrp_planner.operation.changes import Changes, Zone
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.reported_looks import history_by_now
 from pdrp_planner.operation.taking_evidence import with_evidence, with_heatmap
+from pdrp_planner.operation.taking_motion import with_cells_for_tips, with_motion
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Plan
@@ -51,6 +52,10 @@ class Conditions:
             area = replace(area, wind=changes.wind)
         if changes.horizon_s is not None:
             area = replace(area, horizon_s=changes.horizon_s)
+        if changes.tracks:
+            east_north = changes.tracks.tracks("tracks").at(now_s).astype(float)
+            _refuse_if_far(area, fleet, "tracks", list(shapely.points(east_north)))
+        area = with_motion(area, changes, now_s)
         if changes.no_fly:
             zones = [_polygon(area, zone, index) for index, zone in enumerate(changes.no_fly)]
             _refuse_if_far(area, fleet, "no_fly", [area.frame.to_local(zone) for zone in zones])
@@ -65,6 +70,8 @@ class Conditions:
                     _refuse_if_far(area, fleet, f"{key}[{index}]", _points(area, (place,)))
             area, evidence = with_evidence(area, history.evidence, changes, now_s)
             history = replace(history, evidence=evidence)
+        if changes.tips or area.tracks is not self.area.tracks:
+            area = with_cells_for_tips(area, history.evidence)
         return Conditions(area, fleet, ledger, history)
 
 

@@ -45,6 +45,8 @@ class AreaMark(NamedTuple):
         columns = [getattr(area.cells, field.name) for field in fields(area.cells)]
         parts = [np.array(values, "<f8").tobytes() for values in (numbers, *columns)]
         parts.append(area.keep_in.wkb if area.keep_in else b"")
+        if area.tracks:
+            parts += [area.tracks.times_s.astype("<f8").tobytes(), (area.tracks.xy + 0.0).astype("<f4").tobytes()]
         if terrain:
             heights = np.nan_to_num(terrain.heights_amsl_m, nan=-1e9).astype("<f4")
             parts += [terrain.crs.encode(), np.array(terrain.transform, "<f8").tobytes(), heights.tobytes()]

@@ -11,6 +11,7 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.operation.changes import Changes, DroneChange
 from pdrp_planner.operation.conditions import changed_fleet, zones_beyond
 from pdrp_planner.operation.described_facts import DescribedFacts
+from pdrp_planner.operation.taking_motion import with_motion
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import CarriedOver
 from pdrp_planner.plans.history import History
@@ -78,12 +79,20 @@ def _changes_that_hold(earlier: Plan, fleet: Fleet) -> Changes:
 def _amended(area: SearchArea, before: Predecessor) -> SearchArea:
     latest, replaced = before.plan.area, before.replaced
     if replaced is None:
-        return replace(area, no_fly=latest.no_fly, wind=latest.wind) if before.has_flown else latest
+        return _in_the_wind(replace(area, no_fly=latest.no_fly), before.plan) if before.has_flown else latest
     if not math.hypot(*latest.frame.east_north(area.frame.lat, area.frame.lon)) < ELSEWHERE_M:
         return area
     if kept := zones_beyond(shapely.MultiPolygon(replaced.zones_of_replans(latest)), area.no_fly):
         area = replace(area, no_fly=shapely.MultiPolygon([*shapely.get_parts(area.no_fly), *kept]))
-    return area if replaced.wind else replace(area, wind=latest.wind)
+    return area if replaced.wind else _in_the_wind(area, before.plan)
+
+
+def _in_the_wind(area: SearchArea, latest: Plan) -> SearchArea:
+    """With the wind of that plan, which has blown since it was made at least."""
+    if (wind := latest.area.wind) == area.wind:
+        return area
+    since_s = latest.made_at_s + (latest.start_time - (area.start_time or latest.start_time)).total_seconds()
+    return with_motion(replace(area, wind=wind), Changes(wind=wind), since_s)
 
 
 def _notes_on_new_area(described: SearchArea, planned: SearchArea, before: Predecessor) -> Iterator[str]:

@@ -42,7 +42,13 @@ def with_evidence(
     if changes.cleared:
         cleared = [_cell_of(area, place, f"cleared[{index}]") for index, place in enumerate(changes.cleared)]
         add(Kind.CLEARING, **place_of_cells(area, list(dict.fromkeys(cleared))))
-    for tip in changes.tips:
+    for index, tip in enumerate(changes.tips):
+        if tip.seen_s is not None and tip.seen_s > now_s:
+            raise InputError(f"tips[{index}]: it was seen at {tip.seen_s:g} s, but the time is {now_s:g} s. Give --at.")
+        if tip.seen_s is not None and area.tracks and tip.seen_s < (first_s := area.tracks.times_s[0]):
+            raise InputError(
+                f"tips[{index}]: it was seen before the tracks begin, at {first_s:g} s. Plan anew from it."
+            )
         area, cells = with_cells_at(area, points_within(area, area.frame.east_north(tip.lat, tip.lon), tip.radius_m))
         add(Kind.TIP, people=tip.targets, cells=cells.tolist(), **tip.model_dump(exclude={"targets"}))
     return area, tuple(evidence)

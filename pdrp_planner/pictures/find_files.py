@@ -16,7 +16,7 @@ from pdrp_planner.pictures.laid_card import LaidCard
 from pdrp_planner.pictures.picture import number_in, printable
 from pdrp_planner.scenario.data.columns import category, numbers_in
 from pdrp_planner.scenario.data.features import Features, single_parts
-from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.quantities import BLANKS
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.readers.text import parse_xml, read_text

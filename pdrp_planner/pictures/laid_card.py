@@ -15,6 +15,7 @@ from pdrp_planner.pictures.looks import first_of_each_look, repeated_entries
 from pdrp_planner.pictures.picture import Picture
 from pdrp_planner.pictures.rectangles import strips_of_outlines
 from pdrp_planner.pictures.reported_trips import reported_looks_at
+from pdrp_planner.pictures.true_times import true_times_s
 from pdrp_planner.pictures.views import cameras_of, half_angles, views_of
 from pdrp_planner.plans.ledger import CountedPicture
 from pdrp_planner.plans.plan import Plan
@@ -33,6 +34,9 @@ class LaidCard:
     trips: list[Trip | None]
     times_s: list[float]
     """When that trip was planned to pass there. Infinite for a picture on none."""
+    taken_s: dict[int, float]
+    """If the people move, when each of the `new` was really taken."""
+    time_notes: list[str]
     remarks: list[str]
     """How its angles were read, where that took a choice."""
     new: list[int]
@@ -53,8 +57,13 @@ class LaidCard:
         return float(100 * width_m / pixels[0]) if pixels else 0.0
 
 
-def laid_on_the_ground(plan: Plan, card: Card, elevation_m: float | None = None, assume_down: bool = False) -> LaidCard:
-    """`elevation_m` is that of the take-off, if it was not from a pad of the plan. The card must have a picture."""
+def laid_on_the_ground(
+    plan: Plan, card: Card, elevation_m: float | None = None, assume_down: bool = False, ahead_s: float | None = None
+) -> LaidCard:
+    """`elevation_m` is that of the take-off, if it was not from a pad of the plan. The card must have a picture.
+
+    `ahead_s` is how far the cameras' clocks are ahead of UTC, if the user says so.
+    """
     counted = {record.digest: record for record in plan.ledger.pictures}
     digests = [picture.digest for picture in card.pictures]
     fresh = {digest: picture for digest, picture in zip(digests, card.pictures, strict=True) if digest not in counted}
@@ -88,13 +97,18 @@ def laid_on_the_ground(plan: Plan, card: Card, elevation_m: float | None = None,
     new = sorted(
         unknown[k] for k in first_of_each_look(plan.area.frame, list(counted.values()), [records[k] for k in unknown])
     )
+    planned_s, taken_s, notes = [times_s.get(record.digest, math.inf) for record in records], [], list[str]()
+    if plan.area.tracks and new:
+        taken_s = true_times_s(plan, [pictures[k] for k in new], [planned_s[k] for k in new], ahead_s, notes)
     return LaidCard(
         pictures,
         records,
         views,
         outlines(plan.area, views),
         [trips.get(record.digest) for record in records],
-        [times_s.get(record.digest, math.inf) for record in records],
+        planned_s,
+        dict(zip(new, taken_s, strict=False)),
+        notes,
         [aims[k].remark for k in usable],
         new,
         earlier=[k for k in originals if records[k].digest in counted],
@@ -116,6 +130,7 @@ def with_pictures(plan: Plan, laid: LaidCard) -> Plan:
     looks = []
     for row, strip in strips_of_outlines(frame, laid.views.only(new), laid.outlines[new]) if new else ():
         t_s, drone, trip_id = events[new[row]]
+        t_s = laid.taken_s.get(new[row], t_s)
         looks.append(Look(t_s, drone, strip, Source.PICTURE, trip_id, round(laid.pixel_cm(new[row]), 2)))
     records = {record.digest: record for record in (*plan.ledger.pictures, *(laid.records[k] for k in new))}
     ledger = plan.ledger.model_copy(update={"pictures": tuple(records.values())})

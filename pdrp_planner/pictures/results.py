@@ -25,7 +25,7 @@ FIND_KINDS: dict[Kind | None, str] = {Kind.FIND: "report", Kind.TIP: "tip"}
 def gaps_of(plan: Plan) -> tuple[list[shapely.Polygon], float]:
     """The ground with targets that no picture shows, the largest part first, and its share of all such ground."""
     area = plan.area
-    wanted = cells_shape(area, plan.belief.targets > 0)
+    wanted = cells_shape(area, plan.belief.wanted)
     seen = looks_shape(area, [look for look in plan.history.looks if look.source is Source.PICTURE])
     gaps = [part for part in shapely.get_parts(wanted.difference(seen)) if part.area >= LEAST_GAP_M2]
     return sorted(gaps, key=lambda gap: -gap.area), sum(gap.area for gap in gaps) / (wanted.area or 1)

@@ -10,8 +10,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pdrp_planner.belief.looks import Footprints, Look
+from pdrp_planner.belief.on_tracks import TrackedBelief
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import STRIP_S
+from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.network import Floats, Ints
 
 MOST_STEPS = 4000
@@ -75,7 +77,10 @@ def progress_of(plan: Plan, looks: Iterable[Look]) -> Progress:
     """What these looks add to those of the plan's history. They are all stops or all strips."""
     ordered = sorted(looks, key=lambda look: (look.t_s, look.drone))
     footprints = Footprints.of(plan.area.frame, ordered)
-    steps = (_by_strips if len(footprints.strips) else _by_stops)(plan, ordered, footprints)
+    if isinstance(plan.belief, TrackedBelief):
+        steps = _by_tracks(plan.belief, ordered, footprints)
+    else:
+        steps = (_by_strips if len(footprints.strips) else _by_stops)(plan, ordered, footprints)
     return Progress(*steps, float(plan.belief.found.sum()), ordered)
 
 
@@ -90,9 +95,18 @@ def _by_stops(plan: Plan, looks: Sequence[Look], footprints: Footprints) -> _Ste
     return footprints.stop_times_s, np.array([look.drone for look in looks], object), cells, added.astype(float), gains
 
 
+def _by_tracks(belief: TrackedBelief, looks: Sequence[Look], footprints: Footprints) -> _Steps:
+    """One entry a strip, for the cell that is nearest to its end."""
+    finds, rows = belief.finds(footprints), footprints.strips
+    gains = np.bincount(finds.looks, belief.cloud.targets[finds.people] * finds.chances, len(rows)).astype(float)
+    cells = KDTree(belief.sensor.area.cells_east_north).query(rows[:, 2:4])[1]
+    return footprints.strip_times_s, np.array([look.drone for look in looks], object), cells, rows[:, 4], gains
+
+
 def _by_strips(plan: Plan, looks: Sequence[Look], footprints: Footprints) -> _Steps:
     rows = footprints.strips
     ground, strips_done = plan.belief.ground()
+    assert isinstance(ground, Ground)
     step_s = max(STRIP_S, (looks[-1].t_s - looks[0].t_s) * len(plan.fleet.drones) / MOST_STEPS)
     steps = [(look.t_s // step_s, look.drone) for look in looks]
     middles, reach_m = (rows[:, :2] + rows[:, 2:4]) / 2, np.hypot(*(rows[:, :2] - rows[:, 2:4]).T) / 2

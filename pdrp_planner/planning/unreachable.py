@@ -57,7 +57,7 @@ def unreachable_cells(airspace: Airspace, network: Network, vehicles: Sequence[V
 def refuse_if_hopeless(
     belief: Belief, network: Network, vehicles: Mapping[Drone, Vehicle], unreachable: Mapping[int, str]
 ) -> None:
-    area, wanted = belief.sensor.area, np.flatnonzero(belief.targets > 0)
+    area, wanted = belief.sensor.area, np.flatnonzero(belief.wanted)
     if not len(wanted):
         raise InputError("The heatmap is empty: no cell has targets. Check its positions and counts.")
     if not all(cell in unreachable for cell in wanted.tolist()):

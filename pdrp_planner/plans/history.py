@@ -9,6 +9,7 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.belief import Belief
 from pdrp_planner.belief.evidence import Evidence
 from pdrp_planner.belief.looks import Look, Stop
+from pdrp_planner.belief.on_tracks import TrackedBelief
 from pdrp_planner.plans.strips import Span, looks_along
 from pdrp_planner.plans.timed_path import JUST_LEFT
 from pdrp_planner.plans.trip import Trip
@@ -31,7 +32,9 @@ class History:
         """The trip and the waypoint of each stop that is among the looks."""
         return {(look.trip_id, look.footprint.waypoint) for look in self.looks if isinstance(look.footprint, Stop)}
 
-    def belief(self, area: SearchArea) -> Belief:
+    def belief(self, area: SearchArea, now_s: float = 0.0) -> Belief:
+        if area.tracks:
+            return TrackedBelief.at(now_s, area, self.looks, self.evidence)
         return Belief.of(area, self.looks, self.evidence)
 
     def first_ahead(self, trip: Trip) -> float:

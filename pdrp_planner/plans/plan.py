@@ -59,7 +59,7 @@ class Plan:
     @cached_property
     def belief(self) -> Belief:
         """When the plan was made."""
-        return self.history.belief(self.area)
+        return self.history.belief(self.area, self.made_at_s)
 
     @cached_property
     def belief_at_the_end(self) -> Belief:

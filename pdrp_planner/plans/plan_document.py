@@ -5,10 +5,12 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
+from pdrp_planner.area.drift import Drift
 from pdrp_planner.belief.evidence import Evidence, Kind
 from pdrp_planner.belief.looks import Latitude, Longitude, Look, Stop
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.strips import Span
+from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.problem.instance import MAX_CELLS
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Wind
@@ -120,6 +122,8 @@ class AreaEntry(_Part):
     warnings: list[str]
     scanning: Scanning = "stopping"
     half_life_s: float | None = Field(default=None, ge=LEAST_HALF_LIFE_S)
+    tracks: TracksRecord | None = None
+    drift: Drift | None = None
 
 
 class EarlierCount(_Part):

@@ -26,13 +26,16 @@ from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
+from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.plans.trip import Lock, Reservation, Trip
 from pdrp_planner.plans.trip_record import read_trip, trip_record
 from pdrp_planner.problem import text_file
 from pdrp_planner.scenario.validation import validated
 from pdrp_planner.storage import write_whole
 
-FORMAT, VERSION = "pdrp-plan", 3
+FORMAT, VERSION = "pdrp-plan", 4
+_WITH_HISTORY = 3
+"""The first version that holds looks and evidence."""
 _ZONES = ("no_fly", "keep_in", "searched", "excluded")
 _MOST_HEIGHTS = 2**27
 
@@ -74,7 +77,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
             [t_s, drone, list(footprint), source.value, *rest]
             for t_s, drone, footprint, source, *rest in plan.history.looks
         ],
-        "evidence": [item.model_dump(mode="json") for item in plan.history.evidence],
+        "evidence": [item.model_dump(mode="json", exclude_none=True) for item in plan.history.evidence],
     }
     version = _version(plan)
     return {
@@ -101,11 +104,11 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "reservations": [
             {"drone": r.trip.drone, "until_s": r.until_s, "trip": trip_record(r.trip)} for r in plan.reservations
         ],
-        "ledger": plan.ledger.model_dump(mode="json") if version == VERSION else {},
+        "ledger": plan.ledger.model_dump(mode="json") if version >= _WITH_HISTORY else {},
         "cell_size_m": plan.area.camera.cell_side_m,
         "strips_done": [list(strip if strip.width_m else strip[:5]) for strip in strips_in(plan.belief.looks)],
         "spans_done": [list(span) for span in plan.history.spans],
-        **(history if version == VERSION else {}),
+        **(history if version >= _WITH_HISTORY else {}),
         "cells": _cell_entries(plan),
     }
 
@@ -133,8 +136,10 @@ def _fleet_entry(plan: Plan) -> dict[str, Any]:
 
 def _version(plan: Plan) -> int:
     """The earliest that can hold the plan, so that earlier releases read as many as they can."""
-    if plan.history != History() or plan.ledger != Ledger():
+    if plan.area.tracks:
         return VERSION
+    if plan.history != History() or plan.ledger != Ledger():
+        return _WITH_HISTORY
     later = any(drone.model_dump(include=set(drone.later_keys)) for drone in plan.fleet.drones)
     later = later or bool(plan.area.camera.pixels or plan.area.camera.least_interval_s)
     return 2 if later or plan.area.moving or plan.area.half_life_s is not None else 1
@@ -162,6 +167,9 @@ def _area_entry(area: SearchArea) -> dict[str, Any]:
             [shapely.get_coordinates(r).tolist() for r in shapely.get_rings(p)] for p in shapely.get_parts(zones)
         ]
         entry[key] = None if zones is None else polygons
+    if area.tracks:
+        entry["tracks"] = TracksRecord.of(area.tracks).model_dump(mode="json")
+        entry["drift"] = area.drift and area.drift.model_dump(mode="json")
     if terrain := area.terrain:
         rows, columns = terrain.heights_amsl_m.shape
         heights = base64.b64encode(zlib.compress(terrain.heights_amsl_m.astype("<f4").tobytes(), 1)).decode()
@@ -189,6 +197,8 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         terrain=_terrain(entry.terrain, source) if entry.terrain else None,
         warnings=tuple(entry.warnings),
         half_life_s=entry.half_life_s,
+        tracks=entry.tracks.tracks(f"{source}: area.tracks") if entry.tracks else None,
+        drift=entry.drift,
         **{
             key: getattr(entry, key)
             for key in ("name", "horizon_s", "scan_time_s", "camera", "wind", "safety", "start_time", "scanning")
@@ -208,7 +218,7 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         reservations=tuple(Reservation(_trip(r.drone, r.trip), r.until_s) for r in document.reservations),
         notes=tuple(document.notes),
         ledger=Ledger.model_construct(**{key: getattr(document.ledger, key) for key in Ledger.model_fields}),
-        history=history if document.version == VERSION else earlier_plans.history_of(document, area),
+        history=history if document.version >= _WITH_HISTORY else earlier_plans.history_of(document, area),
         **{key: getattr(document, key) for key in ("plan_id", "revision", "made_at_s", "upper_bound")},
     )
     return replace(plan, upper_bound=plan.total_targets) if _is_scored_anew(document) else plan

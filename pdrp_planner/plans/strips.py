@@ -60,7 +60,7 @@ def looks_along(
     """Those that are planned between two places, with their planned times. A strip lasts at most `longest_s`."""
     footprints: list[Stop | Strip]
     if area.moving:
-        placed = _placed_strips(area, trip, start, end, longest_s)
+        placed = _placed_strips(area, trip, start, end, min(longest_s, STRIP_S) if area.tracks else longest_s)
         footprints = [strip for _, strip in placed]
         times_s = TimedPath(area.frame, trip.waypoints).planned_s([place for place, _ in placed]).tolist()
     else:

@@ -2,7 +2,8 @@
 
 A strip is a row of numbers: x and y of its start, x and y of its end, and the pictures that are spread evenly between
 them. A hover is a strip that ends where it starts. Three more may follow, for pictures that are not the ground's disc:
-the width and the length of their rectangle, and in a hover its heading, in degrees clockwise from y.
+the width and the length of their rectangle, and in a hover its heading, in degrees clockwise from y. A ninth
+is the time at which the strip begins, which counts only for people who move.
 """
 
 import math
@@ -15,7 +16,7 @@ from pdrp_planner.compiled import kernel
 from pdrp_planner.problem.detection import Looks, missed_after
 from pdrp_planner.problem.network import Floats, Ints
 
-NO_STRIPS = np.empty((0, 8))
+NO_STRIPS = np.empty((0, 9))
 SAMPLES_A_RADIUS = 6
 
 
@@ -84,7 +85,7 @@ def _add_looks(
     split = round(math.sqrt(looks.shape[1]))
     steps = ((np.arange(split) + 0.5) / split - 0.5) * side
     for number in range(len(strips)):
-        ax, ay, bx, by, pictures, wide, long, heading = strips[number]
+        ax, ay, bx, by, pictures, wide, long, heading, _ = strips[number]
         reach = (math.hypot(wide, long) / 2 if wide else radius) + side
         length = math.hypot(bx - ax, by - ay)
         ux, uy = ((bx - ax) / length, (by - ay) / length) if length > 0 else (1.0, 0.0)

@@ -1,12 +1,10 @@
 """The data that the page's scripts draw. Positions are metres east and north in the plan's frame."""
 
-import base64
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from pdrp_planner.belief.looks import Footprints
 from pdrp_planner.export.names import trip_label
@@ -14,6 +12,7 @@ from pdrp_planner.planning.progress import Progress
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.answer import way_of
 from pdrp_planner.report.flown import FlownPath
+from pdrp_planner.report.packing import packed
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.scenario.fleet import Drone
 
@@ -76,11 +75,6 @@ def flown_scene(plan: Plan, flights: Sequence[FlownPath], progress: Progress, la
         "progress": _progress(plan, progress),
         "closedLater": outlines(closed),
     }
-
-
-def packed(values: ArrayLike) -> dict[str, str]:
-    """The page turns this into a Float32Array, which holds cell ids exactly up to 16 million."""
-    return {"float32": base64.b64encode(np.ascontiguousarray(values, "<f4").tobytes()).decode()}
 
 
 def outlines(zones: shapely.Geometry | None) -> list[dict[str, str]]:

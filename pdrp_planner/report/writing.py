@@ -14,12 +14,14 @@ from xstatic.pkg import leaflet
 
 from pdrp_planner import __version__
 from pdrp_planner.belief.looks import Strip
+from pdrp_planner.belief.on_tracks import TrackedBelief
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.planning.progress import planned_progress, progress_of
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.answer import answer_of, duration, percent, tally_sentence
+from pdrp_planner.report.cloud import cloud_scene
 from pdrp_planner.report.flown import Flown, compare, flights_of
 from pdrp_planner.report.profiles import profile_of
 from pdrp_planner.report.resolution import resolutions
@@ -52,6 +54,7 @@ def report_page(
     scene: dict[str, Any] = planned_scene(plan, profiles, progress) | {"isChance": answer.is_chance, "tiles": tiles}
     names = [drone.name for drone in plan.fleet.drones]
     outcome: dict[str, Any] | None = None
+    achieved = progress
     if flown is not None:
         flights = flights_of(plan, flown)
         # Cells that a replan added have no place on this plan's map.
@@ -63,6 +66,8 @@ def report_page(
         names = [row.drone for row in drones]
         outcome = {"found": achieved.found, "drones": drones, "last_plan": flown.last_plan}
         outcome["stops_elsewhere"] = len(flown.looks) - len(known)
+    if isinstance(plan.belief, TrackedBelief):
+        scene["cloud"] = cloud_scene(plan.belief, achieved, scene["fromS"])
     scene["colours"] = [[name, COLOURS[index % len(COLOURS)]] for index, name in enumerate(names)]
     latest = (flown and flown.last_plan) or plan
     page = _template().render(

@@ -15,7 +15,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.scenario.data.columns import COUNT_COLUMNS, possible_counts
 from pdrp_planner.scenario.data.features import Features
 from pdrp_planner.scenario.data.limits import deep_nesting_refused
-from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.quantities import folded
 from pdrp_planner.scenario.readers.formats import list_layers
 from pdrp_planner.scenario.readers.geotiff import is_raster, raster_outline
@@ -136,8 +136,10 @@ def draft(
     bases: Sequence[tuple[float, float]],
     drones: int,
     camera: str | None = None,
+    facts: Mapping[str, str] | None = None,
 ) -> str:
-    """The text of a scenario that will lie in `folder`."""
+    """The text of a scenario that will lie in `folder`. `facts` has finished lines for some of its keys."""
+    facts = facts or {}
     by_role = {role: [source for source in sources if source.role == role] for role in ROLES}
     middles = [source.lat_lon for source in by_role["area"] + by_role["heatmap"] if source.lat_lon]
     if not middles and not bases:
@@ -147,18 +149,20 @@ def draft(
         "# Check every line marked CHECK before you fly. Paths are relative to this file.",
         "version: 1",
         f"name: {_quoted(folder.absolute().name or 'Search')}",
-        "horizon_s: 2 h   # every drone is home by then",
+        *([facts["start_time"]] if "start_time" in facts else []),
+        f"horizon_s: {1 if 'heatmap' in facts else 2} h   # every drone is home by then",
         "scanning: moving   # the camera fires all the way. With stopping, drones hover over each cell, and find fewer",
         "# half_life_s: 1 h   # if people cannot wait: a find after this time counts half, so more come early",
         "",
     ]
     for role, meaning in ROLES.items():
-        lines += _entries(role, meaning, by_role[role], folder) or _without_file(role, meaning, by_role, bases)
+        given = [facts[role]] if role in facts else _entries(role, meaning, by_role[role], folder)
+        lines += given or _without_file(role, meaning, by_role, bases)
     lines += [
         "",
         *([f"camera: {{height_m: 60, model: {camera}}}   # CHECK the height"] if camera else _ANY_CAMERA),
         "detection: {probability: 0.5, alpha: 0.9, scan_time_s: 2}   # each further scan has alpha times the chance",
-        "wind: {speed_mps: 0, from_deg: 0}   # CHECK",
+        facts.get("wind", "wind: {speed_mps: 0, from_deg: 0}   # CHECK"),
         "# safety: {horizontal_m: 10, vertical_m: 5, time_margin_s: 20, zone_margin_m: 10,",
         "#          min_height_m: 30, max_height_m: 120}",
         "",

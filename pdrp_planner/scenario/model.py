@@ -1,6 +1,6 @@
 """A scenario as its file states it."""
 
-from datetime import datetime, timezone
+from datetime import datetime, time, timezone, tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -17,19 +17,21 @@ from pydantic import (
 )
 
 from pdrp_planner.scenario import quantities, units
+from pdrp_planner.scenario.data_files import DataFile, LayerFile, listed
 from pdrp_planner.scenario.fleet import Fleet, Position
+from pdrp_planner.scenario.motion import Adrift, Current, Walking
 from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Settings, Wind
 from pdrp_planner.scenario.stated_camera import StatedCamera
 
 VERSION = 1
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [] if value is None else [value]
-
-
 def _number(value: Any) -> Any:
     return quantities.measure(value, "share") if isinstance(value, str) else value
+
+
+def _if_switched_on(value: Any) -> Any:
+    return {"true": {}, "yes": {}, "false": None, "no": None}.get(str(value).lower(), value)
 
 
 def _is_a_length(unit: str) -> str:
@@ -46,39 +48,9 @@ def _is_an_area(unit: str) -> str:
 
 COUNTED_PER = ("pixel", "feature")
 LengthUnit = Annotated[str, AfterValidator(_is_a_length)]
-Fills = Annotated[tuple[Annotated[float, BeforeValidator(_number)], ...], BeforeValidator(_listed)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Fills = Annotated[tuple[Annotated[float, BeforeValidator(_number)], ...], BeforeValidator(listed)]
 Count = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_number)]
 Chance = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
-
-
-class DataFile(Settings):
-    file: Path
-    """Relative to the scenario."""
-    crs: str | None = None
-    """Such as EPSG:32636, for a file that does not state its own."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str | Path) else value
-
-    @field_validator("file")
-    @classmethod
-    def _beside_the_scenario(cls, file: Path | None, info: ValidationInfo) -> Path | None:
-        if file is None or not info.context:
-            return file
-        folder: Path = info.context["folder"]
-        if str(file).startswith("~/"):
-            return file.expanduser()
-        return folder / str(file).replace("\\", "/")
-
-
-class LayerFile(DataFile):
-    layer: Names = ()
-    """The layers, folders or sheets to read."""
-    where: dict[str, Names] = Field(default_factory=dict)
-    """Keep only the features whose column holds one of these values. '*' stands for any value."""
 
 
 class ZoneFile(LayerFile):
@@ -107,7 +79,7 @@ class LastKnown(Position):
 
 
 class Heatmap(LayerFile):
-    """Where the targets are: from a file, round a last known position, or evenly over `area`."""
+    """Where the targets are: from a file, round a last known position, evenly over `area`, on tracks, or adrift."""
 
     file: Path | None = None  # type: ignore[assignment]
     """Points, lines, polygons, a table or a raster."""
@@ -127,9 +99,24 @@ class Heatmap(LayerFile):
     """In place of a file: targets fall off with the distance from here."""
     targets: float | None = Field(default=None, gt=0, le=1e12)
     """In place of a file: how many there are. Alone, they are spread evenly over `area`."""
+    tracks: LayerFile | None = None
+    """In place of a file: a sample of possible tracks, as OpenDrift's NetCDF or a table of id, time, lat and lon."""
+    adrift: Adrift | None = None
+    """In place of a file: what drifts with the wind and the `current`, and where it was last seen."""
+    walking: Annotated[Walking | None, BeforeValidator(_if_switched_on)] = None
+    """The people may still be walking. `true` takes the defaults."""
+
+    @property
+    def moves(self) -> bool:
+        return bool(self.tracks or self.adrift or self.walking)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> "Heatmap":
+        if self.tracks or self.adrift:
+            key = "tracks" if self.tracks else "adrift"
+            if others := sorted(name for name in self.model_fields_set - {key, "targets"} if getattr(self, name)):
+                raise ValueError(f"beside {key} only targets applies; remove {' and '.join(others)}")
+            return self
         if self.file is not None:
             if self.last_known or self.targets:
                 raise ValueError("give either file, or targets and last_known, not both")
@@ -171,18 +158,18 @@ class Detection(Settings):
     scan_time_s: float = Field(default=1, gt=0)
 
 
-ZoneFiles = Annotated[tuple[ZoneFile, ...], BeforeValidator(_listed)]
+ZoneFiles = Annotated[tuple[ZoneFile, ...], BeforeValidator(listed)]
 TerrainFiles = Annotated[
     Annotated[TerrainFile, Tag("<one>")] | Annotated[tuple[TerrainFile, ...], Tag("<tiles>")],
     Discriminator(lambda value: "<tiles>" if isinstance(value, list | tuple) else "<one>"),
 ]
-Heatmaps = Annotated[tuple[Heatmap, ...], Field(min_length=1), BeforeValidator(_listed)]
+Heatmaps = Annotated[tuple[Heatmap, ...], Field(min_length=1), BeforeValidator(listed)]
 
 
 class Scenario(Fleet):
     """A search for the PDRP planner."""
 
-    later_keys = ("scanning", "half_life_s")
+    later_keys = ("scanning", "half_life_s", "current")
 
     format: Literal["pdrp-scenario"] = "pdrp-scenario"
     version: int = Field(default=VERSION, ge=1, le=VERSION)
@@ -211,10 +198,18 @@ class Scenario(Fleet):
     camera: StatedCamera
     detection: Detection = Detection()
     wind: Wind = Wind()
+    current: Annotated[tuple[Current, ...], BeforeValidator(listed)] = ()
+    """For `heatmap.adrift`: one current, or a list of them with their times."""
     safety: Safety = Safety()
 
     _source: str = PrivateAttr("the scenario")
     _warnings: tuple[str, ...] = PrivateAttr(())
+    _zone: tzinfo = PrivateAttr(timezone.utc)
+
+    @property
+    def local_start(self) -> datetime | None:
+        """`start_time` in the zone in which it was written."""
+        return self.start_time and self.start_time.astimezone(self._zone)
 
     @property
     def source(self) -> str:
@@ -228,7 +223,7 @@ class Scenario(Fleet):
 
     @property
     def terrain_tiles(self) -> tuple[TerrainFile, ...]:
-        return tuple(_listed(self.terrain))
+        return tuple(listed(self.terrain))
 
     @property
     def fleet(self) -> Fleet:
@@ -255,12 +250,43 @@ class Scenario(Fleet):
 
     @field_validator("start_time")
     @classmethod
-    def _in_utc(cls, time: datetime | None) -> datetime | None:
-        if time is not None and time.tzinfo is None:
-            raise ValueError(f"has no time zone; write {time.isoformat()}Z for UTC, or add an offset such as +02:00")
-        if time is not None and not 1970 <= time.year < 2200:
-            raise ValueError(f"the year {time.year} cannot be right")
-        return time and time.astimezone(timezone.utc)
+    def _has_a_zone(cls, start: datetime | None) -> datetime | None:
+        if start is not None and start.tzinfo is None:
+            raise ValueError(f"has no time zone; write {start.isoformat()}Z for UTC, or add an offset such as +02:00")
+        if start is not None and not 1970 <= start.year < 2200:
+            raise ValueError(f"the year {start.year} cannot be right")
+        return start
+
+    @model_validator(mode="after")
+    def _starts_in_utc(self) -> "Scenario":
+        if self.start_time and self.start_time.tzinfo and self.start_time.tzinfo is not timezone.utc:
+            self._zone = self.start_time.tzinfo
+            vars(self)["start_time"] = self.start_time.astimezone(timezone.utc)
+        return self
+
+    @model_validator(mode="after")
+    def _people_can_be_followed(self) -> "Scenario":
+        adrift = self.heatmap[0].adrift
+        if any(heatmap.moves for heatmap in self.heatmap):
+            if len(self.heatmap) > 1:
+                raise ValueError("a heatmap with tracks, adrift or walking must be the only one; remove the others")
+            if self.scanning != "moving":
+                raise ValueError(
+                    "a search that stops for each scan cannot follow people who move; set scanning: moving"
+                )
+        if bool(adrift) != bool(self.current):
+            raise ValueError(
+                "heatmap.adrift needs a current, such as current: {speed_mps: 0.4, toward_deg: 90}. "
+                "If you do not know it, give speed_mps: 0"
+                if adrift
+                else "current moves only what is adrift; give heatmap.adrift, or remove current"
+            )
+        if len(self.current) > 1 and not all(current.at for current in self.current):
+            raise ValueError("each current of a list needs its time as at; a measured one must be the only one")
+        for moment in (part.at for part in (adrift, *self.current) if part and not self.start_time):
+            if isinstance(moment, time) and not moment.tzinfo:
+                raise ValueError(f"the time {moment:%H:%M} has no time zone; write {moment:%H:%M}Z, or give start_time")
+        return self
 
     @model_validator(mode="after")
     def _can_be_searched(self, info: ValidationInfo) -> "Scenario":
@@ -277,7 +303,7 @@ class Scenario(Fleet):
                     f"camera.height_m ({self.camera.height_m:g}) and safety.max_height_m "
                     f"({self.safety.max_height_m:g}); give the scenario's camera the lowest height of all"
                 )
-        if not self.area and any(heatmap.file is None and not heatmap.last_known for heatmap in self.heatmap):
+        if not self.area and any(not (h.file or h.last_known or h.tracks or h.adrift) for h in self.heatmap):
             raise ValueError("heatmap.targets needs an area to be spread over; add area, or heatmap.last_known")
         if info.context:
             self._source = info.context["source"]

@@ -6,8 +6,8 @@ from typing import Any
 from pdrp_planner.scenario.model import Scenario
 from pdrp_planner.scenario.places import GRID_KEYS
 
-_FILES = ("ZoneFile", "TerrainFile", "Heatmap", "ChanceMap")
-_LISTS_OR_ONE = ("area", "exclude", "no_fly", "keep_in", "heatmap", "layer")
+_FILES = ("ZoneFile", "TerrainFile", "Heatmap", "ChanceMap", "LayerFile")
+_LISTS_OR_ONE = ("area", "exclude", "no_fly", "keep_in", "heatmap", "layer", "current")
 
 
 def schema_text() -> str:
@@ -20,6 +20,8 @@ def schema_text() -> str:
                 _allow_one(entry)
             elif key == "no_data":
                 entry["anyOf"].append({"type": "number"})
+            elif key == "walking":
+                entry["anyOf"].append({"type": "boolean"})
             elif key == "where":
                 _allow_one(entry["additionalProperties"])
         if "lat" in part["properties"]:

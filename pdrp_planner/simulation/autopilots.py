@@ -101,6 +101,7 @@ class Autopilots:
                 autopilot.zero_s = self._zero_s
         if self._zero_s is not None:
             server.allow(self._wanted_s + self._zero_s)
+            server.move_targets(server.t_s - self._zero_s)
 
 
 def _refuse_false_floor(setup: Setup, plan: Plan) -> None:

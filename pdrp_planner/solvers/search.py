@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pdrp_planner.errors import InputError
 
 ALGORITHMS = ("anneal", "gch", "alns", "e-alns")
-MOVING_ALGORITHMS = ("anneal", "lawnmower")
+MOVING_ALGORITHMS = ("anneal", "lawnmower", "expanding-square", "sector")
 DEFAULT_TIME_LIMIT_S = 5.0
 
 
@@ -43,7 +43,7 @@ class Search:
         if self.algorithm not in ALGORITHMS + MOVING_ALGORITHMS:
             raise InputError(
                 f"There is no algorithm '{self.algorithm}'. Choose one of {', '.join(ALGORITHMS)}, "
-                "or lawnmower for a moving search."
+                f"or for a moving search one of {', '.join(MOVING_ALGORITHMS)}."
             )
         if self.time_limit_s is not None and not 0 <= self.time_limit_s < math.inf:
             raise InputError(f"The time limit is {self.time_limit_s}. Give a number of seconds, 0 or more.")

@@ -7,7 +7,7 @@ from support.files import save_text, save_zip
 
 from pdrp_planner import InputError
 from pdrp_planner.scenario.data import limits
-from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.readers.shapes import read_features
 
 MANY = 400_000

@@ -13,7 +13,8 @@ from pyproj import Transformer
 from pdrp_planner.area.building.zones import local_zones
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
-from pdrp_planner.scenario.model import LayerFile, ZoneFile
+from pdrp_planner.scenario.data_files import LayerFile
+from pdrp_planner.scenario.model import ZoneFile
 from pdrp_planner.scenario.readers.contents import read_zone_files
 from pdrp_planner.scenario.readers.shapes import read_features
 

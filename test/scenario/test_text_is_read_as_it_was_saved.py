@@ -6,7 +6,7 @@ from PIL import Image
 from support.files import save_scenario
 
 from pdrp_planner import InputError, load_scenario
-from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.readers.shapes import read_features
 
 TABLE = "name,lat,lon\n{},46,7\n"

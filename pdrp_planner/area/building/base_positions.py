@@ -8,7 +8,7 @@ from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Base
-from pdrp_planner.scenario.model import Scenario
+from pdrp_planner.scenario.model import Heatmap, Scenario
 
 SAMPLED_CELLS = 5_000
 
@@ -26,7 +26,7 @@ def check_bases(scenario: Scenario, frame: Frame, cells_east_north: Floats) -> N
         for slip, mend, lat, lon in _slips(base):
             mended_m = nearest_m(cells_east_north - frame.east_north(lat, lon))
             if mended_m < min(max(reach_m, 10_000), distance_m / 5):
-                files = ", ".join(heatmap.file.name for heatmap in scenario.heatmap if heatmap.file)
+                files = ", ".join(filter(None, map(_origin, scenario.heatmap)))
                 otherwise = f" If the base is right, the same fault is in {files}." if files else ""
                 raise InputError(
                     f"{place}, but {in_words(mended_m)} with {slip}. {mend}: lat: {lat}, lon: {lon}.{otherwise}"
@@ -34,6 +34,11 @@ def check_bases(scenario: Scenario, frame: Frame, cells_east_north: Floats) -> N
         if distance_m > reach_m + FAR_M:
             lat, lon = frame.lat_lon(sample[np.hypot(*(sample - site).T).argmin()])
             raise InputError(f"{place}, near {lat:.4f}, {lon:.4f}. Check its lat and lon, and the heatmap's CRS.")
+
+
+def _origin(heatmap: Heatmap) -> str | None:
+    file = heatmap.tracks.file if heatmap.tracks else heatmap.file
+    return "heatmap.adrift" if heatmap.adrift else file.name if file else None
 
 
 def _slips(base: Base) -> list[tuple[str, str, float, float]]:

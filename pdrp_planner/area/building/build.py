@@ -53,6 +53,10 @@ class AreaBuilder:
         if scenario.scanning == "moving" and scenario.camera.cell_size_m is None:
             self._camera = with_cells_for(self.region.area, self._camera)
 
+    @property
+    def cell_side_m(self) -> float:
+        return self._camera.cell_side_m
+
     def grid(self, spreads: Sequence[Spread]) -> tuple[Floats, Floats]:
         """The centres in metres, (cells, 2), and the targets of the cells that hold any."""
         keys, targets = grid_targets(spreads, self._camera, self._scenario.source)

@@ -1,5 +1,7 @@
 """What has been searched so far, from the plan and from what the bridges tell."""
 
+from dataclasses import replace
+
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.reported_looks import as_reported
 from pdrp_planner.plans.plan import Plan
@@ -28,7 +30,10 @@ class Searched:
         if status.plan_id != self.plan.plan_id or status.revision > self.plan.revision:
             return False
         earlier, news = self._told.statuses.get(status.drone), self._told.hear(status)
-        return news is not None and (any(news) or earlier is None or earlier.trip_id != status.trip_id)
+        has_moved = self.plan.area.tracks is not None
+        return news is not None and (any(news) or has_moved or earlier is None or earlier.trip_id != status.trip_id)
 
     def so_far(self) -> Plan:
-        return as_reported(self.plan, self._told)
+        """People who move are where they are at the time of the latest status."""
+        now_s = max([self.plan.made_at_s, *(status.t_s for status in self._told.statuses.values())])
+        return replace(as_reported(self.plan, self._told), made_at_s=now_s)

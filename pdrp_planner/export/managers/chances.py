@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from pdrp_planner.belief.belief import Belief
 from pdrp_planner.belief.looks import Footprints
+from pdrp_planner.belief.on_tracks import TrackedBelief
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import looks_along
 from pdrp_planner.plans.trip import Trip
@@ -35,15 +37,31 @@ class Patch:
     shape: shapely.Geometry
 
     def so_far(self) -> Chances:
-        return self._after(self.plan.belief.footprints)
+        return self._of(self.plan.belief)
 
     def at_the_end(self) -> Chances:
         """With the trips of the plan."""
-        return self._after(self.plan.belief_at_the_end.footprints)
+        return self._of(self.plan.belief_at_the_end)
 
     def by_trip(self, trip: Trip) -> Chances:
         """As if nothing else were flown."""
-        return self._after(Footprints.of(self.plan.area.frame, looks_along(self.plan.area, trip)))
+        belief, looks = self.plan.belief, Footprints.of(self.plan.area.frame, looks_along(self.plan.area, trip))
+        if not isinstance(belief, TrackedBelief):
+            return self._after(looks)
+        missed = belief.missed_by(looks)
+        return self._of_tracks(belief, missed < 1, missed)
+
+    def _of(self, belief: Belief) -> Chances:
+        if not isinstance(belief, TrackedBelief):
+            return self._after(belief.footprints)
+        places = belief.cloud.tracks.at(belief.now_s).astype(float)
+        return self._of_tracks(belief, shapely.contains_xy(self.shape, places), belief.missed)
+
+    def _of_tracks(self, belief: TrackedBelief, inside: np.ndarray, missed: Floats) -> Chances:
+        """For people who move, the figures are of those who are there at that time, wherever they were looked for."""
+        whole = 1.0 if belief.people.is_one_person else self.plan.total_targets or 1.0
+        poa, pos = float(belief.sizes @ inside), float((belief.cloud.targets * (1 - missed)) @ inside)
+        return Chances(poa / whole, pos / poa if poa else 0.0, pos / whole)
 
     @cached_property
     def _cells(self) -> tuple[Ints, Floats]:

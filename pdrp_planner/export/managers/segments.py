@@ -14,7 +14,7 @@ from pdrp_planner.export.managers.chances import Chances, Patch
 from pdrp_planner.export.timetable import as_text
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.data.features import Features
-from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.readers.shapes import read_features
 
 NAME_COLUMNS = ("title", "name", "segment", "callsign", "label", "letter", "id")
@@ -42,7 +42,7 @@ def read_segments(plan: Plan, path: Path, warnings: list[str]) -> list[Segment]:
             warnings.append(f"{features.source}: left out for having no area: {features.labels(others)}.")
     if not segments:
         raise InputError(f"{path}: holds no polygon. Draw each segment as an area.")
-    if not any(segment.so_far.poa for segment in segments):
+    if not any(segment.so_far.poa or segment.at_the_end.poa for segment in segments):
         raise InputError(f"{path}: no segment lies on this search's heatmap. Are latitude and longitude swapped?")
     return segments
 

@@ -13,7 +13,7 @@ from pdrp_planner.pictures.picture import UNREAD_ANGLES, Attitude, Picture, numb
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.data.columns import category, numbers_in
 from pdrp_planner.scenario.data.features import Features
-from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.readers.shapes import read_features
 
 MARK = "isphoto"

@@ -47,7 +47,7 @@ class MovingJobs:
             # Of trips that could take each other's place, those that find most come first.
             alike = [self._problem.slots[slot] for slot in slots]
             order = sorted(slots, key=lambda slot: (alike.index(self._problem.slots[slot]), -worth[slot]))
-            order = slots if solver.is_timed else order
+            order = slots if solver.is_timed or self._problem.drifts else order
             flown = [slot for slot in order if len(paths[slot]) > 2 or (slot == slots[0] and vehicle.start is not None)]
             self._queues.append([HOME] * bool(active.airborne and vehicle.start is None) + flown)
         self._slot, self._layers = HOME, layers
@@ -74,9 +74,12 @@ class MovingJobs:
             return self._routes[slot]
 
         duration_s = self._duration_s(drone, self._slot)
-        return Job(
-            route(path), self._layers[self._slot], ready_s, duration_s, later_s, lambda: route(reversed_path(path))
-        )
+        job = Job(route(path), self._layers[slot], ready_s, duration_s, later_s, lambda: route(reversed_path(path)))
+        if not self._problem.drifts:
+            return job
+        # The path meets the people only at its own time, and in its own direction.
+        due_s = self._problem.slots[slot].start_s - self._routing.instance.vehicles[drone].takeoff_time
+        return job._replace(ready_s=max(ready_s, due_s), backwards=None)
 
     def placed(self, trip: Trip) -> Trip | None:
         """With its locks. None for a trip from a pad that can hold no cell."""

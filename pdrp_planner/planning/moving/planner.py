@@ -34,12 +34,12 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
     if search.algorithm not in MOVING_ALGORITHMS:
         raise InputError(
             f"The algorithm '{search.algorithm}' plans only stopping searches. "
-            f"Choose {' or '.join(MOVING_ALGORITHMS)}, or set `scanning: stopping`."
+            f"Choose one of {', '.join(MOVING_ALGORITHMS)}, or set `scanning: stopping`."
         )
     area, start_state = routing.area, routing.start_state
     pictures = [_picture(area, active.drone) for active in routing.active_drones]
     in_sight = cells_in_sight(routing.airspace, routing.lowest, [picture.view for picture in pictures])
-    if not start_state and not routing.settled.targets[in_sight].any():
+    if not start_state and not routing.settled.wanted[in_sight].any():
         routing.refuse_if_hopeless()
     moving, solver = solved_with_best_lengths(routing, search)
     problem, settled = moving.problem, float(routing.settled.found.sum())
@@ -75,7 +75,7 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
         plan = max(plan, flown(solver.paths(), solver.layers), key=merit)
     if start_state and solver.earlier:
         plan = challenge(plan, solver.earlier, earlier_layers(moving, start_state), WORTH_A_CHANGE)
-    if search.algorithm != "lawnmower" and solver.boxes:
+    if search.algorithm == "anneal" and solver.boxes:
         plan = challenge(plan, solver.boxes, own_layers(problem))
     if not start_state and not plan.trips:
         routing.refuse_if_hopeless()

@@ -33,7 +33,7 @@ class MovingRouting:
 def moving_routing(routing: Routing, longest_s: Mapping[int, float] | None = None) -> MovingRouting:
     """`longest_s` gives some active drones a time from take-off to landing that is shorter than their batteries."""
     ground, strips_done = routing.settled.ground()
-    wanted = routing.settled.targets > 0
+    wanted = routing.settled.wanted
     area, network = routing.area, routing.instance.network
     rates = [search_rate(area, active.drone) for active in routing.active_drones]
     launches = [

@@ -52,7 +52,7 @@
   element("ramp-low").textContent = "0";
   element("ramp-high").textContent = `${amountText(rampTop, 2)} or more`;
   follow(["shade"], () => {
-    element("ramp-key").hidden = state.shade === "searched";
+    element("ramp-key").hidden = state.shade === "searched" || Boolean(scene.cloud);
     element("searched-key").hidden = state.shade !== "searched";
     element("ramp-title").textContent = `${state.shade === "unfound" ? "Unfound" : scene.isChance ? "Chance" : "People"} a cell:`;
   });

@@ -91,8 +91,8 @@ function currentView() {
     const [eastM, northM] = view.metres(x, y);
     const { xy, sideM, targets } = scene.cells;
     const cell = targets.findIndex((_, i) => Math.max(Math.abs(xy[2 * i] - eastM), Math.abs(xy[2 * i + 1] - northM)) <= sideM / 2);
-    tip.hidden = cell < 0;
-    if (cell < 0) return;
+    tip.hidden = cell < 0 || Boolean(scene.cloud); // A cell's figures hold only for people who stand still.
+    if (tip.hidden) return;
     tip.textContent = cellText(cell);
     tip.style.left = "0";
     tip.style.left = `${Math.max(0, Math.min(x + 14, view.width - tip.offsetWidth - 1))}px`;

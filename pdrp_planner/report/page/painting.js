@@ -21,7 +21,7 @@ function paintGround(canvas) {
   Object.assign(canvas, { width: view.width * devicePixelRatio, height: view.height * devicePixelRatio });
   canvas.style.width = `${view.width}px`;
   pen.scale(devicePixelRatio, devicePixelRatio);
-  for (const layer of [paintCells, paintSearched, paintLocks, paintUnreachable]) {
+  for (const layer of scene.cloud ? [paintSearched, paintLocks, paintCloud] : [paintCells, paintSearched, paintLocks, paintUnreachable]) {
     pen.save();
     layer(pen, view);
     pen.restore();

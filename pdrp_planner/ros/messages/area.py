@@ -18,6 +18,7 @@ from pdrp_planner.operation.changes import MAX_TARGETS
 from pdrp_planner.problem.instance import MAX_CELLS
 from pdrp_planner.problem.overlap import most_overlapping
 from pdrp_planner.ros.messages import fields
+from pdrp_planner.ros.messages.tracks import tracks_messages, with_read_tracks
 from pdrp_planner.scenario.fleet import Position
 from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Settings, Wind
 from pdrp_planner.scenario.validation import validated
@@ -63,6 +64,7 @@ def area_message(area: SearchArea) -> msg.Area:
         warnings=list(area.warnings),
         scanning=area.scanning,
         half_life_s=fields.optional(area.half_life_s),
+        tracks=tracks_messages(area),
     )
 
 
@@ -110,6 +112,8 @@ def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
             f"{source}: cell {distances_m.argmax()} lies {distances_m.max() / 1000:,.0f} km from the origin. "
             f"Keep all cells within {FARTHEST_CELL_M // 1000} km of it; are latitude and longitude swapped?"
         )
+    if message.tracks:
+        area = with_read_tracks(area, message.tracks[0], f"{source}: tracks")
     warning = _overlap_warning(area)
     return replace(area, warnings=(*area.warnings, warning)) if warning and warning not in area.warnings else area
 

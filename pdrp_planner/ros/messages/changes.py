@@ -35,6 +35,10 @@ def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Change
         "finds": [{"lat": find.latitude, "lon": find.longitude, "people": find.people} for find in request.finds],
         "confirmed": list(request.confirmed),
         "dismissed": list(request.dismissed),
+        "current": [
+            {"speed_mps": c.speed_mps, "toward_deg": c.toward_deg, "error_mps": fields.read_optional(c.error_mps)}
+            for c in request.current
+        ],
     }
     return validated(Changes, given, source)
 

@@ -16,6 +16,8 @@ MAX_VERTICES = 10_000_000
 MAX_ZONE_VERTICES = 1_000_000
 MAX_PIXELS = 50_000_000
 """In the part of a raster that the search needs."""
+MAX_TRACK_POSITIONS = 200_000_000
+"""In a NetCDF file: its tracks times its times."""
 MAX_WKT_COLLECTIONS = 64
 """In one shape. GEOS crashes on collections that are nested very deeply."""
 

@@ -12,7 +12,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.data.raster import Raster
-from pdrp_planner.scenario.model import DataFile
+from pdrp_planner.scenario.data_files import DataFile
 from pdrp_planner.scenario.quantities import folded
 from pdrp_planner.scenario.readers.archive import DATA_SUFFIXES, Archive
 from pdrp_planner.scenario.readers.shapes import chosen_crs

@@ -14,7 +14,7 @@ from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.data.columns import category
 from pdrp_planner.scenario.data.features import LON_LAT, Features, Layer
 from pdrp_planner.scenario.data.osm_tags import TAG_COLUMNS, tags_in
-from pdrp_planner.scenario.model import LayerFile
+from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.quantities import folded
 from pdrp_planner.scenario.readers.formats import list_layers
 from pdrp_planner.scenario.readers.reading import NoCrsError, Reading

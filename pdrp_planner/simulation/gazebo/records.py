@@ -48,11 +48,19 @@ def save_records(world: World, server: Server, zero_s: float, output: Path) -> N
         poses += [_row(t_s - zero_s, name, pose) for t_s, pose in zip(times_s, _at(world, track, times_s), strict=True)]
         if name in world.cameras:
             pictures += _keep_pictures(world, name, track, server.frames_s[name], zero_s, output)
-    targets = [f"{lat:.7f},{lon:.7f},{alt_m:.2f}" for lat, lon, alt_m in world.ground.lat_lon_amsl(world.targets)]
-    _write(output / TARGETS, "lat,lon,alt_m", targets)
+    if world.tracks:
+        times_s = world.tracks.times_s
+        rows = ((t_s, *pair) for t_s in times_s for pair in enumerate(_places(world, world.targets_at(t_s))))
+        _write(output / TARGETS, "lat,lon,alt_m,target,t_s", (f"{place},{k},{t_s:.1f}" for t_s, k, place in rows))
+    else:
+        _write(output / TARGETS, "lat,lon,alt_m", _places(world, world.targets))
     _write(output / POSES, COLUMNS, poses)
     if world.cameras:
         _write(output / PICTURES, f"{COLUMNS},file", pictures)
+
+
+def _places(world: World, xyz: Floats) -> list[str]:
+    return [f"{lat:.7f},{lon:.7f},{alt_m:.2f}" for lat, lon, alt_m in world.ground.lat_lon_amsl(xyz)]
 
 
 def _keep_pictures(

@@ -11,7 +11,7 @@ from typing import Any
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.processes import children
-from pdrp_planner.simulation.gazebo.world import FRAMES_TOPIC, POSES_TOPIC, WORLD_NAME, World
+from pdrp_planner.simulation.gazebo.world import FRAMES_TOPIC, MOVING_TARGET, POSES_TOPIC, WORLD_NAME, World
 
 LEAD_S, RENEWAL_S = 4.0, 2.0
 """It may run this far ahead of the time that is asked for. Each order takes a process, so they are spaced out."""
@@ -31,6 +31,8 @@ class Server:
         """When each drone's camera took a picture."""
         self._allowed_s = self._asked_s = -math.inf
         self._order: subprocess.Popen[bytes] | None = None
+        self._world, self._moved_s = world, -math.inf
+        self._move: subprocess.Popen[bytes] | None = None
         self._answer = world.folder / "gazebo_control.log"
         self._has_cameras = bool(world.cameras)
         command = ["gz", "sim", "-r", "-s", "--headless-rendering", str(world.write())]
@@ -76,12 +78,25 @@ class Server:
             command = _control(f"run_to_sim_time {{sec: {until_s}}}")
             self._order = children.start(command, self._environment, self._answer)
 
+    def move_targets(self, t_s: float) -> None:
+        """Put those that move where they are at this time of the plan, unless that was done a moment ago."""
+        if not self._world.tracks or t_s < self._moved_s + RENEWAL_S or (self._move and self._move.poll() is None):
+            return
+        poses = (
+            f'pose {{name: "{MOVING_TARGET.format(number)}" position {{x: {x:.2f} y: {y:.2f} z: {z:.2f}}}}}'
+            for number, (x, y, z) in enumerate(self._world.targets_at(t_s).tolist())
+        )
+        log, self._moved_s = self._world.folder / "gazebo_targets.log", t_s
+        log.unlink(missing_ok=True)
+        self._move = children.start(_service("set_pose_vector", "Pose_V", " ".join(poses)), self._environment, log)
+
     def close(self) -> None:
         if self._server.poll() is None:  # Paused, it finishes the picture that it is saving.
             subprocess.run(_control("pause: true"), env=self._environment, capture_output=True, check=False)
         children.stop([self._server], signal.SIGINT)
         children.stop(
-            filter(None, [self._poses.process, self._frames.process, self._order, *self._window]), signal.SIGKILL
+            filter(None, [self._poses.process, self._frames.process, self._order, self._move, *self._window]),
+            signal.SIGKILL,
         )
         self.listen()
         self._poses.close()
@@ -105,8 +120,12 @@ class _Topic:
 
 
 def _control(request: str) -> list[str]:
-    types = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
-    return ["gz", "service", "-s", f"/world/{WORLD_NAME}/control", *types, "--timeout", "5000", "--req", request]
+    return _service("control", "WorldControl", request)
+
+
+def _service(name: str, kind: str, request: str) -> list[str]:
+    types = ["--reqtype", f"gz.msgs.{kind}", "--reptype", "gz.msgs.Boolean"]
+    return ["gz", "service", "-s", f"/world/{WORLD_NAME}/{name}", *types, "--timeout", "5000", "--req", request]
 
 
 def _stamp_s(message: dict[str, Any]) -> float:

@@ -12,11 +12,12 @@ import shapely
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.settings import Camera
 from pdrp_planner.simulation.gazebo.ground import Ground
 from pdrp_planner.storage import write_whole
 
-WORLD_NAME = "pdrp"
+WORLD_NAME, MOVING_TARGET = "pdrp", "scenery-target{}"
 POSES_TOPIC, FRAMES_TOPIC = "/pdrp/poses", "/pdrp/frames"
 """Every drone tells its true pose on the one, and the time of each picture on the other."""
 POSES_HZ = 10
@@ -58,8 +59,16 @@ class World:
         self._add_pads(pads)
         self._add_zones("no_fly", area.no_fly_local, "0.9 0.1 0.1 0.4")
         self._add_zones("keep_in", area.keep_in_local, "0.1 0.7 0.2 0.4")
-        self.targets = self._add_targets(np.random.default_rng(abs(seed)))
-        """(targets, 3) in Gazebo's frame."""
+        chance = np.random.default_rng(abs(seed))
+        self.tracks = self._add_moving_targets(area.tracks, chance) if area.tracks else None
+        """Those that the targets follow, if they move."""
+        self.targets = self.targets_at(0.0) if self.tracks else self._add_targets(chance)
+        """(targets, 3) in Gazebo's frame, at the start."""
+
+    def targets_at(self, t_s: float) -> Floats:
+        """Only for targets that move."""
+        assert self.tracks is not None
+        return self._lying_at(self.tracks.at(t_s).astype(float))
 
     def add_drone(
         self, name: str, model: str, xyz: Floats, picture_every_s: float | None = None, camera: Camera | None = None
@@ -139,11 +148,24 @@ class World:
             return np.empty((0, 3))
         cells = chance.choice(len(expected), min(MOST_TARGETS, math.ceil(expected.sum())), p=expected / expected.sum())
         places = self.area.cells_east_north[cells] + chance.uniform(-half_m, half_m, (len(cells), 2))
-        targets, link = self.ground.xyz(places, self.ground.amsl_m(places) + TARGET_SIZE_M[2]), self._scenery("targets")
+        targets, link = self._lying_at(places), self._scenery("targets")
         for number, xyz in enumerate(targets):
             pose = (*xyz, 0, 0, chance.uniform(0, math.pi))
             _shape(link, f"target{number}", pose, "box", TARGET_COLOUR, solid=False, size=_numbers(TARGET_SIZE_M))
         return targets
+
+    def _add_moving_targets(self, tracks: Tracks, chance: np.random.Generator) -> Tracks:
+        """Each is a model of its own, which `Server.move_targets` puts in its place."""
+        count = min(MOST_TARGETS, math.ceil(round(tracks.sizes.sum(), 6)))
+        chosen = tracks.only(chance.choice(len(tracks), count, p=tracks.sizes / tracks.sizes.sum()))
+        for number, xyz in enumerate(self._lying_at(chosen.at(0.0).astype(float))):
+            model = _add(self._world, "model", name=MOVING_TARGET.format(number))
+            link = _add(_fill(model, static="true", pose=_numbers((*xyz, 0, 0, 0))), "link", name="link")
+            _shape(link, "target", (0, 0, 0), "box", TARGET_COLOUR, solid=False, size=_numbers(TARGET_SIZE_M))
+        return chosen
+
+    def _lying_at(self, places: Floats) -> Floats:
+        return self.ground.xyz(places, self.ground.amsl_m(places) + TARGET_SIZE_M[2])
 
     def _scenery(self, name: str) -> Element:
         """No drone's name has a hyphen."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.sparse import csr_array
 
+from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.detection import MOST_LOOKS, missed_after
 from pdrp_planner.problem.instance import Instance, Vehicle
 from pdrp_planner.problem.network import Floats
@@ -45,6 +46,8 @@ def moving_bound(
     `pictures` has one for each vehicle. Cells that are not `in_sight` yield nothing more.
     """
     ground = problem.ground
+    if isinstance(ground, Cloud):  # People may come to a drone, so the ground that it can sweep sets no limit.
+        return ground.findable(problem.strips_done)
     looks = ground.looks(problem.strips_done)
     missed = missed_after(ground.p, ground.alpha, looks)
     efforts = [_effort(v, lowest.horizon, picture) for v, picture in zip(lowest.vehicles, pictures, strict=True)]

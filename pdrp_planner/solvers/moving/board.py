@@ -5,7 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.solvers.moving.drifting.blocks import drifting_blocks, people_needed
+from pdrp_planner.solvers.moving.drifting.samples import Sampler
 from pdrp_planner.solvers.moving.looks.blocks import Blocks, blocks_of, sample_offsets
 from pdrp_planner.solvers.moving.looks.canvas import recount
 from pdrp_planner.solvers.moving.paths.arrays import END, LATER, empty_paths, world_of
@@ -31,7 +34,8 @@ class Board:
         self.trips["count"], self.layers = 2, own_layers(problem)
         self.weights = np.array([slot.layers.weight for slot in problem.slots])
         """How much each trip counts for where the fleet is judged as a whole."""
-        self.lay_canvas(blocks_of(problem, -1, self.random))
+        self.sampler = Sampler(problem.ground, *problem.span_s) if isinstance(problem.ground, Cloud) else None
+        self.lay_canvas(self.new_canvas(-1, self.random))
         self.discount(0.0)
         self.clear()
 
@@ -83,6 +87,12 @@ class Board:
         self.arrays.run["decay"], self.arrays.run["least_price"] = decay, rate
         retime_all(self.arrays)
 
+    def new_canvas(self, fineness: int, random: np.random.Generator) -> Blocks:
+        """From −1 up. Each step halves the blocks. Of people who move, −1 has half the usual sample."""
+        if self.sampler is None:
+            return blocks_of(self.problem, fineness, random)
+        return drifting_blocks(self.problem, self.sampler.drawn(people_needed(self.problem) >> (fineness < 0), random))
+
     def lay_canvas(self, blocks: Blocks) -> None:
         self.canvas, self.centres, self.scale = blocks
         self._unit = self.canvas.unit
@@ -91,7 +101,12 @@ class Board:
 
     def move_samples(self) -> None:
         """Give the samples new places in their blocks, so that paths come to fit the ground and not the samples."""
-        self.canvas.offsets[:], self.canvas.looks[:] = sample_offsets(self.random), self._looks_done
+        self.canvas.offsets[:] = sample_offsets(self.random)
+        self.repaint()
+
+    def repaint(self) -> None:
+        """Where people move, a change leaves later legs painted at their old times. This puts them right."""
+        self.canvas.looks[:] = self._looks_done
         recount(self.canvas)
         paint_all(self.arrays, self.canvas)
 
@@ -131,6 +146,8 @@ class Board:
     def trim(self, slots: Iterable[int]) -> None:
         for slot in slots:
             self.shorten(slot, self.trips[slot]["budget"], self.trips[slot]["most_points"])
+        if self.problem.drifts:
+            self.repaint()
 
     def shorten(self, slot: int, budget: float, most_points: int) -> None:
         trim(self.world, self.arrays, self.canvas, slot, float(budget), int(most_points))
@@ -146,6 +163,8 @@ class Board:
 
     def fly_rich_ends_first(self, most_overrun: float) -> None:
         """Reverse each round trip that finds more late than early, unless that overruns by over `most_overrun`."""
+        if self.problem.drifts:  # The people would be elsewhere.
+            return
         self.credit_legs()
         ends = self.arrays.times[:, :, END]
         middles = self.trips["start"] + self.trips["used"] / self.trips["cruise_power"] / 2

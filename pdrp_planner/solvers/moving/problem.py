@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.corners import PathItems
 from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.legs import ground_speed
 from pdrp_planner.problem.network import Floats, Motion, Obstacles, Relief
 
 MOST_STAGES = 8
+LONGEST_CORNER_S = 9.0
 
 Path = Floats
 """(points, 4), from where a trip starts to its pad: x, y, the share of full speed on the leg that ends at the point,
@@ -51,6 +53,11 @@ class Slot:
     footprint: tuple[float, float] = (0.0, 0.0)
     """The width and the length of a picture's rectangle. Zero for the ground's disc."""
 
+    @property
+    def end_s(self) -> float:
+        """When a path ends that uses all its budget."""
+        return self.start_s + self.budget / self.motion.cruise_power
+
     def held_to(self, layer: int) -> "Slot":
         """The same slot, fixed to this layer and with the budget that the layer leaves."""
         more = tuple(0.0 if other == layer else math.inf for other in range(len(self.layers.more)))
@@ -60,7 +67,7 @@ class Slot:
 
 @dataclass(frozen=True, eq=False)
 class MovingProblem:
-    ground: Ground
+    ground: Ground | Cloud
     strips_done: Floats
     """What has been seen, or will be whatever the solver does."""
     scan_time: float
@@ -80,9 +87,26 @@ class MovingProblem:
     """The fewest finds a second for which flying is worth while, as in `Instance`."""
 
     @property
+    def drifts(self) -> bool:
+        """Whether the people move."""
+        return isinstance(self.ground, Cloud)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """When the first path begins and the last one ends. They are at least a second apart."""
+        first_s = min((slot.start_s for slot in self.slots), default=0.0)
+        return first_s, max([first_s + 1, *(slot.end_s for slot in self.slots)])
+
+    @property
     def duration(self) -> float:
-        ends = [slot.start_s + slot.budget / slot.motion.cruise_power for slot in self.slots]
-        return max(ends) - min(slot.start_s for slot in self.slots)
+        return self.span_s[1] - self.span_s[0]
+
+    def middles(self, times_s: Floats) -> Floats:
+        """(times, 2): the mean place of the targets."""
+        ground = self.ground
+        if isinstance(ground, Cloud):
+            return ground.tracks.on(times_s).middles()
+        return np.tile(np.average(ground.xy, axis=0, weights=ground.targets), (len(times_s), 1))
 
 
 def reversed_path(path: Path) -> Path:
@@ -106,10 +130,18 @@ def stages_of(problem: MovingProblem) -> list[range]:
 
 
 def strips_of(problem: MovingProblem, slot: int, path: Path) -> Floats:
-    """The strips of a path's legs and hovers, as if it were flown over level ground."""
-    motion, legs = problem.slots[slot].motion, np.column_stack([path[:-1, :2], path[1:, :2]])
+    """The timed strips of a path's legs and hovers, as if it were flown over level ground.
+
+    Each corner is reckoned to take equally long, and a path that nearly fills its budget to take all its time.
+    """
+    own, legs = problem.slots[slot], np.column_stack([path[:-1, :2], path[1:, :2]])
     moves = legs[:, 2:] - legs[:, :2]
-    seconds = [math.hypot(dx, dy) / ground_speed(motion, dx, dy) if dx or dy else 0.0 for dx, dy in moves.tolist()]
-    flown = np.column_stack([legs, seconds / path[1:, 2] / problem.scan_time, np.zeros(len(legs))])
-    hovers = np.column_stack([path[:, [0, 1, 0, 1, 3]], np.append(0.0, np.degrees(np.arctan2(*moves.T)))])
-    return np.insert(np.vstack([flown, hovers[path[:, 3] > 0]]), [5, 5], problem.slots[slot].footprint, axis=1)
+    seconds = [math.hypot(dx, dy) / ground_speed(own.motion, dx, dy) if dx or dy else 0.0 for dx, dy in moves.tolist()]
+    legs_s, hovers_s = seconds / path[1:, 2], path[1:, 3] * problem.scan_time
+    busy_s = legs_s * (1 + own.motion.lag) + hovers_s
+    corner_s = float(np.clip((own.end_s - own.start_s - busy_s.sum()) / len(legs), 0, LONGEST_CORNER_S))
+    left_s = own.start_s + np.append(0.0, np.cumsum(busy_s + corner_s))
+    flown = np.column_stack([legs, legs_s / problem.scan_time, np.zeros(len(legs)), left_s[:-1]])
+    headings = np.append(0.0, np.degrees(np.arctan2(*moves.T)))
+    hovers = np.column_stack([path[:, [0, 1, 0, 1, 3]], headings, left_s - path[:, 3] * problem.scan_time])
+    return np.insert(np.vstack([flown, hovers[path[:, 3] > 0]]), [5, 5], own.footprint, axis=1)

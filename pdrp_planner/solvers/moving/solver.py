@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdrp_planner.solvers.moving.annealing.cooling import FINER_FROM, Cooling
+from pdrp_planner.solvers.moving.annealing.cooling import FINER_FROM
+from pdrp_planner.solvers.moving.annealing.following import Following
 from pdrp_planner.solvers.moving.board import Board
-from pdrp_planner.solvers.moving.looks.blocks import blocks_of
 from pdrp_planner.solvers.moving.paths.layers import compile_layers
 from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, stages_of, strips_of
+from pdrp_planner.solvers.moving.starts.patterns import PATTERNS, lay_patterns
 from pdrp_planner.solvers.moving.starts.territories import compile_territories, territory_paths
 from pdrp_planner.solvers.pacing import Pace
 from pdrp_planner.solvers.search import Search
@@ -19,8 +20,8 @@ from pdrp_planner.solvers.worth import decay_of, is_urgent
 
 BOX_STEPS = 30
 """Trying a box counts as this many iterations."""
-BOXES_UNTIL = 0.06
-"""The share of the search that goes into laying boxes."""
+BOXES_UNTIL, DRIFTING_BOXES_UNTIL = 0.06, 0.3
+"""The share of the search that goes into laying boxes. Where people move, annealing keeps more of them."""
 ROUND_S_A_TRIP, SHORTEST_ROUND_S = 0.0015, (0.008, 0.025)
 """A round lasts at least this long for each trip, within these limits. Short rounds leave workers idle, since one
 thread works between rounds. In long rounds a path changes much before the other workers see it."""
@@ -42,7 +43,7 @@ class MovingSolver:
         self.problem, self.search, self._is_stage = problem, search, is_stage
         seed, *seeds = np.random.SeedSequence(search.seed).spawn(search.workers + 1)
         self._board = Board(problem, seed)
-        self._cooling = Cooling(self._board, seeds)
+        self._cooling = Following(self._board, seeds)
         self._stage_of: dict[int, tuple[MovingSolver, int]] = {}
         """For each slot, if the paths were planned in stages: its stage's solver, and its number there."""
         self.boxes: list[Path] = []
@@ -88,12 +89,16 @@ class MovingSolver:
         self._compile()
         pace = Pace(self.search, shortest_round_s=float(np.clip(ROUND_S_A_TRIP * len(board.slots), *SHORTEST_ROUND_S)))
         is_in_a_hurry = self._is_stage or is_urgent(problem.half_life, problem.duration)
-        if self.search.algorithm == "lawnmower":
-            board.discount(decay_of(problem.half_life) * is_in_a_hurry)
-            self._lay_boxes(pace, 1.0)
-        else:
+        if self.search.algorithm == "anneal":
             self._search(pace, earlier, is_in_a_hurry)
-        board.fly_rich_ends_first(MOST_OVERRUN)
+        else:
+            board.discount(decay_of(problem.half_life) * is_in_a_hurry)
+            if self.search.algorithm in PATTERNS:
+                lay_patterns(board, self.search.algorithm)
+            else:
+                self._lay_boxes(pace, 1.0)
+        if self.search.algorithm not in PATTERNS:
+            board.fly_rich_ends_first(MOST_OVERRUN)
         board.trim(board.slots)
         board.drop_poor_trips()
         pace.report(self.found)
@@ -143,15 +148,17 @@ class MovingSolver:
         board, stages, decay = self._board, stages_of(self.problem), decay_of(self.problem.half_life)
         with ThreadPoolExecutor(self.search.workers) as threads:
             # Boxes take one thread, so the others have time for this. Nothing waits for a canvas before it is needed.
-            randoms = board.random.spawn(len(FINER_FROM) * pace.goes_on())
-            finer = [threads.submit(blocks_of, self.problem, *pair) for pair in enumerate(randoms)]
-            self._lay_boxes(pace, BOXES_UNTIL)
+            randoms = board.random.spawn(len(FINER_FROM) * (pace.goes_on() and not self.problem.drifts))
+            finer = [threads.submit(board.new_canvas, *pair) for pair in enumerate(randoms)]
+            self._lay_boxes(pace, DRIFTING_BOXES_UNTIL if self.problem.drifts else BOXES_UNTIL)
             self.boxes, has_spare_time = self.paths(), board.unused_share > SPARE_SHARE
             board.discount(decay * (is_in_a_hurry or has_spare_time))
             if self.is_timed and has_spare_time and len(stages) == 1:
                 self._share_out(pace)
             self.earlier, start = self._adopt_if_better(earlier), self.paths()
-            if not self.is_timed or len(stages) == 1:
+            if self.problem.drifts and (not self.is_timed or len(stages) == 1):
+                self._cooling.follow(pace, threads, has_spare_time)
+            elif not self.is_timed or len(stages) == 1:
                 if pace.goes_on() and not has_spare_time and not self.earlier:
                     board.clear()
                     board.put_all(territory_paths(board))
@@ -164,7 +171,7 @@ class MovingSolver:
             if self.is_timed and len(stages) > 1 and pace.goes_on():
                 board.put_all(self._in_stages(stages, pace, earlier))
                 board.put_on([solver.layers[number] for solver, number in self._stage_of.values()])
-                board.lay_canvas(finer[-1].result())
+                board.lay_canvas(finer[-1].result() if finer else board.new_canvas(0, board.random))
         board.trim(board.slots)
         self._adopt_if_better(start)
 
@@ -195,7 +202,8 @@ class MovingSolver:
         """Split the ground among the drones. Otherwise the first covers it all, and the others only cover it again."""
         board, budgets = self._board, self._board.trips["budget"].copy()
         best, enough, limit = self.paths(), ENOUGH * self.found, float(board.trips["used"].max())
-        while len(best) > 1 and self.found >= enough > 0 and pace.goes_on(4 * BOXES_UNTIL):
+        until = 4 * BOXES_UNTIL + DRIFTING_BOXES_UNTIL * self.problem.drifts
+        while len(best) > 1 and self.found >= enough > 0 and pace.goes_on(until):
             best, limit = self.paths(), SHORTER * limit
             board.clear()
             board.trips["budget"] = np.minimum(budgets, limit)

@@ -35,10 +35,10 @@ def paint(canvas, strips):
 def random_strips(seed, low=-60, high=260, count=4):
     random = np.random.default_rng(seed)
     strips = np.column_stack(
-        [random.uniform(low, high, (count, 4)), random.uniform(1, 30, count), np.zeros((count, 3))]
+        [random.uniform(low, high, (count, 4)), random.uniform(1, 30, count), np.zeros((count, 4))]
     )
     strips[0, 2:4], strips[1, 3], strips[2, 2] = strips[0, :2], strips[1, 1], strips[2, 0]
-    strips[seed % 2 :: 2, 5:] = 96, 72, 30
+    strips[seed % 2 :: 2, 5:8] = 96, 72, 30
     return strips
 
 

@@ -68,9 +68,7 @@ class Cooling:
         board, trips, began = self._board, self._board.trips, pace.fraction
         board.count_looks(FIRST_LOOKS)
         self._copy_canvas()
-        share_left = recount(board.canvas) / max(board.findable, 1e-30)
-        price = board.worth / board.scale * min(share_left, 0.5) / max(trips["used"].sum(), 1.0)
-        trips["price"] = max(price, board.least_price)
+        self._guess_prices()
         share, canvases, empty_share, sampled_at = 0.0, 0, board.empty_share, pace.steps
         while pace.goes_on():
             earlier_share, share = share, (pace.fraction - began) / (1 - began)
@@ -88,13 +86,25 @@ class Cooling:
             if earlier_share < LAYERS_AT <= share and len(stages_of(board.problem)) == 1:
                 board.choose_layers()
             stiffness = self._cool_to(share, board.decay * (has_spare_time or canvases > 0), has_spare_time)
-            steps, self._kinds = pace.begin_round(), kinds_of_move(share, board.hovering_share, empty_share)
-            left = self._round(steps, pace.search.iterations is None, threads)
-            self._adjust_prices(stiffness, PRICE_STEP * min(max(ROUNDS * (share - earlier_share), 1), MOST_PRICE_STEPS))
-            pace.end_round(steps)
-            pace.report((board.findable - left) * board.scale if canvases else None)
+            self._kinds = kinds_of_move(share, board.hovering_share, empty_share)
+            found = self._paced_round(pace, threads, stiffness, share - earlier_share)
+            pace.report(found if canvases else None)
         if not canvases:
             board.count_looks(1.0)
+
+    def _paced_round(self, pace: Pace, threads: Executor, stiffness: float, progress: float) -> float:
+        """One round, and new prices. `progress` is the last round's share of the annealing. Returns what is found."""
+        steps = pace.begin_round()
+        left = self._round(steps, pace.search.iterations is None, threads)
+        self._adjust_prices(stiffness, PRICE_STEP * min(max(ROUNDS * progress, 1), MOST_PRICE_STEPS))
+        pace.end_round(steps)
+        return (self._board.findable - left) * self._board.scale
+
+    def _guess_prices(self) -> None:
+        board, trips = self._board, self._board.trips
+        share_left = recount(board.canvas) / max(board.findable, 1e-30)
+        price = board.worth / board.scale * min(share_left, 0.5) / max(trips["used"].sum(), 1.0)
+        trips["price"] = max(price, board.least_price)
 
     def _cool_to(self, share: float, decay: float, has_spare_time: bool) -> float:
         """Set the workers for this share of the annealing, and return the stiffness of prices."""

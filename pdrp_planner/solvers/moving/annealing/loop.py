@@ -80,7 +80,9 @@ def anneal(
             continue
         cost = 0.0
         for number in range(run["edits"]):
+            edit = paths.edits[number]
             cost += _energy_cost(paths, number, measure(world, paths, number))
+            cost += run["corner_price"] * (edit["count"] - (edit["last"] - edit["first"] + 1))
         if not cost < allowed + hope:
             continue
         gain = try_edits(paths, canvas)

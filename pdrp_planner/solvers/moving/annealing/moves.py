@@ -5,6 +5,7 @@ import math
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.kernels import small_kernel
 from pdrp_planner.solvers.moving.looks.canvas import Canvas, block_at
+from pdrp_planner.solvers.moving.looks.slices import drift_at
 from pdrp_planner.solvers.moving.paths.arrays import Paths, World, below, scatter, uniform
 from pdrp_planner.solvers.moving.paths.edits import add, begin, end
 from pdrp_planner.solvers.moving.paths.ways import add_way_to
@@ -133,14 +134,15 @@ def visit(world: World, paths: Paths, canvas: Canvas, centres: Floats, slot: int
         trip["budget"] / trip["cruise_power"] * trip["speed"]
         + math.hypot(points[0]["x"] - pad["x"], points[0]["y"] - pad["y"])
     ) / 2
+    dx, dy = drift_at(canvas.slices, points[k]["clock"])
     for _ in range(1 + below(paths, 8)):
-        x, y = points[k]["x"] + reach * scatter(paths), points[k]["y"] + reach * scatter(paths)
+        x, y = points[k]["x"] - dx + reach * scatter(paths), points[k]["y"] - dy + reach * scatter(paths)
         other = 1 + below(paths, len(centres) - 1) if anywhere else block_at(canvas, x, y)
-        in_reach = (centres[other, 0] - pad["x"]) ** 2 + (centres[other, 1] - pad["y"]) ** 2 < furthest**2
+        in_reach = (centres[other, 0] + dx - pad["x"]) ** 2 + (centres[other, 1] + dy - pad["y"]) ** 2 < furthest**2
         block = other if in_reach and canvas.blocks[other]["left"] > canvas.blocks[block]["left"] else block
     x, y = (
-        centres[block, 0] + 0.5 * canvas.side * scatter(paths),
-        centres[block, 1] + 0.5 * canvas.side * scatter(paths),
+        centres[block, 0] + dx + 0.5 * canvas.side * scatter(paths),
+        centres[block, 1] + dy + 0.5 * canvas.side * scatter(paths),
     )
     leg = cheapest_leg(paths, slot, x, y, 0, 0)
     replaced = leg < count - 1 and uniform(paths) < 0.2

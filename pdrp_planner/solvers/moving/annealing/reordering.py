@@ -9,6 +9,7 @@ from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.kernels import outer_kernel, small_kernel, whole
 from pdrp_planner.solvers.moving.annealing.moves import cheapest_leg
 from pdrp_planner.solvers.moving.looks.canvas import Canvas, block_at
+from pdrp_planner.solvers.moving.looks.slices import drift_at
 from pdrp_planner.solvers.moving.paths.arrays import LATER, NEW, Paths, below, scatter, uniform
 from pdrp_planner.solvers.moving.paths.edits import begin, copy, end
 
@@ -177,8 +178,9 @@ def _most_for_a_switch_s(paths: Paths, canvas: Canvas, slot: int) -> float:
 def neighbour(paths: Paths, canvas: Canvas, owners: Ints, slot: int, k: int) -> int:
     """Another of this worker's slots that flies near corner k, or `NEW`."""
     point, reach = paths.points[slot, k], 4 * canvas.radius
+    dx, dy = drift_at(canvas.slices, point["clock"])
     for _ in range(4):
-        block = block_at(canvas, point["x"] + reach * scatter(paths), point["y"] + reach * scatter(paths))
+        block = block_at(canvas, point["x"] - dx + reach * scatter(paths), point["y"] - dy + reach * scatter(paths))
         other = canvas.blocks[block]["slot"]
         if other >= 0 and other != slot and owners[other] == owners[slot]:
             return int(other)

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.detection import MOST_LOOKS, missed_after
 from pdrp_planner.problem.network import Floats, Ints
-from pdrp_planner.solvers.moving.looks.canvas import BLOCK, TABLE, TOGETHER, Canvas, Singles, recount
+from pdrp_planner.solvers.moving.looks.canvas import BLOCK, TABLE, TOGETHER, Canvas, Counts, Singles, recount
 from pdrp_planner.solvers.moving.looks.lines import LINE
+from pdrp_planner.solvers.moving.looks.slices import NO_SLICES, Slices
 from pdrp_planner.solvers.moving.looks.tiles import TILE
 from pdrp_planner.solvers.moving.looks.vectors import FINE_BITS, SAMPLES
 from pdrp_planner.solvers.moving.problem import MovingProblem
@@ -33,6 +35,7 @@ class Blocks(NamedTuple):
 def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator) -> Blocks:
     """Blocks are cells, halved or doubled until they are about as large as a picture allows, then `halvings` more."""
     ground = problem.ground
+    assert isinstance(ground, Ground)
     halvings += math.ceil(math.log2(ground.side / (1.5 * ground.radius)))
     side, split = ground.side / 2**halvings, max(4 * 2**halvings, 1) if halvings >= -2 else 1
     split = int(split)
@@ -50,40 +53,59 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     places = np.flatnonzero(grid)
     grid.ravel()[places] = np.arange(1, len(places) + 1)
     numbers = grid.ravel()[squares].astype(np.int64)
-    count, scale = len(places) + 1, float(ground.targets.sum()) or 1.0
+    scale = float(ground.targets.sum()) or 1.0
     samples = numbers * SAMPLES + (rows & 3) * 4 + (columns & 3)
 
-    # Each sample gets what its part of the ground still holds, and the looks that this has had on average.
     p, alpha = ground.p[cells], ground.alpha[cells]
     left = (ground.targets[cells, None] / split**2 / scale * missed_after(p, alpha, looks[cells])).ravel() + 1e-30
+    geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius))
+    parts = (samples, left, looks[cells].ravel(), np.repeat(p, split**2), np.repeat(alpha, split**2))
+    canvas = canvas_of(grid, geometry, len(places) + 1, *parts, aligned(sample_offsets(random)), NO_SLICES)
+    centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
+    return Blocks(canvas, np.vstack([corner, centres]), scale)
+
+
+def canvas_of(
+    grid: Counts,
+    geometry: tuple[float, float, float, float],
+    count: int,
+    samples: Ints,
+    left: Floats,
+    looks: NDArray[np.floating],
+    p: Floats,
+    alpha: Floats,
+    offsets: Singles,
+    slices: Slices,
+) -> Canvas:
+    """With `count` blocks. The five arrays after that describe small parts of the targets, first by their samples.
+
+    Each sample gets what its parts still hold, and the looks that these have had on average.
+    """
+    numbers = samples // SAMPLES
     sums = np.bincount(samples, left, count * SAMPLES).reshape(count, SAMPLES)
-    had = np.bincount(samples, left * looks[cells].ravel(), count * SAMPLES).reshape(sums.shape) / (sums + 1e-300)
+    had = np.bincount(samples, left * looks, count * SAMPLES).reshape(sums.shape) / (sums + 1e-300)
     in_block = np.bincount(numbers, left, count) + 1e-300
-    chances = [np.bincount(numbers, left * np.repeat(v, split**2), count) / in_block for v in (p, alpha)]
-    kinds, kind_of = _kinds(np.column_stack(chances))
+    kinds, kind_of = _kinds(np.column_stack([np.bincount(numbers, left * v, count) / in_block for v in (p, alpha)]))
     table, unit = _table(kinds)
     missed = missed_after(kinds[kind_of, 0].copy(), kinds[kind_of, 1].copy(), had.astype(np.float32))
-    targets = np.where(missed > 1e-9, sums / np.maximum(missed, 1e-9), 0).astype(np.float32)
+    targets = aligned(np.where(missed > 1e-9, sums / np.maximum(missed, 1e-9), 0).astype(np.float32))
 
     blocks = np.zeros(count, BLOCK)
     blocks["table"], blocks["slot"] = kind_of * TABLE, -1
-    counts = (np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32)
-    geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius), unit)
-    offsets = _aligned(sample_offsets(random))
-    canvas = Canvas(grid, *geometry, _aligned(targets), table, offsets, blocks, _aligned(counts), **_scratch(count))
+    counts = aligned((np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32))
+    canvas = Canvas(grid, *geometry, unit, targets, table, offsets, slices, blocks, counts, **_scratch(count))
     recount(canvas)
-    centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
-    return Blocks(canvas, np.vstack([corner, centres]), scale)
+    return canvas
 
 
 def copy_of(canvas: Canvas) -> Canvas:
     """For another worker."""
     blocks = canvas.blocks.copy()
     blocks["row"] = 0
-    return canvas._replace(blocks=blocks, looks=_aligned(canvas.looks), **_scratch(len(blocks)))
+    return canvas._replace(blocks=blocks, looks=aligned(canvas.looks), **_scratch(len(blocks)))
 
 
-def _aligned(array: NDArray[Any]) -> NDArray[Any]:
+def aligned(array: NDArray[Any]) -> NDArray[Any]:
     """A copy in which the samples of each block fill one cache line, and do not straddle two."""
     memory = np.empty(array.nbytes + CACHE_LINE, np.uint8)
     copy = memory[-memory.ctypes.data % CACHE_LINE :][: array.nbytes].view(array.dtype).reshape(array.shape)
@@ -93,7 +115,7 @@ def _aligned(array: NDArray[Any]) -> NDArray[Any]:
 
 def _scratch(count: int) -> dict[str, Any]:
     return {
-        "trial": _aligned(np.zeros((count + 1, SAMPLES), np.int32)),
+        "trial": aligned(np.zeros((count + 1, SAMPLES), np.int32)),
         "touched": np.zeros(count + 2, np.int64),
         "trial_left": np.zeros(count + 1, np.float32),
         "met": np.zeros(count + 1, np.int64),

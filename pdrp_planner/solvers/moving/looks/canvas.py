@@ -2,16 +2,19 @@
 
 The ground is cut into square blocks of 16 samples, and only blocks with targets are kept. Looks are whole numbers,
 so painting a strip with the opposite sign takes it back exactly.
+
+A strip here is x and y of both ends, its pictures, their two sides (0 for a disc), and the time at which it begins.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import Records, inner_kernel, outer_kernel, small_kernel, unsigned, whole
+from pdrp_planner.solvers.moving.looks.slices import BRANCHES, Slices, slice_at
 from pdrp_planner.solvers.moving.looks.tiles import TILE, blocks_in, blocks_near, take_lowest
 from pdrp_planner.solvers.moving.looks.vectors import add_looks, copy_looks, left_in
 
@@ -49,7 +52,9 @@ class Canvas(NamedTuple):
     table: Singles
     """For each kind of ground, the share of its targets that can still be found, against its looks."""
     offsets: Singles
-    """(patterns, 2, 16): x and y of the samples from a block's centre, in blocks. `patterns` is a power of two."""
+    """(patterns, 2, 16): x and y of the samples from a block's centre, in blocks. `patterns` is a power of two.
+    Where people move, there is a row for each slice and each block but the first, with places on the whole canvas."""
+    slices: Slices
     blocks: NDArray[np.void]
     looks: Counts
     trial: Counts
@@ -71,12 +76,14 @@ def clear_trial(canvas: Canvas) -> None:
 
 
 @inner_kernel
-def try_one_more(
-    canvas: Canvas, ax: float, ay: float, bx: float, by: float, pictures: float, wide: float, long: float
-) -> float:
-    """Add a strip to the trial, and return what it finds beyond the strips already there."""
+def try_one_more(canvas: Canvas, strips: Floats, index: int) -> float:
+    """Add one of the strips to the trial, and return what it finds beyond those already there."""
     rows, gain = canvas.touched[0], 0.0
-    for k in range(_paint(canvas, 1, _lay_line(canvas, 0, ax, ay, bx, by, pictures, wide, long))):
+    if len(canvas.slices.moments):
+        met = _paint_people(canvas, strips, index)
+    else:
+        met = _paint(canvas, 1, _lay_line(canvas, 0, strips, index, 0.0, 0.0, 0.0, 0.0))
+    for k in range(met):
         number = canvas.met[k]
         block = canvas.blocks[number]
         row = whole(block["row"])
@@ -93,17 +100,10 @@ def try_strips(canvas: Canvas, strips: Floats, count: int) -> float:
     clear_trial(canvas)
     lines, box = 0, NOWHERE
     for k in range(count):
-        own = _lay_line(
-            canvas,
-            lines,
-            strips[k, 0],
-            strips[k, 1],
-            strips[k, 2],
-            strips[k, 3],
-            strips[k, 4],
-            strips[k, 5],
-            strips[k, 6],
-        )
+        if len(canvas.slices.moments):
+            _paint_people(canvas, strips, k)
+            continue
+        own = _lay_line(canvas, lines, strips, k, 0.0, 0.0, 0.0, 0.0)
         lines, box = lines + 1, (min(box[0], own[0]), min(box[1], own[1]), max(box[2], own[2]), max(box[3], own[3]))
         if count > TOGETHER or lines == count:
             _paint(canvas, lines, box)
@@ -147,14 +147,16 @@ def block_at(canvas: Canvas, x: float, y: float) -> int:
 
 @small_kernel
 def _lay_line(
-    canvas: Canvas, number: int, ax: float, ay: float, bx: float, by: float, pictures: float, wide: float, long: float
+    canvas: Canvas, number: int, strips: Floats, k: int, off_ax: float, off_ay: float, off_bx: float, off_by: float
 ) -> Box:
-    """Write a strip to `lines`, and return the box round it. `wide` and `long` are a picture's sides, 0 for a disc."""
+    """Write strip k to `lines`, with its ends moved by so much, and return the box round it."""
+    ax, ay, bx, by = strips[k, 0] + off_ax, strips[k, 1] + off_ay, strips[k, 2] + off_bx, strips[k, 3] + off_by
+    pictures, wide, long = strips[k, 4], strips[k, 5], strips[k, 6]
     line, per_side, half_width = canvas.lines[number], 1 / canvas.side, wide / 2 if wide else canvas.radius
     x, y = ((ax + bx) / 2 - canvas.x0) * per_side - 0.5, ((ay + by) / 2 - canvas.y0) * per_side - 0.5
     dx, dy = (bx - ax) * per_side, (by - ay) * per_side
-    if dx == 0 and dy == 0:
-        dx = HOVER_LENGTH * per_side
+    if strips[k, 0] == strips[k, 2] and strips[k, 1] == strips[k, 3]:
+        dx += HOVER_LENGTH * per_side
         if wide:  # Its heading changes with the leg before it, so a disc of the same area stands in.
             half_width, long = math.sqrt(wide * long / math.pi), 0.0
     length, half_width, ahead = math.sqrt(dx * dx + dy * dy), half_width * per_side, long / 2 * per_side
@@ -192,11 +194,66 @@ def _paint_tile(canvas: Canvas, lines: int, west: int, south: int, count: int) -
         lane, mask = take_lowest(mask)
         east, north = west + lane % TILE, south + lane // TILE
         number = whole(grid[unsigned(north), unsigned(east)])
-        block = canvas.blocks[unsigned(number)]
-        canvas.met[unsigned(count)], touched[unsigned(rows + 1)], is_new = number, number, whole(block["row"] == 0)
-        count, rows = count + 1, rows + is_new
-        block["row"] = row = block["row"] + is_new * rows
-        numbers = (number, row, is_new, number & (len(canvas.offsets) - 1), east, north, chosen)
-        add_looks(canvas.looks, canvas.trial, canvas.offsets, canvas.lines, numbers)
+        rows = _paint_block(canvas, number, count, rows, number & (len(canvas.offsets) - 1), east, north, chosen)
+        count += 1
     touched[0] = rows
     return count
+
+
+@small_kernel
+def _paint_block(
+    canvas: Canvas, number: int, count: int, rows: int, pattern: int, east: int, north: int, chosen: int
+) -> int:
+    """Paint the chosen lines on a block, and list it as entry `count` of `met`. Returns the trial's new `rows`."""
+    block = canvas.blocks[unsigned(number)]
+    canvas.met[unsigned(count)], canvas.touched[unsigned(rows + 1)], is_new = number, number, whole(block["row"] == 0)
+    rows += is_new
+    block["row"] = row = block["row"] + is_new * rows
+    numbers = (number, row, is_new, pattern, east, north, chosen)
+    add_looks(canvas.looks, canvas.trial, canvas.offsets, canvas.lines, numbers)
+    return rows
+
+
+@inner_kernel
+def _paint_people(canvas: Canvas, strips: Floats, k: int) -> int:
+    """As `_paint`, for one strip over people who move. It is laid as they see it, in the slice of its middle."""
+    slices, blocks = canvas.slices, len(canvas.blocks) - 1
+    begin_s, end_s = strips[k, 7], strips[k, 7] + abs(strips[k, 4]) * slices.scan_time
+    number = slice_at(slices, (begin_s + end_s) / 2)
+    moment, count, rows = slices.moments[number], 0, canvas.touched[0]
+    vx, vy, before_s, after_s = moment["vx"], moment["vy"], moment["t_s"] - begin_s, moment["t_s"] - end_s
+    _lay_line(canvas, 0, strips, k, vx * before_s, vy * before_s, vx * after_s, vy * after_s)
+    line, circles, zero, one = canvas.lines[0], slices.circles, whole(0), whole(1)
+    for first in range(blocks + blocks // BRANCHES, circles.shape[2], BRANCHES):
+        large = _circles_near(line, circles, number, first)
+        while large:
+            lane, large = take_lowest(large)
+            first_small = (first + lane - blocks) * BRANCHES
+            small = _circles_near(line, circles, number, first_small)
+            while small:
+                lane, small = take_lowest(small)
+                first_block = (first_small + lane - blocks) * BRANCHES
+                near = _circles_near(line, circles, number, first_block)
+                while near:
+                    lane, near = take_lowest(near)
+                    block = first_block + lane
+                    rows = _paint_block(canvas, block + 1, count, rows, number * blocks + block, zero, zero, one)
+                    count += 1
+    canvas.touched[0] = rows
+    return count
+
+
+@small_kernel
+def _circles_near(line: Any, circles: Singles, number: int, first: int) -> int:
+    """The mask of the `BRANCHES` circles from `first` that the line's pictures may reach."""
+    wide, mask = np.sqrt(line["squared_width"]), 0
+    long = line["half_length"] + (line["ahead"] if line["ahead"] else wide)
+    for lane in range(BRANCHES):
+        k = unsigned(first + lane)
+        x, y, radius = circles[unsigned(number), 0, k], circles[unsigned(number), 1, k], circles[unsigned(number), 2, k]
+        along, across = (
+            x * line["ux"] + y * line["uy"] + line["along"],
+            y * line["ux"] - x * line["uy"] + line["across"],
+        )
+        mask |= whole((abs(along) < long + radius) & (abs(across) < wide + radius)) << lane
+    return mask

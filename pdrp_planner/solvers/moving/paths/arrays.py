@@ -11,12 +11,13 @@ from pdrp_planner.solvers.kernels import Records, record, small_kernel
 from pdrp_planner.solvers.moving.problem import MovingProblem
 
 POINT = record(
-    "x y pace hover room widest length ux uy speed pictures cost turn items worth weight", "source leg_kept hover_kept"
+    "x y pace hover room widest length ux uy speed pictures cost turn items worth weight clock",
+    "source leg_kept hover_kept",
 )
 """A corner, and the leg that ends at it. `room` is its distance from walls and other pads, `widest` the radius
 that the leg allows it, `cost` the leg's energy and `turn` the corner's, which takes `items` of the mission.
-`worth` is what both find, and `weight` its discount. In a draft, `source` says which point of which
-path it copies, or is `NEW`, or is `DETOUR` for the corner of a zone."""
+`worth` is what both find, and `weight` its discount. `clock` is when the leg begins, as it was painted.
+In a draft, `source` says which point of which path it copies, or is `NEW`, or is `DETOUR` for the corner of a zone."""
 TRIP = record(
     " ".join((*Motion._fields, *PathItems._fields))
     + " hover_power corner_radius budget used items price start wide long",
@@ -26,9 +27,9 @@ TRIP = record(
 `wide` and `long` are the sides of a picture, or 0 for a disc."""
 EDIT = record("change items", "slot first last count")
 """A draft of `count` points replaces points `first` to `last` of the path in `slot`. Both end points stay."""
-RUN = record("temperature stiffness least_price stride dx dy decay", "random stamp edits")
+RUN = record("temperature stiffness least_price stride dx dy decay scan_time corner_price", "random stamp edits")
 """`stride` scales the distances by which corners are moved. `dx` and `dy` are those of the last shift.
-A find at time t counts exp(−`decay` · t)."""
+A find at time t counts exp(−`decay` · t). `scan_time` and `corner_price` are 0 unless the people move."""
 PLACES = 2**20
 """A point's `source` is slot · PLACES + its index in that path."""
 END, LATER = range(2)
@@ -60,7 +61,7 @@ class Paths(NamedTuple):
     drafts: Records
     """(2, most points): a move edits one path or two."""
     strips: Floats
-    """(strips, 8): a strip without a heading, and its place: in the drafts if it is added, else in the paths."""
+    """(strips, 9): a strip as a canvas takes it, and its place: in the drafts if it is added, else in the paths."""
     run: Records
 
 
@@ -78,7 +79,7 @@ def world_of(problem: MovingProblem) -> World:
 def empty_paths(problem: MovingProblem, seed: np.random.SeedSequence) -> Paths:
     """Arrays for the problem's slots. Each start and pad is written, but each `count` is 0 and no leg is measured."""
     width = max((slot.most_points for slot in problem.slots), default=2)
-    origin_s = min((slot.start_s for slot in problem.slots), default=0.0)
+    origin_s = problem.span_s[0]
     rows = [
         (
             *s.motion,
@@ -100,7 +101,9 @@ def empty_paths(problem: MovingProblem, seed: np.random.SeedSequence) -> Paths:
     trips, points = np.array(rows, TRIP), np.zeros((len(rows), width), POINT)
     for row, slot in zip(points, problem.slots, strict=True):
         row["x"][:2], row["y"][:2] = np.transpose([slot.start, problem.pads[slot.pad]])
-    return for_worker(Paths(trips, points, np.zeros((*points.shape, 2)), trips, points, np.empty(0), trips), seed)
+    points["clock"][:, 0], run = trips["start"], np.zeros(1, RUN)
+    run["scan_time"] = problem.scan_time * problem.drifts
+    return for_worker(Paths(trips, points, np.zeros((*points.shape, 2)), trips, points, np.empty(0), run), seed)
 
 
 def for_worker(paths: Paths, seed: np.random.SeedSequence) -> Paths:
@@ -108,8 +111,9 @@ def for_worker(paths: Paths, seed: np.random.SeedSequence) -> Paths:
     state: NDArray[np.uint64] = seed.generate_state(2, np.uint64)  # type: ignore[assignment]
     # Stamps are written to shared points, so each worker counts from a place of its own.
     run["random"], run["stamp"] = state >> np.uint64(2)
+    run["scan_time"] = paths.run["scan_time"]
     drafts = np.zeros((2, 2 * width + 8), POINT)
-    return paths._replace(edits=np.zeros(2, EDIT), drafts=drafts, strips=np.zeros((12 * width + 32, 8)), run=run)
+    return paths._replace(edits=np.zeros(2, EDIT), drafts=drafts, strips=np.zeros((12 * width + 32, 9)), run=run)
 
 
 @small_kernel

@@ -10,7 +10,7 @@ from pdrp_planner.problem.network import Ints
 from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel
 from pdrp_planner.solvers.moving.looks.canvas import Canvas, clear_trial, keep_strips, try_one_more, try_strips
 from pdrp_planner.solvers.moving.paths.arrays import END, LATER, PLACES, Paths
-from pdrp_planner.solvers.moving.paths.edits import keep_edits, list_strips
+from pdrp_planner.solvers.moving.paths.edits import keep_edits, list_hover, list_leg, list_strips
 
 
 @inner_kernel
@@ -29,10 +29,8 @@ def try_edits(paths: Paths, canvas: Canvas) -> float:
     # Old legs go from the last to the first, and new ones come in order, so an overlap stays with the earlier leg.
     for step in range(count):
         k = count - 1 - step if step < count - added else step - (count - added)
-        found = try_one_more(
-            canvas, strips[k, 0], strips[k, 1], strips[k, 2], strips[k, 3], strips[k, 4], strips[k, 5], strips[k, 6]
-        )
-        row, index = divmod(int(strips[k, 7]), PLACES)
+        found = try_one_more(canvas, strips, k)
+        row, index = divmod(int(strips[k, 8]), PLACES)
         if strips[k, 4] > 0:
             paths.drafts[row, index]["worth"] += found
             gain += found * paths.drafts[row, index]["weight"]
@@ -61,11 +59,9 @@ def credit_legs(paths: Paths, canvas: Canvas, slots: Ints, indices: Ints) -> Non
     clear_trial(canvas)
     for k in range(len(slots)):
         a, b = paths.points[slots[k], indices[k] - 1], paths.points[slots[k], indices[k]]
-        wide, long, b["worth"] = paths.trips[slots[k]]["wide"], paths.trips[slots[k]]["long"], 0.0
-        if b["pictures"]:
-            b["worth"] -= try_one_more(canvas, a["x"], a["y"], b["x"], b["y"], -b["pictures"], wide, long)
-        if b["hover"]:
-            b["worth"] -= try_one_more(canvas, b["x"], b["y"], b["x"], b["y"], -b["hover"], wide, long)
+        trip, b["worth"] = paths.trips[slots[k]], 0.0
+        for strip in range(list_hover(paths, list_leg(paths, 0, trip, a, b, -1.0, 0), trip, b, -1.0, 0)):
+            b["worth"] -= try_one_more(canvas, paths.strips, strip)
 
 
 @inner_kernel

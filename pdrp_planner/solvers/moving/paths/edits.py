@@ -8,6 +8,9 @@ from pdrp_planner.solvers.kernels import inner_kernel, small_kernel, unsigned
 from pdrp_planner.solvers.moving.paths.arrays import DETOUR, NEW, PLACES, Paths, World
 from pdrp_planner.solvers.moving.paths.costs import corner_items, measure_leg, room_at, shortest_leg, turn_cost
 
+SAME_TIME_S = 20.0
+"""Where people move, an old leg is painted anew if its time changes by more."""
+
 
 @small_kernel
 def begin(paths: Paths, number: int, slot: int, first: int) -> None:
@@ -104,28 +107,39 @@ def measure(world: World, paths: Paths, number: int) -> float:
 
 @inner_kernel
 def list_strips(paths: Paths) -> int:
-    """Write the strips that the measured edits add and take back, and return their number. Most old legs stay."""
+    """Write the strips that the measured edits add and take back, and return their number. Most old legs stay.
+
+    Where people move, a leg stays only if it keeps its direction and nearly its time. Later legs keep their clocks.
+    """
     run, count = paths.run[0], 0
     run["stamp"] += 1
     for number in range(run["edits"]):
         draft, size = paths.drafts[number], paths.edits[number]["count"]
         trip = paths.trips[paths.edits[number]["slot"]]
+        first = paths.points[paths.edits[number]["slot"], paths.edits[number]["first"]]
+        clock = first["clock"] + first["cost"] / trip["cruise_power"]
         for k in range(1, size):
             point, before, source = draft[k], draft[k - 1], draft[k]["source"]
             giver = paths.trips[max(source, 0) // PLACES]
             is_alike = giver["wide"] == trip["wide"] and giver["long"] == trip["long"]
             is_old = is_alike and abs(source - before["source"]) == 1
             place, point["worth"] = number * PLACES + k, 0.0
+            if run["scan_time"]:
+                point["clock"] = clock + before["turn"] / trip["cruise_power"]
+                clock = point["clock"] + point["cost"] / trip["cruise_power"]
             if is_old:
                 ending = max(source, before["source"])
                 old = paths.points[ending // PLACES, ending % PLACES]
                 is_old = old["pictures"] == point["pictures"]
+                if run["scan_time"]:
+                    is_old &= ending == source and abs(old["clock"] - point["clock"]) < SAME_TIME_S
                 if is_old:
                     old["leg_kept"], point["worth"], point["weight"] = run["stamp"], old["worth"], old["weight"]
+                    point["clock"] = old["clock"]
             if not is_old:
-                count = _listed(paths, count, trip, before, point, point["pictures"], place)
-            if source < 0 or not is_alike:
-                count = _listed(paths, count, trip, point, point, point["hover"], place)
+                count = list_leg(paths, count, trip, before, point, 1.0, place)
+            if source < 0 or not is_alike or (run["scan_time"] and not is_old):
+                count = list_hover(paths, count, trip, point, 1.0, place)
             else:
                 paths.points[source // PLACES, source % PLACES]["hover_kept"] = run["stamp"]
     for number in range(run["edits"]):
@@ -134,9 +148,9 @@ def list_strips(paths: Paths) -> int:
         for k in range(edit["first"] + 1, edit["last"] + 1):
             point, before = paths.points[edit["slot"], k], paths.points[edit["slot"], k - 1]
             if point["leg_kept"] != run["stamp"]:
-                count = _listed(paths, count, trip, before, point, -point["pictures"], edit["slot"] * PLACES + k)
+                count = list_leg(paths, count, trip, before, point, -1.0, edit["slot"] * PLACES + k)
             if point["hover_kept"] != run["stamp"]:
-                count = _listed(paths, count, trip, point, point, -point["hover"], edit["slot"] * PLACES + k)
+                count = list_hover(paths, count, trip, point, -1.0, edit["slot"] * PLACES + k)
     return count
 
 
@@ -169,8 +183,21 @@ def keep_edits(paths: Paths) -> None:
 
 
 @small_kernel
-def _listed(paths: Paths, count: int, trip: Any, a: Any, b: Any, pictures: float, place: int) -> int:
+def list_leg(paths: Paths, count: int, trip: Any, before: Any, point: Any, sign: float, place: int) -> int:
+    """Write its strip as number `count`, and return the new count. With a `sign` of −1 it is taken back."""
+    return _listed(paths, count, trip, before, point, sign * point["pictures"], point["clock"], place)
+
+
+@small_kernel
+def list_hover(paths: Paths, count: int, trip: Any, point: Any, sign: float, place: int) -> int:
+    clock = point["clock"] + point["pictures"] * paths.run[0]["scan_time"]
+    return _listed(paths, count, trip, point, point, sign * point["hover"], clock, place)
+
+
+@small_kernel
+def _listed(paths: Paths, count: int, trip: Any, a: Any, b: Any, pictures: float, clock: float, place: int) -> int:
     strips = paths.strips
     strips[count, 0], strips[count, 1], strips[count, 2], strips[count, 3] = a["x"], a["y"], b["x"], b["y"]
-    strips[count, 4], strips[count, 5], strips[count, 6], strips[count, 7] = pictures, trip["wide"], trip["long"], place
+    strips[count, 4], strips[count, 5], strips[count, 6], strips[count, 7] = pictures, trip["wide"], trip["long"], clock
+    strips[count, 8] = place
     return count + (pictures != 0)

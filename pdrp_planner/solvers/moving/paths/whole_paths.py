@@ -9,7 +9,7 @@ from pdrp_planner.solvers.moving.looks.canvas import Canvas, keep_strips, try_st
 from pdrp_planner.solvers.moving.paths.arrays import Paths, World
 from pdrp_planner.solvers.moving.paths.costs import room_at, shortest_leg
 from pdrp_planner.solvers.moving.paths.discount import keep_tried, try_edits
-from pdrp_planner.solvers.moving.paths.edits import add, begin, end, measure
+from pdrp_planner.solvers.moving.paths.edits import add, begin, end, list_hover, list_leg, measure
 from pdrp_planner.solvers.moving.paths.ways import add_way_to
 from pdrp_planner.solvers.moving.problem import Path
 
@@ -33,17 +33,14 @@ def set_path(world: World, paths: Paths, canvas: Canvas, slot: int, path: Path) 
 
 @outer_kernel
 def paint_all(paths: Paths, canvas: Canvas) -> None:
-    """Paint every path on a canvas that has none yet."""
-    strips = paths.strips
+    """Paint every path on a canvas that has none yet. That puts all clocks right."""
     for slot in range(len(paths.trips)):
-        points, count = paths.points[slot], 0
-        for k in range(1, paths.trips[slot]["count"]):
-            for start, pictures in ((k - 1, points[k]["pictures"]), (k, points[k]["hover"])):
-                strips[count, 0], strips[count, 1] = points[start]["x"], points[start]["y"]
-                strips[count, 2], strips[count, 3], strips[count, 4] = points[k]["x"], points[k]["y"], pictures
-                strips[count, 5], strips[count, 6] = paths.trips[slot]["wide"], paths.trips[slot]["long"]
-                count += pictures != 0
-        try_strips(canvas, strips, count)
+        trip, points, count = paths.trips[slot], paths.points[slot], 0
+        for k in range(1, trip["count"]):
+            before, point = points[k - 1], points[k]
+            point["clock"] = before["clock"] + (before["cost"] + before["turn"]) / trip["cruise_power"]
+            count = list_hover(paths, list_leg(paths, count, trip, before, point, 1.0, 0), trip, point, 1.0, 0)
+        try_strips(canvas, paths.strips, count)
         keep_strips(canvas, slot)
 
 

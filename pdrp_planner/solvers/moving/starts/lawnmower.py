@@ -5,6 +5,7 @@ import math
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.kernels import inner_kernel, outer_kernel, small_kernel
 from pdrp_planner.solvers.moving.looks.canvas import Canvas
+from pdrp_planner.solvers.moving.looks.slices import drift_at
 from pdrp_planner.solvers.moving.paths.arrays import Paths, World, below, scatter, uniform
 from pdrp_planner.solvers.moving.paths.discount import try_edits
 from pdrp_planner.solvers.moving.paths.edits import begin
@@ -12,7 +13,8 @@ from pdrp_planner.solvers.moving.paths.whole_paths import add_point, finish, kee
 
 Box = tuple[float, float, float, float, float, float]
 """x and y of the middle of its first lane, the direction of that lane, the length of lanes, their spacing (negative
-to the right), and the share of the trip's energy that it may use. A box of zeros is none."""
+to the right), and the share of the trip's energy that it may use. A box of zeros is none. Where people move, each
+corner lies as far from its place in the box as they have drifted by then."""
 BOX_SIZE = 6
 NARROWEST, WIDEST = 1.01, 2.2
 """The limits of the spacing of lanes, in half the width of a picture."""
@@ -40,7 +42,7 @@ def choose_box(
             box = _random_box(paths, canvas, centres, slot)
         elif number:
             box = _changed(paths, best, radius)
-        used = _draft(world, paths, slot, box) if box[3] > 0 else math.inf
+        used = _draft(world, paths, canvas, slot, box) if box[3] > 0 else math.inf
         if used < math.inf:
             value = try_edits(paths, canvas) - paths.run[0]["least_price"] * used
             if value > best_value:
@@ -48,7 +50,7 @@ def choose_box(
     for k in range(BOX_SIZE):
         row[k] = best[k] * found
     if found:
-        _draft(world, paths, slot, best)
+        _draft(world, paths, canvas, slot, best)
         keep_draft(paths, canvas)
 
 
@@ -62,16 +64,18 @@ def _random_box(paths: Paths, canvas: Canvas, centres: Floats, slot: int) -> Box
     """A box as large as the battery allows, round a block that is near and has many targets left."""
     trip, start, radius = paths.trips[slot], paths.points[slot, 0], _half_swath(paths, canvas, slot)
     reach, block, best = trip["budget"] / trip["cruise_power"] * trip["speed"], 0, -math.inf
+    dx, dy = drift_at(canvas.slices, trip["start"] + reach / trip["speed"] / 2)
     for _ in range(1 << below(paths, 7)):
         other = 1 + below(paths, len(centres) - 1)
-        spare = reach - 2 * math.sqrt((centres[other, 0] - start["x"]) ** 2 + (centres[other, 1] - start["y"]) ** 2)
-        away = math.sqrt((centres[other, 0] - trip["pad_x"]) ** 2 + (centres[other, 1] - trip["pad_y"]) ** 2)
+        x, y = centres[other, 0] + dx, centres[other, 1] + dy
+        spare = reach - 2 * math.sqrt((x - start["x"]) ** 2 + (y - start["y"]) ** 2)
+        away = math.sqrt((x - trip["pad_x"]) ** 2 + (y - trip["pad_y"]) ** 2)
         spare = spare if away <= trip["max_range"] else min(spare, trip["max_range"] - away)
         appeal = spare * (canvas.blocks[other]["left"] if spare > 0 else 1.0)
         if appeal > best:
             block, best = other, appeal
     x, y = centres[block, 0], centres[block, 1]
-    spare = max(reach - 2 * math.hypot(x - start["x"], y - start["y"]), radius)
+    spare = max(reach - 2 * math.hypot(x + dx - start["x"], y + dy - start["y"]), radius)
     spacing = radius * (NARROWEST + uniform(paths))
     length = math.sqrt(spare * spacing) * math.exp(0.3 + 1.5 * scatter(paths))
     lanes = max(spare / (length + spacing + LANE_END_S * trip["speed"]), 1.0)
@@ -103,13 +107,14 @@ def _changed(paths: Paths, box: Box, radius: float) -> Box:
 
 
 @inner_kernel
-def _draft(world: World, paths: Paths, slot: int, box: Box) -> float:
+def _draft(world: World, paths: Paths, canvas: Canvas, slot: int, box: Box) -> float:
     """Draft as much of the box as the battery allows, and return its energy."""
     x, y, angle, length, spacing, share = box
     trip, edit, draft = paths.trips[slot], paths.edits[0], paths.drafts[0]
     budget, ux, uy = share * trip["budget"], math.cos(angle), math.sin(angle)
     pad = paths.points[slot, trip["count"] - 1]
-    reach = budget / trip["cruise_power"] * trip["speed"]
+    seconds = budget / trip["cruise_power"]
+    reach = seconds * trip["speed"]
     for attempt in range(6):
         begin(paths, 0, slot, 0)
         left, missed, corner = reach, 0, 0
@@ -117,9 +122,11 @@ def _draft(world: World, paths: Paths, slot: int, box: Box) -> float:
             lane, way = corner // 2, (1.0 if corner % 4 in (1, 2) else -1.0)
             count, reached = edit["count"], False
             last_x, last_y = draft[count - 1]["x"], draft[count - 1]["y"]
+            ahead = length * (corner % 2) if corner else math.hypot(x - last_x, y - last_y)
+            dx, dy = drift_at(canvas.slices, trip["start"] + (1 - (left - ahead) / reach) * seconds)
             for pull in range(PULLS):
                 along = way * length * (0.5 - pull / PULLS)
-                to_x, to_y = x + along * ux - lane * spacing * uy, y + along * uy + lane * spacing * ux
+                to_x, to_y = x + dx + along * ux - lane * spacing * uy, y + dy + along * uy + lane * spacing * ux
                 part = _part_in_reach(to_x - last_x, to_y - last_y, pad["x"] - last_x, pad["y"] - last_y, left)
                 reached = add_point(
                     world, paths, last_x + part * (to_x - last_x), last_y + part * (to_y - last_y), 1.0, 0.0

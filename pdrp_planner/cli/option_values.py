@@ -1,0 +1,43 @@
+"""Options whose text holds several values, a place or a time."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from pdrp_planner.cli.terminal import warn
+from pdrp_planner.errors import InputError
+
+if TYPE_CHECKING:
+    from pdrp_planner.plans.plan import Plan
+
+CURRENT_KEYS = ("speed_mps", "toward_deg", "error_mps")
+
+
+def named_keys(option: str, text: str, *names: str) -> dict[str, str]:
+    values = text.split(",")
+    if len(values) > len(names):
+        raise InputError(f"--{option}: '{text}' has too many values. Give {','.join(names)}, with decimal points.")
+    return dict(zip(names, values, strict=False))
+
+
+def point_keys(option: str, text: str, *further: str) -> dict[str, str]:
+    from pdrp_planner.scenario.places import place_keys
+
+    try:
+        return place_keys(text, *further)
+    except ValueError as error:
+        raise InputError(f"--{option}: {error}.") from None
+
+
+def time_s(plan: "Plan", text: str, option: str = "at") -> float:
+    from pdrp_planner.export.clock import plan_time_s
+
+    try:
+        at_s = plan_time_s(plan, text)
+    except ValueError as error:
+        raise InputError(f"--{option}: {error}.") from None
+    with suppress(ValueError):
+        if abs(plan_time_s(plan, f"{text}Z") - at_s) > 1:
+            warn(
+                f"--{option}: '{text}' is taken as the time since the start. For the time on the clock, write {text}Z."
+            )
+    return at_s

@@ -1,0 +1,1 @@
+"""What the solver needs for people who move: samples of them, and their canvas."""
