@@ -62,8 +62,9 @@ def searched_tracks(
 ) -> Tracks:
     """Those that come into the searched area, in whole metres, and listed so that neighbours follow each other."""
     places = _gridded_places(tracks, horizon_s)
-    inside = np.ones(places.shape[:2], bool) if searched is None else shapely.intersects_xy(searched, places)
-    inside &= excluded is None or ~shapely.contains_xy(excluded, places)
+    x, y = places[..., 0], places[..., 1]
+    shapely.prepare([searched, excluded])
+    inside = (searched is None or shapely.intersects_xy(searched, x, y)) & ~shapely.contains_xy(excluded, x, y)
     if not inside.any():
         raise InputError("No track comes into the area during the search. Check area and exclude, or remove them.")
     people = np.flatnonzero(inside.any(axis=0))

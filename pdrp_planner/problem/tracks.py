@@ -110,24 +110,24 @@ def _hits(
     for number in range(len(strips)):
         ax, ay, bx, by, pictures, wide, long, heading, begin_s = strips[number]
         end_s, length = begin_s + pictures * scan_time, math.hypot(bx - ax, by - ay)
-        k = min(max(np.searchsorted(times_s, (begin_s + end_s) / 2) - 1, 0), len(times_s) - 2)
-        first = min(max((begin_s - times_s[k]) / (times_s[k + 1] - times_s[k]), 0.0), 1.0)
-        last = min(max((end_s - times_s[k]) / (times_s[k + 1] - times_s[k]), 0.0), 1.0)
+        (j, first), (k, last) = _between(times_s, begin_s), _between(times_s, end_s)
         ux, uy = math.sin(math.radians(heading)), math.cos(math.radians(heading))
         if length > 0:
             ux, uy = (bx - ax) / length, (by - ay) / length
         reach = math.hypot(wide, long) / 2 if wide else radius
         west, south, east, north = min(ax, bx) - reach, min(ay, by) - reach, max(ax, bx) + reach, max(ay, by) + reach
         for group in range(boxes.shape[1]):
-            if boxes[k, group, 0] > east or boxes[k, group, 2] < west:
+            if min(boxes[j, group, 0], boxes[k, group, 0]) > east or max(boxes[j, group, 2], boxes[k, group, 2]) < west:
                 continue
-            if boxes[k, group, 1] > north or boxes[k, group, 3] < south:
+            if (
+                min(boxes[j, group, 1], boxes[k, group, 1]) > north
+                or max(boxes[j, group, 3], boxes[k, group, 3]) < south
+            ):
                 continue
             for person in range(group * TOGETHER, min((group + 1) * TOGETHER, count)):
-                step_x, step_y = xy[k + 1, person, 0] - xy[k, person, 0], xy[k + 1, person, 1] - xy[k, person, 1]
                 # Where the person is at first, and how far they then move, both as the drone sees it.
-                x, y = xy[k, person, 0] + first * step_x - ax, xy[k, person, 1] + first * step_y - ay
-                dx, dy = (last - first) * step_x - (bx - ax), (last - first) * step_y - (by - ay)
+                x, y = _place(xy, j, first, person, 0) - ax, _place(xy, j, first, person, 1) - ay
+                dx, dy = _place(xy, k, last, person, 0) - bx - x, _place(xy, k, last, person, 1) - by - y
                 if wide:
                     low, high = _within(x * ux + y * uy, dx * ux + dy * uy, long / 2, 0.0, 1.0)
                     low, high = _within(y * ux - x * uy, dy * ux - dx * uy, wide / 2, low, high)
@@ -137,6 +137,18 @@ def _hits(
                     found.append(number * count + person)
                     looks.append(pictures * (high - low))
     return np.array(found, np.int64), np.array(looks, np.float64)
+
+
+@kernel
+def _between(times_s: Floats, t_s: float) -> tuple[int, float]:
+    """The index of the time before, and the share of the way to the next."""
+    k = min(max(int(np.searchsorted(times_s, t_s)) - 1, 0), len(times_s) - 2)
+    return k, min(max((t_s - times_s[k]) / (times_s[k + 1] - times_s[k]), 0.0), 1.0)
+
+
+@kernel(inline="always")
+def _place(xy: Places, k: int, share: float, person: int, axis: int) -> float:
+    return float(xy[k, person, axis] + share * (xy[k + 1, person, axis] - xy[k, person, axis]))
 
 
 @kernel

@@ -44,7 +44,9 @@ def test_a_person_overboard_drifts_as_in_opendrift(shared, tmp_path):
 
 
 def test_a_current_turns_with_the_tide_and_its_error_widens_the_cloud(tmp_path):
-    tide = [{"at": at, "speed_mps": "1 m/s", "toward_deg": to, "error_mps": 0} for at, to in (("8:00", 0), ("8:20", 180))]
+    tide = [
+        {"at": at, "speed_mps": "1 m/s", "toward_deg": to, "error_mps": 0} for at, to in (("8:00", 0), ("8:20", 180))
+    ]
     turning, still = (built(tmp_path, **adrift_keys(current=current)) for current in (tide, STILL))
     moved_m = [(middle_of(turning, t_s) - middle_of(still, t_s))[1] for t_s in (0, 600, 1200)]
     assert moved_m == pytest.approx([600, 900, 600], abs=2)
@@ -61,7 +63,9 @@ def test_a_buoy_gives_the_current_with_an_error_that_grows_after_its_last_place(
     assert error_mps == pytest.approx([0.04 + 0.1 * 660 / 3600] * 2, abs=0.004)
 
 
-@pytest.mark.parametrize("coast", [shapely.box(-9000, 700, 9000, 5000), shapely.LineString([(-9000, 700), (9000, 700)])])
+@pytest.mark.parametrize(
+    "coast", [shapely.box(-9000, 700, 9000, 5000), shapely.LineString([(-9000, 700), (9000, 700)])]
+)
 def test_a_coast_strands_what_reaches_it(tmp_path, coast):
     land = save_text(tmp_path / "land.geojson", collection(feature(coast)))
     free, held = (built(tmp_path, **adrift_keys(**more)).tracks for more in ({}, {"coast": land}))

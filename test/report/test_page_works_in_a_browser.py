@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from support.moving_people import area_with, drifting
 from support.searches import area_of, fleet_of, lattice, moving_town, planned
 
 from pdrp_planner import write_report
@@ -186,3 +187,26 @@ def test_tiles_are_fetched_only_when_turned_on_and_from_both_sides_of_the_180th_
     zoom = min(tiles)[0]
     row = int((1 - math.asinh(math.tan(math.radians(-17))) / math.pi) / 2 * 2**zoom)
     assert {(zoom, 0, row), (zoom, 2**zoom - 1, row)} <= tiles
+
+
+CLOUD_PIXELS = """new Promise(done => requestAnimationFrame(() => {
+  const canvas = document.querySelector(".leaflet-ground-pane canvas");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  let [ink, sum] = [0, 0];
+  for (let i = 0; i < data.length; i += 4) {
+    if (data[i] > data[i + 2] + 150) [ink, sum] = [ink + data[i + 3], sum + data[i + 3] * ((i / 4) % canvas.width)];
+  }
+  done([ink, currentView().metres(sum / ink / devicePixelRatio, 0)[0]]);
+}))"""
+
+
+def test_the_cloud_drifts_across_the_page_and_fades_as_it_is_searched(browser, tmp_path):
+    plan = planned(area_with(drifting(), alpha=1.0), fleet_of(1, endurance_s=750), 5000)
+    page, errors, _ = opened(plan, browser, tmp_path)
+    page.get_by_text("Left unfound").click()
+    seen = []
+    for t_s in (0, 580):
+        page.locator("#slider").fill(str(t_s))
+        seen.append(page.evaluate(CLOUD_PIXELS))
+    assert [east_m for _, east_m in seen] == pytest.approx([-300, -300 + 1.5 * 580], abs=90)
+    assert (seen[1][0] < 0.6 * seen[0][0], errors) == (True, [])

@@ -14,6 +14,7 @@ import pytest
 import rasterio
 from scipy.spatial.transform import Rotation
 from support.flights.simulations import hilly_scenario, ridge_and_valley_m
+from support.moving_people import area_with, drifting
 from support.searches import HOME, place
 
 from pdrp_planner import InputError, load_scenario
@@ -150,3 +151,26 @@ def test_it_waits_for_a_clock_that_stands_still_keeps_to_loopback_and_its_death_
         with pytest.raises(InputError, match=r"Gazebo has ended.*gazebo\.log"):
             run_until(server, asked_s + 1000)
     assert psutil.Process().children() == []
+
+
+@pytest.mark.filterwarnings("ignore:Dataset has no geotransform")
+def test_a_camera_that_stands_still_sees_a_target_drift(tmp_path):
+    area = area_with(drifting(count=1, speed_mps=(1.0, 0.0), spread_m=0, middle=(40, 0)))
+    world = World(area, {"uav1": Pad(HOME.lat, HOME.lon, 0.0)}, speed=1, seed=0, folder=tmp_path)
+    (tmp_path / "still").mkdir()
+    (tmp_path / "still/model.sdf").write_text(
+        f'<sdf version="1.9"><model name="still">{BOX.format("false")}</model></sdf>'
+    )
+    (tmp_path / "still/model.config").write_text('<model><sdf version="1.9">model.sdf</sdf></model>')
+    world.add_drone("uav1", "still", world.targets[0] + (5, 0, 45), picture_every_s=2)
+    with closing(Server(world, installation.environment(tmp_path), window=False)) as server:
+        while len(server.frames_s["uav1"]) < 7:
+            run_until(server, max(server.t_s, 0) + 0.3)
+            server.move_targets(server.t_s)
+    save_records(world, server, 0.0, tmp_path)
+    last, track = rows_of(tmp_path / "pictures.csv")[-1], rows_of(tmp_path / "targets.csv")
+    with rasterio.open(tmp_path / last["file"]) as picture:
+        red, green, _ = picture.read().astype(int)[:3]
+    ahead_m = (480 - np.argwhere(red > green + 40)[:, 0].mean()) * 45 * math.tan(math.radians(83 / 2)) / 480
+    true_m = np.interp(float(last["t_s"]), [float(row["t_s"]) for row in track], [position_of(row)[0] for row in track])
+    assert 50 < true_m == pytest.approx(45 + ahead_m, abs=4)

@@ -1,5 +1,6 @@
 """When a safe trip in the air is worth changing."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -44,7 +45,13 @@ def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str
     statuses = assigner.state.statuses
     away = {statuses[name].trip_id for name, role in roles.items() if not role.start and name in statuses} - {""}
     ids = set(conditions.ledger.unweighed) & (away | {trip.id for trip in committed.values()})
-    if conditions.area.cells is not plan.area.cells or conditions.history.evidence != plan.history.evidence:
+    has_news = conditions.area.cells is not plan.area.cells or conditions.history.evidence != plan.history.evidence
+    if conditions.area.tracks:
+        # A path meets people who move only at its own time.
+        due_s = {trip.id: trip.end_s + assigner.thresholds.behind_s for trip in plan.trips}
+        names |= {name for name, trip in committed.items() if has_news or trip.end_s > due_s.get(trip.id, math.inf)}
+        ids |= away if has_news else set()
+    elif has_news:
         new = conditions.belief.targets
         old = np.pad(plan.belief.targets, (0, len(new) - len(plan.area.cells)))
         for name, trip in committed.items():

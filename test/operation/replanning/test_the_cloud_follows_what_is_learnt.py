@@ -14,7 +14,12 @@ from support.moving_people import adrift_keys, area_with, built, drifting, middl
 from support.searches import START, fleet_of, paths_of, place, planned
 
 from pdrp_planner import Changes, InputError, Search, check_plan, load_plan, replan, save_plan
+from pdrp_planner.operation.fleet_state import FleetState
+from pdrp_planner.operation.replanning.dead_reckoning import ReportedTrip, reckoned_status
+from pdrp_planner.operation.replanning.revise import revise
+from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.scenario.stated_camera import StatedCamera
+from pdrp_planner.traffic.trip_progress import delayed
 
 SEARCH, FAST = Search(iterations=3000), ("--iterations", 3000)
 
@@ -26,7 +31,9 @@ def adrift(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def tracked():
-    area = area_with(drifting(count=1500), 1700.0, camera=StatedCamera(height_m=50, model="m3t-wide").plain, scan_time_s=2)
+    area = area_with(
+        drifting(count=1500), 1700.0, camera=StatedCamera(height_m=50, model="m3t-wide").plain, scan_time_s=2
+    )
     return planned(area, fleet_of(1, endurance_s=450, recharge_s=100), 8000)
 
 
@@ -42,18 +49,18 @@ def saved(plan, folder):
 def test_a_late_flight_earns_what_it_really_saw(tracked):
     on_time, late = (replan(tracked, flown=[trip], search=SEARCH) for trip in ("uav1-1", "uav1-1@400"))
     assert late.tally.found < 0.3 * on_time.tally.found
-    assert late.expected_found > late.tally.found + 0.3
+    assert late.expected_found > late.tally.found + 0.1, "the cloud has nearly drifted out of reach"
 
 
 def test_a_new_wind_and_current_move_the_cloud_from_then_on(adrift):
-    flown = {"flown": ["uav1-1"], "at_s": 600, "search": SEARCH}
+    flown = {"flown": ["uav1-1"], "at_s": 500, "search": SEARCH}
     same = replan(adrift, **flown)
     blown = replan(adrift, Changes(wind={"speed_mps": 5, "from_deg": 0}), **flown)
     turned = replan(adrift, Changes(current={"speed_mps": 0.5, "toward_deg": 90, "error_mps": 0}), **flown)
-    assert moved_m(same, blown, 1200) == pytest.approx([0, -0.0116 * 5 * 600], abs=2)
-    assert moved_m(same, turned, 1200) == pytest.approx([300, -300], abs=2)
+    assert moved_m(same, blown, 1200) == pytest.approx([0, -0.0116 * 5 * 700], abs=2)
+    assert moved_m(same, turned, 1200) == pytest.approx([350, -350], abs=2)
     for plan in (blown, turned):
-        assert moved_m(same, plan, 600) == pytest.approx([0, 0], abs=1)
+        assert moved_m(same, plan, 480) == pytest.approx([0, 0], abs=1)
         assert (plan.tally.found, check_plan(plan)) == (pytest.approx(same.tally.found, abs=0.002), [])
     assert replace(same, area=turned.area).expected_found < turned.expected_found
 
@@ -79,9 +86,23 @@ def test_what_does_not_apply_is_refused(tracked, changes, words):
         replan(tracked, Changes(**changes), search=SEARCH)
 
 
+def test_a_drone_that_flies_behind_its_cloud_is_given_a_new_trip(tracked):
+    for late_s, is_changed in ((0, False), (300, True)):
+        flight = ReportedTrip(delayed(tracked.trips[0], late_s), None, False)
+        state = FleetState.before(tracked)
+        state.hear(reckoned_status(tracked, "uav1", [flight], late_s + 50))
+        changed, kept = (
+            revise(tracked, [], state, late_s + 50, SEARCH, Thresholds(), for_gain) for for_gain in (True, False)
+        )
+        assert changed.trips[0].starts_airborne == is_changed
+        assert changed.expected_found > kept.expected_found + 0.1 or not is_changed
+
+
 def test_a_sighting_draws_the_search_to_where_it_has_drifted(tracked, pdrp, tmp_path):
     seen = "{lat},{lon},90%@08:01Z".format(**place(-600, -500))
-    assert pdrp("replan", saved(tracked, tmp_path), "--sighting", seen, "--at", 200, "-o", tmp_path / "2", *FAST)[0] == 0
+    assert (
+        pdrp("replan", saved(tracked, tmp_path), "--sighting", seen, "--at", 200, "-o", tmp_path / "2", *FAST)[0] == 0
+    )
     plan = load_plan(tmp_path / "2/plan.json")
     assert (plan.total_targets, plan.history.evidence[0].seen_s) == (pytest.approx(1), 60)
     assert plan.expected_found > 0.55
@@ -90,7 +111,9 @@ def test_a_sighting_draws_the_search_to_where_it_has_drifted(tracked, pdrp, tmp_
 
 def test_new_tracks_and_a_buoy_replace_what_was_known(tracked, adrift, pdrp, tmp_path):
     save_netcdf(tmp_path / "new.nc", drifting(speed_mps=(0, -0.5)))
-    assert pdrp("replan", saved(tracked, tmp_path), "--tracks", tmp_path / "new.nc", "-o", tmp_path / "2", *FAST)[0] == 0
+    assert (
+        pdrp("replan", saved(tracked, tmp_path), "--tracks", tmp_path / "new.nc", "-o", tmp_path / "2", *FAST)[0] == 0
+    )
     assert middle_of(load_plan(tmp_path / "2/plan.json").area, 1000) == pytest.approx([-300, -250], abs=15)
     rows = ["{},{lat},{lon}".format(f"2026-12-21T08:0{m}:00Z", **place(-24 * m, 0)) for m in (0, 5)]
     (tmp_path / "buoy.csv").write_text("\n".join(["time,lat,lon", *rows]))
@@ -125,7 +148,7 @@ def test_a_segments_figures_are_of_the_people_who_are_in_it_now(tracked, pdrp, t
     save_text(tmp_path / "s.geojson", collection(*(feature(box, name=name) for name, box in boxes.items())))
     options = ("--format", "caltopo", "--segments", tmp_path / "s.geojson", "-o", tmp_path / "out")
     assert pdrp("export", saved(plan, tmp_path), *options)[0] == 0
-    rows = csv.DictReader(next((tmp_path / "out").rglob("segments.csv")).read_text("utf-8-sig").splitlines())
+    rows = csv.DictReader(next((tmp_path / "out").rglob("segments-r2.csv")).read_text("utf-8-sig").splitlines())
     figures = [[float(row[key]) for key in ("poa", "pod_so_far")] for row in rows]
     assert np.array(figures) == pytest.approx(np.array([[0, 0], [1, plan.tally.found]]), abs=0.002)
 

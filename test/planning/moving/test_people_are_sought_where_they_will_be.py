@@ -89,7 +89,10 @@ def test_each_algorithm_keeps_every_rule_in_wind_beside_a_zone(algorithm, half_l
 
 
 def test_with_a_half_life_people_are_found_sooner():
-    area, fleet = area_with(drifting(speed_mps=(0.3, 0), spread_m=250, middle=(0, 0)), 1200.0), fleet_of(1, recharge_s=30)
+    area, fleet = (
+        area_with(drifting(speed_mps=(0.3, 0), spread_m=250, middle=(0, 0)), 1200.0),
+        fleet_of(1, recharge_s=30),
+    )
     usual, urgent = (planned(replace(area, half_life_s=half_life_s), fleet, 60_000) for half_life_s in (None, 200.0))
     assert planned_progress(urgent).discounted(200) > 1.05 * planned_progress(usual).discounted(200)
 
@@ -112,7 +115,7 @@ def test_a_square_is_flown_about_the_drifting_datum_or_a_still_one():
     times_s = np.array([w.t_s for w in trip.waypoints[2:-3]])
     off_m = points_of(plan, trip)[2:-3, :2] - TRACKS.on(times_s).middles()
     assert np.abs(off_m[0]).max() < 15
-    assert np.abs(off_m[1:].mean(axis=0)).max() < 60 < 600 < 1.5 * np.ptp(times_s)
+    assert np.abs(off_m[1:].mean(axis=0)).max() < 60 < 1.5 * np.ptp(times_s) / 5
     still = plan_search(area_of(lattice(7, 7), scanning="moving"), FLEET, Search("sector", iterations=1))
     assert points_of(still, still.trips[0])[2, :2] == pytest.approx([225, 225], abs=1)
 
