@@ -18,6 +18,8 @@ MAX_PIXELS = 50_000_000
 """In the part of a raster that the search needs."""
 MAX_TRACK_POSITIONS = 200_000_000
 """In a NetCDF file: its tracks times its times."""
+MAX_TRACK_TABLE_BYTES = 70_000_000
+"""Reading such a table takes up to 1 GB."""
 MAX_WKT_COLLECTIONS = 64
 """In one shape. GEOS crashes on collections that are nested very deeply."""
 

@@ -33,7 +33,8 @@ def read_tracks(wanted: LayerFile, window: tuple[float, float], warnings: list[s
     if wanted.file.suffix.lower() in NETCDF_SUFFIXES:
         return _from_netcdf(wanted.file, window)
     features = _points(wanted, warnings)
-    ids = [category(name) for name in features.column("id")]
+    names = {name: category(name) for name in set(features.column("id"))}
+    ids = [names[name] for name in features.column("id")]
     if "" in ids:
         raise InputError(f"{features.source}, {features.label(ids.index(''))}: has no id. Fill it in.")
     numbers = {name: number for number, name in enumerate(sorted(set(ids), key=lambda name: (len(name), name)))}
@@ -101,6 +102,11 @@ def _positions(variable: Any, tracks: Ints, order: Ints, times: Ints) -> Floats:
 
 
 def _points(wanted: LayerFile, warnings: list[str]) -> Features:
+    if wanted.file.is_file() and (size := wanted.file.stat().st_size) > limits.MAX_TRACK_TABLE_BYTES:
+        raise InputError(
+            f"{wanted.file}: has {size / 1e6:.0f} MB, and the limit for a table is "
+            f"{limits.MAX_TRACK_TABLE_BYTES / 1e6:.0f}. Save it as NetCDF, or keep only {MOST_TRACKS:,} tracks."
+        )
     layers = read_features(wanted, warnings)
     if len(layers) != 1 or (shapely.get_type_id(layers[0].shapes) != shapely.GeometryType.POINT).any():
         raise InputError(f"{wanted.file}: is not one table of points. Give a row for each time, lat and lon.")

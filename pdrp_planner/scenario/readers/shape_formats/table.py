@@ -2,7 +2,9 @@
 
 import csv
 import re
+import sys
 import warnings as python_warnings
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
@@ -138,8 +140,8 @@ def _features(rows: Iterable[Row], source: str, reading: Reading) -> Features:
                 f"could each be {axis}. Rename all but one."
             )
     position_indices = [indices[0] for indices in places.values() if indices]
-    numbers, body = [], []
-    width = len(names)
+    numbers, width = array("q"), len(names)
+    columns: list[list[Any]] = [[] for _ in names]
     for number, cells in rows:
         if len(cells) != width:
             if any(map(filled, cells[width:])) and isinstance(cells, list) and not cells[0].startswith("#"):
@@ -152,8 +154,9 @@ def _features(rows: Iterable[Row], source: str, reading: Reading) -> Features:
             if tags and str(cells[position_indices[0]]).lstrip().startswith("#") and is_hxl(cells):
                 continue
             numbers.append(number)
-            body.append(cells)
-    columns = list(zip(*body, strict=True)) or [()] * width
+            for index, cell in enumerate(cells):
+                # Names and times repeat, and in a long table their copies would take most of the memory.
+                columns[index].append(sys.intern(cell) if type(cell) is str and index not in position_indices else cell)
     if "wkt" in places:
         shapes = _wkt_shapes(columns[position_indices[0]], numbers, source, reading)
     elif "lat" in places:
@@ -199,7 +202,7 @@ def _referenced(cell: Any, place: str) -> shapely.Geometry | None:
     return shapely.Polygon([square.lat_lon(*corner)[::-1] for corner in ((0, 0), (1, 0), (1, 1), (0, 1))])
 
 
-def _wkt_shapes(cells: Sequence[Any], numbers: list[int], source: str, reading: Reading) -> Shapes:
+def _wkt_shapes(cells: Sequence[Any], numbers: Sequence[int], source: str, reading: Reading) -> Shapes:
     texts = np.array([str(cell) if filled(cell) else None for cell in cells], object)
     reading.check_size(len(texts), sum(text.count(",") + 1 for text in texts if text), source)
     for text in texts:
@@ -212,7 +215,7 @@ def _wkt_shapes(cells: Sequence[Any], numbers: list[int], source: str, reading: 
     return shapes
 
 
-def _points(lat: Sequence[Any], lon: Sequence[Any], numbers: list[int], source: str, is_grid: bool) -> Shapes:
+def _points(lat: Sequence[Any], lon: Sequence[Any], numbers: Sequence[int], source: str, is_grid: bool) -> Shapes:
     x, y = _coordinates(lon, "lon", numbers, source, is_grid), _coordinates(lat, "lat", numbers, source, is_grid)
     for index in np.flatnonzero(np.isnan(x) != np.isnan(y)):
         raise InputError(f"{source}, row {numbers[index]}: has only half a position. Fill it in or remove the row.")
@@ -221,7 +224,7 @@ def _points(lat: Sequence[Any], lon: Sequence[Any], numbers: list[int], source: 
     return points
 
 
-def _coordinates(cells: Sequence[Any], axis: Axis, numbers: list[int], source: str, is_grid: bool) -> Any:
+def _coordinates(cells: Sequence[Any], axis: Axis, numbers: Sequence[int], source: str, is_grid: bool) -> Any:
     values = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):
         try:
