@@ -20,7 +20,7 @@ from pdrp_planner.scenario import quantities, units
 from pdrp_planner.scenario.data_files import DataFile, LayerFile, listed
 from pdrp_planner.scenario.fleet import Fleet, Position
 from pdrp_planner.scenario.motion import Adrift, Current, Walking
-from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Settings, Wind
+from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Extended, Safety, Scanning, Settings, Wind
 from pdrp_planner.scenario.stated_camera import StatedCamera
 
 VERSION = 1
@@ -78,8 +78,10 @@ class LastKnown(Position):
     """Half of the targets lie within this distance."""
 
 
-class Heatmap(LayerFile):
+class Heatmap(LayerFile, Extended):
     """Where the targets are: from a file, round a last known position, evenly over `area`, on tracks, or adrift."""
+
+    later_keys = ("tracks", "adrift", "walking")
 
     file: Path | None = None  # type: ignore[assignment]
     """Points, lines, polygons, a table or a raster."""

@@ -128,6 +128,8 @@ def _varied_search(study: Study, area: SearchArea, fleet: Fleet, case: Case) -> 
         given = {"recharge_s": case.recharge, "packs": case.packs, "swap_s": case.swap}
         changes |= {key: value for key, value in given.items() if value is not None}
         drones.append(model.model_dump() | changes)
+    if area.tracks and case.horizon > (last_s := area.tracks.times_s[-1]):
+        raise InputError(f"The people's tracks end after {last_s:g} s. Raise the scenario's horizon_s to the longest.")
     cells = area.cells if case.alpha is None else replace(area.cells, alpha=np.full(len(area.cells), case.alpha))
     varied = validated(Fleet, {"bases": bases, "drones": drones}, "the varied fleet")
     return replace(area, cells=cells, horizon_s=case.horizon), varied

@@ -8,7 +8,7 @@ from support.files import collection, feature, save_text
 from support.moving_people import adrift_keys, built, middle_of
 from support.searches import place
 
-from pdrp_planner import InputError
+from pdrp_planner import InputError, load_scenario
 
 STILL = {"speed_mps": 0, "error_mps": 0}
 
@@ -111,3 +111,9 @@ def test_some_of_the_lost_walk_on_until_they_stop(tmp_path):
     assert [(step_m > 0).mean() for step_m in steps_m] == pytest.approx([0.6, 0.3], abs=0.02)
     assert steps_m[0].max() == pytest.approx(60, abs=2)
     assert np.median(np.hypot(*area.tracks.at(0).T)) == pytest.approx(300, abs=10)
+
+
+def test_a_scenario_whose_people_stand_is_written_as_it_always_was():
+    """A sweep knows its stored runs by this text."""
+    written = load_scenario().model_dump()
+    assert {"tracks", "adrift", "walking", "current"}.isdisjoint([*written, *written["heatmap"][0]])
