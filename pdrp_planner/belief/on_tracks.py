@@ -18,6 +18,7 @@ from pdrp_planner.belief.looks import Footprints, Look, counted
 from pdrp_planner.belief.people import ONE_PERSON, People
 from pdrp_planner.belief.sensor import Sensor
 from pdrp_planner.problem.cloud import Cloud
+from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.problem.tracks import Hits, Tracks
 
@@ -117,10 +118,15 @@ class TrackedBelief(Belief):
         tracks = self.cloud.tracks
         return ellipse_round(tracks.at(t_s).astype(float), tracks.sizes * self.shares_left, share)
 
-    def ground(self) -> tuple[Cloud, Floats]:
-        # The solver needs somebody to look for, even after all have been taken away.
-        tracks = replace(self.cloud.tracks, sizes=self.cloud.targets * (self.until_s == math.inf) + 1e-30)
-        return replace(self.cloud, tracks=tracks), self.footprints.timed_strips(self.cloud.scan_time)
+    def ground(self) -> tuple[Ground | Cloud, Floats]:
+        """Once ground teams have taken everybody away, it is empty ground."""
+        sizes, strips = (
+            self.cloud.targets * (self.until_s == math.inf),
+            self.footprints.timed_strips(self.cloud.scan_time),
+        )
+        if not sizes.any():
+            return replace(self.sensor.ground(np.zeros(1, np.int64)), targets=np.zeros(1)), strips
+        return replace(self.cloud, tracks=replace(self.cloud.tracks, sizes=sizes)), strips
 
     def _for_one_person(self, in_the_map: float) -> "TrackedBelief":
         """The evidence moves the chance about, and never adds or removes a person."""

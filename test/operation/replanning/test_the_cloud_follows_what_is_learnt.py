@@ -86,6 +86,12 @@ def test_what_does_not_apply_is_refused(tracked, changes, words):
         replan(tracked, Changes(**changes), search=SEARCH)
 
 
+def test_nobody_flies_once_all_are_taken_away(adrift):
+    cleared = Changes(cleared=[{"cell": cell} for cell in range(len(adrift.area.cells))])
+    plan = replan(adrift, cleared, at_s=100, search=SEARCH)
+    assert (plan.trips, plan.tally.total, plan.tally.elsewhere) == ((), 0, 1)
+
+
 def test_a_drone_that_flies_behind_its_cloud_is_given_a_new_trip(tracked):
     for late_s, is_changed in ((0, False), (300, True)):
         flight = ReportedTrip(delayed(tracked.trips[0], late_s), None, False)

@@ -209,7 +209,7 @@ def _wkt_shapes(cells: Sequence[Any], numbers: Sequence[int], source: str, readi
         collections = (text or "").upper().count("COLLECTION")
         limits.check_count(collections, limits.MAX_WKT_COLLECTIONS, "collections in one shape", source)
     shapes: Shapes = shapely.from_wkt(texts, on_invalid="ignore")
-    for index in np.flatnonzero(shapely.is_missing(shapes)):
+    for index in np.flatnonzero(shapely.is_missing(shapes)).tolist():
         if texts[index]:
             raise InputError(f"{source}, row {numbers[index]}: {texts[index][:40]!r} is not a WKT shape. Mend it.")
     return shapes
@@ -217,7 +217,7 @@ def _wkt_shapes(cells: Sequence[Any], numbers: Sequence[int], source: str, readi
 
 def _points(lat: Sequence[Any], lon: Sequence[Any], numbers: Sequence[int], source: str, is_grid: bool) -> Shapes:
     x, y = _coordinates(lon, "lon", numbers, source, is_grid), _coordinates(lat, "lat", numbers, source, is_grid)
-    for index in np.flatnonzero(np.isnan(x) != np.isnan(y)):
+    for index in np.flatnonzero(np.isnan(x) != np.isnan(y)).tolist():
         raise InputError(f"{source}, row {numbers[index]}: has only half a position. Fill it in or remove the row.")
     points: Shapes = shapely.points(x, y)
     points[np.isnan(x)] = None
