@@ -89,7 +89,9 @@ class Drift(Settings):
         # Multiples of the roots of primes fill the space of possibilities more evenly than random draws.
         draws = np.outer(np.arange(1, 4 * MOST_TRACKS), np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])).astype(float) % 1
         starts = np.array(self.east_north) + self.error_m * ndtri(draws[:, :2])
-        afloat = np.flatnonzero(self._is_afloat(starts, coast))[:MOST_TRACKS]
+        afloat = (
+            np.arange(MOST_TRACKS) if coast is None else np.flatnonzero(self._is_afloat(starts, coast))[:MOST_TRACKS]
+        )
         if len(afloat) < MOST_TRACKS / 10:
             raise InputError(
                 "heatmap.adrift: the place lies on land. Check its lat and lon, and that coast is the land."
@@ -99,7 +101,7 @@ class Drift(Settings):
         count = len(afloat)
         return Tracks(steps_s, xy, np.full(count, self.targets / count), np.full(count, self.at_s)).on(times_s)
 
-    def _is_afloat(self, starts: Floats, coast: shapely.Geometry | None) -> np.ndarray:
+    def _is_afloat(self, starts: Floats, coast: shapely.Geometry) -> np.ndarray:
         """Beside a line of shore, that is on the side of the place that was given."""
         parts = shapely.get_parts(coast)
         is_land = shapely.get_dimensions(parts) == 2

@@ -1,6 +1,5 @@
 """Read a scenario's files with `scenario/readers/`, and give what they hold to `building/`."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timezone
 from typing import Any, get_args
@@ -11,7 +10,7 @@ from pdrp_planner.area.building.heatmap import heatmap_window, spreads_of
 from pdrp_planner.area.building.heights.terrain import build_terrain
 from pdrp_planner.area.building.motion import drift_of, measured_currents, walked_tracks
 from pdrp_planner.area.building.targets import Points, Region, Spread
-from pdrp_planner.area.drift import Drift, Water, stated_currents
+from pdrp_planner.area.drift import Drift, stated_currents
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.moving_people import kept_times_s, kept_window, local_tracks, mean_places, searched_tracks
 from pdrp_planner.area.search_area import Cells, SearchArea
@@ -19,7 +18,7 @@ from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.data.contents import Role, TerrainTiles
 from pdrp_planner.scenario.data.limits import deep_nesting_refused
 from pdrp_planner.scenario.model import Heatmap, Scenario
-from pdrp_planner.scenario.motion import Current, soon
+from pdrp_planner.scenario.motion import soon
 from pdrp_planner.scenario.readers.contents import read_map, read_zone_files
 from pdrp_planner.scenario.readers.geotiff import read_tiles
 from pdrp_planner.scenario.readers.shapes import read_features
@@ -61,22 +60,12 @@ def build_area(scenario: Scenario) -> SearchArea:
         return replace(builder.area(cells, terrain), **moving)
 
 
-def read_currents(currents: Sequence[Current], frame: Frame, start: datetime, warnings: list[str]) -> list[Water]:
-    if buoy := currents[0].measured:
-        return measured_currents(read_buoy(buoy, warnings), currents[0].error_mps, frame, start)
-    return stated_currents(currents, start)
-
-
 def _moving_people(
     scenario: Scenario, builder: AreaBuilder, start: datetime, warnings: list[str]
 ) -> tuple[Tracks, Drift | None]:
-    heatmap, frame, region, horizon_s, drift = (
-        scenario.heatmap[0],
-        builder.frame,
-        builder.region,
-        scenario.horizon_s,
-        None,
-    )
+    heatmap, horizon_s = scenario.heatmap[0], scenario.horizon_s
+    frame, region = builder.frame, builder.region
+    drift = None
     if scenario.start_time is None:
         warnings.append(
             f"{scenario.source}: has no start_time, so the plan is for a take-off at {start:%H:%M}Z. "
@@ -90,9 +79,11 @@ def _moving_people(
         tracks = walked_tracks(heatmap.walking, *cells, builder.cell_side_m, horizon_s)
     else:
         coast = read_features(file, warnings, 1) if (file := heatmap.adrift and heatmap.adrift.coast) else []
-        drift = drift_of(
-            scenario, frame, start, read_currents(scenario.current, frame, start, warnings), coast, warnings
-        )
+        if buoy := scenario.current[0].measured:
+            currents = measured_currents(read_buoy(buoy, warnings), scenario.current[0].error_mps, frame, start)
+        else:
+            currents = stated_currents(scenario.current, start)
+        drift = drift_of(scenario, frame, start, currents, coast, warnings)
         tracks = drift.tracks(kept_times_s(horizon_s))
     if (first_s := tracks.since_s.min()) > 0:
         warnings.append(f"{scenario.source}: no track begins until {first_s:,.0f} s after the start. Check start_time.")

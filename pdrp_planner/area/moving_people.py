@@ -1,7 +1,7 @@
 """An area whose people are on tracks: the times that these must cover, and the cells that they pass."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import shapely
@@ -33,7 +33,7 @@ def kept_window(start: datetime, horizon_s: float) -> tuple[float, float]:
 
 
 def local_tracks(sample: TrackSample, targets: float, frame: Frame, start: datetime, horizon_s: float) -> Tracks:
-    """A person is there from the first place of their track, and stays at its last."""
+    """A person is there from the first place of their track."""
     times_s, is_known = sample.posix_s - start.timestamp(), np.isfinite(sample.lat + sample.lon)
     first_s = times_s[is_known.any(axis=1)].min(initial=np.inf)
     if times_s[-1] < horizon_s or first_s >= horizon_s:
@@ -44,14 +44,12 @@ def local_tracks(sample: TrackSample, targets: float, frame: Frame, start: datet
             fault = f"end at {last}, before the horizon at {end}"
             mend = f"Make them longer, or set horizon_s to {int(times_s[-1])}"
         else:
-            fault, mend = (
-                f"have no place before the search ends at {end}",
-                f"Their times begin at {first}. Check start_time",
-            )
+            fault = f"have no place before the search ends at {end}"
+            mend = f"Their times begin at {first}. Check start_time"
         raise InputError(f"{sample.source}: the tracks {fault}. {mend}.")
     people = np.flatnonzero(is_known.any(axis=0))
     firsts = is_known[:, people].argmax(axis=0)
-    rows = np.maximum(np.maximum.accumulate(is_known[:, people] * np.arange(len(times_s))[:, None]), firsts)
+    rows = np.maximum(np.arange(len(times_s))[:, None], firsts)
     xy = frame.east_north(sample.lat[rows, people], sample.lon[rows, people]).clip(-FURTHEST_M, FURTHEST_M)
     sizes = sample.weights[people] * (targets / sample.weights[people].sum())
     return Tracks(times_s, xy.astype(np.float32), sizes, times_s[firsts])
@@ -92,4 +90,4 @@ def _gridded_places(tracks: Tracks, horizon_s: float) -> Floats:
 
 
 def _utc(start: datetime, t_s: float) -> str:
-    return f"{start - (start.utcoffset() or timedelta()) + timedelta(seconds=t_s):%Y-%m-%dT%H:%M:%S}Z"
+    return f"{start.astimezone(timezone.utc) + timedelta(seconds=t_s):%Y-%m-%dT%H:%M:%S}Z"

@@ -15,7 +15,7 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.belief import Belief
 from pdrp_planner.belief.evidence import Evidence, Kind, people_found
 from pdrp_planner.belief.looks import Footprints, Look, counted
-from pdrp_planner.belief.people import ONE_PERSON, People
+from pdrp_planner.belief.people import ONE_PERSON, People, as_one_person
 from pdrp_planner.belief.sensor import Sensor
 from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.coverage import Ground
@@ -92,7 +92,8 @@ class TrackedBelief(Belief):
     @property
     def sizes(self) -> Floats:
         """For each track, the people who are found or still to find."""
-        return self.cloud.targets * np.where(self.until_s < math.inf, 1 - self.missed, 1.0)
+        is_cleared = self.until_s < math.inf
+        return self.cloud.targets * (np.where(is_cleared, 1 - self.missed, 1.0) if is_cleared.any() else 1.0)
 
     @property
     def shares_left(self) -> Floats:
@@ -120,22 +121,16 @@ class TrackedBelief(Belief):
 
     def ground(self) -> tuple[Ground | Cloud, Floats]:
         """Once ground teams have taken everybody away, it is empty ground."""
-        sizes, strips = (
-            self.cloud.targets * (self.until_s == math.inf),
-            self.footprints.timed_strips(self.cloud.scan_time),
-        )
+        sizes = self.cloud.targets * (self.until_s == math.inf)
+        strips = self.footprints.timed_strips(self.cloud.scan_time)
         if not sizes.any():
             return replace(self.sensor.ground(np.zeros(1, np.int64)), targets=np.zeros(1)), strips
         return replace(self.cloud, tracks=replace(self.cloud.tracks, sizes=sizes)), strips
 
     def _for_one_person(self, in_the_map: float) -> "TrackedBelief":
-        """The evidence moves the chance about, and never adds or removes a person."""
-        if not (on_tracks := float(self.sizes.sum())):
-            return replace(self, people=People((), True, 1.0))
-        elsewhere = max(1 - in_the_map, 0.0)
-        scale = (in_the_map + elsewhere) / (on_tracks + elsewhere)
+        scale, elsewhere = as_one_person(in_the_map, float(self.sizes.sum()))
         cloud = replace(self.cloud, tracks=replace(self.cloud.tracks, sizes=scale * self.cloud.targets))
-        return replace(self, cloud=cloud, people=People((), True, scale * elsewhere))
+        return replace(self, cloud=cloud, people=People((), True, elsewhere))
 
     @cached_property
     def _counts(self) -> Floats:
@@ -192,7 +187,7 @@ def _of_a_tip(area: SearchArea, known: Tracks, tip: Evidence) -> Tracks:
     numbers = np.arange(TIP_TRACKS)
     nearest = np.argsort(np.hypot(*(then - place).T), kind="stable")[: min(TIP_TRACKS, len(known) // 10 + 1)]
     models = nearest[numbers % len(nearest)]
-    # Neither the nearest tracks nor the middle of the spiral may come first in both lists, or the two would be linked.
+    # The spiral's points are taken out of order, or the nearest tracks would all get places near its middle.
     turns = numbers * 157 % TIP_TRACKS
     radii_m = max(tip.radius_m, area.camera.cell_side_m / 2) * np.sqrt((turns + 0.5) / TIP_TRACKS)
     spots = place + radii_m[:, None] * np.column_stack([np.cos(GOLDEN_ANGLE * turns), np.sin(GOLDEN_ANGLE * turns)])

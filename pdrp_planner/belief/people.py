@@ -52,13 +52,18 @@ def people_of(sensor: Sensor, looks: Footprints, evidence: Sequence[Evidence]) -
     in_the_map = float(heatmap.sum())
     if not 0 < in_the_map <= ONE_PERSON:
         return People(groups, False)
-    # The evidence moves the chance about, and never adds or removes a person.
-    elsewhere = max(1 - in_the_map, 0.0)
     in_cells = sum((g.whom_looks_find(sensor, looks) if g.is_cleared else g.sizes).sum() for g in groups)
-    if not in_cells:
-        return People(groups, True, 1.0)
-    scale = (in_the_map + elsewhere) / float(in_cells + elsewhere)
-    return People(tuple(group._replace(sizes=scale * group.sizes) for group in groups), True, scale * elsewhere)
+    scale, elsewhere = as_one_person(in_the_map, float(in_cells))
+    return People(tuple(group._replace(sizes=scale * group.sizes) for group in groups), True, elsewhere)
+
+
+def as_one_person(in_the_map: float, after_evidence: float) -> tuple[float, float]:
+    """The factor on all chances, and the chance of being elsewhere. Evidence never adds or removes a person."""
+    if not after_evidence:
+        return 1.0, 1.0
+    elsewhere = max(1 - in_the_map, 0.0)
+    scale = (in_the_map + elsewhere) / (after_evidence + elsewhere)
+    return scale, scale * elsewhere
 
 
 def _groups(heatmap: Floats, evidence: Sequence[Evidence]) -> tuple[Group, ...]:

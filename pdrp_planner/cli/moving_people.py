@@ -6,7 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from pdrp_planner.area.load import read_currents
+from pdrp_planner.area.building.motion import measured_currents
 from pdrp_planner.area.moving_people import kept_window, local_tracks
 from pdrp_planner.cli.option_values import point_keys, time_s
 from pdrp_planner.cli.terminal import warn
@@ -14,9 +14,8 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.scenario.data_files import LayerFile
-from pdrp_planner.scenario.motion import Current
 from pdrp_planner.scenario.quantities import measure
-from pdrp_planner.scenario.readers.tracks import read_tracks
+from pdrp_planner.scenario.readers.tracks import read_buoy, read_tracks
 
 SIGHTING_RADIUS_M, USUAL_CONFIDENCE = 50.0, 0.5
 
@@ -40,7 +39,7 @@ def measured_current(plan: Plan, buoy: Path, stated: str | None) -> list[dict[st
     if stated:
         raise InputError("--buoy: give either this or --current, not both.")
     warnings: list[str] = []
-    waters = read_currents([Current(measured=LayerFile(file=buoy))], plan.area.frame, plan.start_time, warnings)
+    waters = measured_currents(read_buoy(LayerFile(file=buoy), warnings), None, plan.area.frame, plan.start_time)
     warn(*warnings)
     # What was known of the time before the buoy still holds.
     return [

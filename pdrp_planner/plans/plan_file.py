@@ -1,10 +1,7 @@
 """A plan as one JSON file, which holds all that is needed to check it, export it and plan again."""
 
-import base64
-import binascii
 import functools
 import json
-import zlib
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
@@ -24,6 +21,7 @@ from pdrp_planner.plans import earlier_plans
 from pdrp_planner.plans.check import Claims
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
+from pdrp_planner.plans.packed_arrays import DAMAGE, packed, unpacked
 from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.plan_document import PlanDocument, TerrainEntry, TripEntry, Zones
 from pdrp_planner.plans.tracks_record import TracksRecord
@@ -37,7 +35,6 @@ FORMAT, VERSION = "pdrp-plan", 4
 _WITH_HISTORY = 3
 """The first version that holds looks and evidence."""
 _ZONES = ("no_fly", "keep_in", "searched", "excluded")
-_MOST_HEIGHTS = 2**27
 
 
 def save_plan(plan: Plan, path: str | Path) -> None:
@@ -172,7 +169,7 @@ def _area_entry(area: SearchArea) -> dict[str, Any]:
         entry["drift"] = area.drift and area.drift.model_dump(mode="json")
     if terrain := area.terrain:
         rows, columns = terrain.heights_amsl_m.shape
-        heights = base64.b64encode(zlib.compress(terrain.heights_amsl_m.astype("<f4").tobytes(), 1)).decode()
+        heights = packed(terrain.heights_amsl_m, "<f4", 1)
         entry["terrain"] = {"source": terrain.source, "crs": terrain.crs, "transform": list(terrain.transform)}
         entry["terrain"] |= {"rows": rows, "columns": columns, "heights": heights}
     return entry
@@ -235,9 +232,7 @@ def _zones(polygons: Zones) -> shapely.MultiPolygon | None:
 def _terrain(entry: TerrainEntry, source: str) -> Terrain:
     try:
         pyproj.CRS(entry.crs)
-        size = 4 * min(entry.rows * entry.columns, _MOST_HEIGHTS)
-        packed = zlib.decompressobj().decompress(base64.b64decode(entry.heights, validate=True), size)
-        heights = np.frombuffer(packed, "<f4").reshape(entry.rows, entry.columns)
-    except (binascii.Error, zlib.error, ValueError, pyproj.exceptions.CRSError) as error:
+        heights = unpacked(entry.heights, "<f4", entry.rows, entry.columns)
+    except (*DAMAGE, pyproj.exceptions.CRSError) as error:
         raise InputError(f"{source}: area.terrain is damaged ({error}). Use the plan as it was written.") from error
     return Terrain(heights.astype(np.float32), entry.crs, entry.transform, entry.source)

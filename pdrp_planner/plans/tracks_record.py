@@ -1,18 +1,17 @@
 """Tracks as plan.json holds them. docs/formats.md describes the keys."""
 
-import base64
-import binascii
-import zlib
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.plans.packed_arrays import DAMAGE, packed, unpacked
 from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.data.samples import MOST_TIMES, MOST_TRACKS
 from pdrp_planner.scenario.settings import Settings
+
+ZLIB_LEVEL = 4
 
 
 class TracksRecord(Settings):
@@ -29,31 +28,20 @@ class TracksRecord(Settings):
         return cls(
             times_s=tracks.times_s.tolist(),
             count=len(tracks),
-            steps_m=_packed(steps_m, "<i4"),
-            targets=_packed(tracks.sizes, "<f8"),
-            since_s=_packed(tracks.since_s, "<f8"),
+            steps_m=packed(steps_m, "<i4", ZLIB_LEVEL),
+            targets=packed(tracks.sizes, "<f8", ZLIB_LEVEL),
+            since_s=packed(tracks.since_s, "<f8", ZLIB_LEVEL),
         )
 
     def tracks(self, source: str) -> Tracks:
         try:
-            steps_m = _unpacked(self.steps_m, "<i4", self.count, 2, len(self.times_s))
-            sizes, since_s = (_unpacked(text, "<f8", self.count).astype(float) for text in (self.targets, self.since_s))
+            steps_m = unpacked(self.steps_m, "<i4", self.count, 2, len(self.times_s))
+            sizes, since_s = (unpacked(text, "<f8", self.count).astype(float) for text in (self.targets, self.since_s))
             if not ((sizes >= 0) & (sizes <= 1e12)).all() or not sizes.any() or not np.isfinite(since_s).all():
                 raise ValueError("a number is out of range")
             if not (np.diff(self.times_s) > 0).all():
                 raise ValueError("its times do not rise")
-        except (binascii.Error, zlib.error, ValueError) as error:
+        except DAMAGE as error:
             raise InputError(f"{source}: is damaged ({error}). Use it as it was written.") from error
         xy = np.ascontiguousarray(steps_m.cumsum(axis=2).transpose(2, 0, 1), np.float32)
         return Tracks(np.array(self.times_s), xy, sizes, since_s)
-
-
-def _packed(values: NDArray[Any], kind: str) -> str:
-    return base64.b64encode(zlib.compress(values.astype(kind).tobytes(), 4)).decode()
-
-
-def _unpacked(text: str, kind: str, *shape: int) -> NDArray[Any]:
-    size = int(np.prod(shape)) * np.dtype(kind).itemsize
-    return np.frombuffer(zlib.decompressobj().decompress(base64.b64decode(text, validate=True), size), kind).reshape(
-        shape
-    )

@@ -148,7 +148,7 @@ def draft(
         f"# yaml-language-server: $schema={SCHEMA_NAME}",
         "# Check every line marked CHECK before you fly. Paths are relative to this file.",
         "version: 1",
-        f"name: {_quoted(folder.absolute().name or 'Search')}",
+        f"name: {quoted(folder.absolute().name or 'Search')}",
         *([facts["start_time"]] if "start_time" in facts else []),
         f"horizon_s: {1 if 'heatmap' in facts else 2} h   # every drone is home by then",
         "scanning: moving   # the camera fires all the way. With stopping, drones hover over each cell, and find fewer",
@@ -184,8 +184,8 @@ def draft(
 def _entries(role: str, meaning: str, sources: Sequence[Source], folder: Path) -> list[str]:
     lines = [f"{role}:   # {meaning}"] if sources else []
     for source in sources:
-        options = {"file": Path(os.path.relpath(source.path, folder)).as_posix()} | source.options
-        entry = ", ".join(f"{key}: {_quoted(value)}" for key, value in options.items())
+        options = {"file": path_from(folder, source.path)} | source.options
+        entry = ", ".join(f"{key}: {quoted(value)}" for key, value in options.items())
         remark = " ".join(filter(None, ["Its role is a guess." * source.guessed, source.remark]))
         comment = f"   # CHECK: {' '.join(remark.split())}" if remark else ""
         lines.append(f"  {'' if role == 'terrain' and len(sources) == 1 else '- '}{{{entry}}}{comment}")
@@ -223,6 +223,10 @@ def _count_column(features: list[Features]) -> str | None:
     return next((name for name in possible_counts(features) if folded(name) in COUNT_COLUMNS), None)
 
 
-def _quoted(text: str | list[str]) -> str:
+def path_from(folder: Path, path: Path) -> str:
+    return Path(os.path.relpath(path, folder)).as_posix()
+
+
+def quoted(text: str | list[str]) -> str:
     """A JSON string is YAML too."""
     return json.dumps(text, ensure_ascii=False)

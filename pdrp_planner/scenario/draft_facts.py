@@ -1,12 +1,11 @@
 """The lines of a drafted scenario that come from facts, not from files: what is adrift, the weather and the start."""
 
-import json
-import os
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.scenario.draft import path_from, quoted
 from pdrp_planner.scenario.motion import Adrift, Current, Moment, seconds_after, soon
 from pdrp_planner.scenario.settings import Settings, Wind
 from pdrp_planner.scenario.validation import validated
@@ -30,7 +29,7 @@ def fact_lines(adrift: Any, current: Any, wind: Any, start: str | None, folder: 
         keys = f"lat: {lost.lat:.6f}, lon: {lost.lon:.6f}, at: {_dated(lost.at, begins, 0, '--at').isoformat()}"
         keys += f", object: {lost.object}, error_m: {lost.error_m:g}"
         if lost.coast:
-            keys += f", coast: {json.dumps(Path(os.path.relpath(lost.coast.file, folder)).as_posix())}"
+            keys += f", coast: {quoted(path_from(folder, lost.coast.file))}"
         water = ", ".join(f"{key}: {value:g}" for key, value in flow.model_dump(exclude_none=True).items())
         lines["heatmap"] = (
             "heatmap:   # CHECK error_m: how well the place is known\n"

@@ -16,18 +16,24 @@ from pydantic import (
     model_validator,
 )
 
-from pdrp_planner.scenario import quantities, units
+from pdrp_planner.scenario import units
 from pdrp_planner.scenario.data_files import DataFile, LayerFile, listed
 from pdrp_planner.scenario.fleet import Fleet, Position
-from pdrp_planner.scenario.motion import Adrift, Current, Walking
-from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Extended, Safety, Scanning, Settings, Wind
+from pdrp_planner.scenario.motion import Adrift, Current, Walking, refuse_without_zone
+from pdrp_planner.scenario.settings import (
+    LEAST_HALF_LIFE_S,
+    Camera,
+    Chance,
+    Extended,
+    Safety,
+    Scanning,
+    Settings,
+    Wind,
+    typed_number,
+)
 from pdrp_planner.scenario.stated_camera import StatedCamera
 
 VERSION = 1
-
-
-def _number(value: Any) -> Any:
-    return quantities.measure(value, "share") if isinstance(value, str) else value
 
 
 def _if_switched_on(value: Any) -> Any:
@@ -48,9 +54,8 @@ def _is_an_area(unit: str) -> str:
 
 COUNTED_PER = ("pixel", "feature")
 LengthUnit = Annotated[str, AfterValidator(_is_a_length)]
-Fills = Annotated[tuple[Annotated[float, BeforeValidator(_number)], ...], BeforeValidator(listed)]
-Count = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_number)]
-Chance = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+Fills = Annotated[tuple[Annotated[float, BeforeValidator(typed_number)], ...], BeforeValidator(listed)]
+Count = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(typed_number)]
 
 
 class ZoneFile(LayerFile):
@@ -253,8 +258,7 @@ class Scenario(Fleet):
     @field_validator("start_time")
     @classmethod
     def _has_a_zone(cls, start: datetime | None) -> datetime | None:
-        if start is not None and start.tzinfo is None:
-            raise ValueError(f"has no time zone; write {start.isoformat()}Z for UTC, or add an offset such as +02:00")
+        refuse_without_zone(start)
         if start is not None and not 1970 <= start.year < 2200:
             raise ValueError(f"the year {start.year} cannot be right")
         return start

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.fleet import Position
-from pdrp_planner.scenario.quantities import folded, measure
-from pdrp_planner.scenario.settings import Settings
+from pdrp_planner.scenario.quantities import folded
+from pdrp_planner.scenario.settings import Chance, Settings
 
 DriftObject = Literal["person_in_water", "survival_suit", "kayak", "raft", "small_boat"]
 FASTEST_CURRENT_MPS = 10
@@ -25,14 +25,13 @@ def _as_written(value: Any) -> Any:
     return value if isinstance(value, datetime) else text
 
 
-def _with_a_zone(moment: datetime | time) -> datetime | time:
+def refuse_without_zone(moment: datetime | time | None) -> datetime | time | None:
     if isinstance(moment, datetime) and moment.tzinfo is None:
         raise ValueError(f"has no time zone; write {moment.isoformat()}Z for UTC, or add an offset such as +02:00")
     return moment
 
 
-Moment = Annotated[datetime | time, BeforeValidator(_as_written), AfterValidator(_with_a_zone)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(lambda v: measure(v, "share") if isinstance(v, str) else v)]
+Moment = Annotated[datetime | time, BeforeValidator(_as_written), AfterValidator(refuse_without_zone)]
 
 
 def seconds_after(start: datetime, moment: datetime | time, latest_s: float) -> float:
@@ -85,7 +84,7 @@ class Current(Settings):
 class Walking(Settings):
     """People set off from where the heatmap has them at the start. The defaults are guesses."""
 
-    share: Share = 0.5
+    share: Chance = 0.5
     """Of the people, those who are still walking at the start."""
     speed_mps: float = Field(default=0.6, gt=0, le=10)
     stops_after_s: float = Field(default=10_800, gt=0)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     SerializerFunctionWrapHandler,
@@ -21,6 +22,14 @@ _Side = Annotated[int, Field(gt=0, le=100_000)]
 Pixels = tuple[_Side, _Side]
 LEAST_HALF_LIFE_S = 60
 """Less is a mistake of units: no drone has reached its height by then."""
+
+
+def typed_number(value: Any) -> Any:
+    """For a key whose name has no unit. Its text may be a percentage."""
+    return quantities.measure(value, "share") if isinstance(value, str) else value
+
+
+Chance = Annotated[float, Field(ge=0, le=1), BeforeValidator(typed_number)]
 
 
 class Settings(BaseModel):

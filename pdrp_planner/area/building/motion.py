@@ -21,7 +21,7 @@ from pdrp_planner.scenario.motion import FASTEST_CURRENT_MPS, Walking, seconds_a
 
 MEASURED_ERROR_MPS, ERROR_GROWTH_MPS_AN_HOUR = 0.04, 0.1
 """The default error of a buoy's drift while it is measured, and how it grows afterwards, up to that of a stated
-current. benchmarks/drifters.py chooses both from real buoys."""
+current. The first is a guess, and benchmarks/drifters.py chooses the growth from real buoys."""
 LAST_S = 3600.0
 """After a buoy's last place, the current is its mean over this time."""
 COAST_ERROR_M, COAST_MARGIN_M = 2.0, 20_000.0

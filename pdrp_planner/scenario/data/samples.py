@@ -15,5 +15,5 @@ class TrackSample(NamedTuple):
     """(times,), rising."""
     lat: Floats
     lon: Floats
-    """(times, tracks). NaN before a track begins and after it ends."""
+    """(times, tracks). NaN before a track begins. One that has ended keeps its last place."""
     weights: Floats

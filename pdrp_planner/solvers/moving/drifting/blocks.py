@@ -8,7 +8,7 @@ from pdrp_planner.compiled import kernel
 from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.tracks import Places
-from pdrp_planner.solvers.moving.looks.blocks import Blocks, aligned, canvas_of
+from pdrp_planner.solvers.moving.looks.blocks import Blocks, aligned_empty, canvas_of
 from pdrp_planner.solvers.moving.looks.canvas import Singles
 from pdrp_planner.solvers.moving.looks.slices import BRANCHES, CIRCLE_LEVELS, SLICE, Slices
 from pdrp_planner.solvers.moving.looks.vectors import SAMPLES
@@ -42,7 +42,7 @@ def drifting_blocks(problem: MovingProblem, sample: Cloud) -> Blocks:
     grid[rows, columns] = np.arange(1, len(places) + 1)
 
     knots = np.interp(times_s, tracks.times_s, np.arange(len(tracks.times_s)))
-    offsets = aligned(np.empty((len(times_s) * len(places), 2, SAMPLES), np.float32))
+    offsets = aligned_empty((len(times_s) * len(places), 2, SAMPLES), np.float32)
     circles = np.empty((len(times_s), 3, sum(len(places) // BRANCHES**k for k in range(CIRCLE_LEVELS))), np.float32)
     _lay_out(tracks.xy, tracks.since_s, times_s, knots, corner + side / 2, side, offsets, circles)
     middles = problem.middles(times_s)

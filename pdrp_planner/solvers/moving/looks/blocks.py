@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.detection import MOST_LOOKS, missed_after
@@ -60,7 +60,7 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     left = (ground.targets[cells, None] / split**2 / scale * missed_after(p, alpha, looks[cells])).ravel() + 1e-30
     geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius))
     parts = (samples, left, looks[cells].ravel(), np.repeat(p, split**2), np.repeat(alpha, split**2))
-    canvas = canvas_of(grid, geometry, len(places) + 1, *parts, aligned(sample_offsets(random)), NO_SLICES)
+    canvas = canvas_of(grid, geometry, len(places) + 1, *parts, _aligned(sample_offsets(random)), NO_SLICES)
     centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
     return Blocks(canvas, np.vstack([corner, centres]), scale)
 
@@ -88,11 +88,11 @@ def canvas_of(
     kinds, kind_of = _kinds(np.column_stack([np.bincount(numbers, left * v, count) / in_block for v in (p, alpha)]))
     table, unit = _table(kinds)
     missed = missed_after(kinds[kind_of, 0].copy(), kinds[kind_of, 1].copy(), had.astype(np.float32))
-    targets = aligned(np.where(missed > 1e-9, sums / np.maximum(missed, 1e-9), 0).astype(np.float32))
+    targets = _aligned(np.where(missed > 1e-9, sums / np.maximum(missed, 1e-9), 0).astype(np.float32))
 
     blocks = np.zeros(count, BLOCK)
     blocks["table"], blocks["slot"] = kind_of * TABLE, -1
-    counts = aligned((np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32))
+    counts = _aligned((np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32))
     canvas = Canvas(grid, *geometry, unit, targets, table, offsets, slices, blocks, counts, **_scratch(count))
     recount(canvas)
     return canvas
@@ -102,20 +102,25 @@ def copy_of(canvas: Canvas) -> Canvas:
     """For another worker."""
     blocks = canvas.blocks.copy()
     blocks["row"] = 0
-    return canvas._replace(blocks=blocks, looks=aligned(canvas.looks), **_scratch(len(blocks)))
+    return canvas._replace(blocks=blocks, looks=_aligned(canvas.looks), **_scratch(len(blocks)))
 
 
-def aligned(array: NDArray[Any]) -> NDArray[Any]:
-    """A copy in which the samples of each block fill one cache line, and do not straddle two."""
-    memory = np.empty(array.nbytes + CACHE_LINE, np.uint8)
-    copy = memory[-memory.ctypes.data % CACHE_LINE :][: array.nbytes].view(array.dtype).reshape(array.shape)
+def aligned_empty(shape: tuple[int, ...], kind: DTypeLike) -> NDArray[Any]:
+    """An array in which the samples of each block fill one cache line, and do not straddle two."""
+    size = math.prod(shape) * np.dtype(kind).itemsize
+    memory = np.empty(size + CACHE_LINE, np.uint8)
+    return memory[-memory.ctypes.data % CACHE_LINE :][:size].view(kind).reshape(shape)
+
+
+def _aligned(array: NDArray[Any]) -> NDArray[Any]:
+    copy = aligned_empty(array.shape, array.dtype)
     copy[...] = array
     return copy
 
 
 def _scratch(count: int) -> dict[str, Any]:
     return {
-        "trial": aligned(np.zeros((count + 1, SAMPLES), np.int32)),
+        "trial": _aligned(np.zeros((count + 1, SAMPLES), np.int32)),
         "touched": np.zeros(count + 2, np.int64),
         "trial_left": np.zeros(count + 1, np.float32),
         "met": np.zeros(count + 1, np.int64),
