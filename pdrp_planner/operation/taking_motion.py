@@ -54,7 +54,7 @@ def _drifted_anew(area: SearchArea, changes: Changes, now_s: float) -> SearchAre
     if changes.current:
         drift = drift.with_currents(stated_currents(changes.current, area.start_time, now_s))
     try:
-        return with_tracks(area, drift.tracks(kept_times_s(area.horizon_s)), drift)
+        return with_tracks(area, drift.tracks(kept_times_s(max(area.horizon_s, now_s))), drift)
     except InputError as error:
         if changes.current:
             raise

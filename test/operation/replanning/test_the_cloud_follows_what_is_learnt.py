@@ -73,6 +73,13 @@ def test_a_longer_horizon_drifts_on_and_given_tracks_set_a_limit(adrift, tracked
     assert ["--tracks" in warning for warning in limited.warnings] == [True, True]
 
 
+def test_a_shorter_horizon_keeps_what_earlier_looks_found(adrift):
+    flown = {"flown": ["uav1-1"], "at_s": 1000, "search": SEARCH}
+    same, ended = replan(adrift, **flown), replan(adrift, Changes(horizon_s=60), **flown)
+    assert ended.tally.found == pytest.approx(same.tally.found, abs=0.002)
+    assert moved_m(same, ended, 1000) == pytest.approx([0, 0], abs=2)
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
