@@ -50,6 +50,7 @@ def with_empty_cells(area: SearchArea, centres: Floats) -> SearchArea:
         np.append(old.targets, np.zeros(len(centres))),
         np.append(old.p, old.p[nearest]),
         np.append(old.alpha, old.alpha[nearest]),
+        None if old.lens_shares is None else np.vstack([old.lens_shares, old.lens_shares[nearest]]),
     )
     return replace(area, cells=cells)
 

@@ -4,16 +4,20 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from typing import Any, get_args
 
+import numpy as np
+
 from pdrp_planner.area.building.build import AreaBuilder, with_targets
 from pdrp_planner.area.building.detection_maps import cell_chances
 from pdrp_planner.area.building.heatmap import heatmap_window, spreads_of
 from pdrp_planner.area.building.heights.terrain import build_terrain
+from pdrp_planner.area.building.land_cover import best_and_shares, cover_chances, points_in_cells
 from pdrp_planner.area.building.motion import drift_of, measured_currents, walked_tracks
 from pdrp_planner.area.building.targets import Points, Region, Spread
 from pdrp_planner.area.drift import Drift, stated_currents
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.moving_people import kept_times_s, kept_window, local_tracks, mean_places, searched_tracks
 from pdrp_planner.area.search_area import Cells, SearchArea
+from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.data.contents import Role, TerrainTiles
 from pdrp_planner.scenario.data.limits import deep_nesting_refused
@@ -46,11 +50,7 @@ def build_area(scenario: Scenario) -> SearchArea:
             moving, spreads = {}, _spreads(scenario.heatmap, frame, builder.region, warnings)
         east_north, targets = builder.grid(spreads)
         lat_lon = frame.lat_lon(east_north)
-        chances = []
-        for key in ("probability", "alpha"):
-            given = getattr(scenario.detection, key)
-            chances.append(cell_chances(given, read_map(given, lat_lon, warnings), key, east_north, frame, warnings))
-        cells = Cells(lat_lon[:, 0].copy(), lat_lon[:, 1].copy(), targets, *chances)
+        cells = Cells(*np.ascontiguousarray(lat_lon.T), targets, *_chances(scenario, builder, east_north, warnings))
 
         terrain = None
         if scenario.terrain:
@@ -58,6 +58,24 @@ def build_area(scenario: Scenario) -> SearchArea:
             tiles = [TerrainTiles(file, read_tiles(file, window)) for file in scenario.terrain_tiles]
             terrain = build_terrain(tiles, window, frame, warnings)
         return replace(builder.area(cells, terrain), **moving)
+
+
+def _chances(
+    scenario: Scenario, builder: AreaBuilder, east_north: Floats, warnings: list[str]
+) -> tuple[Floats, Floats, Floats | None]:
+    """Each cell's p, alpha and lens shares."""
+    detection, frame = scenario.detection, builder.frame
+    p, alpha = (
+        cell_chances(given, read_map(given, frame.lat_lon(east_north), warnings), key, east_north, frame, warnings)
+        for key, given in (("probability", detection.first_chance), ("alpha", detection.later_share))
+    )
+    if (cover := detection.land_cover) is None:
+        return p, alpha, None
+    points = points_in_cells(east_north, builder.cell_side_m)
+    content = read_map(cover, frame.lat_lon(points), warnings)
+    chances = cover_chances(cover, content, points, p, frame, warnings)
+    p, lens_shares = best_and_shares(chances, {lens.kind for lens in scenario.lenses})
+    return p, alpha, lens_shares
 
 
 def _moving_people(

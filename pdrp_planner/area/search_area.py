@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
+import numpy as np
 import shapely
 
 from pdrp_planner.area.drift import Drift
@@ -11,7 +12,7 @@ from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.tracks import Tracks
-from pdrp_planner.scenario.settings import Camera, Safety, Scanning, Wind
+from pdrp_planner.scenario.settings import Camera, Safety, Scanning, Sight, Wind
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class Cells:
     targets: Floats
     p: Floats
     alpha: Floats
+    lens_shares: Floats | None = None
+    """(cells, lenses): the share of people whom the land cover leaves in view of each lens. None for all of them."""
 
     def __len__(self) -> int:
         return len(self.targets)
@@ -59,14 +62,30 @@ class SearchArea:
     """For people who move. The cells then hold where they are on average during the search."""
     drift: Drift | None = None
     """What the tracks were made from, if they are of something adrift."""
+    sight: Sight | None = None
+    """Without it, every picture counts alike: as from the camera's height, and by day or night."""
 
     @property
     def moving(self) -> bool:
         return self.scanning == "moving"
 
+    @property
+    def chooses_heights(self) -> bool:
+        """Whether pictures may be taken from below the camera's height."""
+        return self.moving and self.sight is not None and self.sight.chooses_heights
+
     @cached_property
     def cells_east_north(self) -> Floats:
         return self.frame.east_north(self.cells.lat, self.cells.lon)
+
+    @cached_property
+    def cell_ground_m(self) -> Floats:
+        """(cells, 3, 3): the terrain at each cell's corners and middles, from the south-west. Empty if there is none."""
+        if self.terrain is None:
+            return np.zeros((0, 3, 3))
+        steps = np.array([-0.5, 0.0, 0.5]) * self.camera.cell_side_m
+        points = self.cells_east_north[:, None, None] + np.stack(np.meshgrid(steps, steps), axis=-1)
+        return self.terrain.height_amsl_m(*self.frame.lat_lon(points.reshape(-1, 2)).T).reshape(-1, 3, 3)
 
     @cached_property
     def no_fly_local(self) -> shapely.Geometry | None:

@@ -65,12 +65,14 @@ class Belief:
     @property
     def pod(self) -> Floats:
         """The chance that the looks found a person who was in the cell all along. No evidence changes it."""
-        return self._pod_and_shown[0]
+        return self._pod_and_counted[0]
 
-    @property
+    @cached_property
     def shown(self) -> Floats:
-        """The share of the cell's ground that has had any look."""
-        return self._pod_and_shown[1]
+        """The share of the cell's ground that has had any look, however coarse or dark."""
+        if self.sensor.area.sight is None:
+            return self._pod_and_counted[1]
+        return np.asarray((self.sensor.showings(self.footprints, np.arange(len(self.pod))) > 0).mean(axis=1))
 
     @cached_property
     def scans(self) -> Ints:
@@ -109,31 +111,35 @@ class Belief:
     def unseen(self) -> Floats:
         """Those of `left` on ground that has had no look since they came."""
         unseen = self.people.groups[0].sizes * (1 - self.shown)
-        for group, counts in self._waiting(self.people.groups[1:]):
+        for group in (group for group in self.people.groups[1:] if not group.is_cleared):
+            counts = self.sensor.showings(self.footprints.between(group.since_s), group.cells)
             unseen[group.cells] += group.sizes * (counts == 0).mean(axis=1)
         return unseen
 
     @cached_property
     def next_chance(self) -> Floats:
         """The chance that one more stop's picture finds one of those `left`. Where nobody is, the cell's own p."""
+        return self.left_for(None)[1]
+
+    def left_for(self, made_out: np.ndarray | None) -> tuple[Floats, Floats]:
+        """`left` and `next_chance` of the people at some samples alone. `made_out` is as `Sensor.makes_out` gives it."""
         found, left = np.zeros((2, len(self.sensor.area.cells)))
         for group, counts in self._waiting(self.people.groups):
             missed = self.sensor.missed(group.cells, counts)
+            missed = missed if made_out is None else missed * made_out[group.cells]
             left[group.cells] += group.sizes * missed.mean(axis=1)
             found[group.cells] += group.sizes * (missed * self.sensor.next_chance(group.cells, counts)).mean(axis=1)
-        return np.divide(found, left, out=self.sensor.area.cells.p.astype(float), where=left > 0)
+        return left, np.divide(found, left, out=self.sensor.area.cells.p.astype(float), where=left > 0)
 
-    def left_after_scans(self, cells: Ints, scans: Ints) -> Floats:
-        """For each pair of a cell and a number, who would be left in the cell after so many further scans."""
-        left = np.zeros(len(cells))
+    def left_after_scans(self, cells: Ints, scans: Counts) -> Floats:
+        """For each pair of a cell and a row of further looks, who would then be left in the cell."""
+        left, scans = np.zeros(len(cells)), scans if scans.ndim == 2 else scans[:, None]
         for group, counts in self._waiting(self.people.groups):
             rows = np.full(len(self.sensor.area.cells), -1)
             rows[group.cells] = np.arange(len(group.cells))
             pairs = np.flatnonzero(rows[cells] >= 0)
             own = rows[cells[pairs]]
-            left[pairs] += group.sizes[own] * self.sensor.missed_in_cells(
-                cells[pairs], counts[own] + scans[pairs, None]
-            )
+            left[pairs] += group.sizes[own] * self.sensor.missed_in_cells(cells[pairs], counts[own] + scans[pairs])
         return left
 
     def ground(self) -> tuple[Ground | Cloud, Floats]:
@@ -146,10 +152,11 @@ class Belief:
             targets=np.concatenate([group.sizes for group in groups]),
             first_strip=np.searchsorted(self.footprints.strip_times_s[order], since_s, "right"),
         )
-        return ground, self.footprints.timed_strips(self.sensor.area.scan_time_s)[order]
+        return ground, self.sensor.strips(self.footprints)[order]
 
     @cached_property
-    def _pod_and_shown(self) -> tuple[Floats, Floats]:
+    def _pod_and_counted(self) -> tuple[Floats, Floats]:
+        """With the share of each cell's samples for which any look has counted."""
         cells = np.arange(len(self.sensor.area.cells))
         counts = self.sensor.counts(self.footprints, cells)
         return 1 - self.sensor.missed_in_cells(cells, counts), (counts > 0).mean(axis=1)

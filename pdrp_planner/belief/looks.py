@@ -10,10 +10,12 @@ from pydantic import Field
 
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.problem.network import Floats, Ints
+from pdrp_planner.scenario.settings import LENSES, Lens
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Length = Annotated[float, Field(ge=0, le=1e6)]
+Altitude = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class Source(Enum):
@@ -58,6 +60,11 @@ class Look(NamedTuple):
     trip_id: str = ""
     pixel_cm: Length = 0.0
     """The side of a pixel on the ground, or zero if that is not known."""
+    lens: Lens = "colour"
+    """It is known only in a search that counts pictures by their pixels."""
+    heights_m: tuple[Length, Altitude, Altitude] | None = None
+    """For a strip over terrain: the height that its sides and pixels are given for, and the altitudes of its ends.
+    Ground that lies further below has larger pictures, and coarser ones."""
 
 
 def counted(looks: Sequence[Look]) -> list[Look]:
@@ -86,22 +93,24 @@ class Footprints(NamedTuple):
     strips: Floats
     """On the local map."""
     strip_times_s: Floats
+    stop_views: Floats
+    """(stops, 5): the side of a pixel, the index of the lens, and `heights_m` or zeros."""
+    strip_views: Floats
 
     @classmethod
     def of(cls, frame: Frame, looks: Sequence[Look]) -> "Footprints":
         is_stop = np.array([isinstance(look.footprint, Stop) for look in looks], bool)
         times_s = np.array([look.t_s for look in looks], float)
         stops = np.array([look.footprint[:2] for look in looks if isinstance(look.footprint, Stop)], np.int64)
-        return cls(stops.reshape(-1, 2), times_s[is_stop], local_strips(frame, strips_in(looks)), times_s[~is_stop])
+        views = np.array([(k.pixel_cm, LENSES.index(k.lens), *(k.heights_m or (0, 0, 0))) for k in looks], float)
+        strips, views = local_strips(frame, strips_in(looks)), views.reshape(-1, 5)
+        return cls(stops.reshape(-1, 2), times_s[is_stop], strips, times_s[~is_stop], views[is_stop], views[~is_stop])
 
     def between(self, since_s: float = -math.inf, until_s: float = math.inf) -> "Footprints":
         """The looks after `since_s`, up to and at `until_s`."""
         stops, strips = ((since_s < t_s) & (t_s <= until_s) for t_s in (self.stop_times_s, self.strip_times_s))
-        return Footprints(self.stops[stops], self.stop_times_s[stops], self.strips[strips], self.strip_times_s[strips])
-
-    def timed_strips(self, scan_time_s: float) -> Floats:
-        """Each with the time at which it begins."""
-        return np.column_stack([self.strips, self.strip_times_s - self.strips[:, 4] * scan_time_s])
+        rows = (stops, stops, strips, strips, stops, strips)
+        return Footprints._make(column[kept] for column, kept in zip(self, rows, strict=True))
 
     def scans(self, cell_count: int) -> Ints:
         """For each cell, the pictures of the stops over it."""

@@ -56,6 +56,8 @@ class TrackedBelief(Belief):
         sensor, looks, (tracks, until_s) = Sensor(area), counted(looks), tracks_after(area, evidence)
         homes = _nearest_cells(area, tracks.at(0.0))
         cloud = Cloud(tracks, area.cells.p[homes], area.cells.alpha[homes], area.camera.radius_m, area.scan_time_s)
+        if area.cells.lens_shares is not None:
+            cloud = replace(cloud, lens_shares=area.cells.lens_shares[homes])
         reported = float(sum(found.people for found in people_found(evidence)))
         made_at_s = max([made_at_s, *(item.t_s for item in evidence)])
         footprints, in_the_map = Footprints.of(area.frame, looks), float(area.tracks.sizes.sum())
@@ -82,7 +84,8 @@ class TrackedBelief(Belief):
 
     @cached_property
     def unseen(self) -> Floats:
-        return self._by_cell(self.sizes * (self._counts == 0))
+        counts = self._counts if self.sensor.area.sight is None else self._counts_of(self.footprints, False)
+        return self._by_cell(self.sizes * (counts == 0))
 
     @cached_property
     def missed(self) -> Floats:
@@ -122,7 +125,7 @@ class TrackedBelief(Belief):
     def ground(self) -> tuple[Ground | Cloud, Floats]:
         """Once ground teams have taken everybody away, it is empty ground."""
         sizes = self.cloud.targets * (self.until_s == math.inf)
-        strips = self.footprints.timed_strips(self.cloud.scan_time)
+        strips = self.sensor.strips(self.footprints)
         if not sizes.any():
             return replace(self.sensor.ground(np.zeros(1, np.int64)), targets=np.zeros(1)), strips
         return replace(self.cloud, tracks=replace(self.cloud.tracks, sizes=sizes)), strips
@@ -136,13 +139,12 @@ class TrackedBelief(Belief):
     def _counts(self) -> Floats:
         return self._counts_of(self.footprints)
 
-    def _counts_of(self, looks: Footprints) -> Floats:
-        hits = self._hits(looks)
+    def _counts_of(self, looks: Footprints, with_sharpness: bool = True) -> Floats:
+        hits = self._hits(looks, with_sharpness)
         return np.bincount(hits.people, hits.looks, len(self.until_s)).astype(float)
 
-    def _hits(self, looks: Footprints) -> Hits:
-        cloud = self.cloud
-        hits = cloud.tracks.hits(looks.timed_strips(cloud.scan_time), cloud.scan_time, cloud.radius)
+    def _hits(self, looks: Footprints, with_sharpness: bool = True) -> Hits:
+        hits = self.cloud.hits(self.sensor.strips(looks, with_sharpness))
         is_there = looks.strip_times_s[hits.strips] <= self.until_s[hits.people]
         return Hits._make(column[is_there] for column in hits)
 

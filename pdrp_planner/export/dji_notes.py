@@ -9,7 +9,6 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.export.dji import picture_interval_s
 from pdrp_planner.export.dji_aircraft import Aircraft
 from pdrp_planner.export.names import trip_title
-from pdrp_planner.plans.camera_limits import pixels_a_metre
 from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.timing import motion_of
@@ -148,7 +147,7 @@ def _shortfalls(planned: Camera, camera: Camera, scan_time_s: float) -> Iterator
     if any(side_m < ALIKE * wanted_m for side_m, wanted_m in zip(shown_m, planned_m, strict=True)):
         yield "shows {:.0f} × {:.0f} m of ground where {:.0f} × {:.0f} m was planned".format(*shown_m, *planned_m)
     if planned.pixels:
-        share = pixels_a_metre(camera, planned.height_m) / pixels_a_metre(planned, planned.height_m)
+        share = planned.pixel_cm / camera.at(planned.height_m).pixel_cm
         if share < ALIKE:
             yield f"has {100 * share:.0f} % of the planned pixels along a person"
 

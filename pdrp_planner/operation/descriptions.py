@@ -42,9 +42,12 @@ class AreaMark(NamedTuple):
         numbers += [camera.radius_m] * area.moving
         numbers += [*camera.footprint] if camera.footprint else []
         numbers += [-area.half_life_s] if area.half_life_s else []
-        columns = [getattr(area.cells, field.name) for field in fields(area.cells)]
+        numbers += [*area.sight.half_at_cm, area.sight.chooses_heights, camera.pixel_cm] if area.sight else []
+        columns = [column for field in fields(area.cells) if (column := getattr(area.cells, field.name)) is not None]
         parts = [np.array(values, "<f8").tobytes() for values in (numbers, *columns)]
         parts.append(area.keep_in.wkb if area.keep_in else b"")
+        if area.sight:
+            parts.append(f"{camera.kind} {camera.second_lens}".encode())
         if area.tracks:
             parts += [area.tracks.times_s.astype("<f8").tobytes(), (area.tracks.xy + 0.0).astype("<f4").tobytes()]
         if terrain:

@@ -5,10 +5,10 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from pdrp_planner.belief.looks import Look, Source, Stop
 from pdrp_planner.operation.fleet_state import FleetState
-from pdrp_planner.plans.camera_limits import pixels_a_metre
 from pdrp_planner.plans.history import EARLIER_TRIPS, History
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import Span, beyond, joined, looks_along
@@ -34,8 +34,8 @@ def history_by_now(plan: Plan, state: FleetState, longest_s: float = math.inf) -
         looks = [look for span in spans for look in _strips(plan, state, span, longest_s)]
     else:
         spans, looks = [], list(_new_stops(history, state))
-    pixels_cm = {name: _pixel_cm(plan, state, name) for name in {look.trip_id for look in looks}}
-    added = (look._replace(source=Source.REPORTED, pixel_cm=pixels_cm[look.trip_id]) for look in looks)
+    views = {name: _view(plan, state, name, drone) for name, drone in {(k.trip_id, k.drone) for k in looks}}
+    added = (look._replace(source=Source.REPORTED, **views[look.trip_id]) for look in looks)
     return replace(history, looks=(*history.looks, *added), spans=joined((*history.spans, *spans)))
 
 
@@ -64,8 +64,12 @@ def _strips(plan: Plan, state: FleetState, span: Span, longest_s: float) -> Iter
         yield look._replace(t_s=look.t_s + told_s[first] - planned_s[first])
 
 
-def _pixel_cm(plan: Plan, state: FleetState, trip_id: str) -> float:
-    if (trip := state.trips.get(trip_id)) is None or not trip.height_m > 0:
-        return 0.0
-    camera = plan.fleet.drone(trip.drone).camera_or(plan.area.camera)
-    return round(100 / pixels_a_metre(camera, trip.height_m), 2) if camera.pixels else 0.0
+def _view(plan: Plan, state: FleetState, trip_id: str, name: str) -> dict[str, Any]:
+    """The pixel and the lens of a trip's looks. Where they count, those of an unknown trip are the coarsest."""
+    area, trip = plan.area, state.trips.get(trip_id)
+    if trip and trip.lens:
+        return {"pixel_cm": trip.pixel_cm, "lens": trip.lens}
+    camera = next((drone.camera_or(area.camera) for drone in plan.fleet.drones if drone.name == name), area.camera)
+    if area.sight:
+        return {"pixel_cm": round(camera.at(area.safety.max_height_m).pixel_cm, 2), "lens": camera.kind}
+    return {"pixel_cm": round(camera.at(trip.height_m).pixel_cm, 2) if trip and trip.height_m > 0 else 0.0}

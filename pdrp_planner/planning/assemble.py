@@ -8,6 +8,7 @@ from datetime import datetime, timezone
 
 from pdrp_planner.planning.deconflict import Deconflicter, Jobs
 from pdrp_planner.planning.drone_notes import drone_notes
+from pdrp_planner.planning.lenses import with_pictures_credited
 from pdrp_planner.planning.placed_trips import PlacedTrips
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
@@ -27,12 +28,12 @@ def assemble_plan(routing: Routing, jobs: Callable[[PlacedTrips], Jobs]) -> Plan
         {_shape(t): t.id for t in start_state.previous.trips if t.start_s > start_state.now_s} if start_state else {}
     )
     for trip in deconflicter.trips():
+        trip = with_pictures_credited(routing.settled, fleet.drone(trip.drone), trip)
         numbers[trip.drone] += 1
         name = f"{trip.drone}-{f'r{revision}-' if start_state else ''}{numbers[trip.drone]}"
         earlier = waiting.pop(_shape(trip), name)
         name = name if any(t.id == earlier for t in trips) else earlier
-        footprint = fleet.drone(trip.drone).camera_or(area.camera).footprint
-        trips.append(replace(trip, id=name, planned_in=revision, footprint=footprint))
+        trips.append(replace(trip, id=name, planned_in=revision))
         placed.add(trips[-1])
     order = {drone.name: index for index, drone in enumerate(fleet.drones)}
     timed_pairs, ordered_pairs = placed.pairs()
@@ -56,6 +57,6 @@ def assemble_plan(routing: Routing, jobs: Callable[[PlacedTrips], Jobs]) -> Plan
 
 
 def _shape(trip: Trip) -> tuple[object, ...]:
-    return trip.drone, tuple(
+    return trip.drone, trip.lens, tuple(
         (w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps, w.pictures, w.radius_m) for w in trip.waypoints
     )

@@ -123,7 +123,8 @@ class Deconflicter:
 
         It takes the layer of the best fit that is nearest to `wanted`. If none is safe, it waits.
         """
-        layers, horizon_s = self._open_layers(route.active, wanted), self._area.horizon_s
+        layers = self._open_layers(route.active, wanted)
+        horizon_s = min(self._area.horizon_s, math.inf if route.airborne else route.active.until_s)
         delays_s = [float(delay_s) for delay_s in DELAYS_S if not route.airborne or delay_s <= LONGEST_HOVER_S]
         if not route.airborne:
             delays_s += [s - ready_s + 1 for s in self._placed.releases_s(route.active.drone.name) if s > ready_s]

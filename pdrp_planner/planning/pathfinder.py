@@ -12,13 +12,14 @@ from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.pad_columns import column_radius_m, dodge, near_legs
 from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
 from pdrp_planner.plans.airspace import Airspace, corners_between
-from pdrp_planner.plans.camera_limits import top_speed_mps
+from pdrp_planner.plans.camera_limits import credited_camera, top_speed_mps
 from pdrp_planner.plans.layers import floor_m, follow_ground, ground_m
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.timing import VERTICAL_M, full_speed_mps, motion_of, searching_motion, timed
 from pdrp_planner.plans.trip import Waypoint
 from pdrp_planner.problem.network import Floats, Motion, Network
 from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.scenario.settings import Lens
 
 RANGE_MARGIN_M = 3.0
 """Paths keep this far within `max_range_m`, since an autopilot holds a line no better."""
@@ -82,7 +83,7 @@ class Pathfinder:
         """Timed from zero."""
         return timed(self.airspace.area, self.drone, self.untimed(marks, height_m, origin), takes_off=origin is None)
 
-    def untimed(self, marks: list[Mark], height_m: float, origin: Airborne | None) -> list[Waypoint]:
+    def untimed(self, marks: list[Mark], height_m: float, origin: Airborne | None, lens: Lens | None = None) -> list[Waypoint]:
         """A drone in the air first leaves any zone that it is in."""
         area, pad = self.airspace.area, self.pad
         first = Waypoint(0.0, *pad) if origin is None else Waypoint(0.0, origin.lat, origin.lon, origin.alt_m)
@@ -95,17 +96,18 @@ class Pathfinder:
                 present_m = min(max(present_m, area.safety.min_height_m), area.safety.max_height_m)
                 lead_in += self._at_height([Mark(here), marks[0]], present_m)
         path = [first]
-        for waypoint in [*lead_in[1:], *self._at_height(marks, height_m)]:
+        for waypoint in [*lead_in[1:], *self._at_height(marks, height_m, lens)]:
             if waypoint.scans or not _same_place(waypoint, path[-1]):
                 path.append(waypoint)
         if origin is not None and len(marks) == 2 and np.hypot(*(here - marks[1].xy)) < VERTICAL_M:
             path = [first]  # It is above its pad already.
         return [*path, Waypoint(0.0, *pad)]
 
-    def _at_height(self, marks: list[Mark], height_m: float) -> list[Waypoint]:
+    def _at_height(self, marks: list[Mark], height_m: float, lens: Lens | None = None) -> list[Waypoint]:
         area, xy = self.airspace.area, np.array([mark.xy for mark in marks])
         alt_m, motion = np.full(len(xy), self.pad.alt_m + height_m), motion_of(area, self.drone)
-        motion, top_mps = searching_motion(area, self.drone, motion), top_speed_mps(area, self.drone)
+        camera = credited_camera(area, self.drone, height_m, lens)
+        motion, top_mps = searching_motion(area, camera, motion), top_speed_mps(area, camera)
         if area.terrain is not None:
             # A way home may pass below the height that a moving camera needs, and is then not bound by it.
             bounds = area if height_m >= floor_m(area) else replace(area, scanning="stopping")

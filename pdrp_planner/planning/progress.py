@@ -1,6 +1,5 @@
 """What the scans or pictures of a search are expected to find, in order of time."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -86,13 +85,14 @@ def progress_of(plan: Plan, looks: Iterable[Look]) -> Progress:
 
 def _by_stops(plan: Plan, looks: Sequence[Look], footprints: Footprints) -> _Steps:
     """Each stop goes on from the scans that its cell has had, so a second visit gains less than the first."""
-    counts, earlier = Counter[int](), []
-    for cell, scans in footprints.stops.tolist():
-        earlier.append(counts[cell])
-        counts[cell] += scans
-    (cells, added), before = footprints.stops.T, np.array(earlier, np.int64)
+    (cells, scans), added = footprints.stops.T, plan.belief.sensor.stop_counts(footprints)
+    before, latest = np.zeros_like(added), dict[int, int]()
+    for stop, cell in enumerate(cells.tolist()):
+        if cell in latest:
+            before[stop] = before[latest[cell]] + added[latest[cell]]
+        latest[cell] = stop
     gains = plan.belief.left_after_scans(cells, before) - plan.belief.left_after_scans(cells, before + added)
-    return footprints.stop_times_s, np.array([look.drone for look in looks], object), cells, added.astype(float), gains
+    return footprints.stop_times_s, np.array([look.drone for look in looks], object), cells, scans.astype(float), gains
 
 
 def _by_tracks(belief: TrackedBelief, looks: Sequence[Look], footprints: Footprints) -> _Steps:
@@ -104,7 +104,7 @@ def _by_tracks(belief: TrackedBelief, looks: Sequence[Look], footprints: Footpri
 
 
 def _by_strips(plan: Plan, looks: Sequence[Look], footprints: Footprints) -> _Steps:
-    rows = footprints.strips
+    rows = plan.belief.sensor.strips(footprints)
     ground, strips_done = plan.belief.ground()
     assert isinstance(ground, Ground)
     step_s = max(STRIP_S, (looks[-1].t_s - looks[0].t_s) * len(plan.fleet.drones) / MOST_STEPS)

@@ -11,6 +11,7 @@ from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.belief import Belief
 from pdrp_planner.errors import InputError
+from pdrp_planner.planning.lenses import darkness_notes, made_out_by, seeing_times_s
 from pdrp_planner.planning.objective import half_life_of, least_rate_of
 from pdrp_planner.planning.pads import lay_out_pads, pad_notes, why_closed
 from pdrp_planner.planning.pathfinder import Pathfinder, motion_from
@@ -19,7 +20,7 @@ from pdrp_planner.planning.start_state import Airborne, CarriedOver, Committed, 
 from pdrp_planner.planning.unreachable import refuse_if_hopeless, unreachable_cells
 from pdrp_planner.planning.way_home import way_out
 from pdrp_planner.plans.airspace import Airspace
-from pdrp_planner.plans.camera_limits import why_unfit
+from pdrp_planner.plans.camera_limits import lenses_of, why_unfit
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.layers import Layers, ground_m, relief_under
@@ -54,6 +55,8 @@ class ActiveDrone:
     airborne: Airborne | None = None
     origin: int | None = None
     """The node where it starts in the air."""
+    until_s: float = math.inf
+    """When it gets too dark for its camera. Each trip from its pad has landed by then."""
 
     @property
     def drone(self) -> Drone:
@@ -134,13 +137,17 @@ def build_routing(
         finder = Pathfinder(airspace, network, drone, motion_from(area, drone, pad), pad, home, others, layers.band_m)
         packs = drone.packs_of(start_state.spares_s.get(drone.name, ()) if start_state else ())
         layer = _affordable_layer(area, drone, layers, ranks[drone.name])
-        active_drones.append(_active_drone(finder, layer, states[drone.name], packs, origin_nodes.get(index), layers))
+        active = _active_drone(finder, layer, states[drone.name], packs, origin_nodes.get(index), layers)
+        active_drones.append(_in_daylight(area, active))
+    notes += (dark := darkness_notes(area, list(drones.values()), start_state.now_s if start_state else 0.0))
+    if dark and not start_state and all(active.ready_s >= area.horizon_s for active in active_drones):
+        raise InputError(dark[0])
 
     fresh = [vehicle_of(ActiveDrone(active.finder, 0, 0.0, active.packs), layers) for active in active_drones]
     unreachable = unreachable_cells(airspace, network, fresh)
     history = start_state.history if start_state else carried.history
     settled = history.belief(area).after(history.looks_ahead(area, start_state.committed if start_state else ()))
-    instance = _instance(settled, network, unreachable, [active.drone.name for active in active_drones], start_state)
+    instance = _instance(settled, network, unreachable, [active.drone for active in active_drones], layers, start_state)
     instance = replace(instance, half_life=half_life_of(area), least_rate=least_rate_of(settled, fleet))
     if area.terrain is not None:
         ground_m(area, area.cells_east_north[instance.targets > 0])
@@ -185,8 +192,10 @@ def _ranks(area: SearchArea, drones: list[Drone]) -> dict[str, int]:
 
 
 def _affordable_layer(area: SearchArea, drone: Drone, layers: Layers, rank: int) -> int:
-    """The drones of a base take the layers in turn."""
+    """The drones of a base take the layers in turn. Where a moving camera's pixels count, they share the lowest."""
     lowest = layers.open_to(area, drone).start
+    if area.moving and area.sight:
+        return lowest
     overheads = [takeoff_s(drone, height_m) + landing_s(drone, height_m) for height_m in layers.heights_m[lowest:]]
     return lowest + rank % max(sum(seconds < MOST_OVERHEAD * drone.usable_s for seconds in overheads), 1)
 
@@ -212,6 +221,14 @@ def _active_drone(
     height_m = state.alt_m - (finder.pad.alt_m if area.terrain is None else ground_m(area, here)[0])
     layer = int(np.argmin(np.abs(np.array(layers.heights_m) - height_m)))
     return ActiveDrone(finder, layer, state.at_s, packs, state.charge_s, state, origin)
+
+
+def _in_daylight(area: SearchArea, active: ActiveDrone) -> ActiveDrone:
+    """A drone on its pad waits for the dawn, if its camera needs that."""
+    from_s, until_s = seeing_times_s(area, active.drone, active.ready_s)
+    if active.airborne:
+        return replace(active, until_s=until_s if from_s <= active.ready_s else active.ready_s)
+    return replace(active, ready_s=max(active.ready_s, min(from_s, area.horizon_s)), until_s=until_s)
 
 
 def vehicle_of(active: ActiveDrone, layers: Layers) -> Vehicle:
@@ -266,10 +283,10 @@ def _climbing_least(active: ActiveDrone, layers: Layers) -> Vehicle:
 
 
 def _instance(
-    settled: Belief, network: Network, unreachable: dict[int, str], names: list[str], start_state: StartState | None
+    settled: Belief, network: Network, unreachable: dict[int, str], drones: list[Drone], layers: Layers, start_state: StartState | None
 ) -> Instance:
     """Without vehicles. A cell that has had looks is like a new one, with those left and the next look's chance."""
-    area, cells = settled.sensor.area, settled.sensor.area.cells
+    area, cells, names = settled.sensor.area, settled.sensor.area.cells, [drone.name for drone in drones]
     free_at, holder = np.zeros(len(cells)), np.full(len(cells), NOBODY)
     if start_state:
         held = [(trip, trip.end_s) for trip in start_state.committed]
@@ -279,8 +296,13 @@ def _instance(
             own = names.index(trip.drone) if trip.drone in names else NOBODY
             holder[locked] = np.where((free_at[locked] == 0) | (holder[locked] == own), own, NOBODY)
             free_at[locked] = np.maximum(free_at[locked], min(until_s, area.horizon_s))
-    targets = settled.left.copy()
+    if area.moving:  # Only the solver of stopping searches reads the chances, and strips make them costly to work out.
+        targets, p = settled.left.copy(), cells.p
+    elif area.sight and drones:  # It seeks only those whom some lens makes out from the lowest layer.
+        lenses = {lens.at(layers.heights_m[0]) for drone in drones for lens in lenses_of(area, drone).values()}
+        everywhere = np.arange(len(cells))
+        targets, p = settled.left_for(np.any([made_out_by(settled.sensor, k, everywhere) for k in lenses], axis=0))
+    else:
+        targets, p = settled.left.copy(), settled.next_chance
     targets[list(unreachable)] = 0
-    # Only the solver of stopping searches reads these chances, and strips make them costly to work out.
-    p = cells.p if area.moving else settled.next_chance
     return Instance(network, targets, p, cells.alpha, free_at, (), area.horizon_s, area.scan_time_s, area.name, holder)

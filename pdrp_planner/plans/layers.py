@@ -9,8 +9,10 @@ from scipy.ndimage import distance_transform_edt
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
+from pdrp_planner.plans.camera_limits import lowest_pictures_m
 from pdrp_planner.problem.network import LEVEL_GROUND, Floats, Relief
 from pdrp_planner.scenario.fleet import Drone, Fleet
+from pdrp_planner.scenario.sight import LOWEST_AUTO_M
 
 LAYER_SLACK_M = 4.0
 """Layers lie this much further apart than separation demands. PX4 reports heights up to 1.8 m off, either way."""
@@ -31,7 +33,7 @@ class Layers:
     @classmethod
     def of(cls, area: SearchArea, fleet: Fleet) -> "Layers":
         safety, hilly = area.safety, area.terrain is not None
-        lowest = max(area.camera.height_m, safety.min_height_m)
+        lowest = floor_m(area) if area.moving else max(area.camera.height_m, safety.min_height_m)
         if lowest > safety.max_height_m:
             raise InputError(
                 f"camera.height_m ({lowest:g}) is above safety.max_height_m ({safety.max_height_m:g}). "
@@ -50,13 +52,16 @@ class Layers:
 
     def open_to(self, area: SearchArea, drone: Drone) -> range:
         """Those that are high enough for its camera."""
-        height_m = drone.camera_or(area.camera).height_m
-        least_m = height_m + self.band_m if height_m > area.camera.height_m else 0.0
+        height_m = lowest_pictures_m(area, drone)
+        usual_m = floor_m(area) if area.chooses_heights else area.camera.height_m
+        least_m = height_m + self.band_m if height_m > usual_m else 0.0
         return range(sum(layer_m < least_m - 1e-9 for layer_m in self.heights_m), len(self.heights_m))
 
 
 def floor_m(area: SearchArea) -> float:
     """The least height above the ground between waypoints. A moving camera needs its own height all the way."""
+    if area.chooses_heights:
+        return max(area.safety.min_height_m, min(LOWEST_AUTO_M, area.safety.max_height_m))
     return max(area.safety.min_height_m, area.camera.height_m if area.moving else 0.0)
 
 

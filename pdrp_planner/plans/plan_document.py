@@ -13,7 +13,7 @@ from pdrp_planner.plans.strips import Span
 from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.problem.instance import MAX_CELLS
 from pdrp_planner.scenario.fleet import Fleet
-from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Wind
+from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Lens, Safety, Scanning, Sight, Wind
 
 Number = Annotated[float, Field(ge=-1e9, le=1e9)]
 Amount = Annotated[float, Field(ge=0, le=1e18)]
@@ -45,6 +45,7 @@ class CellEntry(PlaceEntry):
     targets: Amount
     p: Share
     alpha: Share
+    lens_shares: tuple[Share, Share] | None = None
     heatmap: Amount | None = None
     """The heatmap's own targets, where evidence has made `targets` differ from them."""
     scans_done: Whole = 0
@@ -74,6 +75,8 @@ class TripEntry(_Part):
     planned_in: Whole = 1
     cells: list[Whole] | None = None
     footprint_m: tuple[Side, Side] | None = None
+    lens: Lens | None = None
+    pixel_cm: Amount = 0.0
     waypoints: list[WaypointEntry] = Field(min_length=2)
 
 
@@ -124,6 +127,7 @@ class AreaEntry(_Part):
     half_life_s: float | None = Field(default=None, ge=LEAST_HALF_LIFE_S)
     tracks: TracksRecord | None = None
     drift: Drift | None = None
+    sight: Sight | None = None
 
 
 class EarlierCount(_Part):

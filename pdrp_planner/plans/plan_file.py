@@ -31,9 +31,10 @@ from pdrp_planner.problem import text_file
 from pdrp_planner.scenario.validation import validated
 from pdrp_planner.storage import write_whole
 
-FORMAT, VERSION = "pdrp-plan", 4
+FORMAT, VERSION = "pdrp-plan", 5
 _WITH_HISTORY = 3
 """The first version that holds looks and evidence."""
+_WITH_TRACKS = 4
 _ZONES = ("no_fly", "keep_in", "searched", "excluded")
 
 
@@ -71,8 +72,8 @@ def plan_json(plan: Plan) -> bytes:
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
     history = {
         "looks": [
-            [t_s, drone, list(footprint), source.value, *rest]
-            for t_s, drone, footprint, source, *rest in plan.history.looks
+            [t_s, drone, list(footprint), source.value, trip_id, pixel_cm, *(sight if plan.area.sight else ())]
+            for t_s, drone, footprint, source, trip_id, pixel_cm, *sight in plan.history.looks
         ],
         "evidence": [item.model_dump(mode="json", exclude_none=True) for item in plan.history.evidence],
     }
@@ -114,6 +115,8 @@ def _cell_entries(plan: Plan) -> list[dict[str, Any]]:
     cells, belief = plan.area.cells, plan.belief
     rows = np.column_stack([cells.lat, cells.lon, belief.targets, cells.p, cells.alpha]).tolist()
     entries = [dict(zip(("lat", "lon", "targets", "p", "alpha"), row, strict=True)) for row in rows]
+    for entry, shares in zip(entries, () if cells.lens_shares is None else cells.lens_shares.tolist(), strict=False):
+        entry["lens_shares"] = shares
     for cell in np.flatnonzero(belief.targets != cells.targets).tolist():
         entries[cell]["heatmap"] = float(cells.targets[cell])
     for cell in np.flatnonzero(belief.scans).tolist():
@@ -133,8 +136,10 @@ def _fleet_entry(plan: Plan) -> dict[str, Any]:
 
 def _version(plan: Plan) -> int:
     """The earliest that can hold the plan, so that earlier releases read as many as they can."""
-    if plan.area.tracks:
+    if plan.area.sight:
         return VERSION
+    if plan.area.tracks:
+        return _WITH_TRACKS
     if plan.history != History() or plan.ledger != Ledger():
         return _WITH_HISTORY
     later = any(drone.model_dump(include=set(drone.later_keys)) for drone in plan.fleet.drones)
@@ -164,6 +169,8 @@ def _area_entry(area: SearchArea) -> dict[str, Any]:
             [shapely.get_coordinates(r).tolist() for r in shapely.get_rings(p)] for p in shapely.get_parts(zones)
         ]
         entry[key] = None if zones is None else polygons
+    if area.sight:
+        entry["sight"] = area.sight.model_dump(mode="json")
     if area.tracks:
         entry["tracks"] = TracksRecord.of(area.tracks).model_dump(mode="json")
         entry["drift"] = area.drift and area.drift.model_dump(mode="json")
@@ -186,16 +193,18 @@ def _plan(document: PlanDocument, source: str) -> Plan:
     entry = document.area
     heatmap = document.ledger.prior or [c.targets if c.heatmap is None else c.heatmap for c in document.cells]
     rows = [(c.lat, c.lon, targets, c.p, c.alpha) for c, targets in zip(document.cells, heatmap, strict=True)]
-    columns = np.array(rows).T
+    columns, shares = np.array(rows).T, [c.lens_shares or (1.0, 1.0) for c in document.cells]
+    lens_shares = np.array(shares) if any(c.lens_shares for c in document.cells) else None
     zones: dict[str, Any] = {key: _zones(getattr(entry, key)) for key in _ZONES}
     area = SearchArea(
         frame=Frame(entry.origin.lat, entry.origin.lon),
-        cells=Cells(*np.ascontiguousarray(columns)),
+        cells=replace(Cells(*np.ascontiguousarray(columns)), lens_shares=lens_shares),
         terrain=_terrain(entry.terrain, source) if entry.terrain else None,
         warnings=tuple(entry.warnings),
         half_life_s=entry.half_life_s,
         tracks=entry.tracks.tracks(f"{source}: area.tracks") if entry.tracks else None,
         drift=entry.drift,
+        sight=entry.sight,
         **{
             key: getattr(entry, key)
             for key in ("name", "horizon_s", "scan_time_s", "camera", "wind", "safety", "start_time", "scanning")

@@ -51,7 +51,7 @@ def beyond(span: Span, known: Iterable[Span]) -> list[Span]:
 
 def strips_along(area: SearchArea, trip: Trip, start: float = 0.0, end: float = math.inf) -> list[Strip]:
     """Of the legs and hovers between two places. Slowing for a turn earns nothing."""
-    return [strip for _, strip in _placed_strips(area, trip, start, end, math.inf)]
+    return [placed.strip for placed in _placed_strips(area, trip, start, end, math.inf)]
 
 
 def looks_along(
@@ -59,27 +59,37 @@ def looks_along(
 ) -> list[Look]:
     """Those that are planned between two places, with their planned times. A strip lasts at most `longest_s`."""
     footprints: list[Stop | Strip]
+    heights_m: list[tuple[float, float, float] | None]
     if area.moving:
         placed = _placed_strips(area, trip, start, end, min(longest_s, STRIP_S) if area.tracks else longest_s)
-        footprints = [strip for _, strip in placed]
-        times_s = TimedPath(area.frame, trip.waypoints).planned_s([place for place, _ in placed]).tolist()
+        footprints = [one.strip for one in placed]
+        times_s = TimedPath(area.frame, trip.waypoints).planned_s([one.place for one in placed]).tolist()
+        heights_m = [(trip.height_m, *one.altitudes_m) if trip.lens and area.terrain else None for one in placed]
     else:
         passed = [(k, w) for k, w in enumerate(trip.waypoints) if start <= k < end and w.scans]
         footprints = [Stop(w.cell, w.scans, k) for k, w in passed if w.cell is not None]
         times_s = [w.t_s + w.hold_s for _, w in passed if w.cell is not None]
-    pairs = zip(times_s, footprints, strict=True)
-    return [Look(t_s, trip.drone, footprint, Source.PLANNED, trip.id) for t_s, footprint in pairs]
+        heights_m = [None] * len(footprints)
+    return [
+        Look(t_s, trip.drone, footprint, Source.PLANNED, trip.id, trip.pixel_cm, trip.lens or "colour", heights)
+        for t_s, footprint, heights in zip(times_s, footprints, heights_m, strict=True)
+    ]
 
 
-def _placed_strips(
-    area: SearchArea, trip: Trip, start: float, end: float, longest_s: float
-) -> list[tuple[float, Strip]]:
-    """Each after the place where it ends."""
+class _PlacedStrip(NamedTuple):
+    place: float
+    """On the trip's path, where it ends."""
+    strip: Strip
+    altitudes_m: tuple[float, float]
+    """Of the camera at both ends."""
+
+
+def _placed_strips(area: SearchArea, trip: Trip, start: float, end: float, longest_s: float) -> list[_PlacedStrip]:
     first = int(min(start, len(trip.waypoints) - 1))
     width_m, length_m = trip.footprint or (0.0, 0.0)
     waypoints = trip.waypoints[first : math.ceil(min(end, len(trip.waypoints))) + 1]
     xy = area.frame.east_north([w.lat for w in waypoints], [w.lon for w in waypoints])
-    places, ends, pictures = [], [], []
+    places, ends, pictures, altitudes_m = [], [], [], []
     for k, waypoint in enumerate(waypoints):
         index = first + k
         low, high = max(start - index + 1, 0.0), min(end - index + 1, 1.0)
@@ -87,15 +97,19 @@ def _placed_strips(
             (x, y), (dx, dy) = xy[k - 1].tolist(), (xy[k] - xy[k - 1]).tolist()
             seconds = (high - low) * math.hypot(dx, dy) / waypoint.speed_mps
             count = max(math.ceil(seconds / longest_s), int(seconds > 0))
+            alt_m, rise_m = waypoints[k - 1].alt_m, waypoint.alt_m - waypoints[k - 1].alt_m
             for piece in range(count):
                 a, b = (low + (high - low) * n / count for n in (piece, piece + 1))
                 places.append(index - 1 + b)
                 ends.append((x + a * dx, y + a * dy, x + b * dx, y + b * dy))
                 pictures.append((seconds / count / area.scan_time_s, width_m, length_m, 0.0))
+                altitudes_m.append((round(alt_m + a * rise_m, 2), round(alt_m + b * rise_m, 2)))
         if waypoint.scans and start <= index < end:
             places.append(index + JUST_LEFT)
             ends.append((*xy[k], *xy[k]))
             heading_deg = waypoint.heading_deg if trip.footprint and not trip.faces_north else 0.0
             pictures.append((waypoint.scans, width_m, length_m, heading_deg))
+            altitudes_m.append((waypoint.alt_m, waypoint.alt_m))
     rows = area.frame.lat_lon(np.array(ends, float).reshape(-1, 2)).reshape(-1, 4).tolist()
-    return [(place, Strip._make((*row, *taken))) for place, row, taken in zip(places, rows, pictures, strict=True)]
+    strips = (Strip._make((*row, *taken)) for row, taken in zip(rows, pictures, strict=True))
+    return list(map(_PlacedStrip, places, strips, altitudes_m))

@@ -16,6 +16,7 @@ from pdrp_planner.problem import corners, legs
 from pdrp_planner.problem.network import Floats, Motion
 from pdrp_planner.scenario.fleet import Drone, Timing
 from pdrp_planner.scenario.route_limits import route_limits
+from pdrp_planner.scenario.settings import Camera
 
 TIMINGS = {
     "px4": Timing(
@@ -63,10 +64,10 @@ def motion_of(area: SearchArea, drone: Drone) -> Motion:
     return motion._replace(turn_share=timing.turn_share * max(1 + jerk_s / stop_s, 0.0))
 
 
-def searching_motion(area: SearchArea, drone: Drone, motion: Motion) -> Motion:
+def searching_motion(area: SearchArea, camera: Camera, motion: Motion) -> Motion:
     """Slow enough for the camera with the wind behind, as far as that leaves headway against it."""
     wind_mps = math.hypot(motion.wind_x, motion.wind_y)
-    return motion._replace(speed=min(motion.speed, max(top_speed_mps(area, drone) - wind_mps, 1.5 * wind_mps)))
+    return motion._replace(speed=min(motion.speed, max(top_speed_mps(area, camera) - wind_mps, 1.5 * wind_mps)))
 
 
 def takeoff_s(drone: Drone, height_m: float) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pdrp_planner.scenario.settings import Footprint
+from pdrp_planner.scenario.settings import Footprint, Lens
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,10 @@ class Trip:
     """The cells that are mainly this trip's to search. None in a stopping plan, whose trips hold those they visit."""
     footprint: Footprint | None = None
     """What each of its pictures is credited with. None for the area's disc."""
+    lens: Lens | None = None
+    """The one that it searches with, if pictures count by their pixels. `footprint` is then that from `height_m`."""
+    pixel_cm: float = 0.0
+    """With a `lens`: the side of a pixel on level ground, from `height_m`."""
 
     @property
     def faces_north(self) -> bool:

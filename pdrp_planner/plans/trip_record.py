@@ -20,7 +20,8 @@ def waypoint_record(waypoint: Waypoint) -> dict[str, Any]:
 
 def trip_record(trip: Trip) -> dict[str, Any]:
     """Without the drone, under which a plan lists it."""
-    record = _TRIP.dump_python(trip, exclude={"drone", "waypoints", "cells", "footprint"})
+    unused = set() if trip.lens else {"lens", "pixel_cm"}
+    record = _TRIP.dump_python(trip, exclude={"drone", "waypoints", "cells", "footprint", *unused})
     record["waypoints"] = [waypoint_record(waypoint) for waypoint in trip.waypoints]
     optional = {"cells": trip.cells, "footprint_m": trip.footprint}
     return record | {key: list(values) for key, values in optional.items() if values is not None}

@@ -1,12 +1,15 @@
 """People who move, and how well looks find them. `coverage.Ground` is the same for people who stand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from pdrp_planner.problem.coverage import LENS, SHARPNESS, full_rows
 from pdrp_planner.problem.detection import MOST_LOOKS, missed_after
 from pdrp_planner.problem.network import Floats, Ints
-from pdrp_planner.problem.tracks import Tracks
+from pdrp_planner.problem.sight import Ranks, made_out, ranks_of
+from pdrp_planner.problem.tracks import Hits, Tracks
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +22,31 @@ class Cloud:
     radius: float
     """Of the disc in a picture."""
     scan_time: float
+    lens_shares: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    """As in `Ground`."""
+
+    @cached_property
+    def ranks(self) -> Ranks:
+        return ranks_of(len(self.tracks))
 
     @property
     def targets(self) -> Floats:
         return self.tracks.sizes
 
-    def looks(self, strips: Floats) -> Floats:
+    def hits(self, strips: Floats) -> Hits:
+        """Those that make their person out. Each is taken to be as far below the camera as the trip is high."""
+        strips = full_rows(strips)
         hits = self.tracks.hits(strips, self.scan_time, self.radius)
+        if not strips[:, SHARPNESS].any():
+            return hits
+        shares = made_out(strips[:, SHARPNESS])[hits.strips]
+        if len(self.lens_shares):
+            shares *= self.lens_shares[hits.people, strips[hits.strips, LENS].astype(int)]
+        counts = (self.ranks[hits.people] < shares) | (strips[hits.strips, SHARPNESS] == 0)
+        return Hits._make(column[counts] for column in hits)
+
+    def looks(self, strips: Floats) -> Floats:
+        hits = self.hits(strips)
         return np.bincount(hits.people, hits.looks, len(self.tracks)).astype(float)
 
     def missed(self, looks: Floats, people: Ints | slice = slice(None)) -> Floats:

@@ -68,7 +68,7 @@ class Tracks:
 
     def hits(self, strips: Floats, scan_time: float, radius: float) -> Hits:
         """`radius` is that of a picture which is a disc."""
-        pieces, owners = _pieces(strips, scan_time)
+        pieces, owners = _pieces(strips[:, :9], scan_time)
         found, looks = _hits(pieces, scan_time, radius, self.times_s, self.xy, self._boxes)
         rows, people = np.divmod(found, max(len(self), 1))
         is_there = pieces[rows, 8] + pieces[rows, 4] * scan_time > self.since_s[people]

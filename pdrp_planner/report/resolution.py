@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M, STANDING_M, pixels_a_metre
+from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M, STANDING_M, camera_on
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.settings import Camera
 
@@ -17,15 +17,16 @@ def resolutions(plan: Plan) -> list[Resolution]:
     """For each camera with `pixels`, from the highest layer on which it flies."""
     heights_m: dict[Camera, list[float]] = {}
     for drone in plan.fleet.drones:
-        camera = drone.camera_or(plan.area.camera)
-        if camera.pixels:
-            heights_m.setdefault(camera, []).extend(trip.height_m for trip in plan.trips_of(drone.name))
+        for trip in plan.trips_of(drone.name):
+            camera = camera_on(plan.area, drone, trip).at(drone.camera_or(plan.area.camera).height_m)
+            if camera.pixels:
+                heights_m.setdefault(camera, []).append(trip.height_m)
     return [_resolution(camera, max(heights)) for camera, heights in heights_m.items() if heights]
 
 
 def _resolution(camera: Camera, height_m: float) -> Resolution:
     name = camera.model or "the {} × {} camera".format(*camera.pixels or ())
-    lying, standing = (size_m * pixels_a_metre(camera, height_m) for size_m in (LYING_M, STANDING_M))
+    lying, standing = (100 * size_m / camera.at(height_m).pixel_cm for size_m in (LYING_M, STANDING_M))
     sentence = (
         f"From {height_m:.0f} m, a person covers {_cut(lying)} pixels lying and {_cut(standing)} standing "
         f"in the pictures of {name}."

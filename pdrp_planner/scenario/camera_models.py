@@ -39,15 +39,21 @@ _SPELLINGS = {
 
 
 def model_named(text: str) -> str:
-    """The key of `MODELS` for a name such as `DJI Mavic 3T thermal`. One with a single lens needs no `wide`."""
+    """The key of `MODELS` for one lens."""
+    matches = lenses_named(text)
+    if len(matches) > 1:
+        raise ValueError(f"{text[:40]!r} has two lenses; write the one that you search with, {' or '.join(matches)}")
+    return matches[0]
+
+
+def lenses_named(text: str) -> list[str]:
+    """The keys of `MODELS` for a name such as `DJI Mavic 3T thermal`. With no lens named, all that the model has."""
     word = re.sub("[^a-z0-9]", "", text.lower())
     for pattern, plain in _SPELLINGS.items():
         word = re.sub(pattern, plain, word)
     matches = [name for name in MODELS if word in (name.replace("-", ""), name.rpartition("-")[0].replace("-", ""))]
-    if len(matches) > 1:
-        raise ValueError(f"{text[:40]!r} has two lenses; write the one that you search with, {' or '.join(matches)}")
     if not matches:
         raise ValueError(
             f"the model {text[:40]!r} is unknown; give its diagonal_deg and pixels, or use one of {', '.join(MODELS)}"
         )
-    return matches[0]
+    return matches

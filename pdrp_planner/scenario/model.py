@@ -18,19 +18,20 @@ from pydantic import (
 
 from pdrp_planner.scenario import units
 from pdrp_planner.scenario.data_files import DataFile, LayerFile, listed
+from pdrp_planner.scenario.detection import Detection
 from pdrp_planner.scenario.fleet import Fleet, Position
 from pdrp_planner.scenario.motion import Adrift, Current, Walking, refuse_without_zone
 from pdrp_planner.scenario.settings import (
     LEAST_HALF_LIFE_S,
     Camera,
-    Chance,
     Extended,
     Safety,
     Scanning,
-    Settings,
+    Sight,
     Wind,
     typed_number,
 )
+from pdrp_planner.scenario.sight import refuse_unknown_pixels, sight_of, usual_height_m
 from pdrp_planner.scenario.stated_camera import StatedCamera
 
 VERSION = 1
@@ -136,35 +137,6 @@ class Heatmap(LayerFile, Extended):
         return self
 
 
-class ChanceMap(LayerFile):
-    """A value from 0 to 1 that varies over the map: a raster, or polygons with a column."""
-
-    field: str | None = None
-    """The column that holds the value, or the category. For a raster, the band."""
-    values: dict[str, Chance] | None = None
-    """The value for each category."""
-    default: Chance | None = None
-    """The value where the file has none."""
-
-
-def _number_or_map(value: Any) -> str:
-    names_a_file = isinstance(value, str) and Path(value).suffix[1:2].isalpha()
-    return "<map>" if names_a_file or isinstance(value, dict | Path | ChanceMap) else "<number>"
-
-
-ChanceOrMap = Annotated[
-    Annotated[Chance, Tag("<number>")] | Annotated[ChanceMap, Tag("<map>")], Discriminator(_number_or_map)
-]
-
-
-class Detection(Settings):
-    probability: ChanceOrMap = 0.5
-    """The chance that a cell's first scan finds a target there."""
-    alpha: ChanceOrMap = 1.0
-    """Each further scan has this share of the chance of the one before."""
-    scan_time_s: float = Field(default=1, gt=0)
-
-
 ZoneFiles = Annotated[tuple[ZoneFile, ...], BeforeValidator(listed)]
 TerrainFiles = Annotated[
     Annotated[TerrainFile, Tag("<one>")] | Annotated[tuple[TerrainFile, ...], Tag("<tiles>")],
@@ -237,16 +209,31 @@ class Scenario(Fleet):
         return Fleet(bases=self.bases, drones=self.drones)
 
     @property
+    def sight(self) -> Sight | None:
+        return sight_of(self.camera, self.detection, self.drones)
+
+    @property
+    def usual_camera(self) -> Camera:
+        """With a number for its height."""
+        return self.camera.plain_at(usual_height_m(self.camera, self.sight, self.drones, self.safety))
+
+    @property
+    def lenses(self) -> list[Camera]:
+        """Of all drones."""
+        camera = self.usual_camera
+        return [lens for drone in self.drones for lens in drone.camera_or(camera).lenses]
+
+    @property
     def gridding_camera(self) -> Camera:
         """The scenario's, with cells that fit in every drone's pictures."""
-        camera = self.camera.plain
-        side_m = min(drone.camera_or(camera).largest_cell_m for drone in self.drones)
+        camera = self.usual_camera
+        side_m = min(lens.largest_cell_m for lens in self.lenses)
         return camera.model_copy(update={"cell_size_m": side_m}) if side_m < camera.cell_side_m else camera
 
     @property
     def scan_time_s(self) -> float:
         """No shorter than the slowest camera allows."""
-        return max(self.detection.scan_time_s, *(d.camera_or(self.camera).least_interval_s for d in self.drones))
+        return max(self.detection.scan_time_s, *(lens.least_interval_s for lens in self.lenses))
 
     @field_validator("start_time", mode="before")
     @classmethod
@@ -296,17 +283,21 @@ class Scenario(Fleet):
 
     @model_validator(mode="after")
     def _can_be_searched(self, info: ValidationInfo) -> "Scenario":
-        if self.camera.height_m > self.safety.max_height_m:
+        if self.sight:
+            refuse_unknown_pixels(self.camera)
+        self.usual_camera.refuse_large_cells()
+        lowest_m = self.safety.min_height_m if self.camera.height_m == "auto" else self.camera.height_m
+        if lowest_m > self.safety.max_height_m:
             raise ValueError(
-                f"camera.height_m ({self.camera.height_m:g}) is above safety.max_height_m "
+                f"camera.height_m ({lowest_m:g}) is above safety.max_height_m "
                 f"({self.safety.max_height_m:g}); lower the one or raise the other"
             )
         for drone in self.drones:
             height_m = drone.camera and drone.camera.height_m
-            if height_m and not self.camera.height_m <= height_m <= self.safety.max_height_m:
+            if height_m and not lowest_m <= height_m <= self.safety.max_height_m:
                 raise ValueError(
                     f"the camera of {drone.name} has a height_m of {height_m:g}, which must lie between "
-                    f"camera.height_m ({self.camera.height_m:g}) and safety.max_height_m "
+                    f"camera.height_m ({lowest_m:g}) and safety.max_height_m "
                     f"({self.safety.max_height_m:g}); give the scenario's camera the lowest height of all"
                 )
         if not self.area and any(not (h.file or h.last_known or h.tracks or h.adrift) for h in self.heatmap):

@@ -6,7 +6,7 @@ from typing import Any
 from pdrp_planner.scenario.model import Scenario
 from pdrp_planner.scenario.places import GRID_KEYS
 
-_FILES = ("ZoneFile", "TerrainFile", "Heatmap", "ChanceMap", "LayerFile")
+_FILES = ("ZoneFile", "TerrainFile", "Heatmap", "ChanceMap", "LandCover", "LayerFile")
 _LISTS_OR_ONE = ("area", "exclude", "no_fly", "keep_in", "heatmap", "layer", "current")
 
 

@@ -4,11 +4,14 @@ import math
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     SerializerFunctionWrapHandler,
+    Tag,
     ValidationInfo,
     field_validator,
     model_serializer,
@@ -16,8 +19,13 @@ from pydantic import (
 )
 
 from pdrp_planner.scenario import quantities
+from pdrp_planner.scenario.camera_models import MODELS, model_named
 
 Scanning = Literal["stopping", "moving"]
+Lens = Literal["colour", "thermal"]
+LENSES: tuple[Lens, ...] = get_args(Lens)
+"""Arrays with an entry for each lens have this order."""
+MOST_THERMAL_PIXELS = 1280
 _Side = Annotated[int, Field(gt=0, le=100_000)]
 Pixels = tuple[_Side, _Side]
 LEAST_HALF_LIFE_S = 60
@@ -69,6 +77,19 @@ class Extended(Settings):
         return {key: value for key, value in serialized(self).items() if key not in unused}
 
 
+def is_auto(value: Any) -> bool:
+    return isinstance(value, str) and value.strip().lower() == "auto"
+
+
+Auto = Annotated[Literal["auto"], BeforeValidator(lambda _: "auto"), Tag("<auto>")]
+AUTO_OR_NUMBER = Discriminator(lambda value: "<auto>" if is_auto(value) else "<number>")
+
+
+def typed_in(unit: str) -> BeforeValidator:
+    """For a number that may also be `auto`, and so is not read by the name of its key."""
+    return BeforeValidator(lambda value: quantities.measure(str(value), unit) if isinstance(value, str | bool) else value)
+
+
 class Footprint(NamedTuple):
     """The rectangle of level ground that a picture shows, with the camera looking straight down."""
 
@@ -80,7 +101,7 @@ class Footprint(NamedTuple):
 class Camera(Extended):
     """With `pixels` a picture shows a rectangle, and without them the disc that fits in any such picture."""
 
-    later_keys = ("model", "pixels", "least_interval_s")
+    later_keys = ("model", "pixels", "least_interval_s", "lens", "second_lens")
 
     height_m: float = Field(gt=0)
     """Scans are taken from at least this height above the ground."""
@@ -94,6 +115,41 @@ class Camera(Extended):
     """The picture's width and height, such as [4000, 3000]."""
     least_interval_s: float = Field(default=0, ge=0)
     """The shortest time between two pictures."""
+    lens: Lens | None = None
+    """By default the model's. With no model, a camera of at most 1280 pixels a side is taken as thermal."""
+    second_lens: Annotated[str, AfterValidator(model_named)] | None = None
+    """The model of another lens on the same drone. Each trip is flown with the better one."""
+
+    @property
+    def kind(self) -> Lens:
+        if self.lens:
+            return self.lens
+        if self.model in MODELS:
+            return "thermal" if self.model.endswith("-thermal") else "colour"
+        return "thermal" if self.pixels and max(self.pixels) <= MOST_THERMAL_PIXELS else "colour"
+
+    @property
+    def pixel_cm(self) -> float:
+        """The side of a pixel on level ground, from `height_m`. Zero if the pixels are not known."""
+        return 200 * self.radius_m / min(self.pixels) if self.pixels else 0.0
+
+    @property
+    def lenses(self) -> tuple["Camera", ...]:
+        """Each as a camera of its own, with this one's figures first."""
+        if self.second_lens is None:
+            return (self,)
+        diagonal_deg, pixels, interval_s = MODELS[self.second_lens]
+        second = Camera(
+            height_m=self.height_m,
+            field_of_view_deg=narrower_deg(diagonal_deg, pixels),
+            model=self.second_lens,
+            pixels=pixels,
+            least_interval_s=interval_s,
+        )
+        return self.model_copy(update={"second_lens": None}), second
+
+    def at(self, height_m: float) -> "Camera":
+        return self.model_copy(update={"height_m": height_m, "cell_size_m": None})
 
     @property
     def radius_m(self) -> float:
@@ -114,12 +170,32 @@ class Camera(Extended):
     def cell_side_m(self) -> float:
         return self.cell_size_m or self.largest_cell_m
 
-    @model_validator(mode="after")
-    def _cell_fits_the_view(self) -> "Camera":
+    def refuse_large_cells(self) -> None:
         if self.cell_side_m > self.largest_cell_m * (1 + 1e-9):
             fitting_m = math.floor(self.largest_cell_m * 10) / 10
             raise ValueError(f"cell_size_m is more than the camera sees; use at most {fitting_m}")
+
+    @model_validator(mode="after")
+    def _cell_fits_the_view(self) -> "Camera":
+        self.refuse_large_cells()
         return self
+
+
+def narrower_deg(diagonal_deg: float, pixels: tuple[int, int]) -> float:
+    return 2 * math.degrees(math.atan(math.tan(math.radians(diagonal_deg) / 2) * min(pixels) / math.hypot(*pixels)))
+
+
+class Sight(Settings):
+    """A search that has this counts each picture by its true footprint, its pixels and the daylight."""
+
+    half_at_cm: tuple[Annotated[float, Field(gt=0, le=1000)], Annotated[float, Field(gt=0, le=1000)]]
+    """For each of `LENSES`: the side of a pixel on the ground with which half of all people can be made out."""
+    chooses_heights: bool = False
+    """Moving trips may then fly at any height that safety allows. The camera's height only sizes the cells."""
+
+    def sharpness(self, lens: Lens, pixel_cm: float) -> float:
+        """1 where half of all people can be made out, and 2 with pixels of half that size."""
+        return self.half_at_cm[LENSES.index(lens)] / pixel_cm
 
 
 class Wind(Settings):

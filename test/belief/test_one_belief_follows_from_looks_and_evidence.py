@@ -88,7 +88,7 @@ def test_the_solvers_get_the_people_who_are_left(seed):
     belief = Belief.of(area, [look for look in looks if isinstance(look.footprint, Strip)], evidence)
     flown = belief.after([Look(99, "uav1", Strip(*place(60, 60).values(), *place(190, 140).values(), 4))])
     ground, strips = belief.ground()
-    gain = ground.found(np.vstack([strips, flown.footprints.timed_strips(1.0)[-1:]])) - ground.found(strips)
+    gain = ground.found(np.vstack([strips, flown.sensor.strips(flown.footprints)[-1:]])) - ground.found(strips)
     assert gain == pytest.approx(flown.found.sum() - belief.found.sum(), abs=1e-4)
 
 

@@ -41,7 +41,7 @@ class AreaBuilder:
         self._operation = Operation(
             reach_m=float(np.hypot(*self._sites.T).max()) + trip_reach_m(scenario),
             ceiling_agl_m=scenario.safety.max_height_m,
-            needed_agl_m=max(scenario.camera.height_m, scenario.safety.min_height_m),
+            needed_agl_m=max(scenario.usual_camera.height_m, scenario.safety.min_height_m),
             start_time=scenario.start_time,
             other_fences=tuple(file.file for file in scenario.keep_in),
         )
@@ -94,6 +94,7 @@ class AreaBuilder:
             excluded=in_lon_lat(self.region.exclude, frame),
             scanning=scenario.scanning,
             half_life_s=scenario.half_life_s,
+            sight=scenario.sight,
         )
         return replace(built, warnings=(*built.warnings, *elevation_doubts(built, scenario, scenario.bases)))
 
@@ -128,7 +129,7 @@ def with_targets(area: SearchArea, spreads: Sequence[Spread], warnings: Sequence
 
 
 def _camera_doubts(scenario: Scenario) -> Iterator[str]:
-    if doubt := scenario.camera.doubt:
+    if doubt := scenario.camera.doubt(scenario.usual_camera.height_m):
         yield f"{scenario.source}: {doubt}"
     detection = scenario.detection
     if "scan_time_s" in detection.model_fields_set and detection.scan_time_s < scenario.scan_time_s:

@@ -11,7 +11,7 @@ from pdrp_planner.scenario.data.columns import by_category, numbers_in
 from pdrp_planner.scenario.data.contents import Map
 from pdrp_planner.scenario.data.features import Features
 from pdrp_planner.scenario.data.raster import Raster
-from pdrp_planner.scenario.model import ChanceMap
+from pdrp_planner.scenario.detection import ChanceMap
 from pdrp_planner.scenario.validation import listing
 
 USUAL = {"probability": 0.5, "alpha": 1.0}

@@ -15,6 +15,7 @@ from pdrp_planner.plans.trip import Waypoint, changed
 from pdrp_planner.problem.corners import LEG_SHARE, TIGHT_M, VIEW_SHARE, radius_before, stray
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.scenario.route_limits import route_limits
+from pdrp_planner.scenario.settings import Camera
 
 NARROWING = 0.6
 SPARE_M = 0.2
@@ -25,21 +26,21 @@ SWING_M, SWINGING_DEG, GENTLE_DEG = 20.0, 30.0, 45.0
 """For this far after such a turn, PX4 may be 2 m beside its leg. It hardly slows for a gentle corner."""
 
 
-def widest_radius_m(area: SearchArea, drone: Drone) -> float:
+def widest_radius_m(area: SearchArea, drone: Drone, camera: Camera) -> float:
     """Zero for a drone that stops at every corner."""
     if route_limits(drone, area.camera).stops_at_waypoints:
         return 0.0
-    return max(min(drone.widest_corner_m, VIEW_SHARE * drone.camera_or(area.camera).radius_m), TIGHT_M)
+    return max(min(drone.widest_corner_m, VIEW_SHARE * camera.radius_m), TIGHT_M)
 
 
-def with_cut_corners(finder: Pathfinder, waypoints: Sequence[Waypoint]) -> list[Waypoint]:
+def with_cut_corners(finder: Pathfinder, waypoints: Sequence[Waypoint], camera: Camera) -> list[Waypoint]:
     """Only corners between two legs with pictures are cut. One that a drone cannot fly through becomes a stop."""
     area, drone, other_pads = finder.airspace.area, finder.drone, finder.other_pads
     if route_limits(drone, area.camera).stops_at_waypoints:
         return [changed(w, hold_s=w.hold_s or PAUSE_S * w.pictures) for w in waypoints]
     xy = TimedPath(area.frame, waypoints).xyz[:, :2]
     lengths_m = np.pad(np.hypot(*np.diff(xy, axis=0).T), 1) * [*(w.pictures for w in waypoints), False]
-    radii_m = np.minimum(LEG_SHARE * np.minimum(lengths_m[:-1], lengths_m[1:]), widest_radius_m(area, drone))
+    radii_m = np.minimum(LEG_SHARE * np.minimum(lengths_m[:-1], lengths_m[1:]), widest_radius_m(area, drone, camera))
     radii_m *= [not w.scans for w in waypoints]
     moves = np.diff(xy, axis=0, prepend=xy[:1], append=xy[-1:])
     cosines = ((moves[:-1] * moves[1:]).sum(axis=1) / np.maximum(lengths_m[:-1] * lengths_m[1:], 1e-9)).tolist()

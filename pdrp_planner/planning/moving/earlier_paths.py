@@ -8,6 +8,7 @@ import shapely
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.moving.to_problem import MovingRouting
 from pdrp_planner.planning.start_state import Airborne, StartState
+from pdrp_planner.plans.camera_limits import camera_on
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.timing import full_speed_mps, motion_of, searching_motion
 from pdrp_planner.plans.trip import Trip
@@ -25,20 +26,21 @@ METRES_A_SECOND = 0.5
 def earlier_paths(moving: MovingRouting, start_state: StartState) -> list[Path | None]:
     """For each slot."""
     area, paths = start_state.previous.area, list[Path | None]([None] * len(moving.problem.slots))
-    for slot, trip, drone, airborne in _earlier_trips(moving, start_state):
-        paths[slot] = _path(area, searching_motion(area, drone, motion_of(area, drone)), trip, airborne)
+    for slot, trip, drone, airborne in earlier_trips(moving, start_state):
+        paths[slot] = _path(area, searching_motion(area, camera_on(area, drone, trip), motion_of(area, drone)), trip, airborne)
     return paths
 
 
 def earlier_layers(moving: MovingRouting, start_state: StartState) -> list[int]:
     """For each slot. A trip that keeps its path and its layer need not be uploaded again."""
     layers = own_layers(moving.problem)
-    for slot, trip, _, airborne in _earlier_trips(moving, start_state):
-        layers[slot] = layers[slot] if airborne else trip.layer
+    for slot, trip, _, airborne in earlier_trips(moving, start_state):
+        is_open = trip.layer < len(moving.routing.layers.heights_m)
+        layers[slot] = trip.layer if is_open and not airborne else layers[slot]
     return layers
 
 
-def _earlier_trips(
+def earlier_trips(
     moving: MovingRouting, start_state: StartState
 ) -> Iterator[tuple[int, Trip, Drone, Airborne | None]]:
     """Each with its slot and its drone, and the drone's state if it is flying the trip."""

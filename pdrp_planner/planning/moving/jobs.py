@@ -11,6 +11,7 @@ from pdrp_planner.planning.moving.route import MovingRoute
 from pdrp_planner.planning.moving.to_problem import MovingRouting
 from pdrp_planner.planning.placed_trips import PlacedTrips
 from pdrp_planner.plans.trip import Trip
+from pdrp_planner.problem.coverage import SHARPNESS
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.solvers.moving.problem import Path, reversed_path, strips_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
@@ -47,7 +48,7 @@ class MovingJobs:
             # Of trips that could take each other's place, those that find most come first.
             alike = [self._problem.slots[slot] for slot in slots]
             order = sorted(slots, key=lambda slot: (alike.index(self._problem.slots[slot]), -worth[slot]))
-            order = slots if solver.is_timed or self._problem.drifts else order
+            order = slots if solver.is_timed or self._problem.drifts or self._problem.shares_layers else order
             flown = [slot for slot in order if len(paths[slot]) > 2 or (slot == slots[0] and vehicle.start is not None)]
             self._queues.append([HOME] * bool(active.airborne and vehicle.start is None) + flown)
         self._slot, self._layers = HOME, layers
@@ -96,7 +97,7 @@ class MovingJobs:
         return replace(trip, cells=tuple(cells.tolist()))
 
     def _looks(self, slot: int) -> Floats:
-        return self._ground.looks(strips_of(self._problem, slot, self._paths[slot]), 2).mean(axis=1)
+        return self._ground.looks(strips_of(self._problem, slot, self._paths[slot])[:, :SHARPNESS], 2).mean(axis=1)
 
     def _duration_s(self, drone: int, slot: int) -> float:
         vehicle, used_s = self._routing.instance.vehicles[drone], self._solver.energy_of(slot, self._paths[slot])

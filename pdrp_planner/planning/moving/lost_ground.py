@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
-
 from pdrp_planner.planning.moving.jobs import MovingJobs
 from pdrp_planner.planning.second_search import is_worth_a_second_search, second_search
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.solvers.moving.problem import strips_of
+from pdrp_planner.solvers.moving.problem import all_strips
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
 CUT = 0.03
@@ -17,7 +15,7 @@ CUT = 0.03
 def take_over_lost_ground(solver: MovingSolver, plan: Plan, jobs: MovingJobs) -> bool:
     """Whether the solver has searched again. `jobs` are those from which the plan was made."""
     problem, wanted = solver.problem, solver.paths()
-    strips = np.vstack([problem.strips_done, *(strips_of(problem, slot, path) for slot, path in enumerate(wanted))])
+    strips = all_strips(problem, wanted, solver.layers)
     if not is_worth_a_second_search(solver.search, plan.expected_found, problem.ground.found(strips)):
         return False
     paths, layers = [path[[0, -1]] for path in wanted], list(solver.layers)

@@ -1,26 +1,22 @@
 """Solve a moving search and fly its paths with separation."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.planning.assemble import assemble_plan
+from pdrp_planner.planning.moving.choices import choices_of
 from pdrp_planner.planning.moving.earlier_paths import earlier_layers
 from pdrp_planner.planning.moving.jobs import MovingJobs
 from pdrp_planner.planning.moving.lost_ground import take_over_lost_ground
-from pdrp_planner.planning.moving.sight import cells_in_sight
+from pdrp_planner.planning.moving.sight import best_picture, cells_in_sight
 from pdrp_planner.planning.moving.trip_lengths import solved_with_best_lengths
 from pdrp_planner.planning.objective import net_worth_of
 from pdrp_planner.planning.placed_trips import PlacedTrips
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.scenario.fleet import Drone
-from pdrp_planner.solvers.bound.moving import Picture, moving_bound
-from pdrp_planner.solvers.moving.problem import Path, own_layers, strips_of
+from pdrp_planner.solvers.bound.moving import moving_bound
+from pdrp_planner.solvers.moving.problem import Path, all_strips, own_layers
 from pdrp_planner.solvers.search import MOVING_ALGORITHMS, Search
 
 UNSEEN = 0.01
@@ -37,11 +33,12 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
             f"Choose one of {', '.join(MOVING_ALGORITHMS)}, or set `scanning: stopping`."
         )
     area, start_state = routing.area, routing.start_state
-    pictures = [_picture(area, active.drone) for active in routing.active_drones]
+    pictures = [best_picture(area, routing.layers, active.drone) for active in routing.active_drones]
     in_sight = cells_in_sight(routing.airspace, routing.lowest, [picture.view for picture in pictures])
     if not start_state and not routing.settled.wanted[in_sight].any():
         routing.refuse_if_hopeless()
-    moving, solver = solved_with_best_lengths(routing, search)
+    choices, notes = choices_of(routing)
+    moving, solver = solved_with_best_lengths(routing, search, choices)
     problem, settled = moving.problem, float(routing.settled.found.sum())
 
     def merit(plan: Plan) -> float:
@@ -60,10 +57,9 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
         """The better plan. The paths are flown only if they could win before separation."""
         gain = plan.expected_found - settled
         if solver.is_timed:
-            could_win = solver.worth_of(paths) * solver.found > (1 - handicap) * solver.worth * min(gain, solver.found)
+            could_win = solver.worth_of(paths, layers) * solver.found > (1 - handicap) * solver.worth * min(gain, solver.found)
         else:
-            strips = (strips_of(problem, slot, path) for slot, path in enumerate(paths))
-            left = problem.ground.targets.sum() - problem.ground.found(np.vstack([problem.strips_done, *strips]))
+            left = problem.ground.targets.sum() - problem.ground.found(all_strips(problem, paths, layers))
             could_win = routing.settled.left.sum() - left > (1 - handicap) * gain
         if not could_win:
             return plan
@@ -81,10 +77,5 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
         routing.refuse_if_hopeless()
     pod = plan.belief_at_the_end.pod
     unseen = {cell: why for cell, why in plan.unreachable.items() if not in_sight[cell] and pod[cell] < UNSEEN}
-    bound = settled + moving_bound(problem, routing.lowest, pictures, in_sight)
-    return replace(plan, upper_bound=bound, unreachable=unseen)
-
-
-def _picture(area: SearchArea, drone: Drone) -> Picture:
-    sides, radius_m = drone.camera_or(area.camera).footprint, area.camera.radius_m
-    return Picture(math.hypot(*sides) / 2, math.prod(sides)) if sides else Picture(radius_m, math.pi * radius_m**2)
+    bound = settled + moving_bound(replace(problem, ground=routing.settled.ground()[0]), routing.lowest, pictures, in_sight)
+    return replace(plan, upper_bound=bound, unreachable=unseen, notes=(*notes, *plan.notes))

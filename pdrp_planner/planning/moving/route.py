@@ -9,10 +9,12 @@ from pdrp_planner.planning.moving.cut_corners import with_cut_corners
 from pdrp_planner.planning.pathfinder import Mark
 from pdrp_planner.planning.start_state import Airborne
 from pdrp_planner.planning.to_instance import ActiveDrone
+from pdrp_planner.plans.camera_limits import credited_camera
 from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.mission_size import mission_size
 from pdrp_planner.plans.timing import spare_charge_s, timed
 from pdrp_planner.plans.trip import Trip, Waypoint, changed
+from pdrp_planner.scenario.settings import LENSES
 from pdrp_planner.solvers.moving.problem import Path
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
@@ -25,6 +27,8 @@ class MovingRoute:
     def __init__(self, active: ActiveDrone, solver: MovingSolver, slot: int, path: Path, first: bool) -> None:
         self.active, self._solver, self._slot = active, solver, slot
         self.airborne: Airborne | None = active.airborne if first else None
+        own = solver.problem.slots[slot]
+        self._lens = LENSES[own.lens] if own.views else None
         self._charge_s = active.charge_s if first else None
         self._whole = solver.trimmed(slot, path, math.inf, len(path) + 1000)
         self.was_overfull = False
@@ -43,7 +47,7 @@ class MovingRoute:
         )
         while len(path) > 2:
             self._fitted[height_m] = path, used_s, waypoints
-            trip = Trip("", drone.name, waypoints, layer, height_m, self._charge_s, bool(self.airborne), cells=())
+            trip = Trip("", drone.name, waypoints, layer, height_m, self._charge_s, bool(self.airborne), cells=(), lens=self._lens)
             over_s = max(start_s + wait_s + trip.end_s - end_s, energy_profile(drone, trip)[-1] - charge_s)
             size = mission_size(waypoints)
             if over_s <= 0 and size <= drone.max_mission_items:
@@ -73,6 +77,6 @@ class MovingRoute:
         for point in path[1:]:
             cell = int(np.argmin(((area.cells_east_north - point[:2]) ** 2).sum(axis=1))) if point[3] else None
             marks.append(Mark(point[:2], cell, int(point[3]), float(point[2])))
-        waypoints = finder.untimed(finder.round_pads(marks), height_m, self.airborne)
-        waypoints = with_cut_corners(finder, waypoints)
+        waypoints = finder.untimed(finder.round_pads(marks), height_m, self.airborne, self._lens)
+        waypoints = with_cut_corners(finder, waypoints, credited_camera(area, finder.drone, height_m, self._lens))
         return timed(area, finder.drone, waypoints, takes_off=self.airborne is None)

@@ -7,13 +7,40 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.plans.airspace import Airspace
+from pdrp_planner.plans.camera_limits import lenses_of
+from pdrp_planner.plans.layers import Layers
 from pdrp_planner.problem.instance import Instance, Vehicle
 from pdrp_planner.problem.network import Floats
+from pdrp_planner.problem.sight import DEEPEST, made_out
+from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.solvers.bound.moving import Picture
 from pdrp_planner.solvers.bound.work import wind_stretch
 
 SLACK_M = 1.0
 """Paths may lie a little outside `Airspace.free`."""
+ROUNDED_SHARE = 0.003
+"""Looks keep their pixels to a tenth of a millimetre, and Johnson's curve is read from a table."""
+
+
+def best_picture(area: SearchArea, layers: Layers, drone: Drone) -> Picture:
+    """None that the drone may take is better. Where pixels count, ground counts by the share of people made out."""
+    if area.sight is None:
+        sides, radius_m = drone.camera_or(area.camera).footprint, area.camera.radius_m
+        view_m = math.hypot(*sides) / 2 if sides else radius_m
+        return Picture(view_m, math.prod(sides) if sides else math.pi * radius_m**2, view_m)
+    pictures = []
+    for lens, camera in lenses_of(area, drone).items():
+        depths_m = np.linspace(0, DEEPEST * layers.heights_m[-1], 400) if area.terrain else np.array(layers.heights_m)
+        sides = np.array(camera.at(1.0).footprint)
+        views_m, areas_m2 = depths_m * math.hypot(*sides) / 2, depths_m**2 * sides.prod()
+        shares = made_out(area.sight.sharpness(lens, camera.at(1.0).pixel_cm) / depths_m.clip(1e-9)) + ROUNDED_SHARE
+        if area.terrain:  # At best, each point lies just deep enough to be in the picture.
+            pictures.append((views_m[-1], shares[:-1] @ np.diff(areas_m2), shares[:-1] @ np.diff(views_m)))
+        else:
+            pictures.append((views_m[-1], (shares * areas_m2).max(), (shares * views_m).max()))
+    return Picture(*np.max(pictures, axis=0).tolist())
 
 
 def cells_in_sight(airspace: Airspace, lowest: Instance, views_m: Sequence[float]) -> NDArray[np.bool_]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pdrp_planner.planning.moving.choices import Choices
 from pdrp_planner.planning.moving.earlier_paths import earlier_paths
 from pdrp_planner.planning.moving.to_problem import MovingRouting, moving_routing
 from pdrp_planner.planning.to_instance import Routing
@@ -17,10 +18,10 @@ TRIALS_SHARE, FINALISTS = 0.25, 3
 """A brief search favours long legs, so it only picks the choices that share the rest of the time."""
 
 
-def solved_with_best_lengths(routing: Routing, search: Search) -> tuple[MovingRouting, MovingSolver]:
+def solved_with_best_lengths(routing: Routing, search: Search, heights: Choices) -> tuple[MovingRouting, MovingSolver]:
     """With whole batteries, unless shorter trips find more."""
     ladder = (tuple(_shorter_trips(routing, leg * routing.area.camera.radius_m)) for leg in MEAN_LEGS)
-    choices = [moving_routing(routing, dict(lengths)) for lengths in dict.fromkeys([(), *ladder])]
+    choices = [moving_routing(routing, dict(lengths), heights) for lengths in dict.fromkeys([(), *ladder])]
 
     def best_first(rivals: list[MovingRouting], start: float, end: float) -> list[tuple[MovingRouting, MovingSolver]]:
         shares = np.linspace(start, end, len(rivals) + 1).tolist()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pdrp_planner.plans.camera_limits import lowest_pictures_m
 from pdrp_planner.plans.rules.flight import SAME_SPOT_M, CheckedTrip
 from pdrp_planner.problem.network import Floats
 
@@ -35,7 +36,7 @@ def broken(flight: CheckedTrip) -> Iterator[str]:
         yield f"comes down to {heights_m[too_low].min():.0f} m above the ground"
     if (highest_m := heights_m[knots[min(leaves, 1)] :].max()) > safety.max_height_m + HEIGHT_SLACK_M:
         yield f"climbs to {highest_m:.0f} m above the ground"
-    camera_m = flight.drone.camera_or(area.camera).height_m
+    camera_m = lowest_pictures_m(area, flight.drone)
     if (heights_m[knots][[w.scans > 0 for w in flight.trip.waypoints]] < camera_m - 0.1).any():
         yield "scans from below the camera's height"
     lowest_m = np.minimum(np.minimum.reduceat(heights_m[:-1], knots[:-1]), heights_m[knots[1:]])

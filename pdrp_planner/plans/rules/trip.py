@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdrp_planner.plans.camera_limits import top_speed_mps, why_unfit
+from pdrp_planner.plans.camera_limits import camera_on, top_speed_mps, why_unfit
 from pdrp_planner.plans.mission_size import mission_size
 from pdrp_planner.plans.rules import battery, corners, heights, max_range, motion, zones
 from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding
 
-OVER_CELL_M = 0.9
+OVER_CELL_M = HEIGHT_SLACK_M = 0.9
 
 
 def broken(flight: CheckedTrip) -> Iterator[Finding]:
@@ -61,9 +61,14 @@ def _camera(flight: CheckedTrip) -> Iterator[str]:
         return
     if why := why_unfit(area, flight.drone):
         yield f"cannot search, since {why}"
-    if not np.allclose(trip.footprint or 0.0, flight.drone.camera_or(area.camera).footprint or 0.0):
+    camera = camera_on(area, flight.drone, trip)
+    sight = (camera.kind, round(camera.pixel_cm, 2)) if area.sight else (None, 0.0)
+    if not np.allclose(trip.footprint or 0.0, camera.footprint or 0.0) or (trip.lens, trip.pixel_cm) != sight:
         yield "is credited with other pictures than its drone's camera takes"
-    if any(w.pictures and w.speed_mps > top_speed_mps(area, flight.drone) + SLACK for w in trip.waypoints):
+    heights_m = [w.alt_m - flight.pad[2] for w in trip.waypoints if w.searches]
+    if area.sight and not area.terrain and np.abs(np.subtract(heights_m, trip.height_m)).max() > HEIGHT_SLACK_M:
+        yield "is credited with pictures from another height than it flies at"
+    if any(w.pictures and w.speed_mps > top_speed_mps(area, camera) + SLACK for w in trip.waypoints):
         yield "flies so fast that ground lies between its pictures"
 
 

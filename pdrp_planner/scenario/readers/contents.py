@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.data.contents import KEEPING_OUT, Map, Role, ZoneLayers
-from pdrp_planner.scenario.model import ChanceMap, Heatmap, ZoneFile
+from pdrp_planner.scenario.detection import ChanceMap, LandCover
+from pdrp_planner.scenario.model import Heatmap, ZoneFile
 from pdrp_planner.scenario.readers.geotiff import is_raster, read_raster
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.readers.zone_columns import with_stated_airspaces
@@ -20,10 +21,10 @@ def read_zone_files(files: Iterable[ZoneFile], role: Role, warnings: list[str]) 
     return zones
 
 
-def read_map(wanted: Heatmap | ChanceMap | float, window: Floats | None, warnings: list[str]) -> Map:
+def read_map(wanted: Heatmap | ChanceMap | LandCover | float, window: Floats | None, warnings: list[str]) -> Map:
     """Empty if no file is named. A raster is cropped to the box round `window`, (points, 2) of lat and lon."""
-    if not isinstance(wanted, Heatmap | ChanceMap) or wanted.file is None:
+    if isinstance(wanted, int | float) or wanted.file is None:
         return []
     if is_raster(wanted.file):
         return read_raster(wanted, wanted.field, window)
-    return read_features(wanted, warnings, least_dimension=2 if isinstance(wanted, ChanceMap) else 0)
+    return read_features(wanted, warnings, least_dimension=0 if isinstance(wanted, Heatmap) else 2)

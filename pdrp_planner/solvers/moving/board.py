@@ -11,12 +11,12 @@ from pdrp_planner.solvers.moving.drifting.blocks import drifting_blocks, people_
 from pdrp_planner.solvers.moving.drifting.samples import Sampler
 from pdrp_planner.solvers.moving.looks.blocks import Blocks, blocks_of, sample_offsets
 from pdrp_planner.solvers.moving.looks.canvas import recount
-from pdrp_planner.solvers.moving.paths.arrays import END, LATER, empty_paths, world_of
+from pdrp_planner.solvers.moving.paths.arrays import END, LATER, empty_paths, picture_of, world_of
 from pdrp_planner.solvers.moving.paths.discount import credit_legs, retime_all
 from pdrp_planner.solvers.moving.paths.layers import cheapest_layers
 from pdrp_planner.solvers.moving.paths.trimming import trim
 from pdrp_planner.solvers.moving.paths.whole_paths import paint_all, path_of, set_path
-from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, reversed_path
+from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, reversed_path, stages_of
 from pdrp_planner.solvers.moving.starts.lawnmower import BOX_SIZE, choose_box
 
 STAY_HOME = np.ones((2, 4))
@@ -59,6 +59,11 @@ class Board:
             return self.found
         self.credit_legs()
         return float(self.arrays.times[:, 0, LATER].sum() - self.least_price * self.trips["used"].sum()) * self.scale
+
+    @property
+    def knows_who_flies_together(self) -> bool:
+        """Where all pictures count alike, a drone's trips are put in order only when their paths are finished."""
+        return self.problem.shares_layers or len(stages_of(self.problem)) == 1
 
     @property
     def hovering_share(self) -> float:
@@ -121,8 +126,9 @@ class Board:
     def paths(self) -> list[Path]:
         return [self.path(slot) for slot in self.slots]
 
-    def put(self, slot: int, path: Path) -> None:
-        set_path(self.world, self.arrays, self.canvas, slot, np.ascontiguousarray(path))
+    def put(self, slot: int, path: Path) -> float:
+        """Returns the gain."""
+        return set_path(self.world, self.arrays, self.canvas, slot, np.ascontiguousarray(path))
 
     def put_all(self, paths: Sequence[Path | None]) -> None:
         for slot, path in enumerate(paths):
@@ -135,13 +141,17 @@ class Board:
         choose_box(self.world, self.arrays, self.canvas, self.centres, self._boxes, slot, tries, tries)
 
     def put_on(self, layers: list[int]) -> None:
-        """Put each trip on its layer, with the budget that the layer leaves."""
+        """Put each trip on its layer, with the budget that the layer leaves and its pictures from there."""
+        for number in self.slots if self.problem.shares_layers else ():
+            if layers[number] != self.layers[number]:
+                self._repaint_from(number, layers[number], self.path(number))
         slots, self.layers = zip(self.problem.slots, layers, strict=True), layers
         self.trips["budget"] = [slot.budget - slot.layers.more[layer] for slot, layer in slots]
 
     def choose_layers(self) -> None:
         """Put the trips on the cheapest layers, as if all flew at once and could use what a lower layer saves."""
-        self.put_on(cheapest_layers(self.problem, self.paths(), self.random))
+        losses = np.array(list(map(self._losses, self.slots))) if self.problem.chooses_heights else 0.0
+        self.put_on(cheapest_layers(self.problem, self.paths(), self.random, losses))
 
     def trim(self, slots: Iterable[int]) -> None:
         for slot in slots:
@@ -185,6 +195,26 @@ class Board:
         for slot in np.flatnonzero(is_poor & (self.trips["count"] > 2)).tolist():
             if self.problem.slots[slot].start == tuple(self.problem.pads[self.trips[slot]["pad"]]):
                 self.put(slot, STAY_HOME)
+
+    def _repaint_from(self, slot: int, layer: int, path: Path) -> float:
+        """Give a trip from a pad the pictures of this layer, and this path. Returns the gain."""
+        gain, own = self.put(slot, STAY_HOME), self.problem.slots[slot].seen_from(layer)
+        self.trips[["wide", "long", "colour", "thermal", "speed", "layer"]][slot] = *picture_of(own), own.motion.speed, layer
+        return gain + self.put(slot, path)
+
+    def _losses(self, slot: int) -> Floats:
+        """For each layer, what the path would find less from there, as energy. Only the next layers are tried."""
+        trip, path, own, more = self.trips[slot], self.path(slot), self.layers[slot], self.problem.slots[slot].layers.more
+        nearest, used, gain = {-1: 0.0, 1: 0.0}, float(trip["used"]), 0.0
+        tried = [way for way in nearest if 0 <= own + way < len(more) and more[own + way] < math.inf]
+        for way in tried:
+            gain += self._repaint_from(slot, own + way, path)
+            nearest[way] = float(trip["used"] - used - gain / max(trip["price"], self.least_price))
+        if tried:
+            self._repaint_from(slot, own, path)
+        steps = np.arange(len(more)) - own
+        further = (np.abs(steps) - 1) * (abs(nearest[-1]) + abs(nearest[1]))
+        return np.where(steps, np.where(steps < 0, nearest[-1], nearest[1]) + further, 0.0)
 
     def _legs(self) -> np.ndarray:
         indices = np.arange(self.arrays.points.shape[1])

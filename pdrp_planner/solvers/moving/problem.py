@@ -1,6 +1,7 @@
 """What the solver of moving searches takes and gives."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.corners import PathItems
-from pdrp_planner.problem.coverage import Ground
+from pdrp_planner.problem.coverage import LENS, SHARPNESS, Ground, full_rows
 from pdrp_planner.problem.legs import ground_speed
 from pdrp_planner.problem.network import Floats, Motion, Obstacles, Relief
 
@@ -29,6 +30,15 @@ class LayerCosts(NamedTuple):
     base: int
     weight: float
     """What the drone finds with a unit of energy, as a share of what the best drone finds."""
+
+
+class View(NamedTuple):
+    """What a trip's pictures are like from one layer."""
+
+    footprint: tuple[float, float]
+    sharpness: float
+    speed: float
+    """Through the air. Small pictures may need a lower one."""
 
 
 @dataclass(frozen=True)
@@ -52,17 +62,29 @@ class Slot:
     """The time for take-off and landing."""
     footprint: tuple[float, float] = (0.0, 0.0)
     """The width and the length of a picture's rectangle. Zero for the ground's disc."""
+    sharpness: float = 0.0
+    lens: int = 0
+    """These two are as in a strip."""
+    views: tuple[View, ...] = ()
+    """For each layer. Empty if pictures count alike from all."""
 
     @property
     def end_s(self) -> float:
         """When a path ends that uses all its budget."""
         return self.start_s + self.budget / self.motion.cruise_power
 
+    def seen_from(self, layer: int) -> "Slot":
+        """The same slot with the pictures and the speed of this layer."""
+        if not self.views:
+            return self
+        footprint, sharpness, speed = self.views[layer]
+        return replace(self, footprint=footprint, sharpness=sharpness, motion=self.motion._replace(speed=speed))
+
     def held_to(self, layer: int) -> "Slot":
         """The same slot, fixed to this layer and with the budget that the layer leaves."""
         more = tuple(0.0 if other == layer else math.inf for other in range(len(self.layers.more)))
         layers = self.layers._replace(own=layer, more=more)
-        return replace(self, budget=self.budget - self.layers.more[layer], layers=layers)
+        return replace(self.seen_from(layer), budget=self.budget - self.layers.more[layer], layers=layers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +107,13 @@ class MovingProblem:
     half_life: float = math.inf
     least_rate: float = 0.0
     """The fewest finds a second for which flying is worth while, as in `Instance`."""
+    chooses_heights: bool = False
+    """Whether a trip may leave its own layer for better pictures, and not only to keep clear of others."""
+
+    @property
+    def shares_layers(self) -> bool:
+        """Whether the layer matters so much that paths on the same one are steered apart."""
+        return any(slot.views for slot in self.slots)
 
     @property
     def drifts(self) -> bool:
@@ -129,12 +158,19 @@ def stages_of(problem: MovingProblem) -> list[range]:
     return [range(*ends) for ends in pairwise([*firsts, len(problem.slots)])]
 
 
-def strips_of(problem: MovingProblem, slot: int, path: Path) -> Floats:
+def all_strips(problem: MovingProblem, paths: Sequence[Path], layers: Sequence[int]) -> Floats:
+    """Those done, and those of the first slots with these paths and layers."""
+    own = (strips_of(problem, slot, path, layers[slot]) for slot, path in enumerate(paths))
+    return np.vstack([problem.strips_done, *own])
+
+
+def strips_of(problem: MovingProblem, slot: int, path: Path, layer: int | None = None) -> Floats:
     """The timed strips of a path's legs and hovers, as if it were flown over level ground.
 
     Each corner is reckoned to take equally long, and a path that nearly fills its budget to take all its time.
     """
     own, legs = problem.slots[slot], np.column_stack([path[:-1, :2], path[1:, :2]])
+    own = own if layer is None else own.seen_from(layer)
     moves = legs[:, 2:] - legs[:, :2]
     seconds = [math.hypot(dx, dy) / ground_speed(own.motion, dx, dy) if dx or dy else 0.0 for dx, dy in moves.tolist()]
     legs_s, hovers_s = seconds / path[1:, 2], path[1:, 3] * problem.scan_time
@@ -144,4 +180,6 @@ def strips_of(problem: MovingProblem, slot: int, path: Path) -> Floats:
     flown = np.column_stack([legs, legs_s / problem.scan_time, np.zeros(len(legs)), left_s[:-1]])
     headings = np.append(0.0, np.degrees(np.arctan2(*moves.T)))
     hovers = np.column_stack([path[:, [0, 1, 0, 1, 3]], headings, left_s - path[:, 3] * problem.scan_time])
-    return np.insert(np.vstack([flown, hovers[path[:, 3] > 0]]), [5, 5], own.footprint, axis=1)
+    strips = full_rows(np.insert(np.vstack([flown, hovers[path[:, 3] > 0]]), [5, 5], own.footprint, axis=1))
+    strips[:, SHARPNESS], strips[:, LENS] = own.sharpness, own.lens
+    return strips

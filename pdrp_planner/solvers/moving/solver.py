@@ -11,7 +11,7 @@ from pdrp_planner.solvers.moving.annealing.cooling import FINER_FROM
 from pdrp_planner.solvers.moving.annealing.following import Following
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.paths.layers import compile_layers
-from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers, stages_of, strips_of
+from pdrp_planner.solvers.moving.problem import MovingProblem, Path, all_strips, own_layers, stages_of, strips_of
 from pdrp_planner.solvers.moving.starts.patterns import PATTERNS, lay_patterns
 from pdrp_planner.solvers.moving.starts.territories import compile_territories, territory_paths
 from pdrp_planner.solvers.pacing import Pace
@@ -74,10 +74,12 @@ class MovingSolver:
     def paths(self) -> list[Path]:
         return self._board.paths()
 
-    def worth_of(self, paths: Sequence[Path]) -> float:
-        own = self.paths()
+    def worth_of(self, paths: Sequence[Path], layers: Sequence[int]) -> float:
+        own, their_layers = self.paths(), self.layers
+        self._board.put_on(list(layers))
         self._board.put_all(paths)
         worth = self._board.worth
+        self._board.put_on(their_layers)
         self._board.put_all(own)
         return worth
 
@@ -124,7 +126,7 @@ class MovingSolver:
     def search_again(self, paths: Sequence[Path], layers: Sequence[int], free: Sequence[int], search: Search) -> None:
         """Keep these paths and layers, but plan the `free` slots anew over what the others leave."""
         problem, board = self.problem, self._board
-        kept = (strips_of(problem, slot, path) for slot, path in enumerate(paths) if slot not in free)
+        kept = (strips_of(problem, slot, path, layers[slot]) for slot, path in enumerate(paths) if slot not in free)
         slots = tuple(problem.slots[slot].held_to(layers[slot]) for slot in free)
         solver = MovingSolver(
             replace(problem, slots=slots, strips_done=np.vstack([problem.strips_done, *kept])), search
@@ -183,7 +185,7 @@ class MovingSolver:
         shares *= [len(stage) for stage in stages]
         for number, stage in enumerate(stages):
             slots, began = problem.slots[stage.start : stage.stop], pace.fraction
-            done = np.vstack([problem.strips_done, *(strips_of(problem, *pair) for pair in enumerate(paths))])
+            done = all_strips(problem, paths, [solver.layers[number] for solver, number in self._stage_of.values()])
             until = began + (1 - began) * shares[number] / shares[number:].sum()
             search = self.search.part(began, until, found)
             # Over many batteries at once, discounts would differ by more than prices may.

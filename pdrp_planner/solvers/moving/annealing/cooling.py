@@ -12,7 +12,7 @@ from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.looks.blocks import Blocks, blocks_of, copy_of
 from pdrp_planner.solvers.moving.looks.canvas import recount
 from pdrp_planner.solvers.moving.paths.arrays import LATER, for_worker
-from pdrp_planner.solvers.moving.problem import stages_of
+from pdrp_planner.solvers.moving.paths.meetings import copy_lines
 from pdrp_planner.solvers.pacing import ROUNDS, Pace
 
 FINER_FROM = (0.35, 0.8)
@@ -22,6 +22,9 @@ FIRST_LOOKS = 3.0
 ground and settle side by side. Cooler paths could no longer do either."""
 LAYERS_AT = 0.85
 """When height layers are chosen: late, for paths cross less as they cool, but in time to fit the budgets."""
+import os
+FIRST_MEETING_S, LAST_MEETING_S = float(os.environ.get("M0", 3.0)), float(os.environ.get("M1", 60.0))
+"""At first and at last: the seconds of flight that it is worth to keep two legs on one layer apart."""
 UNUSED_FOR_FINEST, MOST_FOR_FINEST = 0.1, 20_000
 """With this share of the energy unused, and fewer blocks than this, the last canvas is halved once more."""
 HOTTEST, COLDEST = 10.0, 0.02
@@ -54,6 +57,7 @@ class Cooling:
         self._copy_canvas()
 
     def compile(self) -> None:
+        copy_lines(self._workers[0])
         self._work(0, np.zeros(len(self._board.slots), np.int64), 0, np.zeros(1, np.int64))
 
     def run(
@@ -82,8 +86,7 @@ class Cooling:
             elif pace.steps - sampled_at > MOVES_A_SAMPLING * trips["count"].sum():
                 board.move_samples()
                 sampled_at = pace.steps
-            # With several trips for a drone, it is not yet known which fly together.
-            if earlier_share < LAYERS_AT <= share and len(stages_of(board.problem)) == 1:
+            if earlier_share < LAYERS_AT <= share and board.knows_who_flies_together:
                 board.choose_layers()
             stiffness = self._cool_to(share, board.decay * (has_spare_time or canvases > 0), has_spare_time)
             self._kinds = kinds_of_move(share, board.hovering_share, empty_share)
@@ -115,7 +118,9 @@ class Cooling:
             board.credit_legs()
             price += has_spare_time * DELAY_SHARE * decay * float(board.arrays.times[:, 0, LATER].mean())
         stiffness = max(float(trips["budget"].mean()) * SOFTEST * math.pow(STIFFEST / SOFTEST, share), 1.0)
+        meeting_s = FIRST_MEETING_S * (LAST_MEETING_S / FIRST_MEETING_S) ** share
         for paths in self._workers:
+            paths.run["meeting_price"] = price * meeting_s * (board.problem.shares_layers and board.world.separation > 0)
             paths.run["temperature"] = price * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share**COOLING_POWER
             paths.run["stride"] = LONGEST_STRIDE * (SHORTEST_STRIDE / LONGEST_STRIDE) ** share
             paths.run["stiffness"], paths.run["decay"], paths.run["least_price"] = stiffness, decay, board.least_price
@@ -143,6 +148,8 @@ class Cooling:
                 own.blocks["left"],
                 own.blocks["slot"],
             )
+        for paths in self._workers[:count] if self._board.problem.shares_layers else ():
+            copy_lines(paths)
         # Against the clock, no worker waits for a slower one. A count of iterations must not depend on threads.
         flags = np.zeros((count, 1), np.int64)
         finished = [flags[0]] * count if against_the_clock else list(flags)

@@ -5,7 +5,6 @@ from concurrent.futures import Executor
 
 from pdrp_planner.solvers.moving.annealing.cooling import Cooling
 from pdrp_planner.solvers.moving.annealing.loop import kinds_of_move
-from pdrp_planner.solvers.moving.problem import stages_of
 from pdrp_planner.solvers.pacing import Pace
 
 COOLED_AT_FIRST = 0.62
@@ -32,7 +31,7 @@ class Following(Cooling):
             elif pace.steps - painted_at > MOVES_A_PAINTING * corners:
                 board.repaint()
                 painted_at = pace.steps
-            if earlier_share < LAYERS_AT <= share and len(stages_of(board.problem)) == 1:
+            if earlier_share < LAYERS_AT <= share and board.knows_who_flies_together:
                 board.choose_layers()
             cooled = COOLED_AT_FIRST + share * (1 - COOLED_AT_FIRST)
             stiffness = self._cool_to(cooled, board.decay, has_spare_time)

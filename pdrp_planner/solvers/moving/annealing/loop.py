@@ -11,6 +11,7 @@ from pdrp_planner.solvers.moving.looks.canvas import Canvas
 from pdrp_planner.solvers.moving.paths.arrays import Paths, World, below, uniform
 from pdrp_planner.solvers.moving.paths.discount import keep_tried, try_edits
 from pdrp_planner.solvers.moving.paths.edits import estimate, is_walled, measure
+from pdrp_planner.solvers.moving.paths.meetings import copy_line, count_meetings, meetings_replaced, more_meetings
 
 MOVES_A_VISIT = 64
 """This many moves in a row work their way along one path, so that its ground stays in the processor's cache."""
@@ -58,6 +59,8 @@ def anneal(
     It stops early once `finished[0]` is set, and sets that at its end.
     """
     run, slot, k, kind, again = paths.run[0], 0, 0, 0, 0.0
+    if run["meeting_price"]:
+        count_meetings(world, paths, slots)
     for step in range(steps):
         if step % MOVES_A_VISIT == 0:
             if finished[0]:
@@ -75,7 +78,8 @@ def anneal(
             if not _draft(world, paths, canvas, centres, owners, slot, k, kind):
                 continue
         allowed, again = -run["temperature"] * math.log(1 - uniform(paths)), 0.0
-        hope = reordering.likely_gain(paths, canvas, slot) if kind >= REVERSE else math.inf
+        relief = run["meeting_price"] * meetings_replaced(paths) if run["meeting_price"] else 0.0
+        hope = reordering.likely_gain(paths, canvas, slot) + relief if kind >= REVERSE else math.inf
         if kind >= REVERSE and _estimated_cost(paths) > allowed + ESTIMATE_SLACK * hope:
             continue
         cost = 0.0
@@ -86,8 +90,12 @@ def anneal(
         if not cost < allowed + hope:
             continue
         gain = try_edits(paths, canvas)
+        if run["meeting_price"] and cost - gain < allowed + relief:
+            cost += run["meeting_price"] * more_meetings(world, paths)
         if cost - gain < allowed and not is_walled(world, paths):
             keep_tried(paths, canvas, slot)
+            for number in range(run["edits"] if run["meeting_price"] else 0):
+                copy_line(paths, paths.edits[number]["slot"])
             again = FURTHER * (kind <= SLIDE and cost < gain)
         else:
             again = BACK * (kind <= SLIDE and not is_repeat)

@@ -8,7 +8,7 @@ from pdrp_planner.compiled import kernel
 from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.tracks import Places
-from pdrp_planner.solvers.moving.looks.blocks import Blocks, aligned_empty, canvas_of
+from pdrp_planner.solvers.moving.looks.blocks import NO_RANKS, Blocks, aligned_empty, canvas_of, ranks_by_lens
 from pdrp_planner.solvers.moving.looks.canvas import Singles
 from pdrp_planner.solvers.moving.looks.slices import BRANCHES, CIRCLE_LEVELS, SLICE, Slices
 from pdrp_planner.solvers.moving.looks.vectors import SAMPLES
@@ -53,7 +53,11 @@ def drifting_blocks(problem: MovingProblem, sample: Cloud) -> Blocks:
     left = sample.targets / scale * sample.missed(looks) + 1e-30
     samples = SAMPLES + np.arange(len(tracks))
     geometry = (float(corner[0]), float(corner[1]), side, float(sample.radius))
-    canvas = canvas_of(grid, geometry, len(places) + 1, samples, left, looks, sample.p, sample.alpha, offsets, slices)
+    ranks = NO_RANKS
+    if problem.shares_layers:
+        ranks = ranks_by_lens(np.pad(sample.ranks, (SAMPLES, 0)).reshape(-1, SAMPLES), samples, sample.lens_shares)
+    parts = samples, left, looks, sample.p, sample.alpha
+    canvas = canvas_of(grid, geometry, len(places) + 1, *parts, offsets, ranks, slices)
     return Blocks(canvas, np.vstack([corner, places]), scale)
 
 

@@ -52,7 +52,8 @@ class Sampler:
         order = KDTree(np.hstack(list(outline)), leafsize=TOGETHER, compact_nodes=False).indices
         xy, given = _scattered(self._pulled.xy, tracks.xy, recipes[order]), given[order]
         new = Tracks(tracks.times_s, xy, np.full(count, tracks.sizes.sum() / count), tracks.since_s[given])
-        return replace(cloud, tracks=new, p=cloud.p[given], alpha=cloud.alpha[given])
+        lens_shares = cloud.lens_shares[given] if len(cloud.lens_shares) else cloud.lens_shares
+        return replace(cloud, tracks=new, p=cloud.p[given], alpha=cloud.alpha[given], lens_shares=lens_shares)
 
 
 @kernel

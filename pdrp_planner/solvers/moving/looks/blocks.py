@@ -21,6 +21,7 @@ PATTERNS = 32
 MOST_KINDS = 64
 NEGLIGIBLE = 1e-4
 """The table ends where further looks would find less than this share."""
+NO_RANKS = np.zeros((1, 2, SAMPLES), np.float32)
 
 
 class Blocks(NamedTuple):
@@ -39,7 +40,6 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     halvings += math.ceil(math.log2(ground.side / (1.5 * ground.radius)))
     side, split = ground.side / 2**halvings, max(4 * 2**halvings, 1) if halvings >= -2 else 1
     split = int(split)
-    looks = ground.looks(problem.strips_done, split)
     steps = ((np.arange(split) + 0.5) / split - 0.5) * ground.side
     near = np.abs(ground.xy - np.clip(ground.xy, problem.limits[:2], problem.limits[2:])).max(axis=1)
     cells = np.flatnonzero((ground.targets * ground.p > 0) & (near < ground.radius + ground.side))
@@ -56,11 +56,17 @@ def blocks_of(problem: MovingProblem, halvings: int, random: np.random.Generator
     scale = float(ground.targets.sum()) or 1.0
     samples = numbers * SAMPLES + (rows & 3) * 4 + (columns & 3)
 
-    p, alpha = ground.p[cells], ground.alpha[cells]
+    ranks, own_ranks = NO_RANKS, None
+    if problem.shares_layers:
+        ranks, own_ranks = _sample_ranks(len(places) + 1, random), np.zeros((len(ground.xy), split**2), np.float32)
+        own_ranks[cells] = ranks.ravel()[samples].reshape(-1, split**2)
+        shares = ground.lens_shares[cells].repeat(split**2, axis=0) if len(ground.lens_shares) else ground.lens_shares
+        ranks = ranks_by_lens(ranks, samples, shares)
+    p, alpha, looks = ground.p[cells], ground.alpha[cells], ground.looks(problem.strips_done, split, own_ranks)
     left = (ground.targets[cells, None] / split**2 / scale * missed_after(p, alpha, looks[cells])).ravel() + 1e-30
     geometry = (float(corner[0]), float(corner[1]), float(side), float(ground.radius))
     parts = (samples, left, looks[cells].ravel(), np.repeat(p, split**2), np.repeat(alpha, split**2))
-    canvas = canvas_of(grid, geometry, len(places) + 1, *parts, _aligned(sample_offsets(random)), NO_SLICES)
+    canvas = canvas_of(grid, geometry, len(places) + 1, *parts, _aligned(sample_offsets(random)), ranks, NO_SLICES)
     centres = corner + side * (np.column_stack([places % grid.shape[1], places // grid.shape[1]]) + 0.5)
     return Blocks(canvas, np.vstack([corner, centres]), scale)
 
@@ -75,6 +81,7 @@ def canvas_of(
     p: Floats,
     alpha: Floats,
     offsets: Singles,
+    ranks: Singles,
     slices: Slices,
 ) -> Canvas:
     """With `count` blocks. The five arrays after that describe small parts of the targets, first by their samples.
@@ -93,9 +100,24 @@ def canvas_of(
     blocks = np.zeros(count, BLOCK)
     blocks["table"], blocks["slot"] = kind_of * TABLE, -1
     counts = _aligned((np.minimum(had, MOST_LOOKS) * unit + 2 ** (FINE_BITS - 1)).astype(np.int32))
-    canvas = Canvas(grid, *geometry, unit, targets, table, offsets, slices, blocks, counts, **_scratch(count))
+    canvas = Canvas(grid, *geometry, unit, targets, table, offsets, ranks, slices, blocks, counts, **_scratch(count))
     recount(canvas)
     return canvas
+
+
+def ranks_by_lens(ranks: Singles, samples: Ints, lens_shares: Floats) -> Singles:
+    """`Canvas.ranks` from one rank for each sample. `lens_shares` is empty, or has a row for each of `samples`."""
+    by_lens = np.stack([ranks, ranks], axis=1)
+    for lens, shares in enumerate(lens_shares.T if len(lens_shares) else ()):
+        means = np.bincount(samples, shares, ranks.size) / np.bincount(samples, minlength=ranks.size).clip(1)
+        by_lens[:, lens] /= means.reshape(ranks.shape).clip(1e-6)
+    return _aligned(by_lens)
+
+
+def _sample_ranks(count: int, random: np.random.Generator) -> Singles:
+    """(blocks, 16). Each block has them spread evenly, in an order of its own."""
+    order = random.permuted(np.tile(np.arange(SAMPLES, dtype=np.float32), (count, 1)), axis=1)
+    return (order + random.random((count, 1), np.float32)) / SAMPLES
 
 
 def copy_of(canvas: Canvas) -> Canvas:

@@ -3,7 +3,8 @@
 The ground is cut into square blocks of 16 samples, and only blocks with targets are kept. Looks are whole numbers,
 so painting a strip with the opposite sign takes it back exactly.
 
-A strip here is x and y of both ends, its pictures, their two sides (0 for a disc), and the time at which it begins.
+A strip here is x and y of both ends, its pictures, their two sides (0 for a disc), the time at which it begins, and
+the shares of people whom it makes out in colour and in thermal.
 """
 
 import math
@@ -54,6 +55,9 @@ class Canvas(NamedTuple):
     offsets: Singles
     """(patterns, 2, 16): x and y of the samples from a block's centre, in blocks. `patterns` is a power of two.
     Where people move, there is a row for each slice and each block but the first, with places on the whole canvas."""
+    ranks: Singles
+    """(blocks, 2, 16): for each lens, the share of people that a picture must make out to count for each sample.
+    Where every picture counts for everybody, there is only one row."""
     slices: Slices
     blocks: NDArray[np.void]
     looks: Counts
@@ -163,6 +167,7 @@ def _lay_line(
     per_length = 1 / length
     ux, uy = dx * per_length, dy * per_length
     line["ux"], line["uy"], line["along"], line["across"] = ux, uy, -x * ux - y * uy, x * uy - y * ux
+    line["colour"], line["thermal"] = strips[k, 8], strips[k, 9]
     line["half_length"], line["squared_width"], line["ahead"] = length / 2, half_width * half_width, ahead
     line["density"], slack = pictures * canvas.unit * per_length, FURTHEST_SAMPLE * (abs(ux) + abs(uy))
     line["reach_along"], line["reach_across"] = length / 2 + (ahead if long else half_width) + slack, half_width + slack
@@ -209,8 +214,8 @@ def _paint_block(
     canvas.met[unsigned(count)], canvas.touched[unsigned(rows + 1)], is_new = number, number, whole(block["row"] == 0)
     rows += is_new
     block["row"] = row = block["row"] + is_new * rows
-    numbers = (number, row, is_new, pattern, east, north, chosen)
-    add_looks(canvas.looks, canvas.trial, canvas.offsets, canvas.lines, numbers)
+    numbers = (number, row, is_new, pattern, east, north, chosen, min(number, len(canvas.ranks) - 1))
+    add_looks(canvas.looks, canvas.trial, canvas.offsets, canvas.ranks, canvas.lines, numbers)
     return rows
 
 

@@ -17,11 +17,14 @@ FIELDS = (
     "density",
     "reach_along",
     "reach_across",
+    "colour",
+    "thermal",
 )
 LINE = np.dtype([(name, np.float32) for name in FIELDS])
 """`along` and `across` place the origin, seen from the strip's middle. `squared_width` is the square of half its width,
 `ahead` half the length of a rectangular picture or 0, and `density` the count for a unit of length in view. A block
-gets no looks if its centre is further from the middle than `reach_along` or `reach_across`."""
+gets no looks if its centre is further from the middle than `reach_along` or `reach_across`.
+`colour` and `thermal` are the shares of people whom the pictures make out."""
 
 
 def fields_of(context: Any, builder: Any, kind: Any, lines: Any, number: Any, lanes: int) -> dict[str, Any]:

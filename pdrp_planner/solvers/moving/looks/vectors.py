@@ -54,25 +54,29 @@ def _looks_from(builder: Any, line: dict[str, Any], x: Any, y: Any) -> Any:
 
 
 @intrinsic
-def _add_looks(typing: Any, looks: Any, trial: Any, offsets: Any, lines: Any, numbers: Any) -> Any:
+def _add_looks(typing: Any, looks: Any, trial: Any, offsets: Any, ranks: Any, lines: Any, numbers: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        block, row, is_new, pattern, east, north, chosen = cgutils.unpack_tuple(builder, values[4])
+        block, row, is_new, pattern, east, north, chosen, ranked = cgutils.unpack_tuple(builder, values[5])
         xs = _row(context, builder, offsets, values[2], builder.add(pattern, pattern))
         x, y = (
             builder.fadd(load(builder, at, F32, SAMPLES), spread(builder, builder.sitofp(centre, F32), SAMPLES))
             for at, centre in ((xs, east), (builder.gep(xs, [I32(SAMPLES)]), north))
         )
+        first = _row(context, builder, ranks, values[3], builder.add(ranked, ranked))
+        needs = [load(builder, at, F32, SAMPLES) for at in (first, builder.gep(first, [I32(SAMPLES)]))]
         at = _row(context, builder, trial, values[1], row)
         before = builder.select(
             cgutils.as_bool_bit(builder, is_new), _row(context, builder, looks, values[0], block), at
         )
         counts = cgutils.alloca_once_value(builder, load(builder, before, I32, SAMPLES))
         with each_bit(builder, chosen) as number:
-            line = fields_of(context, builder, lines, values[3], number, SAMPLES)
-            builder.store(builder.add(builder.load(counts), _looks_from(builder, line, x, y)), counts)
+            line = fields_of(context, builder, lines, values[4], number, SAMPLES)
+            by_lens = (builder.fcmp_ordered("<", *pair) for pair in zip(needs, (line["colour"], line["thermal"]), strict=True))
+            added = builder.select(builder.or_(*by_lens), _looks_from(builder, line, x, y), ir.Constant(_INTEGERS, None))
+            builder.store(builder.add(builder.load(counts), added), counts)
         store(builder, builder.load(counts), at)
 
-    return types.void(looks, trial, offsets, lines, types.UniTuple(types.int64, 7)), generate
+    return types.void(looks, trial, offsets, ranks, lines, types.UniTuple(types.int64, 8)), generate
 
 
 @intrinsic
@@ -105,8 +109,9 @@ FINE_BITS = 4
 copy_looks: Any = _copy_looks
 """copy_looks(target, to, source, origin): target[to] = source[origin]."""
 add_looks: Any = _add_looks
-"""add_looks(looks, trial, offsets, lines, (block, row, is_new, pattern, east, north, chosen)): add to trial[row],
-which starts as looks[block] if it is new, what the lines give the samples offsets[pattern] round (east, north).
+"""add_looks(looks, trial, offsets, ranks, lines, (block, row, is_new, pattern, east, north, chosen, ranked)): add to
+trial[row], which starts as looks[block] if it is new, what the lines give the samples offsets[pattern] round
+(east, north), as far as they make out ranks[ranked].
 `chosen` has a bit for each line that counts, and at least one."""
 left_in: Any = _left_in
 """left_in(looks, row, targets, block, table, first, last): targets[block] · table[first + min(looks[row], last)]."""

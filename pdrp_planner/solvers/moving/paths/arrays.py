@@ -7,29 +7,34 @@ from numpy.typing import NDArray
 
 from pdrp_planner.problem.corners import PathItems
 from pdrp_planner.problem.network import Floats, Motion, Obstacles, Relief
+from pdrp_planner.problem.sight import made_out
 from pdrp_planner.solvers.kernels import Records, record, small_kernel
-from pdrp_planner.solvers.moving.problem import MovingProblem
+from pdrp_planner.solvers.moving.problem import MovingProblem, Slot
 
 POINT = record(
-    "x y pace hover room widest length ux uy speed pictures cost turn items worth weight clock",
+    "x y pace hover room widest length ux uy speed pictures cost turn items worth weight clock meetings",
     "source leg_kept hover_kept",
 )
 """A corner, and the leg that ends at it. `room` is its distance from walls and other pads, `widest` the radius
 that the leg allows it, `cost` the leg's energy and `turn` the corner's, which takes `items` of the mission.
 `worth` is what both find, and `weight` its discount. `clock` is when the leg begins, as it was painted.
+`meetings` counts the legs of other trips on its layer that the leg comes near.
 In a draft, `source` says which point of which path it copies, or is `NEW`, or is `DETOUR` for the corner of a zone."""
 TRIP = record(
     " ".join((*Motion._fields, *PathItems._fields))
-    + " hover_power corner_radius budget used items price start wide long",
-    "pad count most_points",
+    + " hover_power corner_radius budget used items price start until wide long colour thermal",
+    "pad layer count most_points",
 )
 """A slot and the totals of its path. `price` is what a unit of energy is worth when `used` equals `budget`.
-`wide` and `long` are the sides of a picture, or 0 for a disc."""
+`wide` and `long` are the sides of a picture, or 0 for a disc. `colour` and `thermal` are the shares of people whom
+it makes out, and 0 for the lens that is not used."""
+BOX = record("west south east north", "count")
 EDIT = record("change items", "slot first last count")
 """A draft of `count` points replaces points `first` to `last` of the path in `slot`. Both end points stay."""
-RUN = record("temperature stiffness least_price stride dx dy decay scan_time corner_price", "random stamp edits")
+RUN = record("temperature stiffness least_price stride dx dy decay scan_time corner_price meeting_price", "random stamp edits")
 """`stride` scales the distances by which corners are moved. `dx` and `dy` are those of the last shift.
-A find at time t counts exp(−`decay` · t). `scan_time` and `corner_price` are 0 unless the people move."""
+A find at time t counts exp(−`decay` · t). `scan_time` and `corner_price` are 0 unless the people move.
+`meeting_price` is 0 unless paths on one layer are steered apart."""
 PLACES = 2**20
 """A point's `source` is slot · PLACES + its index in that path."""
 END, LATER = range(2)
@@ -47,6 +52,7 @@ class World(NamedTuple):
     pad_radius: float
     limits: Floats
     scan_time: float
+    separation: float
 
 
 class Paths(NamedTuple):
@@ -61,8 +67,12 @@ class Paths(NamedTuple):
     drafts: Records
     """(2, most points): a move edits one path or two."""
     strips: Floats
-    """(strips, 9): a strip as a canvas takes it, and its place: in the drafts if it is added, else in the paths."""
+    """(strips, 11): a strip as a canvas takes it, and its place: in the drafts if it is added, else in the paths."""
     run: Records
+    lines: Floats
+    """(slots, most points, 2): where each path lay when this worker last looked."""
+    boxes: Records
+    """Round each of `lines`, with its count of points."""
 
 
 def world_of(problem: MovingProblem) -> World:
@@ -71,9 +81,14 @@ def world_of(problem: MovingProblem) -> World:
     groups = [pads[k : k + PADS_A_GROUP, :2] for k in range(0, len(pads), PADS_A_GROUP)]
     boxes = np.array([(*(g.min(axis=0) - problem.pad_radius), *(g.max(axis=0) + problem.pad_radius)) for g in groups])
     radius, limits = float(problem.pad_radius), np.array(problem.limits, float)
-    return World(
-        problem.obstacles, problem.relief, pads, boxes.reshape(-1, 4), radius, limits, float(problem.scan_time)
-    )
+    scan_time, separation = float(problem.scan_time), float(problem.separation)
+    return World(problem.obstacles, problem.relief, pads, boxes.reshape(-1, 4), radius, limits, scan_time, separation)
+
+
+def picture_of(slot: Slot) -> tuple[float, ...]:
+    """A trip's `wide`, `long`, `colour` and `thermal`."""
+    share = float(made_out(slot.sharpness)) if slot.sharpness else 1.0
+    return *slot.footprint, share * (slot.lens == 0), share * (slot.lens == 1)
 
 
 def empty_paths(problem: MovingProblem, seed: np.random.SeedSequence) -> Paths:
@@ -91,8 +106,10 @@ def empty_paths(problem: MovingProblem, seed: np.random.SeedSequence) -> Paths:
             0,
             0,
             s.start_s - origin_s,
-            *s.footprint,
+            s.end_s + s.fixed_s - origin_s,
+            *picture_of(s),
             s.pad,
+            s.layers.own,
             0,
             s.most_points,
         )
@@ -103,7 +120,8 @@ def empty_paths(problem: MovingProblem, seed: np.random.SeedSequence) -> Paths:
         row["x"][:2], row["y"][:2] = np.transpose([slot.start, problem.pads[slot.pad]])
     points["clock"][:, 0], run = trips["start"], np.zeros(1, RUN)
     run["scan_time"] = problem.scan_time * problem.drifts
-    return for_worker(Paths(trips, points, np.zeros((*points.shape, 2)), trips, points, np.empty(0), run), seed)
+    times = np.zeros((*points.shape, 2))
+    return for_worker(Paths(trips, points, times, trips, points, np.empty(0), run, times, trips), seed)
 
 
 def for_worker(paths: Paths, seed: np.random.SeedSequence) -> Paths:
@@ -113,7 +131,8 @@ def for_worker(paths: Paths, seed: np.random.SeedSequence) -> Paths:
     run["random"], run["stamp"] = state >> np.uint64(2)
     run["scan_time"] = paths.run["scan_time"]
     drafts = np.zeros((2, 2 * width + 8), POINT)
-    return paths._replace(edits=np.zeros(2, EDIT), drafts=drafts, strips=np.zeros((12 * width + 32, 9)), run=run)
+    strips, lines, boxes = np.zeros((12 * width + 32, 11)), np.zeros(paths.times.shape), np.zeros(len(paths.trips), BOX)
+    return paths._replace(edits=np.zeros(2, EDIT), drafts=drafts, strips=strips, run=run, lines=lines, boxes=boxes)
 
 
 @small_kernel

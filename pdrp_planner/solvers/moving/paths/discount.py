@@ -30,7 +30,7 @@ def try_edits(paths: Paths, canvas: Canvas) -> float:
     for step in range(count):
         k = count - 1 - step if step < count - added else step - (count - added)
         found = try_one_more(canvas, strips, k)
-        row, index = divmod(int(strips[k, 8]), PLACES)
+        row, index = divmod(int(strips[k, 10]), PLACES)
         if strips[k, 4] > 0:
             paths.drafts[row, index]["worth"] += found
             gain += found * paths.drafts[row, index]["weight"]

@@ -122,6 +122,7 @@ def list_strips(paths: Paths) -> int:
             point, before, source = draft[k], draft[k - 1], draft[k]["source"]
             giver = paths.trips[max(source, 0) // PLACES]
             is_alike = giver["wide"] == trip["wide"] and giver["long"] == trip["long"]
+            is_alike = is_alike and giver["colour"] == trip["colour"] and giver["thermal"] == trip["thermal"]
             is_old = is_alike and abs(source - before["source"]) == 1
             place, point["worth"] = number * PLACES + k, 0.0
             if run["scan_time"]:
@@ -199,5 +200,5 @@ def _listed(paths: Paths, count: int, trip: Any, a: Any, b: Any, pictures: float
     strips = paths.strips
     strips[count, 0], strips[count, 1], strips[count, 2], strips[count, 3] = a["x"], a["y"], b["x"], b["y"]
     strips[count, 4], strips[count, 5], strips[count, 6], strips[count, 7] = pictures, trip["wide"], trip["long"], clock
-    strips[count, 8] = place
+    strips[count, 8], strips[count, 9], strips[count, 10] = trip["colour"], trip["thermal"], place
     return count + (pictures != 0)

@@ -10,20 +10,26 @@ import numpy as np
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import outer_kernel, small_kernel
-from pdrp_planner.solvers.moving.paths.costs import squared_distance
+from pdrp_planner.solvers.moving.paths.meetings import legs_meet
 from pdrp_planner.solvers.moving.problem import MovingProblem, Path, own_layers
 
 MEETING, SAME_BASE = 1e5, 1e3
-"""The costs, as energy, for two trips on one layer. The drones of a base would meet if all were recalled at once."""
+"""The costs, as energy, for two trips on one layer. The drones of a base wait for each other if all are recalled at
+once, so they share a layer only where the pictures are the better for it."""
 CHANGE = 0.01
 """The cost for leaving the layer that a trip is reckoned for."""
 TRIES_A_TRIP = 300
 
 
-def cheapest_layers(problem: MovingProblem, paths: Sequence[Path], random: np.random.Generator) -> list[int]:
-    """A layer for each trip, if all fly at once. Together they never cost more than the slots' own layers."""
+def cheapest_layers(
+    problem: MovingProblem, paths: Sequence[Path], random: np.random.Generator, losses: Floats | float = 0.0
+) -> list[int]:
+    """A layer for each trip. Together they never cost more than the slots' own layers.
+
+    `losses` has, for each slot and layer, what its pictures would find less from there, as energy.
+    """
     own, clashing = np.array(own_layers(problem), np.int64), _clashes(problem, paths)
-    costs = np.array([np.multiply(slot.layers.more, slot.layers.weight) for slot in problem.slots])
+    costs = np.array([np.multiply(slot.layers.more, slot.layers.weight) for slot in problem.slots]) + losses
     step = np.abs(costs[np.isfinite(costs)]).max() / costs.shape[1]
     draws = random.random((TRIES_A_TRIP * len(own), 3))
     draws[:, 2] = -np.log(1 - draws[:, 2]) * np.linspace(step, 0, len(draws))
@@ -45,7 +51,11 @@ def _clashes(problem: MovingProblem, paths: Sequence[Path]) -> Floats:
     bases, flown = np.array([slot.layers.base for slot in problem.slots]), np.array([len(path) > 2 for path in paths])
     both, lines = np.triu(flown[:, None] & flown, 1), [path[:, :2].copy() for path in paths]
     low, high = (np.array([extreme(line, axis=0) for line in lines]) for extreme in (np.min, np.max))
-    costs: Floats = SAME_BASE * (both & (bases[:, None] == bases))
+    if problem.shares_layers:
+        starts_s, ends_s = np.array([(slot.start_s, slot.end_s + slot.fixed_s) for slot in problem.slots]).T
+        pads = np.array([slot.pad for slot in problem.slots])
+        both &= (starts_s[:, None] < ends_s) & (ends_s[:, None] > starts_s) & (pads[:, None] != pads)
+    costs: Floats = SAME_BASE * (both & (bases[:, None] == bases) & (not problem.shares_layers))
     reaches = (low[:, None] < high + problem.separation).all(axis=2)
     for one, other in np.argwhere(both & reaches & reaches.T).tolist():
         costs[one, other] += MEETING * _meet(lines[one], lines[other], problem.separation)
@@ -99,16 +109,10 @@ def _least(burdens: Floats, slot: int) -> int:
 @outer_kernel
 def _meet(one: Floats, other: Floats, within: float) -> bool:
     for i in range(len(one) - 1):
-        ax, ay = one[i, 0], one[i, 1]
-        dx, dy = one[i + 1, 0] - ax, one[i + 1, 1] - ay
+        ax, ay, bx, by = one[i, 0], one[i, 1], one[i + 1, 0], one[i + 1, 1]
         for j in range(len(other) - 1):
-            px, py, qx, qy = other[j, 0] - ax, other[j, 1] - ay, other[j + 1, 0] - ax, other[j + 1, 1] - ay
-            if min(px, qx) < max(dx, 0.0) + within and max(px, qx) > min(dx, 0.0) - within:
-                ex, ey = qx - px, qy - py
-                side, turn = px * ey - py * ex, dx * ey - dy * ex
-                cross = (px * dy - py * dx) * (qx * dy - qy * dx) < 0 and side * (side - turn) < 0
-                theirs = min(squared_distance(px, py, dx, dy), squared_distance(qx, qy, dx, dy))
-                ours = min(squared_distance(-px, -py, ex, ey), squared_distance(dx - px, dy - py, ex, ey))
-                if min(theirs, ours) * (not cross) < within * within:
-                    return True
+            px, py, qx, qy = other[j, 0], other[j, 1], other[j + 1, 0], other[j + 1, 1]
+            is_near = min(px, qx) < max(ax, bx) + within and max(px, qx) > min(ax, bx) - within
+            if is_near and legs_meet(ax, ay, bx, by, px, py, qx, qy, within):
+                return True
     return False
