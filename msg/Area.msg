@@ -41,3 +41,11 @@ string MOVING="moving"
 string scanning "stopping"
 float64[<=1] half_life_s
 Tracks[<=1] tracks  # for people who move. It needs start_time and MOVING, and cells wherever they may pass
+
+# With half_at_cm, each picture counts by its true footprint, its pixels and the daylight (docs/sight.md).
+float64[<=2] half_at_cm  # in colour and in thermal. One number holds for both. It needs camera_pixels
+bool camera_chooses_heights  # as height_m: auto. camera_height_m then only sizes the cells
+string camera_lens  # colour or thermal; by default it follows from the model or the pixels
+string camera_second_lens  # the model of another lens on the same drone
+float64[] colour_share  # optional, one entry a cell: the share of people whom the land cover leaves in view
+float64[] thermal_share

@@ -26,3 +26,6 @@ float64[<=1] camera_height_m
 string autopilot "px4"  # or ardupilot
 float64 jerk_mps3 4.0
 float64[<=7] timing   # in the order that pdrp fit prints; without them, the autopilot's own
+
+string camera_lens  # colour or thermal; by default it follows from the model or the pixels
+string camera_second_lens  # the model of another lens on the same drone

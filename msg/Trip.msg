@@ -5,3 +5,4 @@ float64 height_m        # of the layer, above the ground
 bool starts_airborne    # else the first waypoint is on the pad
 uint32 waypoints_flown  # how many lay behind the drone when this revision was made
 Waypoint[] waypoints
+string lens             # colour or thermal, where the plan counts pictures by their pixels

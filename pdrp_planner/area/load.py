@@ -4,8 +4,6 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from typing import Any, get_args
 
-import numpy as np
-
 from pdrp_planner.area.building.build import AreaBuilder, with_targets
 from pdrp_planner.area.building.detection_maps import cell_chances
 from pdrp_planner.area.building.heatmap import heatmap_window, spreads_of
@@ -50,7 +48,8 @@ def build_area(scenario: Scenario) -> SearchArea:
             moving, spreads = {}, _spreads(scenario.heatmap, frame, builder.region, warnings)
         east_north, targets = builder.grid(spreads)
         lat_lon = frame.lat_lon(east_north)
-        cells = Cells(*np.ascontiguousarray(lat_lon.T), targets, *_chances(scenario, builder, east_north, warnings))
+        chances = _chances(scenario, builder, east_north, warnings)
+        cells = Cells(lat_lon[:, 0].copy(), lat_lon[:, 1].copy(), targets, *chances)
 
         terrain = None
         if scenario.terrain:

@@ -80,7 +80,7 @@ class SearchArea:
 
     @cached_property
     def cell_ground_m(self) -> Floats:
-        """(cells, 3, 3): the terrain at each cell's corners and middles, from the south-west. Empty if there is none."""
+        """(cells, 3, 3): the terrain at each cell's corners and middles, from the south-west. Empty without one."""
         if self.terrain is None:
             return np.zeros((0, 3, 3))
         steps = np.array([-0.5, 0.0, 0.5]) * self.camera.cell_side_m

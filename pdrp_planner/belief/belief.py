@@ -122,7 +122,7 @@ class Belief:
         return self.left_for(None)[1]
 
     def left_for(self, made_out: np.ndarray | None) -> tuple[Floats, Floats]:
-        """`left` and `next_chance` of the people at some samples alone. `made_out` is as `Sensor.makes_out` gives it."""
+        """`left` and `next_chance` of only the people at some samples, which `Sensor.makes_out` gives."""
         found, left = np.zeros((2, len(self.sensor.area.cells)))
         for group, counts in self._waiting(self.people.groups):
             missed = self.sensor.missed(group.cells, counts)

@@ -11,7 +11,10 @@ from pdrp_planner.cli.terminal import warn
 def command(
     plan: Annotated[Path, typer.Argument(help="A plan.json.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the files.")],
-    format: Annotated[str, typer.Option(help="qgc, wpl, kml, geojson, dji, csv, caltopo or tak.")] = "qgc",
+    format: Annotated[
+        str,
+        typer.Option(help="qgc, wpl, kml, geojson, dji, csv, caltopo, tak, or geotiff for the chance of detection."),
+    ] = "qgc",
     vehicle: Annotated[
         str | None,
         typer.Option(

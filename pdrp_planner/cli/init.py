@@ -21,9 +21,12 @@ def command(
     no_fly: Annotated[Files, typer.Option(help="Never entered.")] = None,
     keep_in: Annotated[Files, typer.Option(help="Never left.")] = None,
     terrain: Annotated[Files, typer.Option(help="A GeoTIFF of heights, or each of its tiles.")] = None,
+    land_cover: Annotated[Path | None, typer.Option(help="WorldCover, NLCD or OpenStreetMap.")] = None,
     base: Annotated[list[str] | None, typer.Option(metavar="LAT,LON|MGRS", help="A launch site.")] = None,
     drones: Annotated[int, typer.Option(min=1, max=500, help="How many drones.")] = 2,
-    camera: Annotated[str | None, typer.Option(metavar="MODEL", help="Such as m3t-wide or m4t-thermal.")] = None,
+    camera: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="Such as m3e, m4t-thermal, or m3t for both lenses.")
+    ] = None,
     adrift: Annotated[str | None, typer.Option(metavar="PLACE", help="Where something went adrift.")] = None,
     at: Annotated[str | None, typer.Option(metavar="TIME", help="When, such as 13:10Z or 14:10+01:00.")] = None,
     kind: Annotated[str, typer.Option("--object", help=f"What drifts: {OBJECTS}.")] = "person_in_water",
@@ -51,11 +54,15 @@ def command(
         "no_fly": no_fly,
         "keep_in": keep_in,
         "terrain": terrain,
+        "land_cover": [land_cover] if land_cover else None,
     }
     sources = [inspect_file(path, role) for role, paths in stated.items() for path in paths or ()]
     sources += [inspect_file(path) for path in files or ()]
     bases = [validated(Position, place, "--base") for place in base or ()]
-    model = camera and validated(DroneCamera, camera, "--camera").model
+    stated_camera = validated(DroneCamera, camera, "--camera") if camera else None
+    model = stated_camera and stated_camera.model
+    if model and stated_camera and stated_camera.second_lens:
+        model = model.rpartition("-")[0]
     if not adrift and (at or current or coast):
         raise InputError("--at, --current and --coast describe something adrift. Give its place with --adrift.")
     if adrift and not (at and current and wind and bases):

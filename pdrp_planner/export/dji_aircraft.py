@@ -3,6 +3,9 @@
 from typing import NamedTuple
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.plans.camera_limits import camera_on
+from pdrp_planner.plans.plan import Plan
+from pdrp_planner.plans.trip import Trip
 from pdrp_planner.scenario.camera_models import MODELS
 from pdrp_planner.scenario.route_limits import DJI_FLY, DJI_PILOT, RouteLimits
 from pdrp_planner.scenario.settings import Camera
@@ -72,6 +75,10 @@ AIRCRAFT = {
     "air3s": Aircraft(MINI_OR_AIR, 68, 0, None, "wide"),
     "mini5pro": Aircraft(MINI_OR_AIR, 68, 0, None, "wide"),
 }
+
+
+def aircraft_on(plan: Plan, trip: Trip, vehicle: str = AS_PLANNED, lens: str | None = None) -> Aircraft:
+    return aircraft_for(camera_on(plan.area, plan.fleet.drone(trip.drone), trip), vehicle, lens)
 
 
 def aircraft_for(camera: Camera, vehicle: str, lens: str | None) -> Aircraft:

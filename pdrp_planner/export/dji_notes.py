@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.dji import picture_interval_s
-from pdrp_planner.export.dji_aircraft import Aircraft
+from pdrp_planner.export.dji_aircraft import AS_PLANNED, Aircraft, aircraft_on
 from pdrp_planner.export.names import trip_title
+from pdrp_planner.plans.camera_limits import camera_on
 from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.timing import motion_of
@@ -26,18 +27,17 @@ ALIKE = 0.98
 _stop_time = inspect.unwrap(legs.stop_time)  # Uncompiled: an export should not wait for numba.
 
 
-def pilot_notes(plan: Plan, drone: Drone, aircraft: Aircraft) -> list[str]:
+def pilot_notes(plan: Plan, drone: Drone, vehicle: str = AS_PLANNED, lens: str | None = None) -> list[str]:
     """The gravest first. None for a drone that has no trips."""
     trips = plan.trips_of(drone.name)
     if not trips:
         return []
-    return [
-        *_on_lateness(plan, drone, trips, aircraft),
-        *_on_heights(plan, drone, trips),
-        *_on_the_route(aircraft),
-        *_on_another_camera(plan, drone, aircraft),
-        *_on_the_camera(plan, drone, aircraft),
-    ]
+    aircraft = aircraft_on(plan, trips[0], vehicle, lens)
+    notes = [*_on_lateness(plan, drone, trips, aircraft), *_on_heights(plan, drone, trips), *_on_the_route(aircraft)]
+    for trip in {trip.lens: trip for trip in trips}.values():
+        aircraft, planned = aircraft_on(plan, trip, vehicle, lens), camera_on(plan.area, drone, trip)
+        notes += [*_on_another_camera(plan, drone, aircraft, planned), *_on_the_camera(plan, drone, aircraft)]
+    return list(dict.fromkeys(notes))
 
 
 def refuse_too_late(plan: Plan, trip: Trip, aircraft: Aircraft) -> None:
@@ -124,8 +124,7 @@ def _on_the_route(aircraft: Aircraft) -> Iterator[str]:
         yield "Do not edit or save these routes in DJI Fly, which would curve them. Check that it draws straight legs."
 
 
-def _on_another_camera(plan: Plan, drone: Drone, aircraft: Aircraft) -> Iterator[str]:
-    planned = drone.camera_or(plan.area.camera)
+def _on_another_camera(plan: Plan, drone: Drone, aircraft: Aircraft, planned: Camera) -> Iterator[str]:
     camera = aircraft.camera_for(planned)
     if camera is None:
         width_m, length_m = _shown_m(planned)

@@ -15,6 +15,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.storage import replacing, write_whole
 
 MAPS = ("caltopo", "tak")
+POD_MAP = "geotiff"
 FAULTS_SHOWN = 5
 LOG = logging.getLogger(__name__)
 
@@ -35,8 +36,8 @@ def export_plan(
     A plan that breaks a safety rule is refused. Turn `check` off only for a plan straight from the planner.
     """
     folder = Path(folder)
-    if format not in (*FORMATS, *MAPS):
-        raise InputError(f"There is no format '{format}'. Use one of {', '.join((*FORMATS, *MAPS))}.")
+    if format not in (*FORMATS, *MAPS, POD_MAP):
+        raise InputError(f"There is no format '{format}'. Use one of {', '.join((*FORMATS, *MAPS, POD_MAP))}.")
     if lens is not None and (format != "dji" or lens not in LENSES):
         raise InputError(f"The format {format} has no lens '{lens}'. Only dji has lenses: {', '.join(LENSES)}.")
     if segments is not None and format not in MAPS:
@@ -47,6 +48,11 @@ def export_plan(
         raise InputError(f"The format {format} has no vehicle '{vehicle}'. {mend}.")
     if check:
         refuse_unsafe(plan, "The plan")
+    if format == POD_MAP:
+        from pdrp_planner.export.pod_map import pod_geotiff
+
+        write_whole(path := folder / f"pod-r{plan.revision}.tif", pod_geotiff(plan))
+        return [path]
     if format in MAPS:
         return _write_map(plan, format, folder, segments, warn)
     files = FORMATS[format].files(plan, Choices(vehicle or next(iter(vehicles), ""), lens), warn)

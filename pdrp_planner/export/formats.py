@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pdrp_planner.export.dji import dji_kmz, route_in
-from pdrp_planner.export.dji_aircraft import AIRCRAFT, AS_PLANNED, aircraft_for
+from pdrp_planner.export.dji_aircraft import AIRCRAFT, AS_PLANNED, aircraft_on
 from pdrp_planner.export.dji_notes import pilot_notes, refuse_too_late
 from pdrp_planner.export.geojson import geojson_trip
 from pdrp_planner.export.kml import kml_trip
@@ -66,17 +66,14 @@ def _wpl(plan: Plan, choices: Choices, warn: Warn) -> list[str]:
 
 
 def _dji(plan: Plan, choices: Choices, warn: Warn) -> list[bytes]:
-    aircraft = {
-        drone.name: aircraft_for(drone.camera_or(plan.area.camera), choices.vehicle, choices.lens)
-        for drone in plan.fleet.drones
-    }
+    aircraft = {trip.id: aircraft_on(plan, trip, choices.vehicle, choices.lens) for trip in plan.trips}
     for trip in plan.trips:
-        refuse_too_late(plan, trip, aircraft[trip.drone])
-    files = [dji_kmz(plan, trip, aircraft[trip.drone]) for trip in plan.trips]
+        refuse_too_late(plan, trip, aircraft[trip.id])
+    files = [dji_kmz(plan, trip, aircraft[trip.id]) for trip in plan.trips]
     _warn_of_no_fence(plan, warn)
     drones_of = defaultdict(list)
     for drone in plan.fleet.drones:
-        for note in pilot_notes(plan, drone, aircraft[drone.name]):
+        for note in pilot_notes(plan, drone, choices.vehicle, choices.lens):
             drones_of[note].append(drone.name)
     for note, names in drones_of.items():
         warn(f"{', '.join(names)}: {note}")

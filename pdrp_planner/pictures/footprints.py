@@ -70,16 +70,36 @@ def ground_points(area: SearchArea, views: Views, rays: Floats) -> Floats:
     return views.origins[:, None, :2] + slopes * drops_m[..., None]
 
 
-def _drops_m(area: SearchArea, views: Views, slopes: Floats) -> Floats:
-    """Beyond the terrain's edge the ground goes on level. In a gap it is as high as below the camera."""
+def ground_near(area: SearchArea, views: Views, offsets: Floats) -> Floats:
+    """(pictures, points): the ground's altitude at these offsets from below each camera. Gaps are as in `_drops_m`."""
+    level_m = np.broadcast_to((views.origins[:, 2] - views.heights_m)[:, None], offsets.shape[:2])
+    if area.terrain is None or not offsets.size:
+        return level_m
+    below, to_east, to_north = (part[..., None] for part in _terrain_pixels(area, views))
+    pixels = below - 0.5 + to_east * offsets[..., 0] + to_north * offsets[..., 1]
+    ground_m = map_coordinates(area.terrain.heights_amsl_m, pixels, output=np.float64, order=1, mode="nearest")
+    return np.where(np.isnan(ground_m), level_m, ground_m)
+
+
+def _terrain_pixels(area: SearchArea, views: Views) -> tuple[Floats, Floats, Floats]:
+    """Each (2, pictures): the row and column below the camera, and their change with a metre east and north.
+
+    Within one picture the terrain's pixels are a linear map of the frame, which spares a projection for each point.
+    """
     assert area.terrain is not None
-    # Within one picture the terrain's pixels are a linear map of the frame, which spares a projection at each step.
     below, east, north = (
         area.terrain.pixels(*area.frame.lat_lon(views.origins[:, :2] + step).T) for step in ((0, 0), (1, 0), (0, 1))
     )
+    return below, east - below, north - below
+
+
+def _drops_m(area: SearchArea, views: Views, slopes: Floats) -> Floats:
+    """Beyond the terrain's edge the ground goes on level. In a gap it is as high as below the camera."""
+    assert area.terrain is not None
+    below, east, north = _terrain_pixels(area, views)
     owners = np.repeat(np.arange(len(slopes)), slopes.shape[1])
     to_east, to_north = slopes.reshape(-1, 2).T
-    across = (east - below)[:, owners] * to_east + (north - below)[:, owners] * to_north
+    across = east[:, owners] * to_east + north[:, owners] * to_north
     heights_m, altitudes_m, starts = views.heights_m[owners], views.origins[owners, 2], below[:, owners] - 0.5
     drops_m, above_m, flying = DEEPEST_HEIGHTS * heights_m, heights_m.copy(), np.arange(len(owners))
     for step in range(1, STEPS_A_HEIGHT * DEEPEST_HEIGHTS + 1):

@@ -13,7 +13,8 @@ from pdrp_planner.pictures.flights import flights_of, takeoff_m
 from pdrp_planner.pictures.footprints import Views, outlines
 from pdrp_planner.pictures.looks import first_of_each_look, repeated_entries
 from pdrp_planner.pictures.picture import Picture
-from pdrp_planner.pictures.rectangles import strips_of_outlines
+from pdrp_planner.pictures.pixels import Pixel, pixel_of
+from pdrp_planner.pictures.rectangles import Seen, ground_seen
 from pdrp_planner.pictures.reported_trips import reported_looks_at
 from pdrp_planner.pictures.true_times import true_times_s
 from pdrp_planner.pictures.views import cameras_of, half_angles, views_of
@@ -49,12 +50,12 @@ class LaidCard:
     """The skipped ones that have a place."""
     doubted: list[Trip]
     """Pictures lie along these trips, but seem to be of an earlier flight."""
+    seen: list[Seen]
+    pixels: list[Pixel]
 
     def pixel_cm(self, row: int) -> float:
-        """On the ground at the picture's centre. Zero for a log's entry, which has no pixels."""
-        pixels, (ahead, right, _) = self.pictures[row].pixels, self.views.axes[row]
-        width_m = 2 * np.linalg.norm(right) * self.views.heights_m[row] / -ahead[2]
-        return float(100 * width_m / pixels[0]) if pixels else 0.0
+        """At the picture's centre, on level ground. Zero if it is not known."""
+        return float(self.pixels[row].cm_a_metre * self.views.heights_m[row] / -self.views.axes[row, 0, 2])
 
 
 def laid_on_the_ground(
@@ -88,10 +89,17 @@ def laid_on_the_ground(
     unknown = [k for k in originals if records[k].digest in fresh]
     cameras = cameras_of(plan)
 
-    def misfit(k: int) -> tuple[bool, float]:
+    pixels = [pixel_of(picture, axes, cameras) for picture, axes in zip(pictures, views.axes, strict=True)]
+
+    def misfit(k: int) -> tuple[bool, bool, float]:
         """Of a pair, the lens counts that is most like the one that the plan searches with."""
-        tangent = min(half_angles(pictures[k], cameras) or (1.0,))
-        return pictures[k].lens == "log", min(abs(math.log(tangent * c.height_m / c.radius_m)) for c in cameras)
+        tangent, trip = min(half_angles(pictures[k], cameras) or (1.0,)), trips.get(records[k].digest)
+        is_other = bool(trip and trip.lens and trip.lens != pixels[k].lens)
+        return (
+            pictures[k].lens == "log",
+            is_other,
+            min(abs(math.log(tangent * c.height_m / c.radius_m)) for c in cameras),
+        )
 
     unknown.sort(key=misfit)
     new = sorted(
@@ -100,11 +108,12 @@ def laid_on_the_ground(
     planned_s, taken_s, notes = [times_s.get(record.digest, math.inf) for record in records], [], list[str]()
     if plan.area.tracks and new:
         taken_s = true_times_s(plan, [pictures[k] for k in new], [planned_s[k] for k in new], ahead_s, notes)
+    edges = outlines(plan.area, views)
     return LaidCard(
         pictures,
         records,
         views,
-        outlines(plan.area, views),
+        edges,
         [trips.get(record.digest) for record in records],
         planned_s,
         dict(zip(new, taken_s, strict=False)),
@@ -116,6 +125,8 @@ def laid_on_the_ground(
         skipped=sorted(card.skipped + skipped),
         unusable=[picture for picture, why in zip(card.pictures, reasons, strict=True) if why],
         doubted=flights.doubted,
+        seen=ground_seen(plan.area, views, edges),
+        pixels=pixels,
     )
 
 
@@ -128,10 +139,11 @@ def with_pictures(plan: Plan, laid: LaidCard) -> Plan:
     for k, look in zip(others, reported_looks_at(plan, xy), strict=True):
         events[k] = (look.t_s, look.drone, look.trip_id) if look else (math.inf, "", "")
     looks = []
-    for row, strip in strips_of_outlines(frame, laid.views.only(new), laid.outlines[new]) if new else ():
-        t_s, drone, trip_id = events[new[row]]
-        t_s = laid.taken_s.get(new[row], t_s)
-        looks.append(Look(t_s, drone, strip, Source.PICTURE, trip_id, round(laid.pixel_cm(new[row]), 2)))
+    for k in new:
+        (t_s, drone, trip_id), (lens, cm_a_metre) = events[k], laid.pixels[k]
+        t_s, lens = laid.taken_s.get(k, t_s), lens if plan.area.sight else "colour"
+        for strip, distance_m in laid.seen[k].rectangles:
+            looks.append(Look(t_s, drone, strip, Source.PICTURE, trip_id, round(cm_a_metre * distance_m, 2), lens))
     records = {record.digest: record for record in (*plan.ledger.pictures, *(laid.records[k] for k in new))}
     ledger = plan.ledger.model_copy(update={"pictures": tuple(records.values())})
     return replace(plan, ledger=ledger, history=replace(plan.history, looks=(*plan.history.looks, *looks)))

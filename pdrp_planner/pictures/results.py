@@ -8,12 +8,14 @@ from typing import Any
 import shapely
 
 from pdrp_planner.belief.evidence import Kind
-from pdrp_planner.belief.looks import Source
-from pdrp_planner.export.ground_shapes import cells_shape, lon_lat_geometry, looks_shape
+from pdrp_planner.belief.looks import Source, local_strips
+from pdrp_planner.export.ground_shapes import cells_shape, lon_lat_geometry, looks_shape, strips_shape
 from pdrp_planner.pictures.card import Skipped
 from pdrp_planner.pictures.laid_card import LaidCard
-from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M
+from pdrp_planner.pictures.views import cameras_of
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.scenario.settings import Sight
+from pdrp_planner.scenario.sight import AUTO_HALF_AT_CM
 
 OUTLINE_ERROR_M = 0.05
 LEAST_GAP_M2 = 1.0
@@ -47,9 +49,20 @@ def notes_on(
         f"All pictures so far show {1 - unseen:.1%} of the ground with targets. "
         f"Not seen: {sum(gap.area for gap in gaps) / 1e4:,.2f} ha, in {len(gaps):,} gap{'s' * (len(gaps) != 1)}.",
     ]
+    sight = plan.area.sight or Sight(half_at_cm=AUTO_HALF_AT_CM)
+    counted = "count only for the others" if plan.area.sight else "count all the same. Set detection.half_at_cm: auto"
+    fewest = min((max(lens.pixels) for lens in cameras_of(plan) if lens.pixels and lens.kind == "colour"), default=0)
     doubts = {
-        f"show a lying person with fewer than {DETECTION_PIXELS} pixels, and count all the same": [
-            k for k in new if laid.pixel_cm(k) * DETECTION_PIXELS > 100 * LYING_M
+        f"have too few pixels to show most people, and {counted}": [
+            k for k in new if laid.pixel_cm(k) and sight.sharpness(laid.pixels[k].lens, laid.pixel_cm(k)) < 1
+        ],
+        "are much smaller than the plan's camera takes them. If they are copies, give the originals": [
+            k
+            for k in new
+            if plan.area.sight and pictures[k].lens == "wide" and max(pictures[k].pixels or (fewest,)) < fewest / 2
+        ],
+        "have ground in view that the terrain hides, which does not count": [
+            k for k in new if laid.seen[k].is_partly_hidden
         ],
         "are only entries of a log, which proves neither that they were stored nor that the plan's lens took them": [
             k for k in new if pictures[k].lens == "log"
@@ -96,6 +109,10 @@ def result_files(plan: Plan, laid: LaidCard, gaps: list[shapely.Polygon]) -> dic
     """By name."""
     rows, earlier, tilts_deg = sorted(laid.new + laid.earlier), set(laid.earlier), laid.views.tilts_deg
     footprints = shapely.simplify(shapely.polygons(laid.outlines[rows]), OUTLINE_ERROR_M) if rows else []
+    for place, k in enumerate(rows):
+        if laid.seen[k].is_partly_hidden:
+            strips = local_strips(plan.area.frame, (strip for strip, _ in laid.seen[k].rectangles))
+            footprints[place] = strips_shape(plan.area, strips).simplify(OUTLINE_ERROR_M)
     facts = (
         {
             "file": laid.pictures[k].file,
@@ -103,6 +120,7 @@ def result_files(plan: Plan, laid: LaidCard, gaps: list[shapely.Polygon]) -> dic
             "trip": trip.id if (trip := laid.trips[k]) else None,
             "height_m": round(float(laid.views.heights_m[k]), 1),
             "tilt_deg": round(float(tilts_deg[k]), 1),
+            "pixel_cm": round(laid.pixel_cm(k), 1) or None,
             "counted_before": k in earlier,
         }
         for k in rows

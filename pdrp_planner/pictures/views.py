@@ -56,7 +56,7 @@ class Heights(NamedTuple):
 
 def cameras_of(plan: Plan) -> list[Camera]:
     """The narrowest first."""
-    cameras = {drone.camera_or(plan.area.camera): None for drone in plan.fleet.drones}
+    cameras = {lens: None for drone in plan.fleet.drones for lens in drone.camera_or(plan.area.camera).lenses}
     return sorted(cameras, key=lambda camera: camera.field_of_view_deg)
 
 

@@ -57,6 +57,8 @@ def assemble_plan(routing: Routing, jobs: Callable[[PlacedTrips], Jobs]) -> Plan
 
 
 def _shape(trip: Trip) -> tuple[object, ...]:
-    return trip.drone, trip.lens, tuple(
-        (w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps, w.pictures, w.radius_m) for w in trip.waypoints
+    return (
+        trip.drone,
+        trip.lens,
+        tuple((w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps, w.pictures, w.radius_m) for w in trip.waypoints),
     )

@@ -83,7 +83,9 @@ class Pathfinder:
         """Timed from zero."""
         return timed(self.airspace.area, self.drone, self.untimed(marks, height_m, origin), takes_off=origin is None)
 
-    def untimed(self, marks: list[Mark], height_m: float, origin: Airborne | None, lens: Lens | None = None) -> list[Waypoint]:
+    def untimed(
+        self, marks: list[Mark], height_m: float, origin: Airborne | None, lens: Lens | None = None
+    ) -> list[Waypoint]:
         """A drone in the air first leaves any zone that it is in."""
         area, pad = self.airspace.area, self.pad
         first = Waypoint(0.0, *pad) if origin is None else Waypoint(0.0, origin.lat, origin.lon, origin.alt_m)

@@ -17,5 +17,7 @@ def search_rate(area: SearchArea, drone: Drone) -> float:
     width_m = footprint[0] if footprint else 2 * area.camera.radius_m
     items = path_items(drone.max_mission_items, area.wind.speed_mps > 0, area.terrain is not None)
     corners = items.most_items / items.corner_items
-    length_m = min(min(drone.speed_mps, top_speed_mps(area, drone.camera_or(area.camera))) * trip_s, corners * USEFUL_LEG * width_m)
+    length_m = min(
+        min(drone.speed_mps, top_speed_mps(area, drone.camera_or(area.camera))) * trip_s, corners * USEFUL_LEG * width_m
+    )
     return min(width_m * length_m, math.pi * ((drone.max_range_m or math.inf) + width_m / 2) ** 2) / trip_s

@@ -283,7 +283,12 @@ def _climbing_least(active: ActiveDrone, layers: Layers) -> Vehicle:
 
 
 def _instance(
-    settled: Belief, network: Network, unreachable: dict[int, str], drones: list[Drone], layers: Layers, start_state: StartState | None
+    settled: Belief,
+    network: Network,
+    unreachable: dict[int, str],
+    drones: list[Drone],
+    layers: Layers,
+    start_state: StartState | None,
 ) -> Instance:
     """Without vehicles. A cell that has had looks is like a new one, with those left and the next look's chance."""
     area, cells, names = settled.sensor.area, settled.sensor.area.cells, [drone.name for drone in drones]

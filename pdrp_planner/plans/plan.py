@@ -48,6 +48,8 @@ class Plan:
     ledger: Ledger = field(default_factory=Ledger)
     history: History = field(default_factory=History)
     """Up to `made_at_s`."""
+    why_heights: str = ""
+    """Where the planner chose them: what others would have found."""
 
     def trips_of(self, drone: str) -> list[Trip]:
         return [trip for trip in self.trips if trip.drone == drone]

@@ -176,6 +176,7 @@ class PlanDocument(_Part):
     expected_found: Amount
     upper_bound: Amount
     notes: list[str]
+    why_heights: str = ""
     area: AreaEntry
     fleet: Fleet
     drones: list[DroneEntry]

@@ -90,6 +90,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "total_targets": plan.total_targets + plan.belief.people.elsewhere,
         "found_earlier": 0.0,  # Earlier releases need the key.
         "notes": list(plan.notes),
+        **({"why_heights": plan.why_heights} if plan.why_heights else {}),
         "area": _area_entry(plan.area),
         "fleet": _fleet_entry(plan),
         "drones": [
@@ -225,7 +226,7 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         notes=tuple(document.notes),
         ledger=Ledger.model_construct(**{key: getattr(document.ledger, key) for key in Ledger.model_fields}),
         history=history if document.version >= _WITH_HISTORY else earlier_plans.history_of(document, area),
-        **{key: getattr(document, key) for key in ("plan_id", "revision", "made_at_s", "upper_bound")},
+        **{key: getattr(document, key) for key in ("plan_id", "revision", "made_at_s", "upper_bound", "why_heights")},
     )
     return replace(plan, upper_bound=plan.total_targets) if _is_scored_anew(document) else plan
 

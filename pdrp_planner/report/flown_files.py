@@ -41,10 +41,16 @@ def load_flown(folder: Path | str, plan: Plan) -> Flown:
     if plan.area.moving:
         ends = {f"{end}_{key}": place[key] for end in ("from", "to") for key in ("lat", "lon")}
         columns = {key: ends.get(key, _number(0, MAX_SCANS)) for key in strip_columns(plan)}
-        looks = [Look(t_s, name, Strip(*row)) for t_s, name, *row in _rows(Path(folder, STRIPS), timing | columns)]
     else:
         columns = {"cell": _whole(len(plan.area.cells) - 1), "scans": _whole(MAX_SCANS)}
-        looks = [Look(t_s, name, Stop(*row)) for t_s, name, *row in _rows(Path(folder, SCANS), timing | columns)]
+    views = dict(
+        zip(view_columns(plan), (_number(0, 1e6), _flag, _number(0, 1e6), *[place["alt_m"]] * 2), strict=False)
+    )
+    kind, file = (Strip, STRIPS) if plan.area.moving else (Stop, SCANS)
+    looks = [
+        _with_view(Look(t_s, name, kind(*row[: len(columns)])), *row[len(columns) :])
+        for t_s, name, *row in _rows(Path(folder, file), timing | columns | views)
+    ]
     return Flown({name: np.array(samples) for name, samples in tracks.items()}, looks)
 
 
@@ -52,6 +58,21 @@ def strip_columns(plan: Plan) -> tuple[str, ...]:
     """Those of a rectangle only where a camera shows one."""
     has_rectangles = any(drone.camera_or(plan.area.camera).footprint for drone in plan.fleet.drones)
     return Strip._fields if has_rectangles else Strip._fields[:5]
+
+
+def view_columns(plan: Plan) -> tuple[str, ...]:
+    """Those that follow where pictures count by their pixels."""
+    over_terrain = ("height_m", "from_alt_m", "to_alt_m") if plan.area.moving and plan.area.terrain else ()
+    return ("pixel_cm", "thermal", *over_terrain) if plan.area.sight else ()
+
+
+def view_of(look: Look) -> tuple[float, ...]:
+    """In the order of `view_columns`."""
+    return look.pixel_cm, int(look.lens == "thermal"), *(look.heights_m or (0, 0, 0))
+
+
+def _with_view(look: Look, pixel_cm: float = 0.0, thermal: float = 0.0, *heights_m: Any) -> Look:
+    return look._replace(pixel_cm=pixel_cm, lens="thermal" if thermal else "colour", heights_m=heights_m or None)
 
 
 def _rows(path: Path, columns: Mapping[str, Reader]) -> Iterator[list[Any]]:

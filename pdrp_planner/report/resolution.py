@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M, STANDING_M, camera_on
+from pdrp_planner.plans.camera_limits import DETECTION_PIXELS, LYING_M, STANDING_M
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.report.sight import height_sentences
 from pdrp_planner.scenario.settings import Camera
 
 
@@ -15,12 +16,13 @@ class Resolution(NamedTuple):
 
 def resolutions(plan: Plan) -> list[Resolution]:
     """For each camera with `pixels`, from the highest layer on which it flies."""
+    if plan.area.sight:  # The plan allows for them.
+        return [Resolution(sentence, None) for sentence in height_sentences(plan)]
     heights_m: dict[Camera, list[float]] = {}
     for drone in plan.fleet.drones:
-        for trip in plan.trips_of(drone.name):
-            camera = camera_on(plan.area, drone, trip).at(drone.camera_or(plan.area.camera).height_m)
-            if camera.pixels:
-                heights_m.setdefault(camera, []).append(trip.height_m)
+        camera = drone.camera_or(plan.area.camera)
+        if camera.pixels:
+            heights_m.setdefault(camera, []).extend(trip.height_m for trip in plan.trips_of(drone.name))
     return [_resolution(camera, max(heights)) for camera, heights in heights_m.items() if heights]
 
 
@@ -40,7 +42,7 @@ def _resolution(camera: Camera, height_m: float) -> Resolution:
     return Resolution(
         sentence,
         f"From {height_m:.0f} m, {name} has too few pixels to detect {who}, which takes {DETECTION_PIXELS}. "
-        f"A height of {standing_m} m would do{also}. Lower {key}, or allow for it in detection.probability.",
+        f"A height of {standing_m} m would do{also}. Lower {key}, or set detection.half_at_cm: auto to allow for it.",
     )
 
 

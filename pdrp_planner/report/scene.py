@@ -36,6 +36,7 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
             "xy": packed(area.cells_east_north),
             "targets": packed(plan.belief.targets),
             "unfound": packed(plan.belief.left),
+            "pod": packed(plan.belief_at_the_end.pod),
             "reason": packed(reason_numbers),
         },
         "reasons": ["", *reasons],

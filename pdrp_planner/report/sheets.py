@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pdrp_planner.export.dji_aircraft import AS_PLANNED, aircraft_for
 from pdrp_planner.export.dji_notes import pilot_notes
 from pdrp_planner.export.names import Label, trip_file, trip_label, trip_title
 from pdrp_planner.plans.check import unfit_to_load
@@ -70,7 +69,7 @@ def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
 def _dji_notes(plan: Plan, drone: Drone) -> list[str]:
     if route_limits(drone, plan.area.camera) == RouteLimits():
         return []
-    return pilot_notes(plan, drone, aircraft_for(drone.camera_or(plan.area.camera), AS_PLANNED, None))
+    return pilot_notes(plan, drone)
 
 
 def _pack(plan: Plan, drone: Drone, earlier: Sequence[Row]) -> str:

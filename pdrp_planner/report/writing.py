@@ -27,6 +27,8 @@ from pdrp_planner.report.profiles import profile_of
 from pdrp_planner.report.resolution import resolutions
 from pdrp_planner.report.scene import flown_scene, planned_scene
 from pdrp_planner.report.sheets import pilot_sheets
+from pdrp_planner.report.sight import POOR_POD, heights_of, poor_patches
+from pdrp_planner.scenario.settings import LENSES
 from pdrp_planner.storage import write_whole
 
 PAGE = resources.files("pdrp_planner.report") / "page"
@@ -76,7 +78,9 @@ def report_page(
         tally=tally_sentence(latest) if latest.history != History() else "",
         latest=latest,
         progress=progress,
-        camera_notes=tuple(text for pair in resolutions(plan) for text in pair if text),
+        camera_notes=tuple(text for pair in resolutions(plan) for text in pair if text and not plan.area.sight),
+        heights=heights_of(plan),
+        poor=poor_patches(latest),
         outcome=outcome,
         faults=faults,
         sheets=pilot_sheets(plan, profiles),
@@ -120,5 +124,5 @@ def _template() -> jinja2.Template:
     environment.filters.update(percent=percent, duration=duration, counted=_counted)
     environment.globals.update(asset=lambda name: Markup(_asset(name)), plotly=Markup(get_plotlyjs()))
     environment.globals.update(leaflet=lambda name: Markup(Path(leaflet.BASE_DIR, name).read_text("utf-8")))
-    environment.globals.update(version=__version__)
+    environment.globals.update(version=__version__, lenses=LENSES, poor_pod=POOR_POD)
     return environment.get_template("report.html")

@@ -53,7 +53,8 @@ def _number_or_map(value: Any) -> str:
     return "<map>" if names_a_file or isinstance(value, dict | Path | ChanceMap) else "<number>"
 
 
-_Number, _Map = Annotated[Chance, Tag("<number>")], Annotated[ChanceMap, Tag("<map>")]
+_Number = Annotated[Chance, Tag("<number>")]
+_Map = Annotated[ChanceMap, Tag("<map>")]
 _Alpha = Annotated[_Number | _Map, Discriminator(_number_or_map)]
 _Probability = Annotated[_Number | _Map | Auto, Discriminator(lambda v: "<auto>" if is_auto(v) else _number_or_map(v))]
 _HalfAt = Annotated[Annotated[float, Field(ge=0.5, le=100), typed_in("cm"), Tag("<number>")] | Auto, AUTO_OR_NUMBER]

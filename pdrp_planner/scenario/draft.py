@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -41,9 +41,15 @@ _NAME_HINTS = {
 MOST_OUTLINES = 30
 """A file of more polygons than this, with no other hint, is taken for footprints."""
 _ANY_CAMERA = (
-    "# CHECK: the scan height, and the angle of the picture's narrower side. Better, name your camera, as in",
-    "# {height_m: 60, model: m3t-thermal}, or copy its data sheet: diagonal_deg: 84, pixels: [4000, 3000].",
-    "camera: {height_m: 60, field_of_view_deg: 55}",
+    "# CHECK: this is a common colour camera. Copy your own data sheet, or name it: {height_m: auto, model: m3t}.",
+    "camera: {height_m: auto, diagonal_deg: 84, pixels: [4000, 3000]}   # with auto, the planner chooses the heights",
+)
+_DETECTION = (
+    "detection:",
+    "  half_at_cm: auto   # each picture counts by its pixels on the ground, and a colour one only by day",
+    "  alpha: 0.5   # a second picture of the same ground adds about half as much as the first",
+    "  scan_time_s: 2",
+    "  probability: 0.5   # CHECK: that a sharp picture shows a person. Open ground 0.89; woods 0.18, or 0.52 thermal",
 )
 
 
@@ -63,6 +69,8 @@ def inspect_file(path: Path, role: str | None = None) -> Source:
     words = re.sub(r"[\W_]+", " ", path.stem.lower())
     raster = is_raster(path)
     terrain = re.search(r"\b(dem|dtm|dsm|srtm)|terrain|elev|height|\b[ns]\d\d ?[ew]\d{3}", words)
+    if role is None and re.search(r"world ?cover|nlcd|land ?(cover|use)", words):
+        return replace(inspect_file(path, "land_cover"), guessed=True)
     source = Source(path, role or ("terrain" if raster and terrain else _hinted_role(words, raster)), role is None)
     try:
         if raster:
@@ -160,8 +168,13 @@ def draft(
         lines += given or _without_file(role, meaning, by_role, bases)
     lines += [
         "",
-        *([f"camera: {{height_m: 60, model: {camera}}}   # CHECK the height"] if camera else _ANY_CAMERA),
-        "detection: {probability: 0.5, alpha: 0.9, scan_time_s: 2}   # each further scan has alpha times the chance",
+        *(
+            [f"camera: {{height_m: auto, model: {camera}}}   # the planner chooses the heights"]
+            if camera
+            else _ANY_CAMERA
+        ),
+        *_DETECTION,
+        _land_cover([source for source in sources if source.role == "land_cover"], folder),
         facts.get("wind", "wind: {speed_mps: 0, from_deg: 0}   # CHECK"),
         "# safety: {horizontal_m: 10, vertical_m: 5, time_margin_s: 20, zone_margin_m: 10,",
         "#          min_height_m: 30, max_height_m: 120}",
@@ -179,6 +192,17 @@ def draft(
         ),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _land_cover(sources: Sequence[Source], folder: Path) -> str:
+    if len(sources) > 1:
+        raise InputError(f"{sources[1].path}: is a second map of land cover. Give one that covers the search.")
+    if not sources:
+        return "  # land_cover: worldcover.tif   # WorldCover, NLCD or OpenStreetMap gives the chance for each place"
+    layer = f", layer: {quoted(sources[0].options['layer'])}" if "layer" in sources[0].options else ""
+    remark = "CHECK: its role is a guess. " * sources[0].guessed
+    file = quoted(path_from(folder, sources[0].path))
+    return f"  land_cover: {{file: {file}{layer}}}   # {remark}probability holds only where it shows no cover"
 
 
 def _entries(role: str, meaning: str, sources: Sequence[Source], folder: Path) -> list[str]:

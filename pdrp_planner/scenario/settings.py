@@ -87,7 +87,9 @@ AUTO_OR_NUMBER = Discriminator(lambda value: "<auto>" if is_auto(value) else "<n
 
 def typed_in(unit: str) -> BeforeValidator:
     """For a number that may also be `auto`, and so is not read by the name of its key."""
-    return BeforeValidator(lambda value: quantities.measure(str(value), unit) if isinstance(value, str | bool) else value)
+    return BeforeValidator(
+        lambda value: quantities.measure(str(value), unit) if isinstance(value, str | bool) else value
+    )
 
 
 class Footprint(NamedTuple):

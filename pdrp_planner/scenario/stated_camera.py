@@ -1,6 +1,5 @@
 """The camera as a scenario states it, which may be in the figures of its data sheet."""
 
-import math
 import re
 from typing import Annotated, Any
 
@@ -8,7 +7,17 @@ from pydantic import AfterValidator, Field, Tag, model_validator
 
 from pdrp_planner.scenario import quantities
 from pdrp_planner.scenario.camera_models import MODELS, lenses_named, model_named
-from pdrp_planner.scenario.settings import AUTO_OR_NUMBER, Auto, Camera, Extended, Lens, Pixels, is_auto, narrower_deg, typed_in
+from pdrp_planner.scenario.settings import (
+    AUTO_OR_NUMBER,
+    Auto,
+    Camera,
+    Extended,
+    Lens,
+    Pixels,
+    is_auto,
+    narrower_deg,
+    typed_in,
+)
 
 WIDEST_USUAL_DEG = 65.0
 """The narrower side of a search drone's camera is under 60°. Its wider side is about 70°, and its diagonal over 80°."""
@@ -31,7 +40,8 @@ class StatedCamera(Camera):
         return self.plain_at(float(self.height_m))
 
     def plain_at(self, height_m: float) -> Camera:
-        return Camera.model_construct(**{key: getattr(self, key) for key in Camera.model_fields} | {"height_m": height_m})
+        keys: dict[str, Any] = {key: getattr(self, key) for key in Camera.model_fields} | {"height_m": height_m}
+        return Camera.model_construct(**keys)
 
     def doubt(self, height_m: float) -> str | None:
         """Why `field_of_view_deg` may be the wrong angle, if cells would then be larger than pictures."""

@@ -1,18 +1,19 @@
 """What the bridges report of a simulation: its tracks and scans, its live table, and whether it is over."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from rich.table import Table
 
-from pdrp_planner.belief.looks import counted
+from pdrp_planner.belief.looks import Look, Stop, counted
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.reported_looks import as_reported, history_by_now
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import STRIP_S
-from pdrp_planner.report.flown_files import SCANS, STRIPS, TRACKS, strip_columns
+from pdrp_planner.report.flown_files import SCANS, STRIPS, TRACKS, strip_columns, view_columns, view_of
 from pdrp_planner.storage import write_whole
 from pdrp_planner.traffic.status import DroneStatus, State
 
@@ -92,14 +93,18 @@ class Recording:
         ]
         write_whole(folder / TRACKS, "\n".join(["t_s,drone,lat,lon,alt_m,airborne", *tracks, ""]))
         searched = self._searched.snapshot()
-        stops = sorted((scan.t_s, name, scan.cell, scan.scans) for scan, name in searched.stops.values())
-        scans = [f"{t_s:.2f},{name},{cell},{count}" for t_s, name, cell, count in stops]
-        write_whole(folder / SCANS, "\n".join(["t_s,drone,cell,scans", *scans, ""]))
+        looks = counted(history_by_now(replace(self.plan, history=History()), searched, STRIP_S).looks)
+        views = view_columns(self.first)
         if self.first.area.moving:
-            columns = strip_columns(self.first)
-            looks = counted(history_by_now(replace(self.plan, history=History()), searched, STRIP_S).looks)
-            rows = [
-                f"{look.t_s:.2f},{look.drone}," + ",".join(f"{n:.7f}" for n in look.footprint[: len(columns)])
-                for look in looks
-            ]
-            write_whole(folder / STRIPS, "\n".join([",".join(["t_s,drone", *columns]), *rows, ""]))
+            _write_looks(folder / STRIPS, looks, strip_columns(self.first), ".7f", views)
+            hovers = sorted(searched.stops.values(), key=lambda told: told[0].t_s)
+            looks, views = [Look(scan.t_s, name, Stop(scan.cell, scan.scans)) for scan, name in hovers], ()
+        _write_looks(folder / SCANS, looks, ("cell", "scans"), "d", views)
+
+
+def _write_looks(path: Path, looks: Sequence[Look], columns: Sequence[str], form: str, views: Sequence[str]) -> None:
+    rows = [",".join(["t_s,drone", *columns, *views])]
+    for look in looks:
+        place = (format(number, form) for number in look.footprint[: len(columns)])
+        rows.append(",".join([f"{look.t_s:.2f}", look.drone, *place, *map(str, view_of(look)[: len(views)])]))
+    write_whole(path, "\n".join([*rows, ""]))

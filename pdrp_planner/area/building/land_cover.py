@@ -78,7 +78,7 @@ def _legend_of(given: LandCover, held: set[float]) -> str:
     strange = {legend: held - {n for cover in COVERS.values() for n in getattr(cover, legend)} for legend in legends}
     fitting = [legend for legend in legends if not strange[legend]]
     if not fitting:
-        number = min(min(strange.values(), key=len))
+        number = min(strange[min(legends, key=lambda legend: len(strange[legend]))])
         raise InputError(
             f"{given.file}: holds the value {number:g}, which does not fit the classes of {' or '.join(legends)}. "
             "Give such a map as it was published, or give your own classes under detection.probability as values."

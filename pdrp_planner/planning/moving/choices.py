@@ -13,18 +13,20 @@ from pdrp_planner.planning.to_instance import ActiveDrone, Routing
 from pdrp_planner.plans.camera_limits import lenses_of
 from pdrp_planner.problem.sight import made_out
 from pdrp_planner.scenario.settings import LENSES
-from pdrp_planner.solvers.moving.problem import Slot
+from pdrp_planner.solvers.moving.problem import Slot, stages_of
 
 Choices = Mapping[int, Sequence[Choice]]
 """For each active drone, in the order of its trips."""
+LEAST_HASTE = 0.1
+"""The reckoning cannot tell apart heights that find nearly as many. Of those, it takes the ones that find sooner."""
 TOLD_AT_M = 25.0
-"""The note compares the choice with heights that are about this much lower and higher."""
+"""The sentence compares the choice with heights that are about this much lower and higher."""
 
 
-def choices_of(routing: Routing) -> tuple[Choices, list[str]]:
-    """With a note on why. None are made where all pictures count alike. A replan keeps those of the old trips."""
+def choices_of(routing: Routing) -> tuple[Choices, str]:
+    """With a sentence on why. None are made where all pictures count alike. A replan keeps those of the old trips."""
     if routing.area.sight is None or not (moving := moving_routing(routing)).problem.slots:
-        return {}, []
+        return {}, ""
     slots = moving.problem.slots
     owners = {slot: routing.active_drones[index] for index, own in enumerate(moving.slots_of) for slot in own}
     options = [_options(routing, owners[number], slot) for number, slot in enumerate(slots)]
@@ -32,10 +34,13 @@ def choices_of(routing: Routing) -> tuple[Choices, list[str]]:
         options[slot] = {earlier: options[slot][earlier]} if earlier in options[slot] else options[slot]
     kinds = [owners[slot].drone.camera_or(routing.area.camera) for slot in range(len(slots))]
     patches = patches_of(routing.settled, sum(moving.problem.span_s) / 2)
-    chosen = best_choices(patches, options, kinds)
+    first = len(stages_of(moving.problem)[0])
+    later_s = float(np.mean([slot.start_s for slot in slots[first:]] or 0.0)) - slots[0].start_s
+    haste = 2 ** np.clip(later_s / moving.problem.half_life, 0, 10) - 1
+    chosen = best_choices(patches, options, kinds, first, max(haste, LEAST_HASTE))
     choices = {index: [chosen[slot] for slot in own] for index, own in enumerate(moving.slots_of)}
     if routing.start_state or not routing.area.chooses_heights:
-        return choices, []
+        return choices, routing.start_state.previous.why_heights if routing.start_state else ""
 
     def found(layers: int) -> float:
         """With every trip so many layers higher, or as near to that as it may fly."""
@@ -47,14 +52,14 @@ def choices_of(routing: Routing) -> tuple[Choices, list[str]]:
 
     heights_m = routing.layers.heights_m
     if len(heights_m) < 2 or not found(0):
-        return choices, []
+        return choices, ""
     step_m = heights_m[1] - heights_m[0]
     layers = max(round(TOLD_AT_M / step_m), 1)
     lower, higher = (_in_words(found(way * layers) / found(0)) for way in (-1, 1))
-    return choices, [
-        f"The heights weigh the ground covered against the pixels on a person. By a rough reckoning, flying up to "
-        f"{layers * step_m:.0f} m lower would find {lower}, and as much higher {higher}, within the safety limits."
-    ]
+    return choices, (
+        f"By a rough reckoning, flying all trips up to {layers * step_m:.0f} m lower would find {lower}, "
+        f"and as much higher {higher}, within the safety limits."
+    )
 
 
 def _in_words(ratio: float) -> str:

@@ -27,7 +27,9 @@ def earlier_paths(moving: MovingRouting, start_state: StartState) -> list[Path |
     """For each slot."""
     area, paths = start_state.previous.area, list[Path | None]([None] * len(moving.problem.slots))
     for slot, trip, drone, airborne in earlier_trips(moving, start_state):
-        paths[slot] = _path(area, searching_motion(area, camera_on(area, drone, trip), motion_of(area, drone)), trip, airborne)
+        paths[slot] = _path(
+            area, searching_motion(area, camera_on(area, drone, trip), motion_of(area, drone)), trip, airborne
+        )
     return paths
 
 
@@ -40,9 +42,7 @@ def earlier_layers(moving: MovingRouting, start_state: StartState) -> list[int]:
     return layers
 
 
-def earlier_trips(
-    moving: MovingRouting, start_state: StartState
-) -> Iterator[tuple[int, Trip, Drone, Airborne | None]]:
+def earlier_trips(moving: MovingRouting, start_state: StartState) -> Iterator[tuple[int, Trip, Drone, Airborne | None]]:
     """Each with its slot and its drone, and the drone's state if it is flying the trip."""
     committed = {trip.id for trip in start_state.committed}
     for active, slots in zip(moving.routing.active_drones, moving.slots_of, strict=True):

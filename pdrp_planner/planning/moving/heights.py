@@ -22,6 +22,8 @@ USEFUL_SHARE = 0.75
 """Of the ground that a path sweeps. The rest goes to turns, overlaps and the way there. A guess."""
 MOST_GROUPS = 8
 """The trips of alike drones are split, in order of launch, into at most this many groups that each choose as one."""
+MOST_FALL = 4
+"""In layers. One group alone may gain nothing by flying higher, unless another flies lower."""
 LEAST_GAIN = 1e-4
 _LEVELS = np.arange(SPLIT**2, dtype=np.float32)
 
@@ -75,15 +77,22 @@ def patches_of(belief: Belief, middle_s: float) -> Patches:
     )
 
 
-def best_choices(patches: Patches, trips: Sequence[Options], kinds: Sequence[object]) -> list[Choice]:
-    """For each trip. They are in order of launch, and those of one kind fly no higher than those before them."""
+def best_choices(
+    patches: Patches, trips: Sequence[Options], kinds: Sequence[object], first: int, haste: float
+) -> list[Choice]:
+    """For each trip. They are in order of launch, and those of one kind fly no higher than those before them.
+
+    What the `first` trips find counts 1 + `haste` times.
+    """
     groups = _groups(trips, kinds)
     options = [_together([trips[trip] for trip in group]) for group in groups]
     known: dict[tuple[Choice, ...], float] = {}
 
     def found(choices: tuple[Choice, ...]) -> float:
         if choices not in known:
-            known[choices] = finds(patches, [(c, own[c]) for c, own in zip(choices, options, strict=True)])
+            sweeps = [(choice, own[choice]) for choice, own in zip(choices, options, strict=True)]
+            early = [sweep for sweep, group in zip(sweeps, groups, strict=True) if group[0] < first]
+            known[choices] = finds(patches, sweeps) + (haste * finds(patches, early) if first < len(trips) else 0.0)
         return known[choices]
 
     def rivals(choices: tuple[Choice, ...], k: int) -> Iterator[tuple[Choice, ...]]:
@@ -100,7 +109,8 @@ def best_choices(patches: Patches, trips: Sequence[Options], kinds: Sequence[obj
     def is_misplaced(old: Choice, new: Choice, later: int) -> bool:
         return old.lens == new.lens and (old.layer - new.layer) * later > 0
 
-    best = max((_all_near(options, choice) for choice in sorted({c for own in options for c in own})), key=found)
+    level = max(sorted({c for own in options for c in own}), key=lambda choice: found(_all_near(options, choice, 0)))
+    best = max((_all_near(options, level, fall) for fall in range(MOST_FALL + 1)), key=found)
     for _ in range(2):
         for k in range(len(groups)):
             rival = max(rivals(best, k), key=found)
@@ -138,14 +148,19 @@ def _together(trips: Sequence[Options]) -> Options:
     return {c: sweep._replace(area_m2=sum(own[c].area_m2 for own in trips)) for c, sweep in trips[0].items()}
 
 
-def _all_near(options: Sequence[Options], wanted: Choice) -> tuple[Choice, ...]:
-    return tuple(min(own, key=lambda c: (c.lens != wanted.lens, abs(c.layer - wanted.layer))) for own in options)
+def _all_near(options: Sequence[Options], wanted: Choice, fall: int) -> tuple[Choice, ...]:
+    """From the first group to the last, they come down by `fall` layers."""
+    layers = wanted.layer + fall * np.linspace(0.5, -0.5, len(options))
+    return tuple(
+        min(own, key=lambda c: (c.lens != wanted.lens, abs(c.layer - layer)))
+        for own, layer in zip(options, layers.tolist(), strict=True)
+    )
 
 
 def _as_if_still(cloud: Cloud, strips: Floats, t_s: float) -> Ground:
     side_m, left = 4 * cloud.radius, cloud.targets * cloud.missed(cloud.looks(strips))
     squares, first, owners = np.unique(cloud.tracks.at(t_s) // side_m, axis=0, return_index=True, return_inverse=True)
     numbers: Ints = np.arange(len(squares))
-    columns = np.bincount(owners.ravel(), left), cloud.p[first], cloud.alpha[first]
+    columns = np.bincount(owners.ravel(), left).astype(float), cloud.p[first], cloud.alpha[first]
     lens_shares = cloud.lens_shares[first] if len(cloud.lens_shares) else cloud.lens_shares
     return Ground(squares.astype(float) * side_m, side_m, *columns, cloud.radius, 0 * numbers, numbers, lens_shares)

@@ -37,7 +37,7 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
     in_sight = cells_in_sight(routing.airspace, routing.lowest, [picture.view for picture in pictures])
     if not start_state and not routing.settled.wanted[in_sight].any():
         routing.refuse_if_hopeless()
-    choices, notes = choices_of(routing)
+    choices, why = choices_of(routing)
     moving, solver = solved_with_best_lengths(routing, search, choices)
     problem, settled = moving.problem, float(routing.settled.found.sum())
 
@@ -57,7 +57,9 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
         """The better plan. The paths are flown only if they could win before separation."""
         gain = plan.expected_found - settled
         if solver.is_timed:
-            could_win = solver.worth_of(paths, layers) * solver.found > (1 - handicap) * solver.worth * min(gain, solver.found)
+            could_win = solver.worth_of(paths, layers) * solver.found > (1 - handicap) * solver.worth * min(
+                gain, solver.found
+            )
         else:
             left = problem.ground.targets.sum() - problem.ground.found(all_strips(problem, paths, layers))
             could_win = routing.settled.left.sum() - left > (1 - handicap) * gain
@@ -77,5 +79,7 @@ def moving_plan(routing: Routing, search: Search) -> Plan:
         routing.refuse_if_hopeless()
     pod = plan.belief_at_the_end.pod
     unseen = {cell: why for cell, why in plan.unreachable.items() if not in_sight[cell] and pod[cell] < UNSEEN}
-    bound = settled + moving_bound(replace(problem, ground=routing.settled.ground()[0]), routing.lowest, pictures, in_sight)
-    return replace(plan, upper_bound=bound, unreachable=unseen, notes=(*notes, *plan.notes))
+    bound = settled + moving_bound(
+        replace(problem, ground=routing.settled.ground()[0]), routing.lowest, pictures, in_sight
+    )
+    return replace(plan, upper_bound=bound, unreachable=unseen, why_heights=why)

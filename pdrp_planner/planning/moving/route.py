@@ -47,7 +47,17 @@ class MovingRoute:
         )
         while len(path) > 2:
             self._fitted[height_m] = path, used_s, waypoints
-            trip = Trip("", drone.name, waypoints, layer, height_m, self._charge_s, bool(self.airborne), cells=(), lens=self._lens)
+            trip = Trip(
+                "",
+                drone.name,
+                waypoints,
+                layer,
+                height_m,
+                self._charge_s,
+                bool(self.airborne),
+                cells=(),
+                lens=self._lens,
+            )
             over_s = max(start_s + wait_s + trip.end_s - end_s, energy_profile(drone, trip)[-1] - charge_s)
             size = mission_size(waypoints)
             if over_s <= 0 and size <= drone.max_mission_items:

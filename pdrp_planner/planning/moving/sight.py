@@ -33,8 +33,8 @@ def best_picture(area: SearchArea, layers: Layers, drone: Drone) -> Picture:
     pictures = []
     for lens, camera in lenses_of(area, drone).items():
         depths_m = np.linspace(0, DEEPEST * layers.heights_m[-1], 400) if area.terrain else np.array(layers.heights_m)
-        sides = np.array(camera.at(1.0).footprint)
-        views_m, areas_m2 = depths_m * math.hypot(*sides) / 2, depths_m**2 * sides.prod()
+        unit = np.array(camera.at(1.0).footprint)
+        views_m, areas_m2 = depths_m * math.hypot(*unit) / 2, depths_m**2 * unit.prod()
         shares = made_out(area.sight.sharpness(lens, camera.at(1.0).pixel_cm) / depths_m.clip(1e-9)) + ROUNDED_SHARE
         if area.terrain:  # At best, each point lies just deep enough to be in the picture.
             pictures.append((views_m[-1], shares[:-1] @ np.diff(areas_m2), shares[:-1] @ np.diff(views_m)))

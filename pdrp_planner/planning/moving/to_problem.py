@@ -22,8 +22,9 @@ from pdrp_planner.solvers.moving.problem import LayerCosts, MovingProblem, Slot,
 
 MOST_TRIPS = 100
 """For one drone."""
-CUT_M = 3.0
-"""What cut corners are reckoned to take from the distance between two paths."""
+CUT_M, SHARED_CUT_M = 3.0, 11.0
+"""What cut corners are reckoned to take from the distance between two paths. Paths that are steered apart come to lie
+side by side, and then two wide cuts may face each other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,9 @@ class MovingRouting:
 
 
 def moving_routing(
-    routing: Routing, longest_s: Mapping[int, float] | None = None, choices: Mapping[int, Sequence[Choice]] | None = None
+    routing: Routing,
+    longest_s: Mapping[int, float] | None = None,
+    choices: Mapping[int, Sequence[Choice]] | None = None,
 ) -> MovingRouting:
     """`longest_s` gives some active drones a time from take-off to landing that is shorter than their batteries.
 
@@ -49,7 +52,9 @@ def moving_routing(
     launches = [
         (start_s, index, slot)
         for index, rate in enumerate(rates)
-        for start_s, slot in _slots(routing, index, rate / max(rates), longest_s.get(index, math.inf), choices.get(index, ()))
+        for start_s, slot in _slots(
+            routing, index, rate / max(rates), longest_s.get(index, math.inf), choices.get(index, ())
+        )
     ]
     launches.sort(key=lambda launch: launch[:2])
     if area.sight and launches:  # The solver scales its canvas and its moves by this radius.
@@ -65,7 +70,8 @@ def moving_routing(
         slots=tuple(slot for _, _, slot in launches),
         pads=network.xy[len(area.cells) : len(area.cells) + len(routing.pads)],
         pad_radius=column_radius_m(area) + 0.2,
-        separation=(column_radius_m(area) + CUT_M) * bool(area.safety.horizontal_m and area.safety.vertical_m),
+        separation=(column_radius_m(area) + (SHARED_CUT_M if area.sight else CUT_M))
+        * bool(area.safety.horizontal_m and area.safety.vertical_m),
         limits=np.concatenate([places.min(axis=0) - border_m, places.max(axis=0) + border_m]),
         obstacles=network.obstacles,
         relief=network.relief,
@@ -98,7 +104,10 @@ def _slots(
     drone, loads, xy = active.drone, loads_of(active.drone), active.finder.network.xy
     items = path_items(drone.max_mission_items, area.wind.speed_mps > 0, bool(area.terrain))
     pad, base = list(routing.pads).index(drone.name), [a.drone.base for a in routing.active_drones].index(drone.base)
-    vehicles = [vehicle_of(replace(active, layer=k, airborne=None), routing.layers) for k in range(len(routing.layers.heights_m))]
+    vehicles = [
+        vehicle_of(replace(active, layer=k, airborne=None), routing.layers)
+        for k in range(len(routing.layers.heights_m))
+    ]
     choices = choices or [Choice(active.layer, LENSES.index(drone.camera_or(area.camera).kind))]
     views = {lens: views_of(routing, active, LENSES[lens]) for _, lens in choices}
     slots: list[tuple[float, Slot]] = []
@@ -109,7 +118,11 @@ def _slots(
         fixed_s = own.landing_time + takes_off * own.takeoff_time
         energy_s = drone.usable_s if charge_s is None else charge_s
         energy_s -= own.landing_energy + takes_off * (own.takeoff_energy + spare_charge_s(drone))
-        time_s, motion, hover = area.horizon_s - start_s - fixed_s, searching_motion(area, camera, own.motion), loads.hover
+        time_s, motion, hover = (
+            area.horizon_s - start_s - fixed_s,
+            searching_motion(area, camera, own.motion),
+            loads.hover,
+        )
         time_s = min(time_s, min(longest_s, active.until_s - start_s) - fixed_s) if takes_off else time_s
         more_s, more = _layer_overheads(routing, active, vehicles, layer)
         if time_s * loads.cruise < energy_s:  # The clock runs out first, so energy is counted as time.
@@ -118,7 +131,10 @@ def _slots(
             break
         x, y = xy[vehicle.base if origin is None else origin]
         # No search needs corners closer together than a third of the camera's radius.
-        points = int(energy_s * drone.speed_mps * 3 / min(area.camera.radius_m, camera.radius_m if area.sight else math.inf)) + 40
+        points = (
+            int(energy_s * drone.speed_mps * 3 / min(area.camera.radius_m, camera.radius_m if area.sight else math.inf))
+            + 40
+        )
         points = min(points, int(items.most_items / items.corner_items))
         is_open = (takes_off & (more < energy_s / 2)) | (np.arange(len(more)) == layer)
         slot = Slot(

@@ -48,13 +48,16 @@
   element("show-routes").onchange = ({ target }) => update({ routes: target.checked });
   if (scene.tiles) element("show-tiles").onchange = ({ target }) => update({ tiles: target.checked });
   element("closed-later").hidden = !scene.flown?.closedLater.length;
-  element("ramp").style.background = `linear-gradient(to right, ${RAMP.join()})`;
   element("ramp-low").textContent = "0";
-  element("ramp-high").textContent = `${amountText(rampTop, 2)} or more`;
   follow(["shade"], () => {
+    const isPod = state.shade === "pod";
+    element("ramp").style.background = `linear-gradient(to right, ${(isPod ? POD_RAMP : RAMP).join()})`;
+    element("ramp-high").textContent = isPod ? "100 %" : `${amountText(rampTop, 2)} or more`;
     element("ramp-key").hidden = state.shade === "searched" || Boolean(scene.cloud);
     element("searched-key").hidden = state.shade !== "searched";
-    element("ramp-title").textContent = `${state.shade === "unfound" ? "Unfound" : scene.isChance ? "Chance" : "People"} a cell:`;
+    element("ramp-title").textContent = isPod
+      ? "Chance of detection, once the plan is flown:"
+      : `${state.shade === "unfound" ? "Unfound" : scene.isChance ? "Chance" : "People"} a cell:`;
   });
 
   const chips = all("#drones button");

@@ -81,6 +81,7 @@ function currentView() {
       `Cell ${cell} at ${lat.toFixed(5)}, ${lng.toFixed(5)}`,
       `${scene.isChance ? "Chance" : "People"}: ${amountText(targets[cell], 3)}`,
       `Left unfound: ${amountText(unfoundAt(state.timeS)[cell], 3)}`,
+      ...(state.shade === "pod" ? [`Chance of detection: ${Math.round(100 * scene.cells.pod[cell])} %`] : []),
       reason[cell] ? `Out of reach: ${scene.reasons[reason[cell]]}` : `${scene.looksWord} so far: ${Number(done.toFixed(1))}`,
       ...(holder ? [`Locked by ${holder.drone} until ${clockText(holder.untilS)}`] : []),
     ].join("\n");

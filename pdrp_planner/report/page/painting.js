@@ -2,6 +2,7 @@
 // Paint the cells and the ground seen on one canvas, which stays smooth with 100,000 cells. `view` turns metres into pixels.
 
 const RAMP = ["#fdf6dc", "#fdeab0", "#fcd983", "#fbc35c", "#f7a540", "#ef8531", "#de6424", "#bd4a17"];
+const POD_RAMP = ["#5b2a86", "#7d54a3", "#a181bf", "#c6b0d9", "#cfe6d8", "#a3d1b6", "#74ba93", "#43a06f"];
 const INK = "#1c2330";
 const SEARCHED = "#17795a";
 const SHADE_A_LOOK = 0.07;
@@ -43,14 +44,15 @@ function eachBox(view, cells, paint) {
 }
 
 function paintCells(pen, view) {
-  const values = state.shade === "unfound" ? unfoundAt(state.timeS) : scene.cells.targets;
+  const isPod = state.shade === "pod";
+  const values = isPod ? scene.cells.pod : state.shade === "unfound" ? unfoundAt(state.timeS) : scene.cells.targets;
   const shades = RAMP.map(() => []);
   values.forEach((value, cell) => {
-    shades[Math.min(RAMP.length - 1, Math.floor(RAMP.length * Math.sqrt(value / rampTop)))].push(cell);
+    shades[Math.min(RAMP.length - 1, Math.floor(RAMP.length * (isPod ? value : Math.sqrt(value / rampTop))))].push(cell);
   });
   pen.globalAlpha = state.shade === "searched" ? 0.45 : state.tiles ? 0.6 : 1;
   shades.forEach((cells, shade) => {
-    pen.fillStyle = RAMP[shade];
+    pen.fillStyle = (isPod ? POD_RAMP : RAMP)[shade];
     eachBox(view, cells, (...box) => pen.fillRect(...box));
   });
 }
@@ -98,7 +100,7 @@ function paintUnreachable(pen, view) {
 }
 
 function paintLocks(pen, view) {
-  if (state.shade === "searched") return;
+  if (state.shade === "searched" || state.shade === "pod") return;
   for (const lock of locksAt(state.timeS).filter(({ drone }) => isShown(drone))) {
     const colour = colours.get(lock.drone) ?? INK;
     pen.fillStyle = `${colour}44`;

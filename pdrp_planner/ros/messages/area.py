@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -20,11 +21,13 @@ from pdrp_planner.problem.overlap import most_overlapping
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.tracks import tracks_messages, with_read_tracks
 from pdrp_planner.scenario.fleet import Position
-from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Settings, Wind
+from pdrp_planner.scenario.settings import LEAST_HALF_LIFE_S, Camera, Safety, Scanning, Settings, Sight, Wind
+from pdrp_planner.scenario.sight import AUTO_HALF_AT_CM
 from pdrp_planner.scenario.validation import validated
 
 FARTHEST_CELL_M = 500_000
 """From the origin. Up to here the map's distances are true to 0.1 %."""
+_SHARES = ("colour_share", "thermal_share")
 
 
 class _Conditions(Settings):
@@ -36,9 +39,11 @@ class _Conditions(Settings):
     safety: Safety
     scanning: Scanning
     half_life_s: float | None = Field(ge=LEAST_HALF_LIFE_S)
+    sight: Sight | None
 
 
 def area_message(area: SearchArea) -> msg.Area:
+    shares = () if area.cells.lens_shares is None else area.cells.lens_shares.T
     return msg.Area(
         name=area.name,
         start_time=[fields.time_message(area.start_time)] if area.start_time else [],
@@ -65,6 +70,11 @@ def area_message(area: SearchArea) -> msg.Area:
         scanning=area.scanning,
         half_life_s=fields.optional(area.half_life_s),
         tracks=tracks_messages(area),
+        half_at_cm=list(area.sight.half_at_cm) if area.sight else [],
+        camera_chooses_heights=bool(area.sight and area.sight.chooses_heights),
+        camera_lens=area.camera.lens or "",
+        camera_second_lens=area.camera.second_lens or "",
+        **dict(zip(_SHARES, map(fields.packed, shares), strict=False)),
     )
 
 
@@ -73,6 +83,9 @@ def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
         raise InputError(f"{source}: latitude has {len(message.latitude):,} cells. Give 1 to {MAX_CELLS:,}.")
     ranges = {"latitude": (-90, 90), "longitude": (-180, 180), "targets": (0, MAX_TARGETS)}
     cells = Cells(*fields.read_columns(message, source, **ranges, probability=(0, 1), alpha=(0, 1)))
+    if len(message.colour_share) or len(message.thermal_share):
+        _, *shares = fields.read_columns(message, source, latitude=(-90, 90), **dict.fromkeys(_SHARES, (0, 1)))
+        cells = replace(cells, lens_shares=np.column_stack(shares))
     if not cells.targets.any():
         raise InputError(f"{source}: targets is 0 in every cell. Give a heatmap with something to find.")
     given = {
@@ -86,11 +99,14 @@ def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
             "model": message.camera_model or None,
             "pixels": list(message.camera_pixels) or None,
             "least_interval_s": message.camera_least_interval_s,
+            "lens": message.camera_lens or None,
+            "second_lens": message.camera_second_lens or None,
         },
         "wind": {key: getattr(message.wind, key) for key in Wind.model_fields},
         "safety": {key: getattr(message, f"safety_{key}") for key in Safety.model_fields},
         "scanning": message.scanning,
         "half_life_s": fields.read_optional(message.half_life_s),
+        "sight": _sight_keys(message, source),
     }
     conditions = validated(_Conditions, given, source)
     middle = len(cells) // 2
@@ -116,6 +132,16 @@ def read_area(message: msg.Area, source: str = "pdrp/area") -> SearchArea:
         area = with_read_tracks(area, message.tracks[0], f"{source}: tracks")
     warning = _overlap_warning(area)
     return replace(area, warnings=(*area.warnings, warning)) if warning and warning not in area.warnings else area
+
+
+def _sight_keys(message: msg.Area, source: str) -> dict[str, Any] | None:
+    half_at_cm = list(message.half_at_cm)
+    if not (half_at_cm or message.camera_chooses_heights or message.camera_second_lens):
+        return None
+    if not len(message.camera_pixels):
+        raise InputError(f"{source}: pictures can count by their pixels only if camera_pixels gives them. Add it.")
+    both = (half_at_cm[0], half_at_cm[-1]) if half_at_cm else AUTO_HALF_AT_CM
+    return {"half_at_cm": both, "chooses_heights": message.camera_chooses_heights}
 
 
 def _overlap_warning(area: SearchArea) -> str | None:

@@ -10,6 +10,7 @@ from pdrp_planner.scenario.validation import validated
 
 _PLAIN_KEYS = [key for key in Drone.model_fields if key not in ("pad", "power", "max_range_m", "camera", "timing")]
 _CAMERA_NUMBERS = ("diagonal_deg", "least_interval_s", "height_m")
+_CAMERA_WORDS = ("model", "lens", "second_lens")
 
 
 def fleet_message(fleet: Fleet) -> msg.Fleet:
@@ -54,10 +55,14 @@ def drone_keys(message: msg.Drone) -> dict[str, Any]:
 
 def _camera_fields(camera: DroneCamera) -> dict[str, Any]:
     numbers = {f"camera_{key}": fields.optional(getattr(camera, key)) for key in _CAMERA_NUMBERS}
-    return numbers | {"camera_model": camera.model or "", "camera_pixels": list(camera.pixels)}
+    return numbers | {
+        **{f"camera_{key}": getattr(camera, key) or "" for key in _CAMERA_WORDS},
+        "camera_pixels": list(camera.pixels),
+    }
 
 
 def _camera_keys(message: msg.Drone) -> dict[str, Any]:
     keys: dict[str, Any] = {key: fields.read_optional(getattr(message, f"camera_{key}")) for key in _CAMERA_NUMBERS}
-    keys |= {"model": message.camera_model or None, "pixels": list(message.camera_pixels) or None}
+    keys |= {key: getattr(message, f"camera_{key}") or None for key in _CAMERA_WORDS}
+    keys["pixels"] = list(message.camera_pixels) or None
     return {key: value for key, value in keys.items() if value is not None}

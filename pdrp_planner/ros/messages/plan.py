@@ -66,6 +66,7 @@ def _trip_message(plan: Plan, trip: Trip) -> msg.Trip:
         starts_airborne=trip.starts_airborne,
         waypoints_flown=int(trip.waypoints_flown),
         waypoints=waypoints,
+        lens=trip.lens or "",
     )
 
 

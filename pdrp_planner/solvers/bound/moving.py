@@ -114,4 +114,6 @@ def _effort(vehicle: Vehicle, horizon: float, picture: Picture) -> _Effort:
     flying = np.minimum(trips * max(vehicle.range, vehicle.first_range or 0.0), left - (trips - 1) * gap)
     seconds = max(float((flying - trips * fixed).max()) + airborne * vehicle.takeoff_time, 0.0)
     speed = motion.speed + airborne * math.hypot(motion.wind_x, motion.wind_y)
-    return _Effort(seconds, 2 * picture.half_swath * speed * seconds + math.pi * picture.view * picture.half_swath, picture.area)
+    return _Effort(
+        seconds, 2 * picture.half_swath * speed * seconds + math.pi * picture.view * picture.half_swath, picture.area
+    )

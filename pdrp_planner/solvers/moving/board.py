@@ -199,12 +199,21 @@ class Board:
     def _repaint_from(self, slot: int, layer: int, path: Path) -> float:
         """Give a trip from a pad the pictures of this layer, and this path. Returns the gain."""
         gain, own = self.put(slot, STAY_HOME), self.problem.slots[slot].seen_from(layer)
-        self.trips[["wide", "long", "colour", "thermal", "speed", "layer"]][slot] = *picture_of(own), own.motion.speed, layer
+        self.trips[["wide", "long", "colour", "thermal", "speed", "layer"]][slot] = (
+            *picture_of(own),
+            own.motion.speed,
+            layer,
+        )
         return gain + self.put(slot, path)
 
     def _losses(self, slot: int) -> Floats:
         """For each layer, what the path would find less from there, as energy. Only the next layers are tried."""
-        trip, path, own, more = self.trips[slot], self.path(slot), self.layers[slot], self.problem.slots[slot].layers.more
+        trip, path, own, more = (
+            self.trips[slot],
+            self.path(slot),
+            self.layers[slot],
+            self.problem.slots[slot].layers.more,
+        )
         nearest, used, gain = {-1: 0.0, 1: 0.0}, float(trip["used"]), 0.0
         tried = [way for way in nearest if 0 <= own + way < len(more) and more[own + way] < math.inf]
         for way in tried:

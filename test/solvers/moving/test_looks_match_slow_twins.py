@@ -24,8 +24,14 @@ XY = np.array(lattice(5, 4, (0, 0)), float)
 seeds = st.integers(0, 10**6)
 
 
+def paint(canvas, strips, shares=(1.0, 0.0)):
+    """`shares` are those that the pictures make out in colour and in thermal."""
+    timed = np.pad(strips[:, :7], ((0, 0), (0, 1)))
+    return _paint(canvas, np.column_stack([timed, np.tile(shares, (len(strips), 1))]))
+
+
 @numba.njit
-def paint(canvas, strips):
+def _paint(canvas, strips):
     """Python cannot call inner kernels."""
     gain = try_strips(canvas, strips, len(strips))
     keep_strips(canvas, len(strips))

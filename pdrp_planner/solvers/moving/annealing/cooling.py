@@ -22,9 +22,10 @@ FIRST_LOOKS = 3.0
 ground and settle side by side. Cooler paths could no longer do either."""
 LAYERS_AT = 0.85
 """When height layers are chosen: late, for paths cross less as they cool, but in time to fit the budgets."""
-import os
-FIRST_MEETING_S, LAST_MEETING_S = float(os.environ.get("M0", 3.0)), float(os.environ.get("M1", 60.0))
-"""At first and at last: the seconds of flight that it is worth to keep two legs on one layer apart."""
+HEIGHTS_AT = 0.55
+"""Where the heights are the solver's to choose, it also does so while the lanes can still move to suit them."""
+MEETING_S = 150.0
+"""The seconds of flight that it is worth to keep two legs on one layer apart. With less, hot paths tangle for good."""
 UNUSED_FOR_FINEST, MOST_FOR_FINEST = 0.1, 20_000
 """With this share of the energy unused, and fewer blocks than this, the last canvas is halved once more."""
 HOTTEST, COLDEST = 10.0, 0.02
@@ -86,7 +87,8 @@ class Cooling:
             elif pace.steps - sampled_at > MOVES_A_SAMPLING * trips["count"].sum():
                 board.move_samples()
                 sampled_at = pace.steps
-            if earlier_share < LAYERS_AT <= share and board.knows_who_flies_together:
+            moments = (HEIGHTS_AT, LAYERS_AT) if board.problem.chooses_heights else (LAYERS_AT,)
+            if any(earlier_share < moment <= share for moment in moments) and board.knows_who_flies_together:
                 board.choose_layers()
             stiffness = self._cool_to(share, board.decay * (has_spare_time or canvases > 0), has_spare_time)
             self._kinds = kinds_of_move(share, board.hovering_share, empty_share)
@@ -118,9 +120,10 @@ class Cooling:
             board.credit_legs()
             price += has_spare_time * DELAY_SHARE * decay * float(board.arrays.times[:, 0, LATER].mean())
         stiffness = max(float(trips["budget"].mean()) * SOFTEST * math.pow(STIFFEST / SOFTEST, share), 1.0)
-        meeting_s = FIRST_MEETING_S * (LAST_MEETING_S / FIRST_MEETING_S) ** share
         for paths in self._workers:
-            paths.run["meeting_price"] = price * meeting_s * (board.problem.shares_layers and board.world.separation > 0)
+            paths.run["meeting_price"] = (
+                price * MEETING_S * (board.problem.shares_layers and board.world.separation > 0)
+            )
             paths.run["temperature"] = price * unit_s * HOTTEST * (COLDEST / HOTTEST) ** share**COOLING_POWER
             paths.run["stride"] = LONGEST_STRIDE * (SHORTEST_STRIDE / LONGEST_STRIDE) ** share
             paths.run["stiffness"], paths.run["decay"], paths.run["least_price"] = stiffness, decay, board.least_price

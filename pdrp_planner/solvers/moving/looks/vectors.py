@@ -71,8 +71,12 @@ def _add_looks(typing: Any, looks: Any, trial: Any, offsets: Any, ranks: Any, li
         counts = cgutils.alloca_once_value(builder, load(builder, before, I32, SAMPLES))
         with each_bit(builder, chosen) as number:
             line = fields_of(context, builder, lines, values[4], number, SAMPLES)
-            by_lens = (builder.fcmp_ordered("<", *pair) for pair in zip(needs, (line["colour"], line["thermal"]), strict=True))
-            added = builder.select(builder.or_(*by_lens), _looks_from(builder, line, x, y), ir.Constant(_INTEGERS, None))
+            by_lens = (
+                builder.fcmp_ordered("<", *pair) for pair in zip(needs, (line["colour"], line["thermal"]), strict=True)
+            )
+            added = builder.select(
+                builder.or_(*by_lens), _looks_from(builder, line, x, y), ir.Constant(_INTEGERS, None)
+            )
             builder.store(builder.add(builder.load(counts), added), counts)
         store(builder, builder.load(counts), at)
 

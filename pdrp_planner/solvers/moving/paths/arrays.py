@@ -31,7 +31,9 @@ it makes out, and 0 for the lens that is not used."""
 BOX = record("west south east north", "count")
 EDIT = record("change items", "slot first last count")
 """A draft of `count` points replaces points `first` to `last` of the path in `slot`. Both end points stay."""
-RUN = record("temperature stiffness least_price stride dx dy decay scan_time corner_price meeting_price", "random stamp edits")
+RUN = record(
+    "temperature stiffness least_price stride dx dy decay scan_time corner_price meeting_price", "random stamp edits"
+)
 """`stride` scales the distances by which corners are moved. `dx` and `dy` are those of the last shift.
 A find at time t counts exp(−`decay` · t). `scan_time` and `corner_price` are 0 unless the people move.
 `meeting_price` is 0 unless paths on one layer are steered apart."""

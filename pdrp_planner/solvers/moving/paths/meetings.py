@@ -68,7 +68,9 @@ def more_meetings(world: World, paths: Paths) -> float:
 
 
 @inner_kernel
-def legs_meet(ax: float, ay: float, bx: float, by: float, px: float, py: float, qx: float, qy: float, within: float) -> bool:
+def legs_meet(
+    ax: float, ay: float, bx: float, by: float, px: float, py: float, qx: float, qy: float, within: float
+) -> bool:
     """Whether the legs from a to b and from p to q come this near."""
     dx, dy, px, py, qx, qy = bx - ax, by - ay, px - ax, py - ay, qx - ax, qy - ay
     ex, ey = qx - px, qy - py

@@ -4,13 +4,14 @@ Boxes crowd into the richest ground, however far away, and a brief search cannot
 """
 
 import math
+from itertools import product
 
 import numpy as np
 
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.solvers.kernels import outer_kernel
 from pdrp_planner.solvers.moving.board import Board
-from pdrp_planner.solvers.moving.problem import Path
+from pdrp_planner.solvers.moving.problem import MovingProblem, Path, stages_of
 
 SWATH, POINT_SPACING = 1.7, 3.9
 """In the camera's radius: the width that a trip is reckoned to search, and the length that it flies for each point."""
@@ -39,7 +40,8 @@ def territory_paths(board: Board) -> list[Path]:
     points = board.centres[blocks[np.searchsorted(efforts, draws)]]
     points += random.uniform(-0.25, 0.25, points.shape) * canvas.side
     ends = np.array([(slot.start, board.problem.pads[slot.pad]) for slot in board.problem.slots])
-    owners = _owners(points, ends.mean(axis=1), counts, random)
+    ways = _fanned_out(board.problem) if board.problem.shares_layers else random.normal(0, 0.1, (len(ends), 2))
+    owners = _owners(points, ends.mean(axis=1), counts, ways)
     winds = np.column_stack([trips["wind_x"], trips["wind_y"]]) / trips["speed"][:, None]
     tours = [_tour(np.vstack([ends[slot], points[owners == slot]]), winds[slot]) for slot in board.slots]
     return [np.column_stack([tour, np.ones(len(tour)), np.zeros(len(tour))]) for tour in tours]
@@ -59,10 +61,26 @@ def _share_left_at(board: Board, lengths: Floats) -> Floats:
     return shares
 
 
-def _owners(points: Floats, homes: Floats, counts: Floats, random: np.random.Generator) -> Ints:
-    """The trip for each point, by k-means with each centre pulled halfway to its pad. Tolls even out the counts."""
+def _fanned_out(problem: MovingProblem) -> Floats:
+    """A direction for each trip. Those that fly together lie far apart, in the order of their pads round the base."""
+    stages, angles = stages_of(problem), np.zeros(len(problem.slots))
+    for (number, stage), base in product(enumerate(stages), {slot.layers.base for slot in problem.slots}):
+        if own := [slot for slot in stage if problem.slots[slot].layers.base == base]:
+            pads = problem.pads[[problem.slots[slot].pad for slot in own]] @ [1, 1j]
+            bearings = np.angle(pads - pads.mean())
+            fan = 2 * np.pi * np.argsort(np.argsort(bearings)) / len(own)
+            turn = np.angle(np.exp(1j * (bearings - fan)).sum())
+            angles[own] = fan + turn + 2 * np.pi * ((number + 0.5) / len(stages) - 0.5) / len(own)
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _owners(points: Floats, homes: Floats, counts: Floats, ways: Floats) -> Ints:
+    """The trip for each point, by k-means with each centre pulled halfway to its pad. Tolls even out the counts.
+
+    `ways` lead from the pads to the first centres, in the size of one trip's ground.
+    """
     scale = float(points.var(axis=0).sum()) / len(homes)
-    middles, tolls = homes + random.normal(0, 0.1 * math.sqrt(scale), homes.shape), np.zeros(len(homes))
+    middles, tolls = homes + math.sqrt(scale) * ways, np.zeros(len(homes))
     owners = np.zeros(len(points), np.int64)
     for step in np.linspace(scale, 0.05 * scale, ROUNDS):
         _assign(points, (middles + homes) / 2, tolls + ((middles - homes) ** 2).sum(axis=1) / 4, owners)
