@@ -60,7 +60,7 @@ def command(
     sources += [inspect_file(path) for path in files or ()]
     bases = [validated(Position, place, "--base") for place in base or ()]
     stated_camera = validated(DroneCamera, camera, "--camera") if camera else None
-    model = stated_camera and stated_camera.model
+    model = stated_camera.model if stated_camera else None
     if model and stated_camera and stated_camera.second_lens:
         model = model.rpartition("-")[0]
     if not adrift and (at or current or coast):

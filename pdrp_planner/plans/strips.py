@@ -12,7 +12,7 @@ from pdrp_planner.plans.timed_path import JUST_LEFT, TimedPath
 from pdrp_planner.plans.trip import Trip
 
 STRIP_S = 5.0
-"""The longest strip where a search is followed in time."""
+"""The longest strip where a search is followed in time, or where the depth of the ground counts."""
 
 
 class Span(NamedTuple):
@@ -61,7 +61,8 @@ def looks_along(
     footprints: list[Stop | Strip]
     heights_m: list[tuple[float, float, float] | None]
     if area.moving:
-        placed = _placed_strips(area, trip, start, end, min(longest_s, STRIP_S) if area.tracks else longest_s)
+        needs_short_strips = area.tracks or (area.sight and area.terrain)
+        placed = _placed_strips(area, trip, start, end, min(longest_s, STRIP_S) if needs_short_strips else longest_s)
         footprints = [one.strip for one in placed]
         times_s = TimedPath(area.frame, trip.waypoints).planned_s([one.place for one in placed]).tolist()
         heights_m = [(trip.height_m, *one.altitudes_m) if trip.lens and area.terrain else None for one in placed]

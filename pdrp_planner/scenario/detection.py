@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.land_covers import COVERS, OPEN_GROUND
-from pdrp_planner.scenario.settings import AUTO_OR_NUMBER, Auto, Chance, Extended, Settings, is_auto, typed_in
+from pdrp_planner.scenario.settings import AUTO_OR_NUMBER, Auto, Chance, Extended, Lens, is_auto, typed_in
 from pdrp_planner.scenario.validation import listing
 
 USUAL_PROBABILITY = 0.5
@@ -26,11 +26,6 @@ class ChanceMap(LayerFile):
     """The value where the file has none."""
 
 
-class LensChances(Settings):
-    colour: Chance
-    thermal: Chance
-
-
 def _is_a_cover(name: str) -> str:
     if name not in COVERS:
         raise ValueError(f"{name[:40]!r} is not a kind of cover; use one of {listing(COVERS)}")
@@ -44,8 +39,14 @@ class LandCover(LayerFile):
     """For a raster, the band."""
     classes: Literal["worldcover", "nlcd"] | None = None
     """Whose numbers a raster holds, if they leave that in doubt."""
-    chances: dict[Annotated[str, AfterValidator(_is_a_cover)], LensChances] = Field(default_factory=dict)
+    chances: dict[Annotated[str, AfterValidator(_is_a_cover)], dict[Lens, Chance]] = Field(default_factory=dict)
     """Your own rows of the table, such as {trees: {colour: 0.1, thermal: 0.4}}."""
+
+    @model_validator(mode="after")
+    def _takes_the_polygons_of_an_extract(self) -> "LandCover":
+        if not self.layer and self.file.suffix.lower() in (".pbf", ".osm"):
+            vars(self)["layer"] = ("multipolygons",)
+        return self
 
 
 def _number_or_map(value: Any) -> str:

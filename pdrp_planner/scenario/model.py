@@ -31,7 +31,7 @@ from pdrp_planner.scenario.settings import (
     Wind,
     typed_number,
 )
-from pdrp_planner.scenario.sight import refuse_unknown_pixels, sight_of, usual_height_m
+from pdrp_planner.scenario.sight import LARGEST_AUTO_CELL_M, refuse_unknown_pixels, sight_of, usual_height_m
 from pdrp_planner.scenario.stated_camera import StatedCamera
 
 VERSION = 1
@@ -228,6 +228,8 @@ class Scenario(Fleet):
         """The scenario's, with cells that fit in every drone's pictures."""
         camera = self.usual_camera
         side_m = min(lens.largest_cell_m for lens in self.lenses)
+        if self.camera.height_m == "auto" and self.scanning == "moving" and camera.cell_size_m is None:
+            side_m = min(side_m, LARGEST_AUTO_CELL_M)
         return camera.model_copy(update={"cell_size_m": side_m}) if side_m < camera.cell_side_m else camera
 
     @property

@@ -14,6 +14,8 @@ USUAL_SHARPNESS = 1.75
 """Nine in ten people can be made out in such pictures."""
 LOWEST_AUTO_M = 10.0
 """`auto` goes no lower, whatever `min_height_m` allows."""
+LARGEST_AUTO_CELL_M = 50.0
+"""A moving trip may fly far below the usual height, and the map must be fine enough for its narrow pictures."""
 
 
 def sight_of(camera: StatedCamera, detection: Detection, drones: Sequence[Drone]) -> Sight | None:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from itertools import combinations, product
 from pathlib import Path
 
-import numpy as np
 import shapely
 
 from pdrp_planner import __version__
@@ -39,7 +38,8 @@ def load_study(path: Path, sites: Sites | None = None) -> Study:
         return Study(instance, _joined(own, sites), homes, _digest(path.read_bytes(), sites))
     scenario = load_scenario(path)
     area, own = build_area(scenario), {base.name: (base.lat, base.lon) for base in scenario.bases}
-    parts = [np.array(list(vars(area.cells).values())).tobytes(), scenario.model_dump_json().encode()]
+    columns = b"".join(column.tobytes() for column in vars(area.cells).values() if column is not None)
+    parts = [columns, scenario.model_dump_json().encode()]
     parts += [shapely.to_wkb(zones) for zones in (area.no_fly, area.keep_in) if zones]
     parts += [area.terrain.heights_amsl_m.tobytes()] if area.terrain else []
     homes = tuple(drone.base for drone in scenario.drones)

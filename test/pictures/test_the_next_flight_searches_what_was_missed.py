@@ -124,7 +124,7 @@ def test_hostile_names_stay_text_and_an_empty_card_changes_nothing(plan, picture
     (tmp_path / f"card/bad{hostile}.JPG").write_text("no")
     _, _, said = pictures(plan, tmp_path / "card")
     page = (tmp_path / "next/report.html").read_text()
-    assert ("\x1b" in said, "<img src=x" in page, page.count("&lt;img src=x")) == (False, False, 2)
+    assert ("\x1b" in said, "<img src=x" in page, page.count("&lt;img src=x")) == (False, False, 3)
     status, _, err = pdrp(
         "pictures", tmp_path / "plan.json", tmp_path / f"card/bad{hostile}.JPG", "-o", tmp_path / "next"
     )

@@ -53,7 +53,7 @@ def test_a_camera_shows_what_its_data_sheet_says(stated, angles_deg, tmp_path):
 @pytest.mark.parametrize(
     ("camera", "own", "words"),
     [
-        ({"model": "m3t"}, None, "two lenses.*m3t-wide or m3t-thermal"),
+        ({"model": "m3e", "second_lens": "m3t"}, None, "two lenses.*m3t-wide or m3t-thermal"),
         ({"model": "box brownie"}, None, "unknown.*diagonal_deg.*m4t-wide"),
         ({"model": "m3e"}, {"diagonal_deg": 60}, r"uav1\).camera.pixels: is missing"),
         ({"model": "m3e"}, {"model": "m3e", "height_m": 40}, "lowest height of all"),

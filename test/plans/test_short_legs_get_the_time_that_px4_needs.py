@@ -95,4 +95,9 @@ def test_a_trip_with_an_earlier_releases_times_passes_and_can_be_fitted_but_a_qu
 def test_px4_stops_at_a_tight_waypoint_that_it_could_miss_after_a_turn(autopilot, turn, metres, next_turn, stops):
     finder = build_routing(AREA, fleet_of(autopilot=autopilot, corner_radius_m=2)).active_drones[0].finder
     path = path_of([(83, 10, turn), (metres, 10, next_turn), (73, 10, 0)], 0.0)
-    assert [bool(waypoint.hold_s) for waypoint in with_cut_corners(finder, path)] == [False, False, stops, False]
+    assert [bool(waypoint.hold_s) for waypoint in with_cut_corners(finder, path, finder.airspace.area.camera)] == [
+        False,
+        False,
+        stops,
+        False,
+    ]

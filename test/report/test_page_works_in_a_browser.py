@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support.moving_people import area_with, drifting
 from support.searches import area_of, fleet_of, lattice, moving_town, planned
+from support.sight import seeing_area
 
 from pdrp_planner import write_report
 from pdrp_planner.area.frame import Frame
@@ -210,3 +211,18 @@ def test_the_cloud_drifts_across_the_page_and_fades_as_it_is_searched(browser, t
         seen.append(page.evaluate(CLOUD_PIXELS))
     assert [east_m for _, east_m in seen] == pytest.approx([-300, -300 + 1.5 * 580], abs=90)
     assert (seen[1][0] < 0.6 * seen[0][0], errors) == (True, [])
+
+
+def test_the_page_says_why_these_heights_and_shows_where_detection_stays_poor(browser, tmp_path):
+    plan = planned(seeing_area(30), fleet_of(2), 20_000)
+    page, errors, _ = opened(plan, browser, tmp_path, 380)
+    expect(page.locator("#heights")).to_contain_text(re.compile(r"m lower would find .*fewer"))
+    expect(page.locator("#heights tbody")).to_contain_text(f"{plan.trips[0].height_m:.0f} m")
+    lat, lon = map(float, page.locator("#poor tbody th").first.inner_text().split(","))
+    cell = (abs(plan.area.cells.lat - lat) + abs(plan.area.cells.lon - lon)).argmin()
+    assert plan.belief_at_the_end.pod[cell] < 0.5
+    before = page.evaluate(GREEN_PIXELS)
+    page.get_by_label("Chance of detection").check()
+    expect(page.locator("#ramp-high")).to_have_text("100 %")
+    assert page.evaluate(GREEN_PIXELS) > before + 1000
+    assert (errors, page.evaluate("document.documentElement.scrollWidth") <= 380) == ([], True)

@@ -1,5 +1,7 @@
 import pytest
 from support.moving_people import adrift_keys, built
+from support.searches import fleet_of
+from support.sight import seeing_area
 
 from pdrp_planner import InputError
 from pdrp_planner.operation.descriptions import AreaMark
@@ -28,3 +30,19 @@ def test_a_request_brings_a_current(ros):
 
     (current,) = read_changes(Replan.Request(current=[msg.Current(speed_mps=0.4, toward_deg=90.0)])).current
     assert (current.speed_mps, current.toward_deg, current.error_mps) == (0.4, 90, None)
+
+
+def test_what_a_camera_can_see_comes_back_whole(ros):
+    from pdrp_planner.ros.messages.area import area_message, read_area
+    from pdrp_planner.ros.messages.fleet import fleet_message, read_fleet
+
+    area = seeing_area(3, "m3t", half_at_cm=(5, 14), lens_shares=(0.4, 1.0))
+    again = read_area(message := area_message(area))
+    assert (AreaMark.of(again), again.sight, again.camera) == (AreaMark.of(area), area.sight, area.camera)
+    assert AreaMark.of(area) != AreaMark.of(seeing_area(3, "m3t", half_at_cm=(5, 15), lens_shares=(0.4, 1.0)))
+    fleet = fleet_of([{"camera": "m30t"}, {"camera": {"diagonal_deg": 60, "pixels": [640, 480], "lens": "colour"}}])
+    assert read_fleet(fleet_message(fleet)) == fleet
+    message.camera_pixels = []
+    message.camera_cell_size_m = [20.0]
+    with pytest.raises(InputError, match="camera_pixels"):
+        read_area(message)

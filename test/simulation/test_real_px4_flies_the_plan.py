@@ -2,6 +2,8 @@
 
 import os
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -51,6 +53,38 @@ def test_two_px4s_search_on_the_move_and_find_what_was_promised(tmp_path):
     assert (broken, read_record(tmp_path / "out").plan.revision) == ([], 1)
     assert share >= 0.97
     assert flown_s == pytest.approx(planned_s, rel=0.05)
+
+
+@pytest.mark.parametrize("recall_s", [None, 110])
+def test_three_px4s_share_the_best_layer_and_keep_apart_even_when_all_are_recalled(recall_s, tmp_path, monkeypatch):
+    more = {
+        "scanning": "moving",
+        "horizon_s": 330,
+        "heatmap": {"last_known": {"lat": HOME.lat, "lon": HOME.lon, "median_m": 300}},
+        "camera": {"height_m": "auto", "model": "m3t-thermal"},
+        "detection": {"probability": 0.8, "alpha": 0.5, "half_at_cm": 10},
+    }
+    scenario, output = small_scenario(tmp_path, 3, **more), tmp_path / "out"
+    with simulating(scenario, output, "--px4", BUILD, "--speed", 3, "--iterations", 300_000) as child:
+        if recall_s:
+            monkeypatch.setenv(
+                "ROS_DOMAIN_ID", next(m[1] for line in child.stderr if (m := re.search(r"_ID=(\d+)", line)))
+            )
+            wait_until_flown(child, output, recall_s)
+            assert subprocess.run([sys.executable, "-m", "pdrp_planner", "recall"], check=False).returncode == 0
+        assert child.wait() == 0, child.stderr.read()
+    plan, tracks, _, broken = recorded(output)
+    flown_s = [seconds for name in plan.pads for seconds in seconds_flown(tracks, name)]
+    planned_s = [trip.end_s - trip.start_s for trip in plan.trips]
+    print([trip.height_m for trip in plan.trips], "planned", np.round(planned_s), "flown", flown_s)
+    assert (broken, plan.timed_pairs, len(flown_s)) == ([], (), 3)
+    assert len({trip.layer for trip in plan.trips}) < 3
+    assert max(flown_s) <= plan.fleet.drones[0].usable_s
+    if recall_s:
+        assert max(flown_s) < 0.9 * min(planned_s)
+    else:
+        assert flown_s == pytest.approx(planned_s, rel=0.05)
+        assert read_record(output).plan.revision == 1
 
 
 def test_with_a_narrow_camera_trips_keep_their_time_and_stay_out_of_the_reserve(tmp_path):

@@ -34,7 +34,7 @@ def cover_chances(
 ) -> Floats:
     """(cells, lenses). `elsewhere` has each cell's chance where the map shows no cover."""
     table = {name: cover.chances for name, cover in COVERS.items()}
-    table |= {name: (own.colour, own.thermal) for name, own in given.chances.items()}
+    table |= {name: tuple(map(own.get, LENSES, table[name])) for name, own in given.chances.items()}
     chances = np.full((len(points), len(LENSES)), np.nan)
     if isinstance(content, Raster):
         members = _in_raster(given, content, frame.lat_lon(points))

@@ -63,7 +63,7 @@ def test_the_canvas_counts_what_the_exact_tracks_do_and_takes_it_back():
 def test_annealing_gains_over_its_boxes():
     solver = MovingSolver(problem_of(area_with(TRACKS), FLEET), Search(iterations=40_000))
     solver.run()
-    assert solver.worth > 1.01 * solver.worth_of(solver.boxes)
+    assert solver.worth > 1.01 * solver.worth_of(solver.boxes, solver.layers)
 
 
 def test_new_samples_keep_the_clouds_size_and_those_who_stand_still_stand():

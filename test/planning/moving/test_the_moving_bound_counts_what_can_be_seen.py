@@ -78,7 +78,7 @@ def test_the_rest_of_a_half_made_look_counts_in_full():
     area, fleet = area_of(lattice(40, 40, (-975, -975)), 1.0, 1.0, scanning="moving", scan_time_s=30.0), fleet_of()
     half_a_look = np.array([[0, 0, 0, 0, 0.5, 9000, 9000, 0]], float)
     problem, lowest = replace(problem_of(area, fleet), strips_done=half_a_look), build_routing(area, fleet).lowest
-    given = ([Picture(RADIUS_M, math.pi * RADIUS_M**2)], np.ones(1600, bool))
+    given = ([Picture(RADIUS_M, math.pi * RADIUS_M**2, RADIUS_M)], np.ones(1600, bool))
     fresh = moving_bound(problem_of(area, fleet), lowest, *given)
     assert moving_bound(problem, lowest, *given) == pytest.approx(fresh, rel=0.01)
 

@@ -10,14 +10,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.moving_problems import problem_of
 from support.searches import area_of, fleet_of, lattice
+from support.sight import seeing_area
 
 from pdrp_planner import Search, Wind
-from pdrp_planner.problem.coverage import Ground
+from pdrp_planner.problem.coverage import Ground, full_rows
 from pdrp_planner.problem.detection import missed_after
 from pdrp_planner.solvers.moving.board import Board
 from pdrp_planner.solvers.moving.looks.blocks import blocks_of
 from pdrp_planner.solvers.moving.looks.canvas import keep_strips, recount, try_strips
-from pdrp_planner.solvers.moving.problem import strips_of
+from pdrp_planner.solvers.moving.problem import all_strips, strips_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
 XY = np.array(lattice(5, 4, (0, 0)), float)
@@ -119,7 +120,9 @@ def test_strips_that_are_painted_together_are_taken_back_exactly_one_by_one_and_
 
 def test_moving_the_samples_keeps_the_ground_that_was_searched_and_the_paths():
     area = area_of(lattice(12, 12, (-275, -275)), p=0.1, scanning="moving")
-    problem = replace(problem_of(area, fleet_of(endurance_s=400)), strips_done=random_strips(0, -275, 275, 9))
+    problem = replace(
+        problem_of(area, fleet_of(endurance_s=400)), strips_done=full_rows(random_strips(0, -275, 275, 9))
+    )
     board = Board(problem, np.random.SeedSequence(0))
     board.choose_box(0, 20)
     done, sampled = problem.strips_done, []
@@ -147,3 +150,19 @@ def test_after_many_moves_the_solvers_books_still_agree_with_its_paths(workers, 
         budget, (same, used) = problem.slots[slot].budget, solver.trimmed(slot, path, math.inf, 999)
         assert np.array_equal(same, path)
         assert 0.97 * budget < used <= budget + 1e-6
+
+
+@pytest.mark.parametrize("model", ["m3t-thermal", "m3t-wide"])
+def test_the_canvas_counts_pixels_and_cover_as_the_belief_does_on_every_layer(model):
+    area = seeing_area(30, model, half_at_cm=(3, 12), lens_shares=(0.6, 0.9), horizon_s=800.0)
+    problem = problem_of(area, fleet_of(endurance_s=900))
+    first = Board(problem, np.random.SeedSequence(0))
+    first.choose_box(0, 20)
+    problem = replace(problem, strips_done=strips_of(problem, 0, first.path(0), 7))
+    board, before = Board(problem, np.random.SeedSequence(1)), problem.ground.found(problem.strips_done)
+    board.lay_canvas(board.new_canvas(1, board.random))
+    board.put(0, first.path(0) * [1, -1, 1, 1])
+    for layer in (2, 9, 5, 2):
+        board.put_on([layer])
+        found = problem.ground.found(all_strips(problem, board.paths(), [layer])) - before
+        assert board.found == pytest.approx(found, rel=0.04)

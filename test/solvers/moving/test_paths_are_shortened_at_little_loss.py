@@ -43,4 +43,4 @@ def test_a_smooth_loop_round_a_steep_hill_gives_up_little_for_a_second(seed):
     solver.run()
     (path,) = solver.paths()
     shorter, _ = solver.trimmed(0, path, solver.energy_of(0, path) - 1, len(path))
-    assert solver.worth_of([shorter]) > 0.85 * solver.found
+    assert solver.worth_of([shorter], solver.layers) > 0.85 * solver.found

@@ -15,7 +15,7 @@ from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.operation.life_cycle import LifeCycle
 from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.operation.stages import MOVES, Stage
-from pdrp_planner.scenario.settings import Camera, Safety
+from pdrp_planner.scenario.settings import Camera, Safety, Sight
 from support.flights.lockstep import Lockstep
 from support.flights.motion_judge import MotionJudge
 from support.full_disk import full_disk
@@ -26,7 +26,15 @@ NAMES = ("uav1", "uav2", "uav3")
 
 
 def ground(kind):
-    """A `town` has three layers, a zone and two bases. A `corridor` has one lane and one layer. `moving` is a town."""
+    """A `town` has three layers, a zone and two bases. A `corridor` has one lane and one layer. `moving` is a town.
+
+    In `sharing`, pictures count by their pixels, so the moving drones of one base share a layer.
+    """
+    if kind == "sharing":
+        area, _ = ground("moving")
+        camera = Camera(height_m=29, field_of_view_deg=70, pixels=(640, 512), cell_size_m=40)
+        area = replace(area, camera=camera, sight=Sight(half_at_cm=(9, 9), chooses_heights=True))
+        return area, fleet_of(3, **DRONE)
     low = {"camera": Camera(height_m=25, field_of_view_deg=110, cell_size_m=50), "horizon_s": 560.0}
     targets = np.random.default_rng(0).integers(1, 20, 64)
     if kind != "corridor":
@@ -53,7 +61,7 @@ class Exercise:
         self.fleet, self.published, self.failures, self.operations = self.scenario_fleet, [], [], 1
         self._settings = PlannerSettings(
             journal=str(folder / "journal.sqlite"),
-            iterations=3000 if kind == "moving" else 300,
+            iterations=3000 if self.area.moving else 300,
             seed=seed,
             start_delay_s=10,
         )

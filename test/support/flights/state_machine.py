@@ -48,7 +48,7 @@ def run_exercises(count, random_seed, on_finished):
         exercise = None
 
         @initialize(
-            kind=st.sampled_from(["town", "moving", "corridor", "town"]),
+            kind=st.sampled_from(["town", "moving", "corridor", "town", "sharing"]),
             auto_start=st.booleans(),
             plan_seed=st.integers(0, 999),
             then_s=st.sampled_from([60, 0, 9, 11, 13, 30, 120, 250]),
