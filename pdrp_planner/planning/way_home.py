@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -27,10 +28,24 @@ NEAR_PAD_M = 300.0
 """A drone whose pad is closed lands as near to it as it can, if that is within this distance."""
 
 
-def way_home(area: SearchArea, drone: Drone, pad: Pad, airborne: Airborne, taken: Sequence[Floats] = ()) -> Trip:
+class Passing(NamedTuple):
+    """How a way home keeps out of the paths of other drones."""
+
+    rise_m: float
+    """Above the drone's present height."""
+    pads: Floats
+    """It goes round these, where others come down."""
+
+
+LEVEL = Passing(0.0, np.empty((0, 2)))
+
+
+def way_home(
+    area: SearchArea, drone: Drone, pad: Pad, airborne: Airborne, taken: Sequence[Floats] = (), passing: Passing = LEVEL
+) -> Trip:
     """It always answers, with the first of these that the whole battery covers:
 
-    1. round the zones to the pad, at the drone's present height above the ground;
+    1. round the zones to the pad, at the drone's present height above the ground, or as `passing` says;
     2. if a zone has closed the pad, to the open ground nearest to it;
     3. to the nearest open ground, which is right below unless a zone has caught the drone;
     4. straight down.
@@ -42,7 +57,7 @@ def way_home(area: SearchArea, drone: Drone, pad: Pad, airborne: Airborne, taken
         airspace = _airspace(area, pad, drone.speed_mps * drone.endurance_s)
         for start, end in _choices(airspace, here, home, taken):
             with suppress(InputError):  # a gap in the terrain
-                way = _way(airspace, drone, pad, airborne, start, None if end is home else end)
+                way = _way(airspace, drone, pad, airborne, start, None if end is home else end, passing)
                 if energy_profile(drone, way)[-1] <= airborne.charge_s + drone.reserve * drone.endurance_s:
                     return way
     return straight_down(area, drone, pad, airborne)
@@ -111,7 +126,13 @@ def _open_spot(airspace: Airspace, wanted: Floats, taken: Sequence[Floats]) -> F
 
 
 def _way(
-    airspace: Airspace, drone: Drone, pad: Pad, airborne: Airborne, start: Floats | None, spot: Floats | None
+    airspace: Airspace,
+    drone: Drone,
+    pad: Pad,
+    airborne: Airborne,
+    start: Floats | None,
+    spot: Floats | None,
+    passing: Passing,
 ) -> Trip:
     """To `spot`, or without one to the pad."""
     area, end = airspace.area, pad
@@ -120,11 +141,9 @@ def _way(
         end = Pad(lat, lon, ground_below_m(area, pad, lat, lon))
     here, there = area.frame.east_north([airborne.lat, end.lat], [airborne.lon, end.lon])
     network = airspace.network(np.array([here if start is None else start, there]))
-    finder = Pathfinder(
-        airspace, network, drone, motion_from(area, drone, pad), end, 1, np.empty((0, 2)), LOOSEST_M / 2
-    )
+    finder = Pathfinder(airspace, network, drone, motion_from(area, drone, pad), end, 1, passing.pads, LOOSEST_M / 2)
     height_m = airborne.alt_m - ground_below_m(area, pad, airborne.lat, airborne.lon)
-    height_m = min(max(height_m, area.safety.min_height_m), area.safety.max_height_m)
+    height_m = min(max(height_m + passing.rise_m, area.safety.min_height_m), area.safety.max_height_m)
     marks: list[Mark] = [Mark(here), Mark(there)] if start is None else finder.ground_track(0, [])
     waypoints = finder.waypoints(marks, height_m, airborne)
     return _trip(drone, airborne, tuple(replace(w, t_s=w.t_s + airborne.at_s) for w in waypoints), height_m)

@@ -65,7 +65,7 @@ def test_three_px4s_share_the_best_layer_and_keep_apart_even_when_all_are_recall
         "detection": {"probability": 0.8, "alpha": 0.5, "half_at_cm": 10},
     }
     scenario, output = small_scenario(tmp_path, 3, **more), tmp_path / "out"
-    with simulating(scenario, output, "--px4", BUILD, "--speed", 3, "--iterations", 300_000) as child:
+    with simulating(scenario, output, "--px4", BUILD, "--speed", 2, "--iterations", 300_000) as child:
         if recall_s:
             monkeypatch.setenv(
                 "ROS_DOMAIN_ID", next(m[1] for line in child.stderr if (m := re.search(r"_ID=(\d+)", line)))

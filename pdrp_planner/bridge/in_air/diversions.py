@@ -8,8 +8,9 @@ import numpy as np
 
 from pdrp_planner.bridge.mission.loaded import Landing, LoadedMission
 from pdrp_planner.planning.start_state import Airborne
-from pdrp_planner.planning.way_home import is_at_pad, straight_down, way_home
+from pdrp_planner.planning.way_home import Passing, is_at_pad, straight_down, way_home
 from pdrp_planner.plans.energy import energy_profile
+from pdrp_planner.plans.layers import LAYER_SLACK_M, LOOSEST_M
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.timing import timed
@@ -42,6 +43,7 @@ def ways_home(
 ) -> list[LoadedMission]:
     """The quickest first: straight round the zones, or along the drone's own path, which others keep clear of.
 
+    Where drones are meant to share a layer, the straight way may also pass below or above it.
     Where none reaches the pad, the only one is the best that `way_home` can do.
     """
     name = mission.trip.drone
@@ -50,9 +52,8 @@ def ways_home(
     own_paths = [path[bound_for:]]
     if path is mission.trip.waypoints and not mission.trip.starts_airborne:
         own_paths.append(path[:bound_for][::-1])
-    best = way_home(
-        plan.area, drone, pad, Airborne(here.t_s, here.lat, here.lon, here.alt_m, charge_s), taken
-    ).waypoints
+    hovering = Airborne(here.t_s, here.lat, here.lon, here.alt_m, charge_s)
+    best = way_home(plan.area, drone, pad, hovering, taken).waypoints
 
     def is_sound(way: tuple[Waypoint, ...]) -> bool:
         energy_s = energy_profile(drone, Trip("", name, way))[-1]
@@ -60,6 +61,11 @@ def ways_home(
         return covered and ends_at_pad(plan, name, way) and not TrafficPath(plan.area, drone, way).enters_zone()
 
     ways = [way for way in (_pass_through(plan, name, [here, *corners]) for corners in own_paths) if is_sound(way)]
+    if any(t.drone != name and t.layer == mission.trip.layer for t in plan.trips) and plan.area.sight:
+        step_m = plan.area.safety.vertical_m + LAYER_SLACK_M + 2 * LOOSEST_M * bool(plan.area.terrain)
+        pads = np.reshape(taken, (-1, 2))
+        passing = (way_home(plan.area, drone, pad, hovering, taken, Passing(up_m, pads)) for up_m in (-step_m, step_m))
+        ways += filter(is_sound, (way.waypoints for way in passing))
     if not ways or ends_at_pad(plan, name, best):
         ways.append(best)
     if len(best) == 2 and ways == [best] and not ends_at_pad(plan, name, best):

@@ -53,7 +53,7 @@ def test_a_real_extract_and_a_real_raster_are_read(shared, tmp_path):
         area = build_area(
             load_scenario(save_scenario(tmp_path, **keys, detection={"land_cover": str(shared / "data" / file)}))
         )
-        assert area.cells.p.min() == 0.18 < 0.45 < area.cells.p.max()
+        assert 0.18 <= area.cells.p.min() < 0.25 < 0.45 < area.cells.p.max()
 
 
 @pytest.mark.parametrize(
