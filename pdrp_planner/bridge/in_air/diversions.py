@@ -61,7 +61,7 @@ def ways_home(
         return covered and ends_at_pad(plan, name, way) and not TrafficPath(plan.area, drone, way).enters_zone()
 
     ways = [way for way in (_pass_through(plan, name, [here, *corners]) for corners in own_paths) if is_sound(way)]
-    if any(t.drone != name and t.layer == mission.trip.layer for t in plan.trips) and plan.area.sight:
+    if plan.area.moving and plan.area.sight and len(plan.pads) > 1:
         step_m = plan.area.safety.vertical_m + LAYER_SLACK_M + 2 * LOOSEST_M * bool(plan.area.terrain)
         pads = np.reshape(taken, (-1, 2))
         passing = (way_home(plan.area, drone, pad, hovering, taken, Passing(up_m, pads)) for up_m in (-step_m, step_m))

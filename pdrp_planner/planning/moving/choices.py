@@ -7,12 +7,12 @@ import numpy as np
 
 from pdrp_planner.area.daylight import is_dark
 from pdrp_planner.planning.moving.earlier_paths import earlier_trips
-from pdrp_planner.planning.moving.heights import Choice, Options, Sweep, best_choices, finds, patches_of
 from pdrp_planner.planning.moving.to_problem import MovingRouting, moving_routing, views_of
 from pdrp_planner.planning.to_instance import ActiveDrone, Routing
 from pdrp_planner.plans.camera_limits import lenses_of
 from pdrp_planner.problem.sight import made_out
 from pdrp_planner.scenario.settings import LENSES
+from pdrp_planner.solvers.moving.heights import Choice, Options, Sweep, best_choices, finds, patches_of
 from pdrp_planner.solvers.moving.problem import Slot, stages_of
 
 Choices = Mapping[int, Sequence[Choice]]
@@ -33,7 +33,7 @@ def choices_of(routing: Routing) -> tuple[Choices, str]:
     for slot, earlier in _earlier_choices(moving).items():
         options[slot] = {earlier: options[slot][earlier]} if earlier in options[slot] else options[slot]
     kinds = [owners[slot].drone.camera_or(routing.area.camera) for slot in range(len(slots))]
-    patches = patches_of(routing.settled, sum(moving.problem.span_s) / 2)
+    patches = patches_of(moving.problem.ground, moving.problem.strips_done, sum(moving.problem.span_s) / 2)
     first = len(stages_of(moving.problem)[0])
     later_s = float(np.mean([slot.start_s for slot in slots[first:]] or 0.0)) - slots[0].start_s
     haste = 2 ** np.clip(later_s / moving.problem.half_life, 0, 10) - 1

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pdrp_planner.planning.moving.cut_corners import widest_radius_m
-from pdrp_planner.planning.moving.heights import Choice
 from pdrp_planner.planning.pad_columns import column_radius_m
 from pdrp_planner.planning.search_rate import search_rate
 from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routing, vehicle_of
@@ -18,6 +17,7 @@ from pdrp_planner.plans.timing import searching_motion, spare_charge_s
 from pdrp_planner.problem.instance import Vehicle
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.settings import LENSES, Lens
+from pdrp_planner.solvers.moving.heights import Choice
 from pdrp_planner.solvers.moving.problem import LayerCosts, MovingProblem, Slot, View
 
 MOST_TRIPS = 100

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdrp_planner.belief.belief import Belief
 from pdrp_planner.problem.cloud import Cloud
 from pdrp_planner.problem.coverage import Ground
 from pdrp_planner.problem.detection import Looks, missed_after
@@ -57,9 +56,8 @@ class Patches(NamedTuple):
     """(patches, levels): those made so far."""
 
 
-def patches_of(belief: Belief, middle_s: float) -> Patches:
-    """People who move are taken where they are at this time."""
-    ground, strips = belief.ground()
+def patches_of(ground: Ground | Cloud, strips: Floats, middle_s: float) -> Patches:
+    """After the strips done. People who move are taken where they are at this time."""
     if isinstance(ground, Cloud):
         ground, strips = _as_if_still(ground, strips, middle_s), strips[:0]
     richest_first = np.argsort(-ground.targets * ground.p)[: max(np.count_nonzero(ground.targets * ground.p), 1)]
