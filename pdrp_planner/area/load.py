@@ -13,16 +13,20 @@ from pdrp_planner.area.building.motion import drift_of, measured_currents, walke
 from pdrp_planner.area.building.targets import Points, Region, Spread
 from pdrp_planner.area.drift import Drift, stated_currents
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.area.missing_person import MissingPerson
 from pdrp_planner.area.moving_people import kept_times_s, kept_window, local_tracks, mean_places, searched_tracks
 from pdrp_planner.area.search_area import Cells, SearchArea
+from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.data.contents import Role, TerrainTiles
 from pdrp_planner.scenario.data.limits import deep_nesting_refused
+from pdrp_planner.scenario.missing import Missing
 from pdrp_planner.scenario.model import Heatmap, Scenario
 from pdrp_planner.scenario.motion import soon
 from pdrp_planner.scenario.readers.contents import read_map, read_zone_files
 from pdrp_planner.scenario.readers.geotiff import read_tiles
+from pdrp_planner.scenario.readers.osm import read_extract
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.readers.tracks import read_buoy, read_tracks
 from pdrp_planner.scenario.validation import explained_by
@@ -37,26 +41,44 @@ def build_area(scenario: Scenario) -> SearchArea:
     with explained_by(scenario.warnings), deep_nesting_refused(f"a file of {scenario.source}"):
         zones = {role: read_zone_files(getattr(scenario, role), role, warnings) for role in get_args(Role)}
         builder = AreaBuilder(scenario, zones, warnings)
-        frame = builder.frame
+        frame, more = builder.frame, dict[str, Any]()
 
+        if missing := scenario.heatmap[0].missing:
+            spreads, more["missing"] = _missing_person(scenario, missing, builder, warnings)
+        elif scenario.heatmap[0].tracks or scenario.heatmap[0].adrift:
+            spreads = []
+        else:
+            spreads = _spreads(scenario.heatmap, frame, builder.region, warnings)
         if scenario.heatmap[0].moves:
             start = scenario.local_start or soon()
-            tracks, drift = _moving_people(scenario, builder, start, warnings)
-            moving: dict[str, Any] = {"tracks": tracks, "drift": drift, "start_time": start.astimezone(timezone.utc)}
-            spreads: list[Spread] = [Points(*mean_places(tracks, scenario.horizon_s))]
-        else:
-            moving, spreads = {}, _spreads(scenario.heatmap, frame, builder.region, warnings)
+            tracks, drift = _moving_people(scenario, builder, spreads, start, warnings)
+            more |= {"tracks": tracks, "drift": drift, "start_time": start.astimezone(timezone.utc)}
+            spreads = [Points(*mean_places(tracks, scenario.horizon_s))]
         east_north, targets = builder.grid(spreads)
         lat_lon = frame.lat_lon(east_north)
         chances = _chances(scenario, builder, east_north, warnings)
         cells = Cells(lat_lon[:, 0].copy(), lat_lon[:, 1].copy(), targets, *chances)
 
-        terrain = None
-        if scenario.terrain:
-            window = builder.terrain_window(east_north)
-            tiles = [TerrainTiles(file, read_tiles(file, window)) for file in scenario.terrain_tiles]
-            terrain = build_terrain(tiles, window, frame, warnings)
-        return replace(builder.area(cells, terrain), **moving)
+        terrain = _terrain(scenario, builder.terrain_window(east_north), frame, warnings) if scenario.terrain else None
+        return replace(builder.area(cells, terrain), **more)
+
+
+def _terrain(scenario: Scenario, window: Floats, frame: Frame, warnings: list[str]) -> Terrain:
+    tiles = [TerrainTiles(file, read_tiles(file, window)) for file in scenario.terrain_tiles]
+    return build_terrain(tiles, window, frame, warnings)
+
+
+def _missing_person(
+    scenario: Scenario, missing: Missing, builder: AreaBuilder, warnings: list[str]
+) -> tuple[list[Spread], MissingPerson]:
+    from pdrp_planner.area.building.missing.build import MissingMap  # Other searches need not load what it imports.
+
+    frame = builder.frame
+    their_map = MissingMap(scenario, missing, scenario.local_start or soon(), frame, builder.cell_side_m)
+    terrain = _terrain(scenario, their_map.window, frame, warnings) if scenario.terrain else None
+    layers = read_extract(missing.map, ("lines", "multipolygons"), their_map.window, warnings) if missing.map else []
+    points, person = their_map.built(terrain, layers, warnings)
+    return [points.within(builder.region)], person
 
 
 def _chances(
@@ -78,7 +100,7 @@ def _chances(
 
 
 def _moving_people(
-    scenario: Scenario, builder: AreaBuilder, start: datetime, warnings: list[str]
+    scenario: Scenario, builder: AreaBuilder, spreads: list[Spread], start: datetime, warnings: list[str]
 ) -> tuple[Tracks, Drift | None]:
     heatmap, horizon_s = scenario.heatmap[0], scenario.horizon_s
     frame, region = builder.frame, builder.region
@@ -92,7 +114,7 @@ def _moving_people(
         sample = read_tracks(heatmap.tracks, kept_window(start, horizon_s), warnings)
         tracks = local_tracks(sample, heatmap.targets or 1, frame, start, horizon_s)
     elif heatmap.walking:
-        cells = builder.grid(_spreads(scenario.heatmap, frame, region, warnings))
+        cells = builder.grid(spreads)
         tracks = walked_tracks(heatmap.walking, *cells, builder.cell_side_m, horizon_s)
     else:
         coast = read_features(file, warnings, 1) if (file := heatmap.adrift and heatmap.adrift.coast) else []

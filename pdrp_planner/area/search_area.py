@@ -9,6 +9,7 @@ import shapely
 
 from pdrp_planner.area.drift import Drift
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.area.missing_person import MissingPerson
 from pdrp_planner.area.terrain import Terrain
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.tracks import Tracks
@@ -64,6 +65,10 @@ class SearchArea:
     """What the tracks were made from, if they are of something adrift."""
     sight: Sight | None = None
     """Without it, every picture counts alike: as from the camera's height, and by day or night."""
+    missing: MissingPerson | None = None
+    """If the heatmap was made for one missing person."""
+    utc_offset_s: float = 0.0
+    """Of the zone in which the scenario gave its start."""
 
     @property
     def moving(self) -> bool:

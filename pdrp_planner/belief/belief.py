@@ -9,6 +9,7 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.evidence import Evidence, people_found
+from pdrp_planner.belief.ground_teams import TeamSearch
 from pdrp_planner.belief.looks import Footprints, Look, counted
 from pdrp_planner.belief.people import Group, People, people_of
 from pdrp_planner.belief.sensor import Counts, Sensor
@@ -44,9 +45,15 @@ class Belief:
     reported: float
 
     @classmethod
-    def of(cls, area: SearchArea, looks: Sequence[Look] = (), evidence: Sequence[Evidence] = ()) -> "Belief":
+    def of(
+        cls,
+        area: SearchArea,
+        looks: Sequence[Look] = (),
+        evidence: Sequence[Evidence] = (),
+        teams: Sequence[TeamSearch] = (),
+    ) -> "Belief":
         sensor, looks = Sensor(area), counted(looks)
-        footprints = Footprints.of(area.frame, looks)
+        footprints = Footprints.of(area.frame, looks, teams)
         reported = float(sum(found.people for found in people_found(evidence)))
         return cls(sensor, looks, footprints, people_of(sensor, footprints, evidence), reported)
 
@@ -64,7 +71,7 @@ class Belief:
 
     @property
     def pod(self) -> Floats:
-        """The chance that the looks found a person who was in the cell all along. No evidence changes it."""
+        """The chance that all searches found a person who was in the cell all along. No evidence changes it."""
         return self._pod_and_counted[0]
 
     @cached_property
@@ -110,8 +117,9 @@ class Belief:
     @cached_property
     def unseen(self) -> Floats:
         """Those of `left` on ground that has had no look since they came."""
-        unseen = self.people.groups[0].sizes * (1 - self.shown)
-        for group in (group for group in self.people.groups[1:] if not group.is_cleared):
+        heatmap, *others = self._left_by_teams
+        unseen = heatmap.sizes * (1 - self.shown)
+        for group in others:
             counts = self.sensor.showings(self.footprints.between(group.since_s), group.cells)
             unseen[group.cells] += group.sizes * (counts == 0).mean(axis=1)
         return unseen
@@ -124,7 +132,7 @@ class Belief:
     def left_for(self, made_out: np.ndarray | None) -> tuple[Floats, Floats]:
         """`left` and `next_chance` of only the people at some samples, which `Sensor.makes_out` gives."""
         found, left = np.zeros((2, len(self.sensor.area.cells)))
-        for group, counts in self._waiting(self.people.groups):
+        for group, counts in self._waiting():
             missed = self.sensor.missed(group.cells, counts)
             missed = missed if made_out is None else missed * made_out[group.cells]
             left[group.cells] += group.sizes * missed.mean(axis=1)
@@ -134,7 +142,7 @@ class Belief:
     def left_after_scans(self, cells: Ints, scans: Counts) -> Floats:
         """For each pair of a cell and a row of further looks, who would then be left in the cell."""
         left, scans = np.zeros(len(cells)), scans if scans.ndim == 2 else scans[:, None]
-        for group, counts in self._waiting(self.people.groups):
+        for group, counts in self._waiting():
             rows = np.full(len(self.sensor.area.cells), -1)
             rows[group.cells] = np.arange(len(group.cells))
             pairs = np.flatnonzero(rows[cells] >= 0)
@@ -145,7 +153,7 @@ class Belief:
     def ground(self) -> tuple[Ground | Cloud, Floats]:
         """For the solver of moving searches: a square for each cell of each waiting group, and the strips so far."""
         order = np.argsort(self.footprints.strip_times_s, kind="stable")
-        groups = [group for group in self.people.groups if not group.is_cleared]
+        groups = self._left_by_teams
         since_s = np.concatenate([np.full(len(group.cells), group.since_s) for group in groups])
         ground = replace(
             self.sensor.ground(np.concatenate([group.cells for group in groups])),
@@ -159,10 +167,21 @@ class Belief:
         """With the share of each cell's samples for which any look has counted."""
         cells = np.arange(len(self.sensor.area.cells))
         counts = self.sensor.counts(self.footprints, cells)
-        return 1 - self.sensor.missed_in_cells(cells, counts), (counts > 0).mean(axis=1)
+        missed = self.sensor.missed_in_cells(cells, counts) * self.sensor.missed_by_teams(self.footprints, cells)
+        return 1 - missed, (counts > 0).mean(axis=1)
 
-    def _waiting(self, groups: Sequence[Group]) -> Iterator[tuple[Group, Counts]]:
-        """Each group that no ground team has cleared, with the looks that it has had."""
-        for group in groups:
-            if not group.is_cleared:
-                yield group, self.sensor.counts(self.footprints.between(group.since_s), group.cells)
+    @cached_property
+    def _left_by_teams(self) -> list[Group]:
+        """Each group that no ground team has cleared, without those whom the teams' searches have found."""
+        return [
+            group._replace(
+                sizes=group.sizes * self.sensor.missed_by_teams(self.footprints.between(group.since_s), group.cells)
+            )
+            for group in self.people.groups
+            if not group.is_cleared
+        ]
+
+    def _waiting(self) -> Iterator[tuple[Group, Counts]]:
+        """Those groups, with the looks from the air that each has had."""
+        for group in self._left_by_teams:
+            yield group, self.sensor.counts(self.footprints.between(group.since_s), group.cells)

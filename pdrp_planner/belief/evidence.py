@@ -1,4 +1,4 @@
-"""What a search has been told of people: tips, finds, counts and clearings."""
+"""What a search has been told of people: tips, finds, counts, clearings and clues."""
 
 import math
 from collections import defaultdict
@@ -22,6 +22,9 @@ class Kind(Enum):
     """All whom the looks at one cell have found so far. It replaces an earlier count of that cell."""
     CLEARING = "clearing"
     """A ground team has left nobody to find."""
+    CLUE = "clue"
+    """Something of the one missing person's. Its `people` is the chance that they are near it, and have been all along.
+    Half of that lies within its `radius_m`."""
 
 
 class State(Enum):
@@ -62,6 +65,8 @@ class Evidence(BaseModel):
         cells = f"{len(self.cells):,} cell{'s' * (len(self.cells) != 1)}"
         words = f"{self.kind.value.capitalize()} of {cells if self.kind is Kind.CLEARING else f'{self.people:g}'}"
         words += f" {'near' if self.radius_m else 'at'} {self.lat:.6f}, {self.lon:.6f}"
+        if self.kind is Kind.CLUE:
+            words = f"Clue at {self.lat:.6f}, {self.lon:.6f}, with a confidence of {100 * self.people:.0f} %"
         if self.pictures:
             words += f", in {', '.join(self.pictures[:5])}"
         return f"{words}." if self.state is State.OPEN else f"{words}: {self.state.value}."

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from pdrp_planner.area.frame import Frame
+from pdrp_planner.belief.ground_teams import TeamSearch
 from pdrp_planner.problem.network import Floats, Ints
 from pdrp_planner.scenario.settings import LENSES, Lens
 
@@ -96,20 +97,31 @@ class Footprints(NamedTuple):
     stop_views: Floats
     """(stops, 5): the side of a pixel, the index of the lens, and `heights_m` or zeros."""
     strip_views: Floats
+    team_searches: np.ndarray
+    """Each is a `TeamSearch`."""
 
     @classmethod
-    def of(cls, frame: Frame, looks: Sequence[Look]) -> "Footprints":
+    def of(cls, frame: Frame, looks: Sequence[Look], team_searches: Sequence[TeamSearch] = ()) -> "Footprints":
         is_stop = np.array([isinstance(look.footprint, Stop) for look in looks], bool)
         times_s = np.array([look.t_s for look in looks], float)
         stops = np.array([look.footprint[:2] for look in looks if isinstance(look.footprint, Stop)], np.int64)
         views = np.array([(k.pixel_cm, LENSES.index(k.lens), *(k.heights_m or (0, 0, 0))) for k in looks], float)
         strips, views = local_strips(frame, strips_in(looks)), views.reshape(-1, 5)
-        return cls(stops.reshape(-1, 2), times_s[is_stop], strips, times_s[~is_stop], views[is_stop], views[~is_stop])
+        from_the_air = (
+            stops.reshape(-1, 2),
+            times_s[is_stop],
+            strips,
+            times_s[~is_stop],
+            views[is_stop],
+            views[~is_stop],
+        )
+        return cls(*from_the_air, np.fromiter(team_searches, object, len(team_searches)))
 
     def between(self, since_s: float = -math.inf, until_s: float = math.inf) -> "Footprints":
         """The looks after `since_s`, up to and at `until_s`."""
         stops, strips = ((since_s < t_s) & (t_s <= until_s) for t_s in (self.stop_times_s, self.strip_times_s))
-        rows = (stops, stops, strips, strips, stops, strips)
+        teams = np.array([since_s < search.t_s <= until_s for search in self.team_searches], bool)
+        rows = (stops, stops, strips, strips, stops, strips, teams)
         return Footprints._make(column[kept] for column, kept in zip(self, rows, strict=True))
 
     def scans(self, cell_count: int) -> Ints:

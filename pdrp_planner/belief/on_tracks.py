@@ -14,6 +14,7 @@ from pdrp_planner.area.cell_grid import cells_at
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.belief import Belief
 from pdrp_planner.belief.evidence import Evidence, Kind, people_found
+from pdrp_planner.belief.ground_teams import TeamSearch
 from pdrp_planner.belief.looks import Footprints, Look, counted
 from pdrp_planner.belief.people import ONE_PERSON, People, as_one_person
 from pdrp_planner.belief.sensor import Sensor
@@ -50,7 +51,12 @@ class TrackedBelief(Belief):
 
     @classmethod
     def at(
-        cls, made_at_s: float, area: SearchArea, looks: Sequence[Look], evidence: Sequence[Evidence]
+        cls,
+        made_at_s: float,
+        area: SearchArea,
+        looks: Sequence[Look],
+        evidence: Sequence[Evidence],
+        teams: Sequence[TeamSearch] = (),
     ) -> "TrackedBelief":
         assert area.tracks is not None
         sensor, looks, (tracks, until_s) = Sensor(area), counted(looks), tracks_after(area, evidence)
@@ -60,7 +66,7 @@ class TrackedBelief(Belief):
             cloud = replace(cloud, lens_shares=area.cells.lens_shares[homes])
         reported = float(sum(found.people for found in people_found(evidence)))
         made_at_s = max([made_at_s, *(item.t_s for item in evidence)])
-        footprints, in_the_map = Footprints.of(area.frame, looks), float(area.tracks.sizes.sum())
+        footprints, in_the_map = Footprints.of(area.frame, looks, teams), float(area.tracks.sizes.sum())
         belief = cls(sensor, looks, footprints, People((), False), reported, cloud, until_s, made_at_s)
         return belief._for_one_person(in_the_map) if in_the_map <= ONE_PERSON else belief
 
@@ -85,12 +91,27 @@ class TrackedBelief(Belief):
     @cached_property
     def unseen(self) -> Floats:
         counts = self._counts if self.sensor.area.sight is None else self._counts_of(self.footprints, False)
-        return self._by_cell(self.sizes * (counts == 0))
+        return self._by_cell(self.sizes * (counts == 0) * self.missed_by_teams)
 
     @cached_property
     def missed(self) -> Floats:
         """For each track, the chance that all looks missed its people."""
+        return self.missed_from_the_air * self.missed_by_teams
+
+    @property
+    def missed_from_the_air(self) -> Floats:
         return self.cloud.missed(self._counts)
+
+    @cached_property
+    def missed_by_teams(self) -> Floats:
+        """Nobody knows when a team passed each spot, so it counts only for those who were there all along."""
+        tracks, missed = self.cloud.tracks, np.ones(len(self.until_s))
+        for search in self.footprints.team_searches:
+            stayed = [shapely.contains_xy(search.shape, tracks.at(t_s).astype(float)) for t_s in (0.0, search.t_s)]
+            missed[stayed[0] & stayed[1] & (tracks.since_s < search.t_s) & (search.t_s <= self.until_s)] *= (
+                1 - search.pod
+            )
+        return missed
 
     @property
     def sizes(self) -> Floats:
@@ -115,7 +136,7 @@ class TrackedBelief(Belief):
         sums = np.cumsum(added)
         after = self._counts[people] + sums - (sums - added)[np.searchsorted(people, people)]
         chances = self.cloud.missed((after - added).clip(0), people) - self.cloud.missed(after, people)
-        return Finds(strips, people, chances)
+        return Finds(strips, people, chances * self.missed_by_teams[people])
 
     def region(self, t_s: float, share: float = 0.9) -> shapely.Geometry:
         """Where this share of those who are still to find are at that time."""
@@ -124,7 +145,7 @@ class TrackedBelief(Belief):
 
     def ground(self) -> tuple[Ground | Cloud, Floats]:
         """Once ground teams have taken everybody away, it is empty ground."""
-        sizes = self.cloud.targets * (self.until_s == math.inf)
+        sizes = self.cloud.targets * (self.until_s == math.inf) * self.missed_by_teams
         strips = self.sensor.strips(self.footprints)
         if not sizes.any():
             return replace(self.sensor.ground(np.zeros(1, np.int64)), targets=np.zeros(1)), strips

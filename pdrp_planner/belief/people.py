@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdrp_planner.area.cell_grid import squares_of
+from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.bayes import blocks_of, map_factors
 from pdrp_planner.belief.evidence import Evidence, Kind, latest_counts
 from pdrp_planner.belief.looks import Footprints
@@ -17,6 +18,8 @@ from pdrp_planner.problem.network import Floats, Ints
 
 ONE_PERSON = 1.001
 """A heatmap that adds up to no more than this holds the chances of one person's place."""
+MEDIAN_IN_SCALES = 1.678
+"""Half of a density of exp(−r) in the plane lies within this radius."""
 
 
 class Group(NamedTuple):
@@ -34,8 +37,9 @@ class Group(NamedTuple):
         return self.until_s < math.inf
 
     def whom_looks_find(self, sensor: Sensor, looks: Footprints) -> Floats:
-        counts = sensor.counts(looks.between(self.since_s, self.until_s), self.cells)
-        return self.sizes * (1 - sensor.missed_in_cells(self.cells, counts))
+        looks = looks.between(self.since_s, self.until_s)
+        missed = sensor.missed_in_cells(self.cells, sensor.counts(looks, self.cells))
+        return self.sizes * (1 - missed * sensor.missed_by_teams(looks, self.cells))
 
 
 class People(NamedTuple):
@@ -47,7 +51,7 @@ class People(NamedTuple):
 
 
 def people_of(sensor: Sensor, looks: Footprints, evidence: Sequence[Evidence]) -> People:
-    heatmap = sensor.area.cells.targets
+    heatmap = _after_clues(sensor.area, evidence)
     groups = _groups(heatmap * _map_factors(sensor, looks, evidence), evidence)
     in_the_map = float(heatmap.sum())
     if not 0 < in_the_map <= ONE_PERSON:
@@ -64,6 +68,17 @@ def as_one_person(in_the_map: float, after_evidence: float) -> tuple[float, floa
     elsewhere = max(1 - in_the_map, 0.0)
     scale = (in_the_map + elsewhere) / (after_evidence + elsewhere)
     return scale, scale * elsewhere
+
+
+def _after_clues(area: SearchArea, evidence: Sequence[Evidence]) -> Floats:
+    """Each clue takes its share of all chance, and spreads it round itself with an exponential fall-off."""
+    heatmap = area.cells.targets
+    for clue in (item for item in evidence if item.counts_as is Kind.CLUE):
+        scale_m = max(clue.radius_m, 1.0) / MEDIAN_IN_SCALES
+        distances_m = np.hypot(*(area.cells_east_north - area.frame.east_north(clue.lat, clue.lon)).T)
+        near = np.exp(-distances_m / scale_m) * area.camera.cell_side_m**2 / (2 * np.pi * scale_m**2)
+        heatmap = (1 - clue.people) * heatmap + clue.people * near / max(near.sum(), 1.0)
+    return heatmap
 
 
 def _groups(heatmap: Floats, evidence: Sequence[Evidence]) -> tuple[Group, ...]:

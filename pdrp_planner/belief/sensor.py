@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pdrp_planner.area.daylight import is_dark
 from pdrp_planner.area.search_area import SearchArea
+from pdrp_planner.belief.ground_teams import missed_by_teams
 from pdrp_planner.belief.looks import Footprints
 from pdrp_planner.problem.coverage import SHARPNESS, Ground
 from pdrp_planner.problem.detection import missed_after, missed_share
@@ -77,6 +78,10 @@ class Sensor:
     def missed_in_cells(self, cells: Ints, counts: Counts) -> Floats:
         """The same for a person who may be anywhere in the cell."""
         return self.missed(cells, counts).mean(axis=1, dtype=np.float64)
+
+    def missed_by_teams(self, looks: Footprints, cells: Ints) -> Floats:
+        """For each cell, a factor on what the looks from the air have missed."""
+        return missed_by_teams(self.area, looks.team_searches, cells)
 
     def next_chance(self, cells: Ints, counts: Counts) -> Floats:
         """For each sample, the chance that one more look finds a person who was missed."""

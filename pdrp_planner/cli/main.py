@@ -10,7 +10,7 @@ from pdrp_planner.cli.terminal import replace_what_cannot_be_shown, tidy_help
 from pdrp_planner.errors import InputError
 
 COMMANDS = (
-    "init", "plan", "check", "export", "report", "replan", "pictures", "fit",
+    "init", "plan", "check", "export", "report", "replan", "pictures", "handover", "fit",
     "node", "publish", "bridge", "sim", "status", "console",
     "go", "recall", "stop", "hold", "resume", "land", "end",
     "solve", "generate", "montecarlo", "sweep", "world",

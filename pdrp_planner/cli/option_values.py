@@ -1,6 +1,7 @@
 """Options whose text holds several values, a place or a time."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pdrp_planner.cli.terminal import warn
@@ -41,3 +42,12 @@ def time_s(plan: "Plan", text: str, option: str = "at") -> float:
                 f"--{option}: '{text}' is taken as the time since the start. For the time on the clock, write {text}Z."
             )
     return at_s
+
+
+def horizon_s(plan: "Plan", text: str | None, at_s: float | None) -> float | str | None:
+    """A time on the clock is the next after `at_s`. A duration is left to be read as one."""
+    from pdrp_planner.export.clock import is_on_the_clock
+
+    if not (text and is_on_the_clock(text)):
+        return text
+    return time_s(replace(plan, made_at_s=plan.made_at_s if at_s is None else at_s), text, "horizon")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pdrp_planner.cli.option_values import time_s
+from pdrp_planner.cli.option_values import horizon_s, time_s
 from pdrp_planner.cli.replan import At, Flying, Horizon, Texts, TimeLimit, load_flown_plan
 from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
 from pdrp_planner.cli.terminal import warn
@@ -52,7 +52,7 @@ def command(
 
     loaded = load_flown_plan(plan, output)
     at_s = None if at is None else time_s(loaded, at)
-    changes = validated(Changes, {"down": down or (), "horizon_s": horizon}, "the options")
+    changes = validated(Changes, {"down": down or (), "horizon_s": horizon_s(loaded, horizon, at_s)}, "the options")
     elevation_m = None if takeoff is None else _elevation_m(loaded, takeoff)
     laid = _laid_card(loaded, folder, elevation_m, assume_down, None if clock is None else _ahead_s(clock))
     warnings: list[str] = []

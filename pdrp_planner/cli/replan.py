@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pdrp_planner.cli.option_values import CURRENT_KEYS, named_keys, point_keys, time_s
+from pdrp_planner.cli.option_values import CURRENT_KEYS, horizon_s, named_keys, point_keys, time_s
 from pdrp_planner.cli.search_options import Iterations, Seed, Workers, watched
 from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
@@ -25,7 +25,9 @@ At = Annotated[
     str | None,
     typer.Option(help="The time since the start, or on the clock, as 14:05Z.", show_default="the last landing"),
 ]
-Horizon = Annotated[str | None, typer.Option(help="From the start of the operation.")]
+Horizon = Annotated[
+    str | None, typer.Option(help="When all are down: the time since the start, or on the clock, as 18:00Z.")
+]
 TimeLimit = Annotated[float | None, typer.Option(help="Seconds of search.", show_default="2")]
 
 
@@ -51,8 +53,16 @@ def command(
     cleared: Annotated[Texts, typer.Option(metavar="CELL|PLACE", help="A cell with nobody left in it.")] = None,
     report: Annotated[Texts, typer.Option(metavar="CELL|PLACE=FOUND", help="All whom a cell's looks found.")] = None,
     found: Annotated[Texts, typer.Option(metavar="PLACE[,PEOPLE]", help="Somebody more was found here.")] = None,
+    clue: Annotated[Texts, typer.Option(metavar="PLACE[,CONFIDENCE]", help="Something of theirs was found.")] = None,
+    searched: Annotated[list[Path] | None, typer.Option(help="Polygons that a ground team searched.")] = None,
+    pod: Annotated[Texts, typer.Option(metavar="60%", help="For all files of --searched, or for each.")] = None,
+    walked: Annotated[list[Path] | None, typer.Option(help="Tracks that a ground team walked, such as GPX.")] = None,
+    sweep: Annotated[Texts, typer.Option(metavar="METRES", help="The sweep width for --walked, likewise.")] = None,
+    named: Annotated[Texts, typer.Option(metavar="NAME", help="Take only these shapes from those files.")] = None,
     confirm: Annotated[Numbers, typer.Option(metavar="N", help="The people of this tip were found.")] = None,
-    dismiss: Annotated[Numbers, typer.Option(metavar="N", help="Withdraw this tip, find, count or clearing.")] = None,
+    dismiss: Annotated[
+        Numbers, typer.Option(metavar="N", help="Withdraw this clue, tip, find, count or clearing.")
+    ] = None,
     set_: Annotated[Texts, typer.Option("--set", metavar="DRONE.KEY=VALUE", help="A drone's new setting.")] = None,
     changes: Annotated[Path | None, typer.Option(help="A YAML or JSON file of changes, such as added drones.")] = None,
     time_limit: TimeLimit = None,
@@ -61,6 +71,7 @@ def command(
     workers: Workers = 1,
 ) -> None:
     """Plan the rest of a search from the trips flown and what has changed. A PLACE is LAT,LON, UTM, MGRS or USNG."""
+    from pdrp_planner.cli.ground_teams import team_keys
     from pdrp_planner.cli.moving_people import measured_current, new_tracks, sighting_keys
     from pdrp_planner.cli.results import print_revision, write_results
     from pdrp_planner.operation.replanning.from_pilots import replan
@@ -70,7 +81,7 @@ def command(
     given: dict[str, Any] = {
         "lost": lost,
         "down": down,
-        "horizon_s": horizon,
+        "horizon_s": horizon_s(loaded, horizon, at_s),
         "wind": wind and named_keys("wind", wind, "speed_mps", "from_deg"),
         "tips": [point_keys("tip", text, "targets", "radius_m") for text in tip or ()]
         + [sighting_keys(loaded, text) for text in sighting or ()],
@@ -81,6 +92,8 @@ def command(
         "cleared": [_place("cleared", text) for text in cleared or ()],
         "reports": [_place("report", t.partition("=")[0]) | {"found": t.partition("=")[2]} for t in report or ()],
         "finds": [point_keys("found", text, "people") for text in found or ()],
+        "clues": [point_keys("clue", text, "confidence") for text in clue or ()],
+        **team_keys(searched or (), pod or (), walked or (), sweep or (), named or ()),
         "confirmed": confirm,
         "dismissed": dismiss,
         "changed": list(map(_setting, set_ or ())),
@@ -135,6 +148,11 @@ def _setting(text: str) -> dict[str, str]:
 
 
 def _place(option: str, text: str) -> dict[str, str]:
+    if re.search(r"\.[a-z]{3,7}$", text.strip(), re.IGNORECASE):
+        raise InputError(
+            f"--{option}: takes a cell or a place, not a file. For a ground team's track, give "
+            f"--walked {text} --sweep 20, with its sweep width in metres. For polygons: --searched {text} --pod 60%."
+        )
     is_one_number = re.fullmatch(r"\s*[+-]?[\d.]*\s*", text)
     return {"cell": text} if is_one_number else point_keys(option, text)
 

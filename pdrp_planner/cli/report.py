@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pdrp_planner.cli.sources import JOURNAL, PLAN, is_journal
 from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
 
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
     from pdrp_planner.plans.plan import Plan
     from pdrp_planner.report import Flown
 
-PLAN = "plan.json"
-JOURNAL = "journal.sqlite"
 TRACKS = "tracks.csv"
 
 
@@ -55,7 +54,7 @@ def _read(source: Path) -> "tuple[Plan, Flown | None]":
     from pdrp_planner.report import load_flown
 
     if not source.is_dir():
-        return _from_journal(source) if _is_journal(source) else (load_plan(source), None)
+        return _from_journal(source) if is_journal(source) else (load_plan(source), None)
     journal = source / JOURNAL
     if (source / TRACKS).exists():
         plan = load_plan(source / PLAN)
@@ -89,14 +88,6 @@ def _first_and_latest(journal: Path) -> "tuple[Plan, Plan] | None":
         warn(f"Nothing shows that {TRACKS} is of this plan. {error}")
         return None
     return record.first_plan, as_reported(record.plan, record.state)
-
-
-def _is_journal(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(6) == b"SQLite"
-    except OSError:
-        return False  # Reading it as a plan says why it cannot be read.
 
 
 def _from_journal(path: Path) -> "tuple[Plan, Flown]":

@@ -12,7 +12,7 @@ from pdrp_planner.export.plan_folder import MISSIONS, PLAN, REPORT, write_plan_f
 from pdrp_planner.planning.progress import planned_progress
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.report.answer import answer_of, duration, tally_sentence
+from pdrp_planner.report.answer import answer_of, beyond_sentence, duration, tally_sentence
 from pdrp_planner.report.resolution import resolutions
 from pdrp_planner.report.writing import report_page
 
@@ -43,6 +43,8 @@ def print_summary(plan: Plan, folder: Path) -> None:
     what = "the chance of a find is" if answer.is_chance else "expected to find"
     print(f"{plan.area.name}: {what} {answer.amount(found)} of {answer.amount(total)} ({answer.share(found):.1%}),")
     print(f"{closeness(found, plan.upper_bound, f' {answer.way.phrase}')}.")
+    if plan.area.missing:
+        print(beyond_sentence(plan))
     if plan.history != History():
         print(tally_sentence(plan))
     if len((progress := planned_progress(plan)).t_s):

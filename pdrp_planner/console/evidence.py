@@ -12,7 +12,11 @@ def finds_of(plan: Plan | None) -> list[dict[str, Any]]:
     A count has the `id` of its cell, since it replaces the cell's earlier one.
     """
     evidence = plan.history.evidence if plan else ()
-    withdrawn = [(item, 0.0) for item in evidence if item.state is State.DISMISSED and item.kind is not Kind.CLEARING]
+    withdrawn = [
+        (item, 0.0)
+        for item in evidence
+        if item.state is State.DISMISSED and item.kind not in (Kind.CLEARING, Kind.CLUE)
+    ]
     finds = {}
     for item, people in (*withdrawn, *people_found(evidence)):
         name = str(item.cells[0]) if item.kind is Kind.COUNT else f"evidence-{item.number}"

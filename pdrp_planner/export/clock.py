@@ -9,12 +9,21 @@ from pdrp_planner.scenario.quantities import duration_s
 _CLOCK = re.compile(
     r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d)(?::(\d\d))? ?(Z|UTC|(?:UTC)?[+-]\d\d?(?::?\d\d)?)?", re.IGNORECASE
 )
+LATEST_S = 20 * 3600
+"""A time with its zone may lie beyond the horizon, up to this long after the revision. A later one is more likely a
+slip for a time before it."""
 
 
 def utc_text(plan: Plan, t_s: float) -> str:
     """ISO 8601, to the second."""
     moment = plan.start_time.astimezone(timezone.utc) + timedelta(seconds=t_s + 0.5)
     return moment.strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def is_on_the_clock(text: str) -> bool:
+    """Whether it has a date or a zone, and so is no duration."""
+    clock = _CLOCK.fullmatch(text.strip())
+    return bool(clock and (clock[1] or clock[5]))
 
 
 def plan_time_s(plan: Plan, text: str) -> float:
@@ -37,6 +46,8 @@ def plan_time_s(plan: Plan, text: str) -> float:
         return t_s
     t_s = first_s + max((t_s - first_s + 1) % 86400 - 1, 0)  # The sheets round to the second.
     if t_s <= last_s and t_s + 86400 > last_s:
+        return t_s
+    if t_s > last_s and zone and t_s < first_s + LATEST_S:
         return t_s
     if t_s > last_s and may_be_duration:
         return duration_s(text)

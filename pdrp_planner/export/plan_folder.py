@@ -5,10 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.export.dji_aircraft import AS_PLANNED
 from pdrp_planner.export.folder import LOG, outdated_files, remove_emptied
 from pdrp_planner.export.formats import FORMATS, Choices, Warn
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import save_plan
+from pdrp_planner.scenario.route_limits import RouteLimits, route_limits
 from pdrp_planner.storage import replacing
 
 PLAN = "plan.json"
@@ -19,7 +21,9 @@ REPORT = "report.html"
 def write_plan_folder(
     plan: Plan, folder: Path, beside: Mapping[str, str | bytes] | None = None, warn: Warn = LOG.warning
 ) -> None:
-    """Write the plan, its missions for QGroundControl, and last the files `beside` it, by their names.
+    """Write the plan, its missions, and last the files `beside` it, by their names.
+
+    The missions are for QGroundControl. Where every drone is DJI's, they are in its format too.
 
     Wherever this is cut off, the folder has a whole plan.json if it had one, and only that plan's missions and report.
     """
@@ -27,6 +31,14 @@ def write_plan_folder(
     files: dict[Path, str | bytes] = {
         missions / path: content for path, content in qgc.files(plan, Choices(qgc.vehicles[0]), warn).items()
     }
+    if all(route_limits(drone, plan.area.camera) != RouteLimits() for drone in plan.fleet.drones):
+        try:  # What its pilots must know is on their sheets.
+            files |= {
+                missions / path: kmz
+                for path, kmz in FORMATS["dji"].files(plan, Choices(AS_PLANNED), lambda _: None).items()
+            }
+        except InputError as error:
+            warn(f"There are no files for DJI. {error}")
     files |= {folder / name: content for name, content in (beside or {}).items()}
     outdated = outdated_files(plan, missions, "qgc")
     for other in _other_exports(plan, folder):

@@ -55,6 +55,40 @@ class Find(Position):
     """The files that show them."""
 
 
+class Clue(Position):
+    """Something of the one missing person's was found here."""
+
+    coarsest_m = 1000
+
+    confidence: float = Field(default=0.5, gt=0, lt=1)
+    """That it is theirs, and that they are near it. The default is a guess."""
+
+
+class Searched(Settings):
+    """Ground that a team has searched."""
+
+    name: str = Field(default="A ground team", max_length=200)
+    pod: float
+    """The chance that the team found somebody who was there."""
+    areas: tuple[Zone, ...] = Field(min_length=1)
+
+    @field_validator("pod")
+    @classmethod
+    def _is_a_chance(cls, pod: float) -> float:
+        if not 0 < pod <= 1:
+            raise ValueError("must be above 0 and at most 1; write such as 0.6 or 60%")
+        return pod
+
+
+class Walked(Settings):
+    """The track of one searcher or team, in one or more parts. Where it doubles back, it counts once."""
+
+    name: str = Field(default="A ground team", max_length=200)
+    sweep_m: float = Field(ge=1, le=1000)
+    """The sweep width: as many are found outside a strip of this width as are missed inside it."""
+    tracks: tuple[Annotated[tuple[Position, ...], Field(min_length=2)], ...] = Field(min_length=1)
+
+
 class Place(Placed):
     """A cell, by its id or by a point in it."""
 
@@ -130,6 +164,9 @@ class Changes(Settings):
     """For something adrift: the current from now on, or from the first of their times."""
     tracks: TracksRecord | None = None
     """In place of the search's tracks. `pdrp replan --tracks` fills this in."""
+    clues: tuple[Clue, ...] = ()
+    searched: tuple[Searched, ...] = ()
+    walked: tuple[Walked, ...] = ()
 
     @field_validator("current")
     @classmethod
@@ -147,7 +184,7 @@ class Changes(Settings):
 
     @property
     def has_evidence(self) -> bool:
-        return bool(self.tips or self.cleared or self.reports or self.finds or self.confirmed or self.dismissed)
+        return any((self.tips, self.cleared, self.reports, self.finds, self.clues, self.confirmed, self.dismissed))
 
     @property
     def summary(self) -> str:
@@ -156,7 +193,7 @@ class Changes(Settings):
         names["changed"] = [drone.name for drone in self.changed]
         names |= {"confirmed": list(map(str, self.confirmed)), "dismissed": list(map(str, self.dismissed))}
         counted = {"no_fly": self.no_fly, "tips": self.tips, "cleared": self.cleared, "reports": self.reports}
-        counted["finds"] = self.finds
+        counted |= {"finds": self.finds, "clues": self.clues, "searched": self.searched, "walked": self.walked}
         parts = [f"{key}: {' '.join(drones)}" for key, drones in names.items() if drones]
         parts += [f"{key}: {len(entries)}" for key, entries in counted.items() if entries]
         parts += [f"new {key}" for key in ("wind", "horizon_s", "heatmap", "tracks") if getattr(self, key) is not None]

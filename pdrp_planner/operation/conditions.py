@@ -15,6 +15,7 @@ from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.reported_looks import history_by_now
 from pdrp_planner.operation.taking_evidence import with_evidence, with_heatmap
 from pdrp_planner.operation.taking_motion import with_cells_for_tips, with_motion
+from pdrp_planner.operation.taking_teams import with_team_searches
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Plan
@@ -65,11 +66,13 @@ class Conditions:
                 _refuse_if_far(area, fleet, "heatmap", _points(area, changes.heatmap))
             area = with_heatmap(area, changes.heatmap)
         if changes.has_evidence:
-            for key, places in (("tips", changes.tips), ("finds", changes.finds)):
+            for key, places in (("tips", changes.tips), ("finds", changes.finds), ("clues", changes.clues)):
                 for index, place in enumerate(places):
                     _refuse_if_far(area, fleet, f"{key}[{index}]", _points(area, (place,)))
             area, evidence = with_evidence(area, history.evidence, changes, now_s)
             history = replace(history, evidence=evidence)
+        if changes.searched or changes.walked:
+            history = replace(history, team_searches=with_team_searches(area, history.team_searches, changes, now_s))
         if changes.tips or area.tracks is not self.area.tracks:
             area = with_cells_for_tips(area, history.evidence)
         return Conditions(area, fleet, ledger, history)

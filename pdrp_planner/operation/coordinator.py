@@ -83,7 +83,7 @@ class Coordinator:
     def map_was_changed(self) -> bool:
         """Replans have brought a heatmap or evidence."""
         is_same_heatmap = np.array_equal(self.first_plan.area.cells.targets, self.plan.area.cells.targets)
-        return bool(self.plan.history.evidence) or not is_same_heatmap
+        return bool(self.plan.history.evidence or self.plan.history.team_searches) or not is_same_heatmap
 
     def as_reported(self) -> Plan:
         """The plan with all that has been searched by now."""

@@ -52,7 +52,9 @@ def first_plan(area: SearchArea, fleet: Fleet, search: Search, before: Predecess
     ]
     keeps_the_map = before.replaced is None and not before.has_flown
     evidence = tuple(item.model_copy(update={"t_s": 0.0}) for item in earlier.history.evidence if keeps_the_map)
-    carried = CarriedOver({name: earlier.pads[name] for name in unmoved}, lost, History(evidence=evidence))
+    teams = tuple(item.model_copy(update={"t_s": 0.0}) for item in earlier.history.team_searches if keeps_the_map)
+    history = History(evidence=evidence, team_searches=teams)
+    carried = CarriedOver({name: earlier.pads[name] for name in unmoved}, lost, history)
     fleet, kept = changed_fleet(fleet, Ledger(lost=lost, down=down), _changes_that_hold(earlier, fleet))
     plan = plan_search(_amended(area, before), fleet, search, carried=carried)
     return replace(plan, ledger=kept, notes=(*_notes_on_new_area(area, plan.area, before), *plan.notes))

@@ -9,8 +9,12 @@ import numpy as np
 from pdrp_planner.area.cell_grid import cells_at, points_within, with_cells_at
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.evidence import Evidence, Kind, State, place_of_cells
+from pdrp_planner.belief.people import ONE_PERSON
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes, Place, Spot
+
+CLUE_MEDIAN_M = 300.0
+"""Half of a clue's chance lies within this distance of it. A guess."""
 
 
 def with_heatmap(area: SearchArea, heatmap: Sequence[Spot]) -> SearchArea:
@@ -19,6 +23,8 @@ def with_heatmap(area: SearchArea, heatmap: Sequence[Spot]) -> SearchArea:
         raise InputError("heatmap: it holds no targets. Give at least one spot with targets above 0.")
     area, cells = with_cells_at(area, area.frame.east_north(spots[:, 0], spots[:, 1]))
     targets = np.bincount(cells, spots[:, 2], len(area.cells)).astype(float)
+    if area.missing:  # It is still one person.
+        targets /= max(targets.sum(), 1.0)
     return replace(area, cells=replace(area.cells, targets=targets))
 
 
@@ -42,6 +48,22 @@ def with_evidence(
     if changes.cleared:
         cleared = [_cell_of(area, place, f"cleared[{index}]") for index, place in enumerate(changes.cleared)]
         add(Kind.CLEARING, **place_of_cells(area, list(dict.fromkeys(cleared))))
+    for index, clue in enumerate(changes.clues):
+        if area.tracks or not 0 < area.cells.targets.sum() <= ONE_PERSON:
+            raise InputError(
+                f"clues[{index}]: a clue needs a search for one person who stays put. Give it as a tip or a sighting."
+            )
+        spot = area.frame.east_north(clue.lat, clue.lon)
+        radius_m = 2 * CLUE_MEDIAN_M if cells_at(area, spot[None])[0] < 0 else 0.0
+        area, cells = with_cells_at(area, points_within(area, spot, radius_m))
+        add(
+            Kind.CLUE,
+            lat=clue.lat,
+            lon=clue.lon,
+            radius_m=CLUE_MEDIAN_M,
+            people=clue.confidence,
+            cells=cells[:1].tolist(),
+        )
     for index, tip in enumerate(changes.tips):
         if tip.seen_s is not None and tip.seen_s > now_s:
             raise InputError(f"tips[{index}]: it was seen at {tip.seen_s:g} s, but the time is {now_s:g} s. Give --at.")

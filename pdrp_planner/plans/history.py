@@ -8,6 +8,7 @@ from functools import cached_property
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.belief import Belief
 from pdrp_planner.belief.evidence import Evidence
+from pdrp_planner.belief.ground_teams import TeamSearch
 from pdrp_planner.belief.looks import Look, Stop
 from pdrp_planner.belief.on_tracks import TrackedBelief
 from pdrp_planner.plans.strips import Span, looks_along
@@ -26,6 +27,8 @@ class History:
     """In the order of their numbers."""
     spans: tuple[Span, ...] = ()
     """The parts of trips that the reported strips come from, so that none is counted twice."""
+    team_searches: tuple[TeamSearch, ...] = ()
+    """They too are only ever added."""
 
     @cached_property
     def stops(self) -> set[tuple[str, int]]:
@@ -34,8 +37,8 @@ class History:
 
     def belief(self, area: SearchArea, now_s: float = 0.0) -> Belief:
         if area.tracks:
-            return TrackedBelief.at(now_s, area, self.looks, self.evidence)
-        return Belief.of(area, self.looks, self.evidence)
+            return TrackedBelief.at(now_s, area, self.looks, self.evidence, self.team_searches)
+        return Belief.of(area, self.looks, self.evidence, self.team_searches)
 
     def first_ahead(self, trip: Trip) -> float:
         """The place on its path from which the trip has yet to search."""

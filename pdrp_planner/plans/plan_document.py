@@ -6,7 +6,9 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from pdrp_planner.area.drift import Drift
+from pdrp_planner.area.missing_person import MissingPerson
 from pdrp_planner.belief.evidence import Evidence, Kind
+from pdrp_planner.belief.ground_teams import TeamSearch
 from pdrp_planner.belief.looks import Latitude, Longitude, Look, Stop
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.strips import Span
@@ -128,6 +130,8 @@ class AreaEntry(_Part):
     tracks: TracksRecord | None = None
     drift: Drift | None = None
     sight: Sight | None = None
+    missing: MissingPerson | None = None
+    utc_offset_s: float = Field(default=0.0, gt=-86_400, lt=86_400)
 
 
 class EarlierCount(_Part):
@@ -187,6 +191,7 @@ class PlanDocument(_Part):
     ledger: LedgerEntry
     looks: list[Look] = []
     evidence: list[Evidence] = []
+    team_searches: list[TeamSearch] = []
     strips_done: list[DiscStrip | RectangleStrip] = []
     spans_done: list[Span] = []
     cells: list[CellEntry] = Field(min_length=1, max_length=MAX_CELLS)

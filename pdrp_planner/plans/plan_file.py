@@ -15,6 +15,7 @@ import shapely
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.area.search_area import Cells, SearchArea
 from pdrp_planner.area.terrain import Terrain
+from pdrp_planner.belief.evidence import Kind
 from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans import earlier_plans
@@ -70,13 +71,15 @@ def plan_json(plan: Plan) -> bytes:
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
-    history = {
+    history: dict[str, Any] = {
         "looks": [
             [t_s, drone, list(footprint), source.value, trip_id, pixel_cm, *(sight if plan.area.sight else ())]
             for t_s, drone, footprint, source, trip_id, pixel_cm, *sight in plan.history.looks
         ],
         "evidence": [item.model_dump(mode="json", exclude_none=True) for item in plan.history.evidence],
     }
+    if plan.history.team_searches:
+        history["team_searches"] = [search.model_dump(mode="json") for search in plan.history.team_searches]
     version = _version(plan)
     return {
         "format": FORMAT,
@@ -87,7 +90,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "made_at_s": plan.made_at_s,
         "expected_found": plan.expected_found,
         "upper_bound": plan.upper_bound,
-        "total_targets": plan.total_targets + plan.belief.people.elsewhere,
+        "total_targets": _sought(plan),
         "found_earlier": 0.0,  # Earlier releases need the key.
         "notes": list(plan.notes),
         **({"why_heights": plan.why_heights} if plan.why_heights else {}),
@@ -110,6 +113,12 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         **(history if version >= _WITH_HISTORY else {}),
         "cells": _cell_entries(plan),
     }
+
+
+def _sought(plan: Plan) -> float:
+    """A map of part of one person's chance stands for itself, until evidence moves chance onto it or off it."""
+    counts_elsewhere = plan.area.missing or plan.area.tracks or plan.history.evidence
+    return plan.total_targets + (plan.belief.people.elsewhere if counts_elsewhere else 0.0)
 
 
 def _cell_entries(plan: Plan) -> list[dict[str, Any]]:
@@ -137,7 +146,8 @@ def _fleet_entry(plan: Plan) -> dict[str, Any]:
 
 def _version(plan: Plan) -> int:
     """The earliest that can hold the plan, so that earlier releases read as many as they can."""
-    if plan.area.sight:
+    has_clues = any(item.kind is Kind.CLUE for item in plan.history.evidence)
+    if plan.area.sight or plan.area.missing or plan.history.team_searches or has_clues:
         return VERSION
     if plan.area.tracks:
         return _WITH_TRACKS
@@ -172,6 +182,10 @@ def _area_entry(area: SearchArea) -> dict[str, Any]:
         entry[key] = None if zones is None else polygons
     if area.sight:
         entry["sight"] = area.sight.model_dump(mode="json")
+    if area.missing:
+        entry["missing"] = area.missing.model_dump(mode="json")
+    if area.utc_offset_s:
+        entry["utc_offset_s"] = area.utc_offset_s
     if area.tracks:
         entry["tracks"] = TracksRecord.of(area.tracks).model_dump(mode="json")
         entry["drift"] = area.drift and area.drift.model_dump(mode="json")
@@ -206,13 +220,17 @@ def _plan(document: PlanDocument, source: str) -> Plan:
         tracks=entry.tracks.tracks(f"{source}: area.tracks") if entry.tracks else None,
         drift=entry.drift,
         sight=entry.sight,
+        missing=entry.missing,
+        utc_offset_s=entry.utc_offset_s,
         **{
             key: getattr(entry, key)
             for key in ("name", "horizon_s", "scan_time_s", "camera", "wind", "safety", "start_time", "scanning")
         },
         **zones,
     )
-    history = History(tuple(document.looks), tuple(document.evidence), tuple(document.spans_done))
+    history = History(
+        tuple(document.looks), tuple(document.evidence), tuple(document.spans_done), tuple(document.team_searches)
+    )
     plan = Plan(
         area=area,
         fleet=document.fleet,

@@ -85,6 +85,12 @@ def tally_sentence(plan: Plan) -> str:
     return f"{words} Reported as found: {tally.reported:,.6g}."
 
 
+def beyond_sentence(plan: Plan) -> str:
+    """For a missing person."""
+    share = percent(plan.belief.people.elsewhere)
+    return f"The other {share} lies off the map: beyond the fleet's reach, or outside the area."
+
+
 def answer_of(plan: Plan) -> Answer:
     belief = plan.belief_at_the_end
     left, unseen = belief.left, belief.unseen

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from pdrp_planner.area.missing_person import MissingPerson
+from pdrp_planner.belief.evidence import Kind
 from pdrp_planner.belief.looks import Footprints
 from pdrp_planner.export.names import trip_label
 from pdrp_planner.planning.progress import Progress
@@ -15,6 +17,7 @@ from pdrp_planner.report.flown import FlownPath
 from pdrp_planner.report.packing import packed
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.scenario.subjects import SHARES
 
 OUTLINE_ERROR_M = 0.25
 
@@ -42,6 +45,13 @@ def planned_scene(plan: Plan, profiles: Sequence[Profile], progress: Progress) -
         "reasons": ["", *reasons],
         "noFly": outlines(area.no_fly_local),
         "keepIn": outlines(area.keep_in_local),
+        "missing": area.missing and _missing_person(plan, area.missing),
+        "teams": [outlines(search.shape) for search in plan.history.team_searches],
+        "clues": [
+            {"number": item.number, "xy": frame.east_north(item.lat, item.lon).tolist()}
+            for item in plan.history.evidence
+            if item.counts_as is Kind.CLUE
+        ],
         "bases": [{"name": b.name, "xy": frame.east_north(b.lat, b.lon).tolist()} for b in plan.fleet.bases],
         "drones": [
             {
@@ -83,6 +93,16 @@ def outlines(zones: shapely.Geometry | None) -> list[dict[str, str]]:
     if zones is None:
         return []
     return [packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(zones.simplify(OUTLINE_ERROR_M)))]
+
+
+def _missing_person(plan: Plan, missing: MissingPerson) -> dict[str, Any]:
+    """Each landmark is a list of lines, or for an area of rings."""
+    landmarks = {
+        kind: outlines(shape) if shape.area else [packed(line.coords) for line in shapely.get_parts(shape)]
+        for kind, shape in missing.shapes.items()
+    }
+    xy = plan.area.frame.east_north(missing.lat, missing.lon).tolist()
+    return {"xy": xy, "rings": list(zip(SHARES, missing.rings_m, strict=True)), "landmarks": landmarks}
 
 
 def _ready_s(plan: Plan, drone: Drone) -> list[float]:

@@ -20,7 +20,7 @@ from pdrp_planner.export.clock import utc_text
 from pdrp_planner.planning.progress import planned_progress, progress_of
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.report.answer import answer_of, duration, percent, tally_sentence
+from pdrp_planner.report.answer import answer_of, beyond_sentence, duration, percent, tally_sentence
 from pdrp_planner.report.cloud import cloud_scene
 from pdrp_planner.report.flown import Flown, compare, flights_of
 from pdrp_planner.report.profiles import profile_of
@@ -77,6 +77,7 @@ def report_page(
         answer=answer,
         tally=tally_sentence(latest) if latest.history != History() else "",
         latest=latest,
+        beyond=beyond_sentence(plan),
         progress=progress,
         camera_notes=tuple(text for pair in resolutions(plan) for text in pair if text and not plan.area.sight),
         heights=heights_of(plan),

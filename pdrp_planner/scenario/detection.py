@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.land_covers import COVERS, OPEN_GROUND
@@ -41,12 +41,6 @@ class LandCover(LayerFile):
     """Whose numbers a raster holds, if they leave that in doubt."""
     chances: dict[Annotated[str, AfterValidator(_is_a_cover)], dict[Lens, Chance]] = Field(default_factory=dict)
     """Your own rows of the table, such as {trees: {colour: 0.1, thermal: 0.4}}."""
-
-    @model_validator(mode="after")
-    def _takes_the_polygons_of_an_extract(self) -> "LandCover":
-        if not self.layer and self.file.suffix.lower() in (".pbf", ".osm"):
-            vars(self)["layer"] = ("multipolygons",)
-        return self
 
 
 def _number_or_map(value: Any) -> str:

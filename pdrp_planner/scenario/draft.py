@@ -38,6 +38,11 @@ _NAME_HINTS = {
     "exclude": r"exclu|water|lake|river|\bsea\b",
     "area": r"area|sector|boundary|aoi\b",
 }
+_OF_TEAMS = {
+    "walked": "Left out, as a ground team's track. Once there is a plan, give pdrp replan --walked {} --sweep 20.",
+    "searched": "Left out, as segments. If they were searched, give pdrp replan --searched {} --pod 60%. "
+    "If they are where to search, give them here with --area.",
+}
 MOST_OUTLINES = 30
 """A file of more polygons than this, with no other hint, is taken for footprints."""
 _ANY_CAMERA = (
@@ -93,6 +98,9 @@ def _inspect_shapes(source: Source, words: str) -> None:
         return
     if source.guessed:
         source.role = _guessed_role(words, features)
+    if source.role in _OF_TEAMS:
+        source.remark = _OF_TEAMS[source.role].format(source.path)
+        return
     if len(layers) > 1 or "" not in layers:
         chosen, source.remark = _chosen_layers(layers, source.role)
         source.options["layer"] = chosen if len(chosen) > 1 else chosen[0]
@@ -169,7 +177,7 @@ def draft(
     lines += [
         "",
         *(
-            [f"camera: {{height_m: auto, model: {camera}}}   # the planner chooses the heights"]
+            [f"camera: {{height_m: auto, model: {camera}}}   # CHECK. The planner chooses the heights"]
             if camera
             else _ANY_CAMERA
         ),
@@ -179,7 +187,10 @@ def draft(
         "# safety: {horizontal_m: 10, vertical_m: 5, time_margin_s: 20, zone_margin_m: 10,",
         "#          min_height_m: 30, max_height_m: 120}",
         "",
-        "bases:" + ("" if bases else "   # CHECK: this is merely the middle of the map. Give a real launch site."),
+        facts.get(
+            "bases",
+            "bases:" + "   # CHECK: this is merely the middle of the map. Give a real launch site." * (not bases),
+        ),
         *(
             f"  - {{name: base{k}, lat: {lat:.6f}, lon: {lon:.6f}}}"
             for k, (lat, lon) in enumerate(bases or middles[:1], 1)
@@ -236,11 +247,27 @@ def _guessed_role(words: str, features: list[Features]) -> str:
     if any(airspace.inclusion is not None or airspace.conditional or airspace.floor for airspace in airspaces):
         return "keep_in" if any(airspace.inclusion for airspace in airspaces) else "no_fly"
     dimension = 2 if airspaces else max(int(shapely.get_dimensions(layer.shapes).max()) for layer in features)
+    is_zone = any(re.search(_NAME_HINTS[role], words) for role in ("no_fly", "keep_in", "exclude"))
+    if not is_zone and (role := _role_of_a_team(words, features, dimension)):
+        return role
     for role, pattern in _NAME_HINTS.items():
         if re.search(pattern, words) and (dimension or role == "no_fly"):
             return role
     outlines = dimension == 2 and sum(map(len, features)) <= MOST_OUTLINES and not _count_column(features)
     return "area" if outlines else "heatmap"
+
+
+def _role_of_a_team(words: str, features: list[Features], dimension: int) -> str | None:
+    """What ground teams hand in says where somebody has looked, and not where people are."""
+    columns = (layer.column(key) for layer in features for key in ("class", "gpstype") if layer.has_column(key))
+    marks = {str(value) for column in columns for value in column}
+    is_track = any(layer.source.endswith("'tracks'") for layer in features) or "TRACK" in marks
+    if dimension == 1 and (is_track or re.search(r"track|walked|team", words)):
+        return "walked"
+    is_searched = "Assignment" in marks or any(layer.has_column("pod") for layer in features)
+    return (
+        "searched" if dimension == 2 and (is_searched or re.search(r"searched|cleared|segment|assign", words)) else None
+    )
 
 
 def _count_column(features: list[Features]) -> str | None:

@@ -20,6 +20,7 @@ from pdrp_planner.scenario import units
 from pdrp_planner.scenario.data_files import DataFile, LayerFile, listed
 from pdrp_planner.scenario.detection import Detection
 from pdrp_planner.scenario.fleet import Fleet, Position
+from pdrp_planner.scenario.missing import Missing
 from pdrp_planner.scenario.motion import Adrift, Current, Walking, refuse_without_zone
 from pdrp_planner.scenario.settings import (
     LEAST_HALF_LIFE_S,
@@ -87,7 +88,7 @@ class LastKnown(Position):
 class Heatmap(LayerFile, Extended):
     """Where the targets are: from a file, round a last known position, evenly over `area`, on tracks, or adrift."""
 
-    later_keys = ("tracks", "adrift", "walking")
+    later_keys = ("tracks", "adrift", "walking", "missing")
 
     file: Path | None = None  # type: ignore[assignment]
     """Points, lines, polygons, a table or a raster."""
@@ -113,6 +114,8 @@ class Heatmap(LayerFile, Extended):
     """In place of a file: what drifts with the wind and the `current`, and where it was last seen."""
     walking: Annotated[Walking | None, BeforeValidator(_if_switched_on)] = None
     """The people may still be walking. `true` takes the defaults."""
+    missing: Missing | None = None
+    """In place of a file: one missing person, by the last known point and the kind of subject."""
 
     @property
     def moves(self) -> bool:
@@ -120,6 +123,10 @@ class Heatmap(LayerFile, Extended):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> "Heatmap":
+        if self.missing:
+            if others := sorted(name for name in self.model_fields_set - {"missing", "walking"} if getattr(self, name)):
+                raise ValueError(f"missing is one person, and makes its own map; remove {' and '.join(others)}")
+            return self
         if self.tracks or self.adrift:
             key = "tracks" if self.tracks else "adrift"
             if others := sorted(name for name in self.model_fields_set - {key, "targets"} if getattr(self, name)):
@@ -261,7 +268,12 @@ class Scenario(Fleet):
 
     @model_validator(mode="after")
     def _people_can_be_followed(self) -> "Scenario":
-        adrift = self.heatmap[0].adrift
+        adrift, missing = self.heatmap[0].adrift, self.heatmap[0].missing
+        if len(self.heatmap) > 1 and any(heatmap.missing for heatmap in self.heatmap):
+            raise ValueError(
+                "a missing person must be the only heatmap, since others would add people. "
+                "Give paths and roads as its map, and clues to pdrp replan"
+            )
         if any(heatmap.moves for heatmap in self.heatmap):
             if len(self.heatmap) > 1:
                 raise ValueError("a heatmap with tracks, adrift or walking must be the only one; remove the others")
@@ -278,7 +290,7 @@ class Scenario(Fleet):
             )
         if len(self.current) > 1 and not all(current.at for current in self.current):
             raise ValueError("each current of a list needs its time as at; a measured one must be the only one")
-        for moment in (part.at for part in (adrift, *self.current) if part and not self.start_time):
+        for moment in (part.at for part in (adrift, missing, *self.current) if part and not self.start_time):
             if isinstance(moment, time) and not moment.tzinfo:
                 raise ValueError(f"the time {moment:%H:%M} has no time zone; write {moment:%H:%M}Z, or give start_time")
         return self
@@ -302,7 +314,9 @@ class Scenario(Fleet):
                     f"camera.height_m ({lowest_m:g}) and safety.max_height_m "
                     f"({self.safety.max_height_m:g}); give the scenario's camera the lowest height of all"
                 )
-        if not self.area and any(not (h.file or h.last_known or h.tracks or h.adrift) for h in self.heatmap):
+        if not self.area and any(
+            not (h.file or h.last_known or h.tracks or h.adrift or h.missing) for h in self.heatmap
+        ):
             raise ValueError("heatmap.targets needs an area to be spread over; add area, or heatmap.last_known")
         if info.context:
             self._source = info.context["source"]

@@ -7,7 +7,7 @@ from pdrp_planner.scenario.model import Scenario
 from pdrp_planner.scenario.places import GRID_KEYS
 
 _FILES = ("ZoneFile", "TerrainFile", "Heatmap", "ChanceMap", "LandCover", "LayerFile")
-_LISTS_OR_ONE = ("area", "exclude", "no_fly", "keep_in", "heatmap", "layer", "current")
+_LISTS_OR_ONE = ("area", "exclude", "no_fly", "keep_in", "heatmap", "layer", "current", "without")
 
 
 def schema_text() -> str:

@@ -62,7 +62,7 @@ class Settings(BaseModel):
             return quantities.degrees(value, quantities.AXIS_NAMES[key])
         if key.endswith("_s"):
             return quantities.duration_s(value)
-        return quantities.measure(value, "share" if key == "reserve" else key.rpartition("_")[2])
+        return quantities.measure(value, "share" if key in ("reserve", "pod", "confidence") else key.rpartition("_")[2])
 
 
 class Extended(Settings):

@@ -29,7 +29,9 @@ def test_their_looks_count_as_planned(plan, tmp_path):
 def test_one_whose_straight_way_crosses_the_lanes_of_another_passes_below_them(tmp_path):
     """uav1 has flown round the end of a long lane of uav2, which goes on searching."""
     seeing = seeing_area(height_m=50)
-    plan = empty_plan(2, fleet={"endurance_s": 1200}, horizon_s=900.0, scan_time_s=2.0, camera=seeing.camera, sight=seeing.sight)
+    plan = empty_plan(
+        2, fleet={"endurance_s": 1200}, horizon_s=900.0, scan_time_s=2.0, camera=seeing.camera, sight=seeing.sight
+    )
     lane = [(0, 200), (-600, 200), (-30, 190)] * 3
     around = [(-650, 0), (-650, 250), (-100, 250), (-660, 260), (-660, -10)]
     plan = searching(searching(plan, around, alt_m=50.0, radius_m=0.0), lane, "uav2", 0.0, 50.0, 0.0, (1,))

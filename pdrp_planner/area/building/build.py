@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import shapely
@@ -95,6 +96,7 @@ class AreaBuilder:
             scanning=scenario.scanning,
             half_life_s=scenario.half_life_s,
             sight=scenario.sight,
+            utc_offset_s=(start.utcoffset() or timedelta()).total_seconds() if (start := scenario.local_start) else 0.0,
         )
         return replace(built, warnings=(*built.warnings, *elevation_doubts(built, scenario, scenario.bases)))
 

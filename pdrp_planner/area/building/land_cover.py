@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import shapely
 
-from pdrp_planner.area.building.projecting import local_parts
+from pdrp_planner.area.building.projecting import MENDED, local_parts
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats
@@ -39,7 +39,7 @@ def cover_chances(
     if isinstance(content, Raster):
         members = _in_raster(given, content, frame.lat_lon(points))
     else:
-        members = _in_polygons(content, points, frame, warnings)
+        members = _in_polygons(content, str(given.file), points, frame, warnings)
     for name, is_there in members.items():  # Where polygons overlap, the lowest holds, which promises the least.
         chances[is_there] = np.fmin(chances[is_there], table[name])
     is_unknown = np.isnan(chances[:, 0])
@@ -91,9 +91,11 @@ def _legend_of(given: LandCover, held: set[float]) -> str:
     return fitting[0]
 
 
-def _in_polygons(layers: list[Features], points: Floats, frame: Frame, warnings: list[str]) -> dict[str, np.ndarray]:
+def _in_polygons(
+    layers: list[Features], source: str, points: Floats, frame: Frame, warnings: list[str]
+) -> dict[str, np.ndarray]:
     members = {name: np.zeros(len(points), bool) for name in COVERS}
-    spots = shapely.STRtree(shapely.points(points))
+    spots, remarks = shapely.STRtree(shapely.points(points)), list[str]()
     for features in layers:
         names = np.full(len(features), "", object)
         for key in filter(features.has_column, OSM_KEYS):
@@ -101,8 +103,9 @@ def _in_polygons(layers: list[Features], points: Floats, frame: Frame, warnings:
             names = np.where(named != "", named, names)
         if not (names != "").any():
             continue
-        parts, owners = local_parts(features.only(names != ""), frame, warnings)
+        parts, owners = local_parts(features.only(names != ""), frame, remarks)
         names, (part, point) = names[names != ""], spots.query(parts, "contains")
         for name, is_there in members.items():
             is_there[point[names[owners[part]] == name]] = True
+    warnings += [MENDED.format(source)] * bool(remarks)
     return members

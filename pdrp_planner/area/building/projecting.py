@@ -10,6 +10,8 @@ from pdrp_planner.scenario.data.features import Features, Shapes, single_parts
 
 FAR_M = 100_000.0
 """What is this far beyond every drone's reach belongs to another search."""
+MENDED = "{}: some of its shapes were broken, and have been mended."
+"""For a map of many shapes, in place of a warning for each."""
 
 
 def local_parts(features: Features, frame: Frame, warnings: list[str]) -> tuple[Shapes, NDArray[np.intp]]:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from pdrp_planner.belief.belief import Belief
+from pdrp_planner.belief.ground_teams import missed_by_teams
 from pdrp_planner.belief.looks import Footprints
 from pdrp_planner.belief.on_tracks import TrackedBelief
 from pdrp_planner.plans.plan import Plan
@@ -42,6 +43,18 @@ class Patch:
     def at_the_end(self) -> Chances:
         """With the trips of the plan."""
         return self._of(self.plan.belief_at_the_end)
+
+    def pods_by_means(self) -> tuple[float, float]:
+        """So far: from the air alone, and by ground teams alone."""
+        belief, (cells, shares) = self.plan.belief, self._cells
+        if isinstance(belief, TrackedBelief):
+            weights = belief.sizes * shapely.contains_xy(self.shape, belief.cloud.tracks.at(belief.now_s).astype(float))
+            air, ground = belief.missed_from_the_air, belief.missed_by_teams
+        else:
+            weights = self.plan.area.cells.targets[cells] * shares
+            air, ground = self._missed(belief.footprints, cells)
+        whole = weights.sum() or 1.0
+        return float(weights @ (1 - air) / whole), float(weights @ (1 - ground) / whole)
 
     def by_trip(self, trip: Trip) -> Chances:
         """As if nothing else were flown."""
@@ -91,10 +104,16 @@ class Patch:
 
     def _seen(self, looks: Footprints, cells: Ints) -> Floats:
         """For each cell, the chance that the looks find a person in its part of the shape."""
+        air, ground = self._missed(looks, cells)
+        return 1 - air * ground
+
+    def _missed(self, looks: Footprints, cells: Ints) -> tuple[Floats, Floats]:
+        """The chances that they do not: from the air, and on the ground."""
         area, sensor = self.plan.area, self.plan.belief.sensor
         counts = sensor.counts(looks, cells)
         split, xy = math.isqrt(counts.shape[1]), area.cells_east_north[cells]
         steps = ((np.arange(split) + 0.5) / split - 0.5) * area.camera.cell_side_m
         inside = shapely.contains_xy(self.shape, xy[:, :1] + np.tile(steps, split), xy[:, 1:] + np.repeat(steps, split))
         inside[~inside.any(axis=1)] = True
-        return 1 - np.average(sensor.missed(cells, counts), axis=1, weights=inside).astype(float)
+        air = np.average(sensor.missed(cells, counts), axis=1, weights=inside).astype(float)
+        return air, missed_by_teams(area, looks.team_searches, cells, self.shape)

@@ -44,6 +44,9 @@ def drawings_of(plan: Plan, segments: Sequence[Segment]) -> list[Drawing]:
         drawings.append(Drawing("Trips", f"{name} pad", plan.area.name, point, BLUE))
     marks = [(f"Found: {people:g}", item) for item, people in people_found(plan.history.evidence) if people]
     marks += [(f"Possible: {item.people:g}", item) for item in plan.history.evidence if item.counts_as is Kind.TIP]
+    marks += [(f"Clue {item.number}", item) for item in plan.history.evidence if item.counts_as is Kind.CLUE]
+    for search in plan.history.team_searches:
+        drawings += _areas(Drawing("Searched on the ground", search.name, search.sentence, search.shape, GREEN, 0.15))
     for title, item in marks:
         point = shapely.Point(plan.area.frame.east_north(item.lat, item.lon))
         drawings.append(Drawing("Finds", title, ", ".join(item.pictures), point, RED))

@@ -13,11 +13,9 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.export.managers.chances import Chances, Patch
 from pdrp_planner.export.timetable import as_text
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.scenario.data.features import Features
+from pdrp_planner.scenario.data.features import name_of
 from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.readers.shapes import read_features
-
-NAME_COLUMNS = ("title", "name", "segment", "callsign", "label", "letter", "id")
 
 
 class Segment(NamedTuple):
@@ -36,7 +34,7 @@ def read_segments(plan: Plan, path: Path, warnings: list[str]) -> list[Segment]:
         is_area = shapely.area(parts) > 0
         for owner in dict.fromkeys(owners[is_area].tolist()):
             patch = Patch(plan, shapely.union_all(parts[is_area & (owners == owner)]))
-            name = _name(features, owner) or f"segment {len(segments) + 1}"
+            name = name_of(features, owner) or f"segment {len(segments) + 1}"
             segments.append(Segment(name, patch.shape, patch.so_far(), patch.at_the_end()))
         if others := set(owners.tolist()) - set(owners[is_area].tolist()):
             warnings.append(f"{features.source}: left out for having no area: {features.labels(others)}.")
@@ -55,9 +53,3 @@ def segment_table(segments: Sequence[Segment]) -> str:
         shares = (done.poa, done.pod, done.pos, planned.pod, planned.pos)
         writer.writerow([as_text(name), f"{shape.area / 1e4:.2f}", *(f"{share:.4f}" for share in shares)])
     return table.getvalue()
-
-
-def _name(features: Features, index: int) -> str:
-    values = (features.column(key)[index] for key in NAME_COLUMNS if features.has_column(key))
-    name = next((str(value) for value in values if value is not None and value == value and str(value).strip()), "")
-    return "".join(filter(str.isprintable, name)).strip()[:200]

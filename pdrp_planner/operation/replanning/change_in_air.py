@@ -46,6 +46,7 @@ def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str
     away = {statuses[name].trip_id for name, role in roles.items() if not role.start and name in statuses} - {""}
     ids = set(conditions.ledger.unweighed) & (away | {trip.id for trip in committed.values()})
     has_news = conditions.area.cells is not plan.area.cells or conditions.history.evidence != plan.history.evidence
+    has_news = has_news or conditions.history.team_searches != plan.history.team_searches
     if conditions.area.tracks:
         # A path meets people who move only at its own time.
         due_s = {trip.id: trip.end_s + assigner.thresholds.behind_s for trip in plan.trips}

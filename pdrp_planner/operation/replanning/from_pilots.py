@@ -62,6 +62,10 @@ def replan(
     state = _state_of(plan, changes, flights, lost, at_s)
     revised = revise(plan, [changes], state, at_s, search or Search(), Thresholds(), change_for_gain=False)
     notes = [f"These trips were due but are taken as not flown: {listing(not_flown)}."] if not_flown else []
+    if at_s >= revised.area.horizon_s:
+        notes.append(
+            "The horizon has passed, so no further flight is planned. For more, give a later one with --horizon."
+        )
     return replace(revised, notes=(*notes, *revised.notes, *_awaited_landings(revised)))
 
 

@@ -22,6 +22,11 @@ def dangers_in(plan: Plan) -> list[str]:
     return [f"NOT MADE SAFE: {sentence}" for sentence in plan.ledger.not_made_safe.values()]
 
 
+def notes_on_teams(assigner: RoleAssigner) -> list[str]:
+    new = assigner.conditions.history.team_searches[len(assigner.plan.history.team_searches) :]
+    return [f"Counted: {search.sentence}" for search in new]
+
+
 def notes_on_evidence(assigner: RoleAssigner) -> list[str]:
     """On what is new or has a new state. Each gives the number by which it can be dismissed."""
     pairs = zip_longest(assigner.conditions.history.evidence, assigner.plan.history.evidence)

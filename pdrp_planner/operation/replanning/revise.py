@@ -11,7 +11,7 @@ from pdrp_planner.operation.replanning.change_in_air import LEAST_SEARCH_S, chan
 from pdrp_planner.operation.replanning.conflicts import without_conflicts
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.new_settings import with_new_charges
-from pdrp_planner.operation.replanning.notes import dangers_in, notes_on_drones, notes_on_evidence
+from pdrp_planner.operation.replanning.notes import dangers_in, notes_on_drones, notes_on_evidence, notes_on_teams
 from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import NoSafeTripError, OnPad, StartState
@@ -176,7 +176,9 @@ def _with_ledger_and_notes(plan: Plan, assigner: RoleAssigner, roles: Mapping[st
     dangers, notes = notes_on_drones(assigner, roles)
     entries = {"absent": absent, "not_made_safe": dangers, "ready_s": ready_s, "spares_s": assigner.spares_s(roles)}
     plan = replace(plan, fleet=conditions.fleet, ledger=conditions.ledger.model_copy(update=entries))
-    return replace(plan, notes=(*dangers_in(plan), *notes_on_evidence(assigner), *notes, *plan.notes))
+    return replace(
+        plan, notes=(*dangers_in(plan), *notes_on_evidence(assigner), *notes_on_teams(assigner), *notes, *plan.notes)
+    )
 
 
 def _as_it_performs(assigner: RoleAssigner, drone: Drone) -> Drone:

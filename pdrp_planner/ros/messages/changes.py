@@ -39,8 +39,23 @@ def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Change
             {"speed_mps": c.speed_mps, "toward_deg": c.toward_deg, "error_mps": fields.read_optional(c.error_mps)}
             for c in request.current
         ],
+        "clues": [{"lat": c.latitude, "lon": c.longitude, "confidence": c.confidence} for c in request.clues],
+        "searched": [_searched(one, f"{source}: searched[{k}]") for k, one in enumerate(request.searched)],
+        "walked": [_walked(one, f"{source}: walked[{k}]") for k, one in enumerate(request.walked)],
     }
     return validated(Changes, given, source)
+
+
+def _searched(message: msg.Searched, source: str) -> dict[str, Any]:
+    zones = fields.read_zones(message.areas, f"{source}.areas")
+    keys = {"pod": message.pod, "areas": [as_zone(zone) for zone in (zones.geoms if zones else ())]}
+    return keys | ({"name": message.name} if message.name else {})
+
+
+def _walked(message: msg.Walked, source: str) -> dict[str, Any]:
+    lats, lons = fields.read_columns(message, source, latitude=(-90, 90), longitude=(-180, 180))
+    track = [{"lat": lat, "lon": lon} for lat, lon in zip(lats.tolist(), lons.tolist(), strict=True)]
+    return {"sweep_m": message.sweep_m, "tracks": [track]} | ({"name": message.name} if message.name else {})
 
 
 def _place(place: msg.Place) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from pdrp_planner.scenario.validation import listing, nearest
 
 Shapes = NDArray[np.object_]
 LON_LAT = "EPSG:4326"
+NAME_COLUMNS = ("title", "name", "segment", "callsign", "label", "letter", "id")
 
 
 class Height(NamedTuple):
@@ -138,6 +139,12 @@ class Layer:
     """Folders are parts of one drawing, and all count unless some are named. Other layers are alternatives."""
     is_copy: bool = False
     """Another layer of an archive has the same name, in a better format."""
+
+
+def name_of(features: Features, index: int) -> str:
+    values = (features.column(key)[index] for key in NAME_COLUMNS if features.has_column(key))
+    name = next((str(value) for value in values if value is not None and value == value and str(value).strip()), "")
+    return "".join(filter(str.isprintable, name)).strip()[:200]
 
 
 def gathered(source: str, shapes: Sequence[Any], records: Sequence[dict[str, Any]], **details: Any) -> Features:

@@ -8,6 +8,7 @@ from pdrp_planner.scenario.data.contents import KEEPING_OUT, Map, Role, ZoneLaye
 from pdrp_planner.scenario.detection import ChanceMap, LandCover
 from pdrp_planner.scenario.model import Heatmap, ZoneFile
 from pdrp_planner.scenario.readers.geotiff import is_raster, read_raster
+from pdrp_planner.scenario.readers.osm import read_extract
 from pdrp_planner.scenario.readers.shapes import read_features
 from pdrp_planner.scenario.readers.zone_columns import with_stated_airspaces
 
@@ -27,4 +28,6 @@ def read_map(wanted: Heatmap | ChanceMap | LandCover | float, window: Floats | N
         return []
     if is_raster(wanted.file):
         return read_raster(wanted, wanted.field, window)
+    if isinstance(wanted, LandCover) and window is not None:
+        return read_extract(wanted, ("multipolygons",), window, warnings)
     return read_features(wanted, warnings, least_dimension=0 if isinstance(wanted, Heatmap) else 2)

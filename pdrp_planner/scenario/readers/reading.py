@@ -28,6 +28,8 @@ class Reading:
     left_out: list[str] = field(default_factory=list)
     """Warnings about parts of the file, which matter unless the scenario names the layers that it wants."""
     unpacked_bytes: int = 0
+    box: tuple[float, float, float, float] | None = None
+    """West, south, east and north. Of OpenStreetMap's own formats, only what meets this is read."""
 
     def check_size(self, features: int, vertices: int, source: str) -> None:
         limits.check_count(features, limits.MAX_FEATURES, "features", source)

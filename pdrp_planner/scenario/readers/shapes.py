@@ -27,15 +27,17 @@ def read_features(
     least_dimension: int = 0,
     most_vertices: int = limits.MAX_VERTICES,
     with_copies: bool = False,
+    box: tuple[float, float, float, float] | None = None,
 ) -> list[Features]:
     """One entry for each layer read. Layers of less than `least_dimension` do not count as a choice.
 
     `most_vertices` holds for what is chosen. `with_copies` suits a use in which a shape may count twice.
+    `box` is as in `Reading`.
     """
     source = str(wanted.file)
     with ExitStack() as cleanup, limits.deep_nesting_refused(source):
         most_read = limits.MAX_VERTICES if wanted.layer or wanted.where else most_vertices
-        reading = Reading(warnings, cleanup, most_read, not wanted.layer, with_copies)
+        reading = Reading(warnings, cleanup, most_read, not wanted.layer, with_copies, box=box)
         layers = list_layers(wanted.file, source, reading)
         chosen = _named(layers, wanted, source) if wanted.layer else _implied(layers, least_dimension, source, warnings)
         warnings += [] if wanted.layer else reading.left_out

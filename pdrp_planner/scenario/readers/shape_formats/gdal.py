@@ -51,13 +51,15 @@ def read_layer(path: Path, suffix: str, name: str, source: str, reading: Reading
     import pyogrio.raw
 
     with _opened(path, suffix, source, reading.warnings) as file:
+        box = reading.box if suffix in (".pbf", ".osm") else None
         count = pyogrio.read_info(file, layer=name)["features"]
         reading.check_size(count, 0, source)
         if count > 0 and (size := path.stat().st_size) > BYTES_AT_ONCE:
             _check_vertices(file, name, count, max(1, count * BYTES_AT_ONCE // size), source, reading)
-        elif count < 0 and path.stat().st_size > SMALL_BYTES:
+        elif count < 0 and not box and path.stat().st_size > SMALL_BYTES:
             _check_uncounted(file, name, source, reading)
-        details, _, blobs, values = pyogrio.raw.read(file, layer=name, force_2d=True, datetime_as_string=True)
+        part = {"bbox": box, "max_features": limits.MAX_FEATURES + 1} if box else {}
+        details, _, blobs, values = pyogrio.raw.read(file, layer=name, force_2d=True, datetime_as_string=True, **part)
         shapes = shapely.from_wkb(blobs, on_invalid="fix")
     crs = details["crs"]
     if crs and re.match(r'\w+\["Undefined', crs):

@@ -1,0 +1,1 @@
+"""One printable page that hands a search over to its next coordinator."""
