@@ -12,7 +12,7 @@ SHADES = ("#ffffff", "#fdf0c8", "#fcd983", "#f7b055", "#ee8a3c")
 STEP = 3.0
 DETAIL = 1500
 """Shapes are drawn to this part of the map's side."""
-LEAST_NAMED = 0.025
+LEAST_NAMED = 0.035
 """A segment is named on a map if a circle with this part of the side as its radius fits in it."""
 CLOSER, LEAST_SIDE_M = 0.6, 200.0
 

@@ -12,7 +12,7 @@ from pdrp_planner.handover.drawing import SHADES, maps_of
 from pdrp_planner.handover.figures import Handover, share_text
 from pdrp_planner.scenario.local_time import zone_at
 
-ROWS_SHOWN, LINES_SHOWN = 24, 4
+ROWS_SHOWN = 24
 """More would not fit on the page."""
 _FIGURES = ("poa", "pod_air", "pod_ground", "pod", "remaining", "pod_planned")
 
@@ -45,7 +45,6 @@ def handover_page(handover: Handover, zone: tzinfo | None = None) -> bytes:
         shades=SHADES,
         clock=clock,
         zone=zone,
-        most=LINES_SHOWN,
         flights=len({look.trip_id for look in plan.belief.looks} - {""}),
     ).encode(errors="replace")
 

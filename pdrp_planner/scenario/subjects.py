@@ -134,6 +134,7 @@ def subject_named(text: object) -> str:
         return name
     close = difflib.get_close_matches(name, [*KILOMETRES, *_OTHER_NAMES], 3, 0.6)
     alike = [known for known in KILOMETRES if set(known.split("_")) & set(re.findall("[a-z]+", name))]
+    alike.sort(key=lambda known: [int(age) for age in re.findall(r"\d+", known)])
     meant = dict.fromkeys(alike or [_OTHER_NAMES.get(one, one) for one in close])
     mend = f"the nearest are {listing(meant)}" if meant else f"use one of {listing(KILOMETRES)}"
     raise ValueError(f"{str(text)[:40]!r} is not a kind of subject; {mend}")

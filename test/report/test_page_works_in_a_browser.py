@@ -1,18 +1,19 @@
 """The report in real headless Chromium, with the network off."""
 
 import math
-import os
 import re
-import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+import shapely
+from playwright.sync_api import expect
+from support.files import collection, feature, save_text
+from support.missing import missing_area
 from support.moving_people import area_with, drifting
-from support.searches import area_of, fleet_of, lattice, moving_town, planned
+from support.searches import area_of, fleet_of, lattice, moving_town, place, planned
 from support.sight import seeing_area
 
-from pdrp_planner import write_report
+from pdrp_planner import Changes, Search, replan, write_report
 from pdrp_planner.area.frame import Frame
 
 HOSTILE = '</script><img src=x onerror="window.broken=1">&amp;'
@@ -29,16 +30,12 @@ ROUTE_PIXELS = """new Promise(done => requestAnimationFrame(() => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   done(data.filter((red, i) => i % 4 === 0 && data[i + 3] > 100 && data[i + 2] > red + 40).length);
 }))"""
+COLOUR_AT = """([east, north]) => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => {
+  const canvas = document.querySelector(".leaflet-overlay-pane canvas");
+  const { x, y } = map.latLngToLayerPoint(onMap(east, north)).subtract(L.DomUtil.getPosition(canvas));
+  done([...canvas.getContext("2d").getImageData(x, y, 1, 1).data]);
+})))"""
 TILES = "http://127.0.0.1:8080/{z}/{x}/{y}"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
 
 
 def opened(plan, browser, tmp_path, width=1400, tiles=None, **device):
@@ -226,3 +223,20 @@ def test_the_page_says_why_these_heights_and_shows_where_detection_stays_poor(br
     expect(page.locator("#ramp-high")).to_have_text("100 %")
     assert page.evaluate(GREEN_PIXELS) > before + 1000
     assert (errors, page.evaluate("document.documentElement.scrollWidth") <= 380) == ([], True)
+
+
+def test_a_missing_persons_map_shows_paths_water_woods_rings_and_clues(browser, tmp_path):
+    shapes = (
+        feature(shapely.box(-600, -600, -100, -100), natural="water"),
+        feature(shapely.box(100, 100, 600, 600), landuse="forest"),
+        feature(shapely.LineString([(-600, 600), (600, -600)]), highway="path"),
+    )
+    area = missing_area(tmp_path, {"horizon_s": 300}, map=save_text(tmp_path / "osm.geojson", collection(*shapes)))
+    plan = replan(planned(area, fleet_of(), 100), Changes(clues=[place(-300, 500)]), search=Search(iterations=100))
+    page, errors, _ = opened(plan, browser, tmp_path)
+    page.get_by_label("Routes").uncheck()
+    colours = [page.evaluate(COLOUR_AT, xy) for xy in ([-350, -350], [350, 350], [-350, 420])]
+    (water, woods, nothing) = colours
+    assert (water[2] > water[0] + 50, woods[1] > woods[0] + 30, nothing[3], errors) == (True, True, 0, [])
+    expect(page.locator(".ring-label")).to_have_text(["25 %", "50 %", "75 %", "95 %", "Clue 1"])
+    assert page.evaluate("scene.missing.landmarks.paths.length") == 1

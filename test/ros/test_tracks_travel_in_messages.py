@@ -46,3 +46,18 @@ def test_what_a_camera_can_see_comes_back_whole(ros):
     message.camera_cell_size_m = [20.0]
     with pytest.raises(InputError, match="camera_pixels"):
         read_area(message)
+
+
+def test_a_request_brings_ground_teams_and_a_clue(ros):
+    import pdrp_planner.msg as msg
+    from pdrp_planner.srv import Replan
+
+    from pdrp_planner.ros.messages.changes import read_changes
+
+    corners = {"latitude": [46.0, 46.0, 46.1], "longitude": [7.0, 7.1, 7.0]}
+    searched = msg.Searched(name="Wood", pod=0.6, areas=[msg.Zone(outline=msg.Ring(**corners))])
+    clue, walked = msg.Clue(latitude=46.0, longitude=7.0), msg.Walked(sweep_m=20.0, **corners)
+    changes = read_changes(Replan.Request(searched=[searched], walked=[walked], clues=[clue]))
+    assert (changes.searched[0].pod, len(changes.walked[0].tracks[0]), changes.clues[0].confidence) == (0.6, 3, 0.5)
+    with pytest.raises(InputError, match="sweep_m"):
+        read_changes(Replan.Request(walked=[msg.Walked(**corners)]))

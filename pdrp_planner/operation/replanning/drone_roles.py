@@ -47,6 +47,8 @@ class RoleAssigner:
     now_s: float
     published_s: float
     thresholds: Thresholds
+    by_bridges: bool = True
+    """A bridge starts a trip that is due. Pilots have said that theirs have not started."""
     without_safe_trip: Mapping[str, str] = field(default_factory=dict)
     """Why, for each drone in the air that planning has failed. Its bridge or its pilot brings it down."""
 
@@ -95,7 +97,7 @@ class RoleAssigner:
 
     def _on_pad(self, drone: Drone, status: DroneStatus) -> Role:
         waiting = [trip for trip in self.plan.trips_of(drone.name) if trip.id not in self.state.begun]
-        if waiting and not waiting[0].starts_airborne:
+        if self.by_bridges and waiting and not waiting[0].starts_airborne:
             trip = waiting[0]
             start_s = max(trip.start_s, status.ready_s, self.now_s)
             on_time = start_s <= trip.start_s + self.thresholds.silence_s

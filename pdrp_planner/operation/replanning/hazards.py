@@ -54,7 +54,9 @@ class Hazards:
         if trip.searches_after(waypoints_flown):
             if self._need_s(drone, trip, at_s) > charge_s + self._tolerance_s(drone):
                 return "is short of charge"
-            if trip.end_s > new.horizon_s + (0 if new.horizon_s < old.horizon_s else new.safety.time_margin_s):
+            is_on_pad = trip.start_s + SLACK >= at_s and not trip.starts_airborne
+            leeway_s = SLACK if is_on_pad or new.horizon_s < old.horizon_s else new.safety.time_margin_s
+            if trip.end_s > new.horizon_s + leeway_s:
                 return "would land after the horizon"
         return None
 

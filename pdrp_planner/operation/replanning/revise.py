@@ -29,12 +29,12 @@ def revise(
     now_s: float,
     search: Search,
     thresholds: Thresholds,
-    change_for_gain: bool = True,
+    by_bridges: bool = True,
 ) -> Plan:
     """Plan the rest of the search. Trips in the air stay as they are, unless they are unsafe or a change pays.
 
     Zones, wind, the horizon, and lost and changed drones are facts. Where no plan exists for them, the revision has
-    no trips.
+    no trips. Pilots who fly files, not `by_bridges`, change no trip in the air for gain.
     """
     if search.time_limit_s is None and search.iterations is None:
         search = replace(search, time_limit_s=REPLAN_TIME_LIMIT_S)
@@ -49,7 +49,7 @@ def revise(
     def assigner_for(chosen: Sequence[Changes]) -> RoleAssigner:
         conditions = present.after(chosen, now_s)
         in_force, known = with_new_charges(plan, state, conditions.fleet)
-        return RoleAssigner(in_force, conditions, known, now_s, published_s, thresholds)
+        return RoleAssigner(in_force, conditions, known, now_s, published_s, thresholds, by_bridges)
 
     assigner = assigner_for(changes)
     if assigner.conditions.ledger.ended:
@@ -57,7 +57,7 @@ def revise(
             raise InputError("The operation has ended. Start the next with pdrp/plan, or with a new area or fleet.")
         return without_trips(assigner, "The operation has ended.")
     try:
-        return _for_those_that_can_fly(assigner, search, change_for_gain, has_facts)
+        return _for_those_that_can_fly(assigner, search, has_facts)
     except Exception as error:
         if not has_facts:
             raise
@@ -65,7 +65,7 @@ def revise(
     if facts != list(changes):
         assigner = assigner_for(facts)
         try:
-            _for_those_that_can_fly(assigner, replace(search, time_limit_s=0.0), False, True)
+            _for_those_that_can_fly(assigner, replace(search, time_limit_s=0.0), True, False)
         except Exception as error:
             failure = InputError(f"{error} Only the zones, wind, horizon, and lost and changed drones took effect.")
         else:
@@ -98,13 +98,13 @@ def without_trips(assigner: RoleAssigner, why: str) -> Plan:
     return _with_unweighed(_with_ledger_and_notes(empty, assigner, roles), trips_to_weigh(assigner, roles))
 
 
-def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, change_for_gain: bool, must: bool) -> Plan:
+def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, must: bool, weigh: bool = True) -> Plan:
     """A drone in the air that can be given no safe trip is left out. Unless a revision `must` be, traffic may pass."""
     began = search.clock()
     while True:
         left_s = None if search.time_limit_s is None else max(search.time_limit_s - (search.clock() - began), 0.0)
         try:
-            return _best(assigner, replace(search, time_limit_s=left_s), change_for_gain)
+            return _best(assigner, replace(search, time_limit_s=left_s), weigh and assigner.by_bridges)
         except NoSafeTripError as error:
             is_known = error.drone in assigner.plan.ledger.absent
             if error.drone in assigner.without_safe_trip or (not must and (error.passing or is_known)):
