@@ -24,15 +24,16 @@ def team_keys(
 ) -> dict[str, list[dict[str, Any]]]:
     """As `Changes` takes them. `named` keeps only the shapes with these names."""
     warnings: list[str] = []
-    wanted, keys = dict.fromkeys(map(folded, named), False), {"searched": list[dict[str, Any]](), "walked": []}
+    wanted, unused, keys = set(map(folded, named)), list[str](), {"searched": list[dict[str, Any]](), "walked": []}
     seen: dict[str, None] = {}
 
-    def chosen(file: Path, dimension: int) -> Iterator[tuple[Features, int, str, list[shapely.Geometry]]]:
-        for features, index, name, parts in _shapes(file, dimension, warnings):
-            seen[name] = None
-            if not wanted or folded(name) in wanted:
-                wanted.update({folded(name): True} if wanted else {})
-                yield features, index, name, parts
+    def chosen(file: Path, dimension: int) -> list[tuple[Features, int, str, list[shapely.Geometry]]]:
+        shapes = list(_shapes(file, dimension, warnings))
+        seen.update(names := dict.fromkeys(name for _, _, name, _ in shapes))
+        kept = [shape for shape in shapes if not wanted or folded(shape[2]) in wanted]
+        if not kept:
+            unused.append(f"{file}: would count for nothing. Repeat --named for any of {listing(names)}.")
+        return kept
 
     for file, pod in _paired(searched, pods, "searched", "pod"):
         for features, index, name, parts in chosen(file, 2):
@@ -46,10 +47,12 @@ def team_keys(
             own = _figure(sweep, features, index, "sweep_m", "--sweep, the sweep width in metres, such as 20")
             tracks = [[{"lat": lat, "lon": lon} for lon, lat in part.coords] for part in parts]
             keys["walked"].append({"name": name, "sweep_m": own, "tracks": tracks})
-    if unknown := [name for name in named if not wanted[folded(name)]]:
+    if unknown := [name for name in named if folded(name) not in map(folded, seen)]:
         raise InputError(
             f"--named: no searched or walked shape is called {listing(unknown)}. There are {listing(seen) or 'none'}."
         )
+    if unused:
+        raise InputError(unused[0])
     warn(*warnings)
     return keys
 

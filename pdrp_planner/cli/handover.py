@@ -45,5 +45,5 @@ def command(
     write_whole(path, handover_page(handover, ZoneInfo(zone) if zone else None))
     print(handover.headline)
     if handover.next_up:
-        print(f"Search next: {', '.join(row.name for row in handover.next_up)}.")
+        print(f"Search next: {', '.join(row.name for row in handover.next_up)}. {handover.outside_sentence}".strip())
     print(f"Wrote {path}, and its segments to {shapes}")

@@ -52,6 +52,7 @@ def command(
     from pdrp_planner.scenario.draft import SCHEMA_NAME, Source, draft, inspect_file
     from pdrp_planner.scenario.draft_facts import fact_lines
     from pdrp_planner.scenario.fleet import Position
+    from pdrp_planner.scenario.local_time import zone_at
     from pdrp_planner.scenario.readers.osm import OSM_SUFFIXES
     from pdrp_planner.scenario.schema import schema_text
     from pdrp_planner.scenario.stated_camera import DroneCamera
@@ -109,6 +110,10 @@ def command(
         print(f"{source.role:>8}: {source.path}" + (" (a guess)" if source.guessed else ""))
         if source.remark:
             print(f"{'':>10}{source.remark.strip()}")
+    if missing:
+        point = validated(Position, missing, "--missing")
+        zone = zone_at(point.lat, point.lon)
+        print(f"Last known at latitude {point.lat:.5f}, longitude {point.lon:.5f}, in the time zone {zone}.")
     print(f"Wrote {output}. Check the lines marked CHECK, then run: pdrp plan {output} -o out")
 
 
@@ -128,10 +133,10 @@ def _missing_keys(
                 "--subject, --country, --heading and --map describe a missing person. Give --missing PLACE."
             )
         return None
-    if adrift or len(maps) > 1 or not subject:
-        raise InputError(
-            "--missing: give it with --subject, such as hiker, with at most one map, and not with --adrift."
-        )
+    if not subject:
+        raise InputError("--missing: also give --subject, such as hiker.")
+    if adrift or len(maps) > 1:
+        raise InputError("--missing: takes at most one map, and does not go with --adrift.")
     if others := [source.path for source in sources if source.role == "heatmap"]:
         raise InputError(f"--missing: makes the heatmap, so {others[0]} needs another role, such as --map or --no-fly.")
     if maps and not maps[0].is_file():

@@ -1,5 +1,6 @@
 """Options whose text holds several values, a place or a time."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -30,12 +31,14 @@ def point_keys(option: str, text: str, *further: str) -> dict[str, str]:
 
 
 def time_s(plan: "Plan", text: str, option: str = "at") -> float:
-    from pdrp_planner.export.clock import plan_time_s
+    from pdrp_planner.export.clock import is_in_another_zone, local_text, plan_time_s
 
     try:
         at_s = plan_time_s(plan, text)
     except ValueError as error:
         raise InputError(f"--{option}: {error}.") from None
+    if is_in_another_zone(plan, text):
+        warn(f"--{option}: '{text}' is not in the zone of this search, where it is {local_text(plan, at_s)}.")
     with suppress(ValueError):
         if abs(plan_time_s(plan, f"{text}Z") - at_s) > 1:
             warn(
@@ -48,6 +51,8 @@ def horizon_s(plan: "Plan", text: str | None, at_s: float | None) -> float | str
     """A time on the clock is the next after `at_s`. A duration is left to be read as one."""
     from pdrp_planner.export.clock import is_on_the_clock
 
+    if text and re.fullmatch(r"\s*\d\d?:\d\d\s*", text):
+        raise InputError(f"--horizon: '{text}' needs its zone, as in 18:00+02:00, or units, as in '1 h 30 min'.")
     if not (text and is_on_the_clock(text)):
         return text
     return time_s(replace(plan, made_at_s=plan.made_at_s if at_s is None else at_s), text, "horizon")

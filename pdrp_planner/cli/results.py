@@ -7,7 +7,7 @@ from pathlib import Path
 from pdrp_planner.cli.search_options import closeness
 from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
-from pdrp_planner.export.clock import utc_text
+from pdrp_planner.export.clock import local_text, utc_text
 from pdrp_planner.export.plan_folder import MISSIONS, PLAN, REPORT, write_plan_folder
 from pdrp_planner.planning.progress import planned_progress
 from pdrp_planner.plans.history import History
@@ -32,7 +32,8 @@ def write_results(plan: Plan, folder: Path, beside: Mapping[str, str] | None = N
 
 
 def print_revision(plan: Plan, folder: Path) -> None:
-    print(f"Revision {plan.revision}, from {plan.made_at_s:,.0f} s. That is {utc_text(plan, plan.made_at_s)}.")
+    local = f", or {local_text(plan, plan.made_at_s)}" * bool(plan.area.utc_offset_s)
+    print(f"Revision {plan.revision}, from {plan.made_at_s:,.0f} s. That is {utc_text(plan, plan.made_at_s)}{local}.")
     print_summary(plan, folder)
 
 
@@ -53,7 +54,7 @@ def print_summary(plan: Plan, folder: Path) -> None:
         )
         whole = ("the chance" if answer.is_chance else "the finds") + " to come" * bool(plan.made_at_s)
         words = f"Half of {whole} after {half}, nine tenths after {most}. The mean time to a find is {mean}."
-        print(" ".join(words.split()))
+        print(" ".join(words.split()) + " These times count from the start of the search." * bool(plan.made_at_s))
     if answer.way.advice:
         print(answer.way.advice)
     for sentence, doubt in resolutions(plan):

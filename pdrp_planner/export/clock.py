@@ -20,6 +20,18 @@ def utc_text(plan: Plan, t_s: float) -> str:
     return moment.strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
+def local_text(plan: Plan, t_s: float) -> str:
+    """In the zone of the scenario's `start_time`."""
+    zone = timezone(timedelta(seconds=plan.area.utc_offset_s))
+    return (plan.start_time + timedelta(seconds=t_s + 0.5)).astimezone(zone).strftime("%A %H:%M %Z")
+
+
+def is_in_another_zone(plan: Plan, text: str) -> bool:
+    """Whether a clock time is neither in UTC nor in the zone that the scenario states."""
+    clock, own_s = _CLOCK.fullmatch(text.strip()), plan.area.utc_offset_s
+    return bool(clock and own_s and _offset(clock[5] or "").utcoffset(None).total_seconds() not in (0, own_s))
+
+
 def is_on_the_clock(text: str) -> bool:
     """Whether it has a date or a zone, and so is no duration."""
     clock = _CLOCK.fullmatch(text.strip())

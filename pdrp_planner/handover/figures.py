@@ -12,6 +12,7 @@ from pdrp_planner.handover.segments import drawn_segments
 from pdrp_planner.plans.plan import Plan
 
 NEXT_UP = 4
+NOTABLE_SHARE = 0.1
 
 
 class Row(NamedTuple):
@@ -57,6 +58,16 @@ class Handover:
     @property
     def open_evidence(self) -> list[Evidence]:
         return [item for item in self.plan.history.evidence if item.counts_as in (Kind.CLUE, Kind.TIP)]
+
+    @property
+    def has_open_tips(self) -> bool:
+        return any(item.counts_as is Kind.TIP for item in self.open_evidence)
+
+    @property
+    def outside_sentence(self) -> str:
+        """If the segments miss much of the map."""
+        missed = self.outside - self.beyond
+        return f"{share_text(missed)} remains on the map but in no segment." * (missed > NOTABLE_SHARE)
 
     @property
     def finds(self) -> list[Evidence]:

@@ -52,7 +52,7 @@ def fact_lines(
 def _missing_lines(missing: Missing, at: datetime | None, folder: Path) -> str:
     kilometres = ", ".join(f"{km:g}" for km in missing.distances_km)
     lines: dict[str, tuple[Any, str]] = {
-        "lat": (f"{missing.lat:.6f}", "the last known point"),
+        "lat": (f"{missing.lat:.6f}", "CHECK: the last known point"),
         "lon": (f"{missing.lon:.6f}", ""),
         "subject": (missing.subject, ""),
         "country": (missing.country, "CHECK: temperate_flat, temperate_mountains, dry_flat, dry_mountains or urban"),

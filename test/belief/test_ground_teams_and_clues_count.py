@@ -37,6 +37,7 @@ def test_searches_of_60_and_50_make_80_and_no_tip_changes_that(plan):
     for one in (revised, tipped):
         assert Patch(one, SEGMENT).so_far().pod == pytest.approx(0.8, abs=5e-4)
         assert Patch(one, SEGMENT).pods_by_means() == pytest.approx((0, 0.8), abs=5e-4)
+    assert any(note.startswith("Counted as a further search") for note in revised.notes)
     assert revised.tally.found == pytest.approx(0.8 * Patch(plan, SEGMENT).so_far().poa, rel=0.01)
     assert Patch(revised, shapely.box(250, 0, 400, 200)).so_far().pod == 0
 
@@ -146,6 +147,14 @@ def test_the_command_reads_what_teams_hand_in(told):
     assert told(*twice) == [("S", 0.3, wood), ("S", 0.4, wood)]
 
 
+def test_a_time_in_another_zone_is_queried(tmp_path, pdrp):
+    area = missing_area(tmp_path, {"start_time": "2026-12-21T11:00:00+01:00", "horizon_s": 500})
+    save_plan(planned(area, fleet_of(), 10), tmp_path / "plan.json")
+    for at, is_queried in (("11:05+01:00", False), ("10:05Z", False), ("12:05+02:00", True)):
+        _, out, err = pdrp("replan", tmp_path / "plan.json", "-o", tmp_path / "next", "--iterations", 10, "--at", at)
+        assert ("Monday 11:05 UTC+01:00" in out, "not in the zone" in err) == (True, is_queried)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -157,6 +166,8 @@ def test_the_command_reads_what_teams_hand_in(told):
         ("--searched own.geojson --pod 60", "60%"),
         ("--searched own.geojson --pod 60% --pod 50%", "one for each"),
         ("--searched own.geojson --named T", "called 'T'.*'S'"),
+        ("--searched own.geojson --named S --walked team.gpx --sweep 9", "team.gpx: would count for nothing.*'Team 1'"),
+        ("--horizon 20:30", "needs its zone"),
         ("--searched far.geojson", "none of this search's ground"),
         ("--clue 46,7,100%", "confidence"),
     ],

@@ -63,6 +63,7 @@ def test_the_page_is_in_local_time_and_lists_what_is_open(handed_over):
     page = handed_over()
     expect(page.locator("#when")).to_contain_text("Tuesday 22 December 2026 at 08:00. All times are Europe/Zurich")
     expect(page.locator("#open")).to_contain_text("Clue at 46.00000, 6.99355")
+    expect(page.get_by_text("Searches made before a tip")).to_be_visible()
     assert "2. Clue" not in page.locator("#open").inner_text()
     expect(page.locator("#segments tbody tr")).to_have_count(22)
     expect(handed_over("--zone", "America/Denver").locator("#when")).to_contain_text("at 00:00")
@@ -72,6 +73,7 @@ def test_a_teams_own_segments_get_each_pod_and_many_still_fit(handed_over, tmp_p
     others = (feature(shapely.box(x, -500, x + 20, -400), title=HOSTILE) for x in range(-500, 500, 25))
     file = save_text(tmp_path / "own.json", collection(feature(WOOD, title="Wood"), *others))
     page = handed_over("--segments", tmp_path / file)
+    expect(page.get_by_text("remains on the map but in no segment")).to_be_visible()
     figures = json.loads((tmp_path / "handover-segments.geojson").read_text())["features"]
     wood = figures[0]["properties"]
     assert (len(figures), wood["pod_ground"]) == (41, pytest.approx(1 - 0.9**6, abs=1e-3))

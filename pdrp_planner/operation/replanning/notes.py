@@ -23,8 +23,9 @@ def dangers_in(plan: Plan) -> list[str]:
 
 
 def notes_on_teams(assigner: RoleAssigner) -> list[str]:
-    new = assigner.conditions.history.team_searches[len(assigner.plan.history.team_searches) :]
-    return [f"Counted: {search.sentence}" for search in new]
+    earlier = [search.outline for search in assigner.plan.history.team_searches]
+    new = assigner.conditions.history.team_searches[len(earlier) :]
+    return [f"Counted{' as a further search of the same ground' * (s.outline in earlier)}: {s.sentence}" for s in new]
 
 
 def notes_on_evidence(assigner: RoleAssigner) -> list[str]:

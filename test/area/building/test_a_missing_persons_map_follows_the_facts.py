@@ -106,7 +106,7 @@ def test_an_extract_that_ends_draws_no_chance_to_itself_and_broken_shapes_get_on
     knots = [shapely.Polygon([(x, 0), (x + 9, 9), (x + 9, 0), (x, 9)]) for x in range(0, 600, 20)]
     area = missing_area(tmp_path, map=extract(tmp_path, *paths, *(feature(knot, building="yes") for knot in knots)))
     assert chance_in(area, lambda _, north: north > 0) == pytest.approx(0.95 / 2, abs=0.02)
-    assert [("broken" in warning, "ends short" in warning) for warning in area.warnings] == [(1, 0), (0, 1)]
+    assert [("broken" in warning, "beyond its edge" in warning) for warning in area.warnings] == [(1, 0), (0, 1)]
 
 
 @pytest.mark.parametrize(
@@ -160,6 +160,7 @@ def test_init_writes_local_times_and_leaves_out_what_teams_hand_in(tmp_path, pdr
     status, out, _ = pdrp("init", track, done, "--missing", "46,7", *options, "-o", tmp_path)
     scenario = load_scenario(tmp_path / "scenario.yaml")
     assert (status, scenario.area, "--walked" in out, "--searched" in out) == (0, (), True, True)
+    assert "in the time zone Europe/Zurich" in out
     (heatmap,) = scenario.heatmap
     assert (heatmap.missing.subject, heatmap.missing.at.isoformat()) == ("child_4_6", "2026-07-01T23:40:00+02:00")
     assert pdrp("init", track, done, "--base", "46,7", "-o", tmp_path / "other")[0] == 0

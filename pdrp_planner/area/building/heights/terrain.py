@@ -44,7 +44,7 @@ def build_terrain(files: Sequence[TerrainTiles], window: Floats, frame: Frame, w
     if not tiles:
         raise InputError(
             f"{', '.join(str(file.file) for file, _ in files)}: the terrain has a gap over the whole search, "
-            f"round {frame.lat:.4f}, {frame.lon:.4f}. Give a file that covers it."
+            f"round {frame.lat:.4f}, {frame.lon:.4f}. If that place is right, give a file that covers it."
         )
     if fills:  # a later refusal for a gap must say that it was not declared
         names += f" (whose patches of {fills[0]:g} m were taken for no data, unless it is given no_data: [])"

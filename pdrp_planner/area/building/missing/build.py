@@ -76,11 +76,11 @@ class MissingMap:
         shares = chances.chances_of(grid, self._rings_m, self._radius_m, self._furthest_m, weights) * is_kept
         if terrain and (lost := shares[~has_terrain].sum()) > NOTABLE_SHARE:
             warnings.append(
-                f"{terrain.source}: ends short of {lost:.0%} of the chance, where no drone searches. Give more."
+                f"{terrain.source}: {lost:.0%} of the chance lies beyond its edge, where no drone searches. Give more."
             )
         if missing.map and landmarks and (blank := shares[~chances.is_covered(grid, landmarks)].sum()) > NOTABLE_SHARE:
             warnings.append(
-                f"{missing.map.file}: ends short of {blank:.0%} of the chance, which is spread with no regard to paths."
+                f"{missing.map.file}: {blank:.0%} of the chance lies beyond its edge, and is spread without paths."
             )
         is_kept = has_terrain & (shares > 0)
         person = MissingPerson(

@@ -61,8 +61,8 @@ def landmarks_of(layers: list[Features], source: str, centre: Floats, frame: Fra
     bounds = shapely.total_bounds(every) if every else np.zeros(4)
     if not every or np.any(centre < bounds[:2] - EDGE_M) or np.any(centre > bounds[2:] + EDGE_M):
         raise InputError(
-            "{}: has no paths, roads or waters at the last known point, {:.5f}, {:.5f}. "
-            "Give an extract of OpenStreetMap that covers it, or remove map.".format(source, *frame.lat_lon(centre))
+            "{}: has no paths, roads or waters at the last known point, latitude {:.5f}, longitude {:.5f}. "
+            "If that is right, give an extract that covers it, or remove map.".format(source, *frame.lat_lon(centre))
         )
     if remarks:
         warnings.append(MENDED.format(source))
