@@ -116,7 +116,7 @@ def told(plan, pdrp, tmp_path):
     save_plan(plan, tmp_path / "plan.json")
     save_gpx(tmp_path / "team.gpx", [(0, 0), (300, 0)], [(0, 200), (300, 200)], route=[(0, -300), (300, -300)])
     shapes = (
-        feature(SEGMENT, title="North wood", unresponsivePOD="HIGH", **{"class": "Assignment"}),
+        feature(SEGMENT, title="North\N{NO-BREAK SPACE}wood", unresponsivePOD="HIGH", **{"class": "Assignment"}),
         feature(shapely.box(300, 0, 400, 100), title="Not yet", **{"class": "Assignment"}),
         feature(shapely.LineString([(0, 0), (0, -300)]), title="Team 2", gpstype="TRACK"),
         feature(shapely.Point(0, 0), title="IPP"),

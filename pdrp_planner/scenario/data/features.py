@@ -144,7 +144,7 @@ class Layer:
 def name_of(features: Features, index: int) -> str:
     values = (features.column(key)[index] for key in NAME_COLUMNS if features.has_column(key))
     name = next((str(value) for value in values if value is not None and value == value and str(value).strip()), "")
-    return "".join(filter(str.isprintable, name)).strip()[:200]
+    return "".join(filter(str.isprintable, " ".join(name.split()))).strip()[:200]
 
 
 def gathered(source: str, shapes: Sequence[Any], records: Sequence[dict[str, Any]], **details: Any) -> Features:
