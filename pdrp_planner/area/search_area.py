@@ -1,7 +1,7 @@
 """Everything about a search except the fleet, as data with no files behind it."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,10 @@ class SearchArea:
     @property
     def moving(self) -> bool:
         return self.scanning == "moving"
+
+    @property
+    def stated_zone(self) -> timezone:
+        return timezone(timedelta(seconds=self.utc_offset_s))
 
     @property
     def chooses_heights(self) -> bool:

@@ -84,8 +84,9 @@ def command(
     model = stated_camera.model if stated_camera else None
     if model and stated_camera and stated_camera.second_lens:
         model = model.rpartition("-")[0]
-    if missing and not bases:
-        bases = [validated(Position, missing, "--missing")]
+    point = validated(Position, missing, "--missing") if missing else None
+    if point and not bases:
+        bases = [point]
     if not adrift and ((at and not missing) or current or coast):
         raise InputError("--at, --current and --coast describe something adrift. Give its place with --adrift.")
     if adrift and not (at and current and wind and bases):
@@ -110,8 +111,7 @@ def command(
         print(f"{source.role:>8}: {source.path}" + (" (a guess)" if source.guessed else ""))
         if source.remark:
             print(f"{'':>10}{source.remark.strip()}")
-    if missing:
-        point = validated(Position, missing, "--missing")
+    if point:
         zone = zone_at(point.lat, point.lon)
         print(f"Last known at latitude {point.lat:.5f}, longitude {point.lon:.5f}, in the time zone {zone}.")
     print(f"Wrote {output}. Check the lines marked CHECK, then run: pdrp plan {output} -o out")

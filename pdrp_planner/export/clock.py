@@ -22,8 +22,7 @@ def utc_text(plan: Plan, t_s: float) -> str:
 
 def local_text(plan: Plan, t_s: float) -> str:
     """In the zone of the scenario's `start_time`."""
-    zone = timezone(timedelta(seconds=plan.area.utc_offset_s))
-    return (plan.start_time + timedelta(seconds=t_s + 0.5)).astimezone(zone).strftime("%A %H:%M %Z")
+    return (plan.start_time + timedelta(seconds=t_s + 0.5)).astimezone(plan.area.stated_zone).strftime("%A %H:%M %Z")
 
 
 def is_in_another_zone(plan: Plan, text: str) -> bool:

@@ -36,7 +36,7 @@ def _square(shapes: list[shapely.Geometry], margin: float = 1.06) -> tuple[float
 
 def _map(handover: Handover, left: float, top: float, side_m: float) -> dict[str, Any]:
     area, rows = handover.plan.area, handover.rows
-    densest = max((row.remaining / row.hectares for row in rows), default=0.0) or 1.0
+    densest = max((row.remaining_a_hectare for row in rows), default=0.0) or 1.0
     view = shapely.box(left, -top - side_m, left + side_m, -top)
 
     def path(shape: shapely.Geometry) -> str:
@@ -50,9 +50,11 @@ def _map(handover: Handover, left: float, top: float, side_m: float) -> dict[str
         return x, -y
 
     segments = []
-    for row in (row for row in rows if row.shape.intersection(view).area):
-        fall = np.log(max(row.remaining / row.hectares / densest, 1e-9)) / np.log(1 / STEP)
-        radius = shapely.maximum_inscribed_circle(row.shape.intersection(view))
+    for row in rows:
+        if not (in_view := row.shape.intersection(view)).area:
+            continue
+        fall = np.log(max(row.remaining_a_hectare / densest, 1e-9)) / np.log(1 / STEP)
+        radius = shapely.maximum_inscribed_circle(in_view)
         (x, y), shade = radius.coords[0], SHADES[max(len(SHADES) - 1 - int(fall), 0)]
         name = row.name if radius.length > side_m * LEAST_NAMED else ""
         segments.append({"name": name, "path": path(row.shape), "shade": shade, "at": (round(x), round(-y))})

@@ -33,6 +33,10 @@ class Row(NamedTuple):
     def hectares(self) -> float:
         return float(self.shape.area / 1e4)
 
+    @property
+    def remaining_a_hectare(self) -> float:
+        return self.remaining / self.hectares
+
 
 @dataclass(frozen=True)
 class Handover:
@@ -53,7 +57,7 @@ class Handover:
     def next_up(self) -> list[Row]:
         """Those with the most remaining for each hectare."""
         rows = [row for row in self.rows if row.remaining > 0]
-        return sorted(rows, key=lambda row: -row.remaining / row.hectares)[:NEXT_UP]
+        return sorted(rows, key=lambda row: -row.remaining_a_hectare)[:NEXT_UP]
 
     @property
     def open_evidence(self) -> list[Evidence]:

@@ -1,7 +1,7 @@
 """Put a handover on one page, and its segments in a file for other maps."""
 
 import json
-from datetime import timedelta, timezone, tzinfo
+from datetime import timedelta, tzinfo
 from importlib import resources
 
 import jinja2
@@ -21,11 +21,7 @@ def handover_page(handover: Handover, zone: tzinfo | None = None) -> bytes:
     """By default its times are in the zone of the scenario's `start_time`, or if that is UTC in the place's own."""
     plan, area = handover.plan, handover.plan.area
     if zone is None:
-        zone = (
-            timezone(timedelta(seconds=area.utc_offset_s))
-            if area.utc_offset_s
-            else zone_at(area.frame.lat, area.frame.lon)
-        )
+        zone = area.stated_zone if area.utc_offset_s else zone_at(area.frame.lat, area.frame.lon)
 
     def clock(t_s: float, form: str = "%a %H:%M") -> str:
         return (plan.start_time + timedelta(seconds=t_s)).astimezone(zone).strftime(form)

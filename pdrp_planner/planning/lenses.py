@@ -14,7 +14,7 @@ from pdrp_planner.plans.camera_limits import camera_on, credited_camera, lenses_
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.network import Ints
 from pdrp_planner.scenario.fleet import Drone
-from pdrp_planner.scenario.settings import LENSES, Camera
+from pdrp_planner.scenario.settings import LENSES, Camera, Lens
 
 
 def seeing_times_s(area: SearchArea, drone: Drone, from_s: float) -> tuple[float, float]:
@@ -24,14 +24,18 @@ def seeing_times_s(area: SearchArea, drone: Drone, from_s: float) -> tuple[float
     return next_daylight_s(area, from_s)
 
 
+def lenses_between(area: SearchArea, drone: Drone, start_s: float, end_s: float) -> list[Lens]:
+    """Those that a trip may take. Of two, only the thermal one if any of it is in the dark."""
+    lenses = list(lenses_of(area, drone))
+    return ["thermal"] if len(lenses) > 1 and is_dark(area, np.linspace(start_s, end_s, 5)).any() else lenses
+
+
 def with_pictures_credited(belief: Belief, drone: Drone, trip: Trip) -> Trip:
     """The trip with its footprint, and with its lens and pixels where those count. Stops take the better lens."""
     area = belief.sensor.area
     if area.sight is None:
         return replace(trip, footprint=camera_on(area, drone, trip).footprint)
-    lenses = [trip.lens] if trip.lens else list(lenses_of(area, drone))
-    if len(lenses) > 1 and is_dark(area, np.linspace(trip.start_s, trip.end_s, 5)).any():
-        lenses = ["thermal"]
+    lenses = [trip.lens] if trip.lens else lenses_between(area, drone, trip.start_s, trip.end_s)
     cells = np.array([cell for cell, _ in trip.scan_stops], np.int64)
     camera = max(
         (credited_camera(area, drone, trip.height_m, lens) for lens in lenses),

@@ -65,7 +65,7 @@ def revise(
     if facts != list(changes):
         assigner = assigner_for(facts)
         try:
-            _for_those_that_can_fly(assigner, replace(search, time_limit_s=0.0), True, False)
+            _for_those_that_can_fly(assigner, replace(search, time_limit_s=0.0), must=True, weigh=False)
         except Exception as error:
             failure = InputError(f"{error} Only the zones, wind, horizon, and lost and changed drones took effect.")
         else:

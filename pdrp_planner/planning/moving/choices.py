@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pdrp_planner.area.daylight import is_dark
+from pdrp_planner.planning.lenses import lenses_between
 from pdrp_planner.planning.moving.earlier_paths import earlier_trips
 from pdrp_planner.planning.moving.to_problem import MovingRouting, moving_routing, views_of
 from pdrp_planner.planning.to_instance import ActiveDrone, Routing
-from pdrp_planner.plans.camera_limits import lenses_of
 from pdrp_planner.problem.sight import made_out
 from pdrp_planner.scenario.settings import LENSES
 from pdrp_planner.solvers.moving.heights import Choice, Options, Sweep, best_choices, finds, patches_of
@@ -69,11 +68,8 @@ def _in_words(ratio: float) -> str:
 def _options(routing: Routing, active: ActiveDrone, slot: Slot) -> Options:
     """With a stated height, a trip is meant for the lowest layer. It goes higher only to keep clear of others."""
     area, options = routing.area, {}
-    lenses = list(lenses_of(area, active.drone))
-    if len(lenses) > 1 and is_dark(area, np.linspace(slot.start_s, slot.end_s, 5)).any():
-        lenses = ["thermal"]
     layers = [layer for layer, more in enumerate(slot.layers.more) if more < math.inf]
-    for lens in lenses:
+    for lens in lenses_between(area, active.drone, slot.start_s, slot.end_s):
         views = views_of(routing, active, lens)
         for layer in layers if area.chooses_heights else layers[:1]:
             (width_m, length_m), sharpness, speed_mps = views[layer]

@@ -9,7 +9,7 @@ from pdrp_planner.plans.mission_size import mission_size
 from pdrp_planner.plans.rules import battery, corners, heights, max_range, motion, zones
 from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding
 
-OVER_CELL_M = HEIGHT_SLACK_M = 0.9
+OVER_CELL_M = 0.9
 
 
 def broken(flight: CheckedTrip) -> Iterator[Finding]:
@@ -66,7 +66,7 @@ def _camera(flight: CheckedTrip) -> Iterator[str]:
     if not np.allclose(trip.footprint or 0.0, camera.footprint or 0.0) or (trip.lens, trip.pixel_cm) != sight:
         yield "is credited with other pictures than its drone's camera takes"
     heights_m = [w.alt_m - flight.pad[2] for w in trip.waypoints if w.searches]
-    if area.sight and not area.terrain and np.abs(np.subtract(heights_m, trip.height_m)).max() > HEIGHT_SLACK_M:
+    if area.sight and not area.terrain and np.abs(np.subtract(heights_m, trip.height_m)).max() > heights.HEIGHT_SLACK_M:
         yield "is credited with pictures from another height than it flies at"
     if any(w.pictures and w.speed_mps > top_speed_mps(area, camera) + SLACK for w in trip.waypoints):
         yield "flies so fast that ground lies between its pictures"
