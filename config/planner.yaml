@@ -13,3 +13,4 @@
     behind_s: 60.0
     handover_s: 12.0
     pause_s: 10.0
+    search_share: 0.75

@@ -54,7 +54,7 @@ float64[] route_longitude
 float64[] route_altitude_amsl_m
 
 # Finished scan stops of this operation, oldest first, one entry a stop. Of more than 64, each status has the newest 16
-# and the next 48 of the others in turn. Collect them by trip and waypoint.
+# and the next 48 of the others in turn. Collect them by trip and waypoint. A closer look is a stop with a count of 0.
 uint32 stops_done        # how many there are in all
 string[] scan_trip_id
 uint32[] scan_waypoint

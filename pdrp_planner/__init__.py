@@ -26,6 +26,7 @@ _HOMES = {
     "Find": "operation.changes",
     "Place": "operation.changes",
     "Report": "operation.changes",
+    "Sighting": "operation.changes",
     "Spot": "operation.changes",
     "Tip": "operation.changes",
     "Zone": "operation.changes",

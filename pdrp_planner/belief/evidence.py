@@ -1,4 +1,4 @@
-"""What a search has been told of people: tips, finds, counts, clearings and clues."""
+"""What a search has been told of people: tips, sightings, finds, counts, clearings and clues."""
 
 import math
 from collections import defaultdict
@@ -25,12 +25,14 @@ class Kind(Enum):
     CLUE = "clue"
     """Something of the one missing person's. Its `people` is the chance that they are near it, and have been all along.
     Half of that lies within its `radius_m`."""
+    SIGHTING = "sighting"
+    """Somebody may be there. On the map it counts as a tip of its `weight`."""
 
 
 class State(Enum):
     OPEN = "open"
     CONFIRMED = "confirmed"
-    """A tip whose people were found. It counts as a find."""
+    """A tip or a sighting whose people were found. It counts as a find."""
     DISMISSED = "dismissed"
     """Withdrawn. All is as if it had never been given."""
 
@@ -55,10 +57,32 @@ class Evidence(BaseModel):
     state: State = State.OPEN
     seen_s: float | None = None
     """When a tip's people were at that point, if that was before it was given."""
+    confidence: float | None = Field(default=None, gt=0, le=1)
+    source: str | None = None
+    weight: float | None = Field(default=None, ge=0, le=1e18)
+    reports: int | None = Field(default=None, ge=1)
+    """Only a sighting has these four. `weight` is what it adds to the map, and `reports` how many it is made of."""
 
     @property
     def counts_as(self) -> Kind | None:
+        if self.kind is Kind.SIGHTING and self.state is State.OPEN:
+            return Kind.TIP if self.weight else None
         return {State.OPEN: self.kind, State.CONFIRMED: Kind.FIND, State.DISMISSED: None}[self.state]
+
+    @property
+    def is_unchecked(self) -> bool:
+        """A tip or a sighting that nobody has confirmed or dismissed."""
+        return self.kind in (Kind.TIP, Kind.SIGHTING) and self.state is State.OPEN
+
+    @property
+    def targets(self) -> float:
+        """What it adds to the map while it counts as a tip."""
+        return self.people if self.weight is None else self.weight
+
+    @property
+    def urgency(self) -> float:
+        """A sighting's confidence. A tip of one person or more is taken as sure."""
+        return self.confidence or min(self.people, 1.0)
 
     @property
     def sentence(self) -> str:
@@ -67,6 +91,10 @@ class Evidence(BaseModel):
         words += f" {'near' if self.radius_m else 'at'} {self.lat:.6f}, {self.lon:.6f}"
         if self.kind is Kind.CLUE:
             words = f"Clue at {self.lat:.6f}, {self.lon:.6f}, with a confidence of {100 * self.people:.0f} %"
+        if self.kind is Kind.SIGHTING:
+            words = f"Sighting{f' of {self.people:g}' * (self.people != 1)} near {self.lat:.6f}, {self.lon:.6f}"
+            words += f", with a confidence of {100 * self.urgency:.0f} %{f', from {self.source}' * bool(self.source)}"
+            words += f", reported {self.reports} times" * (self.reports != 1)
         if self.pictures:
             words += f", in {', '.join(self.pictures[:5])}"
         return f"{words}." if self.state is State.OPEN else f"{words}: {self.state.value}."

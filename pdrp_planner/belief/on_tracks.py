@@ -204,18 +204,32 @@ def ellipse_round(places: Floats, weights: Floats, share: float) -> shapely.Geom
     return shapely.transform(circle, lambda points: middle + points @ axes.T)
 
 
+def place_at(area: SearchArea, item: Evidence, t_s: float) -> Floats:
+    """Where the people of a tip, a sighting or a find are expected at that time, east and north."""
+    if area.tracks is None:
+        return area.frame.east_north(item.lat, item.lon)
+    place, then, nearest = _among(area, area.tracks, item)
+    return np.asarray(place + (area.tracks.at(t_s)[nearest] - then[nearest]).mean(axis=0), float)
+
+
+def _among(area: SearchArea, known: Tracks, item: Evidence) -> tuple[Floats, np.ndarray, Ints]:
+    """Its place, where all tracks were when it was seen, and which of them were nearest."""
+    place, then = area.frame.east_north(item.lat, item.lon), known.at(item.t_s if item.seen_s is None else item.seen_s)
+    order = np.argsort(np.hypot(*(then - place).T), kind="stable")
+    return place, then, order[: min(TIP_TRACKS, len(known) // 10 + 1)]
+
+
 def _of_a_tip(area: SearchArea, known: Tracks, tip: Evidence) -> Tracks:
     """Its people lie evenly within its radius, and move on as the tracks do that are nearest to them then."""
-    place, then = area.frame.east_north(tip.lat, tip.lon), known.at(tip.t_s if tip.seen_s is None else tip.seen_s)
+    place, then, nearest = _among(area, known, tip)
     numbers = np.arange(TIP_TRACKS)
-    nearest = np.argsort(np.hypot(*(then - place).T), kind="stable")[: min(TIP_TRACKS, len(known) // 10 + 1)]
     models = nearest[numbers % len(nearest)]
     # The spiral's points are taken out of order, or the nearest tracks would all get places near its middle.
     turns = numbers * 157 % TIP_TRACKS
     radii_m = max(tip.radius_m, area.camera.cell_side_m / 2) * np.sqrt((turns + 0.5) / TIP_TRACKS)
     spots = place + radii_m[:, None] * np.column_stack([np.cos(GOLDEN_ANGLE * turns), np.sin(GOLDEN_ANGLE * turns)])
     xy = (known.xy[:, models] - then[models] + spots).astype(np.float32)
-    return Tracks(known.times_s, xy, np.full(TIP_TRACKS, tip.people / TIP_TRACKS), np.full(TIP_TRACKS, tip.t_s))
+    return Tracks(known.times_s, xy, np.full(TIP_TRACKS, tip.targets / TIP_TRACKS), np.full(TIP_TRACKS, tip.t_s))
 
 
 def _nearest_cells(area: SearchArea, places: np.ndarray) -> Ints:

@@ -88,7 +88,7 @@ def _groups(heatmap: Floats, evidence: Sequence[Evidence]) -> tuple[Group, ...]:
     for item in evidence:
         if item.counts_as is Kind.TIP:
             for cell in item.cells:
-                tips[item.t_s][cell] += item.people / len(item.cells)
+                tips[item.t_s][cell] += item.targets / len(item.cells)
         elif item.counts_as is Kind.CLEARING:
             cells = np.unique(item.cells)
             cleared.append(Group(cells, heatmap[cells], until_s=item.t_s))

@@ -68,7 +68,7 @@ def credit_confirmed(state: DroneState) -> None:
     if entry.mission:
         waypoints = entry.mission.path.waypoints
         bound_for = waypoints[min(state.progress.done, len(waypoints) - 1)]
-        _record(state, count.confirmed(state.t_s, bound_for.scans))
+        _record(state, count.confirmed(state.t_s, bound_for.hover_pictures))
     if count.has_failed:
         state.journal.write(camera_failed=True)
         state.journal.keep_orders(replace(state.orders, recalled=True))

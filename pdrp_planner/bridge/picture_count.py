@@ -15,6 +15,8 @@ SLACK_PICTURES = 2.5
 """On the move, the reports may lag this far behind the ground that was flown, or lead it."""
 FAILED_AFTER_PICTURES, FAILED_AFTER_STEPS = 10, 3
 """With no report, in so many stops or spans at least. A link that loses a third of all does that once in 60,000."""
+CLOSER_LOOK_REPORTS = 3
+"""Of its five pictures. That is more than the slack, and leaves room for last reports that are lost."""
 
 Searched = Scan | Span
 
@@ -101,7 +103,7 @@ class StopCount(PictureCount):
     """Credits each stop with the pictures that were reported for it. The legs between stops earn nothing."""
 
     def add(self, stops: list[Scan], legs: Iterable[Owed], t_s: float, unheard: bool) -> list[Searched]:
-        return self._await([Owed(stop, stop.scans, stop.scans) for stop in stops], t_s, unheard)
+        return self._await([_owed(stop, stop.scans) for stop in stops], t_s, unheard)
 
     def confirmed(self, t_s: float, hover_pictures: int) -> list[Searched]:
         """The newest stop takes the reports first, so that a camera that comes back confirms nothing from before."""
@@ -130,7 +132,7 @@ class SpanCount(PictureCount):
     """
 
     def add(self, stops: list[Scan], legs: Iterable[Owed], t_s: float, unheard: bool) -> list[Searched]:
-        return self._await([*(Owed(stop, 0, 0) for stop in stops), *legs], t_s, unheard)
+        return self._await([*(_owed(stop, 0) for stop in stops), *legs], t_s, unheard)
 
     def confirmed(self, t_s: float, hover_pictures: int) -> list[Searched]:
         is_news, self._is_news = self._is_news, False
@@ -155,5 +157,14 @@ class SpanCount(PictureCount):
         return paid
 
 
+def _owed(stop: Scan, pictures: int) -> Owed:
+    pictures = pictures if stop.scans else CLOSER_LOOK_REPORTS
+    return Owed(stop, pictures, pictures)
+
+
 def _as_confirmed(stops: list[Owed]) -> list[Searched]:
-    return [o.searched._replace(scans=o.confirmed) for o in stops if o.confirmed and isinstance(o.searched, Scan)]
+    return [
+        owed.searched._replace(scans=min(owed.confirmed, owed.searched.scans))
+        for owed in stops
+        if owed.confirmed and isinstance(owed.searched, Scan)
+    ]

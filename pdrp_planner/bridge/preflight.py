@@ -74,7 +74,9 @@ def _mismatches(state: DroneState, values: Values, trip: Trip) -> list[Mismatch]
         height_m=float(from_pad[:, 2].max()),
         has_zones=area.no_fly is not None or area.keep_in is not None,
         fires_by_distance=trip.has_picture_legs,
-        picture_every_s=area.scan_time_s if any(w.pictures or w.scans > 1 for w in trip.waypoints) else math.inf,
+        picture_every_s=area.scan_time_s
+        if any(w.pictures or w.hover_pictures > 1 for w in trip.waypoints)
+        else math.inf,
         flight_s=trip.end_s - trip.start_s,
         faces_along_legs=trip.footprint is not None and trip.has_picture_legs,
     )

@@ -1,4 +1,4 @@
-"""The options of `pdrp replan` that move the cloud: a sighting, a buoy and new tracks."""
+"""The options of `pdrp replan` that move the cloud: a buoy and new tracks."""
 
 import math
 from dataclasses import replace
@@ -8,31 +8,12 @@ from typing import Any
 
 from pdrp_planner.area.building.motion import measured_currents
 from pdrp_planner.area.moving_people import kept_window, local_tracks
-from pdrp_planner.cli.option_values import point_keys, time_s
 from pdrp_planner.cli.terminal import warn
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.scenario.data_files import LayerFile
-from pdrp_planner.scenario.quantities import measure
 from pdrp_planner.scenario.readers.tracks import read_buoy, read_tracks
-
-SIGHTING_RADIUS_M, USUAL_CONFIDENCE = 50.0, 0.5
-
-
-def sighting_keys(plan: Plan, text: str) -> dict[str, Any]:
-    """As a tip. For one person it takes the share of the chance that its confidence says."""
-    place, _, seen = text.partition("@")
-    tip: dict[str, Any] = point_keys("sighting", place, "confidence")
-    try:
-        confidence = measure(tip.pop("confidence", str(USUAL_CONFIDENCE)), "share")
-    except ValueError as error:
-        raise InputError(f"--sighting: {error}.") from None
-    if not 0 < confidence < 1:
-        raise InputError("--sighting: the confidence must lie between 0 and 1, as 0.9 or 90%. For a find, use --found.")
-    tip["targets"] = confidence / (1 - confidence) if plan.belief.people.is_one_person else confidence
-    seen_s = time_s(replace(plan, made_at_s=0.0), seen, "sighting") if seen else None
-    return tip | {"radius_m": SIGHTING_RADIUS_M, "seen_s": seen_s}
 
 
 def measured_current(plan: Plan, buoy: Path, stated: str | None) -> list[dict[str, Any]]:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Texts = list[str] | None
 Numbers = list[int] | None
 TRIP = "TRIP[:STOPS][@TAKEOFF]"
-SIGHTING = "PLACE[,CONFIDENCE][@TIME]"
+SIGHTING = "PLACE[,CONFIDENCE[,ERROR]][@TIME]"
 Flying = Annotated[Texts, typer.Option(metavar=TRIP, help="A trip that is in the air.")]
 At = Annotated[
     str | None,
@@ -59,9 +59,17 @@ def command(
     walked: Annotated[list[Path] | None, typer.Option(help="Tracks that a ground team walked, such as GPX.")] = None,
     sweep: Annotated[Texts, typer.Option(metavar="METRES", help="The sweep width for --walked, likewise.")] = None,
     named: Annotated[Texts, typer.Option(metavar="NAME", help="Take only these shapes from those files.")] = None,
-    confirm: Annotated[Numbers, typer.Option(metavar="N", help="The people of this tip were found.")] = None,
-    dismiss: Annotated[
-        Numbers, typer.Option(metavar="N", help="Withdraw this clue, tip, find, count or clearing.")
+    confirm: Annotated[
+        Numbers, typer.Option(metavar="N", help="The people of this tip or sighting were found.")
+    ] = None,
+    dismiss: Annotated[Numbers, typer.Option(metavar="N", help="Withdraw this piece of evidence.")] = None,
+    force: Annotated[Numbers, typer.Option(metavar="N", help="Look at this tip or sighting before all else.")] = None,
+    leave_to_team: Annotated[Numbers, typer.Option(metavar="N", help="A ground team checks it, and no drone.")] = None,
+    overhead: Annotated[
+        int | None, typer.Option(metavar="N", help="End the search, and keep a drone over this find.")
+    ] = None,
+    search_share: Annotated[
+        str | None, typer.Option(help="Of the flying, which closer looks leave to the search.", show_default="75%")
     ] = None,
     set_: Annotated[Texts, typer.Option("--set", metavar="DRONE.KEY=VALUE", help="A drone's new setting.")] = None,
     changes: Annotated[Path | None, typer.Option(help="A YAML or JSON file of changes, such as added drones.")] = None,
@@ -72,8 +80,9 @@ def command(
 ) -> None:
     """Plan the rest of a search from the trips flown and what has changed. A PLACE is LAT,LON, UTM, MGRS or USNG."""
     from pdrp_planner.cli.ground_teams import team_keys
-    from pdrp_planner.cli.moving_people import measured_current, new_tracks, sighting_keys
+    from pdrp_planner.cli.moving_people import measured_current, new_tracks
     from pdrp_planner.cli.results import print_revision, write_results
+    from pdrp_planner.cli.sightings import kept_share, sighting_keys
     from pdrp_planner.operation.replanning.from_pilots import replan
 
     loaded = load_flown_plan(plan, output)
@@ -83,8 +92,11 @@ def command(
         "down": down,
         "horizon_s": horizon_s(loaded, horizon, at_s),
         "wind": wind and named_keys("wind", wind, "speed_mps", "from_deg"),
-        "tips": [point_keys("tip", text, "targets", "radius_m") for text in tip or ()]
-        + [sighting_keys(loaded, text) for text in sighting or ()],
+        "tips": [point_keys("tip", text, "targets", "radius_m") for text in tip or ()],
+        "sightings": [sighting_keys(loaded, text) for text in sighting or ()],
+        "forced": force,
+        "left_to_teams": leave_to_team,
+        "overhead": None if overhead is None else str(overhead),
         "current": measured_current(loaded, buoy, current)
         if buoy
         else current and named_keys("current", current, *CURRENT_KEYS),
@@ -103,7 +115,14 @@ def command(
     asked = _changes(changes, {key: value for key, value in given.items() if value})
     with watched(Search("anneal", time_limit, iterations, seed, workers)) as search:
         revised = replan(
-            loaded, asked, flown=flown or (), flying=flying or (), at_s=at_s, as_planned=as_planned, search=search
+            loaded,
+            asked,
+            flown=flown or (),
+            flying=flying or (),
+            at_s=at_s,
+            as_planned=as_planned,
+            search=search,
+            search_share=kept_share(search_share),
         )
     write_results(revised, output)
     print_revision(revised, output)
@@ -135,7 +154,7 @@ def _changes(path: Path | None, options: dict[str, Any]) -> "Changes":
     warn(*warnings)
     filed = validated(Changes, data, str(path), lines=lines)
     merged = {key: getattr(asked, key) for key in options}
-    for key in options.keys() - {"wind", "horizon_s", "heatmap", "current", "tracks"}:
+    for key in options.keys() - {"wind", "horizon_s", "heatmap", "current", "tracks", "overhead"}:
         merged[key] = getattr(filed, key) + merged[key]
     return filed.model_copy(update=merged)
 

@@ -20,6 +20,7 @@ def command(
     from pdrp_planner.operation.journal import read_record
     from pdrp_planner.operation.order_log import orders_in
     from pdrp_planner.operation.overview import overview
+    from pdrp_planner.plans.answers import with_answer
     from pdrp_planner.report.answer import way_of
 
     record = read_record(journal)
@@ -69,6 +70,6 @@ def command(
     held_until_s = {r.trip.drone: r.until_s for r in sorted(plan.reservations, key=lambda r: r.until_s)}
     notes += [f"{name}: airspace kept until {t_s:,.0f} s" for name, t_s in held_until_s.items() if t_s > now.now_s]
     notes += [f"Revision {r.number} at {r.made_at_s:,.0f} s: {r.reason}" for r in record.revisions[-REVISIONS_SHOWN:]]
-    notes += [f"Evidence {item.number}: {item.sentence}" for item in plan.history.evidence[-EVIDENCE_SHOWN:]]
+    notes += [f"Evidence {item.number}: {with_answer(plan, item)}" for item in plan.history.evidence[-EVIDENCE_SHOWN:]]
     notes += [order.summary for order in orders_in(record.descriptions)[-ORDERS_SHOWN:]]
     console.print("\n".join(notes), soft_wrap=True)

@@ -111,11 +111,12 @@ def _route(plan: Plan, trip: Trip, aircraft: Aircraft) -> list[RoutePoint]:
             if waypoint.pictures and aircraft.payload:
                 route[-1].every_m = special_values.trigger_m(speed_mps * interval_s)
             route.append(RoutePoint(waypoint.lat, waypoint.lon, place, [], speed_mps, radius_m=waypoint.radius_m))
-        pause_s = waypoint.hold_s / max(waypoint.scans, 1)
-        hovers = pause_s >= (0.001 if waypoint.scans else LEAST_HOVER_S)
+        pause_s = waypoint.hold_s / max(waypoint.hover_pictures, 1)
+        hovers = pause_s >= (0.001 if waypoint.hover_pictures else LEAST_HOVER_S)
         pause: list[Action] = [("hover", _wpml(hoverTime=pause_s))] if hovers else []
         route[-1].stops |= limits.stops_at_waypoints or waypoint.hold_s > 0
-        route[-1].actions += [_photo(f"cell{waypoint.cell}", aircraft), *pause] * waypoint.scans or pause
+        subject = f"sighting{waypoint.sighting}" if waypoint.sighting else f"cell{waypoint.cell}"
+        route[-1].actions += [_photo(subject, aircraft), *pause] * waypoint.hover_pictures or pause
     if len(route) == 1:
         # A route needs two points, so a trip that stays over its pad gets one on the way down.
         east_m, north_m, up_m = route[0].east_north_up_m

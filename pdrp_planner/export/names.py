@@ -33,9 +33,10 @@ def trip_title(trip: Trip) -> str:
 
 def trip_file(trip: Trip, suffix: str) -> Path:
     """The name repeats the drone, because ground stations show files without their folder."""
-    return Path(trip.drone, f"{trip.drone}-trip-{trip_label(trip):0>2}{suffix}")
+    kind = "closer-look" if trip.is_only_closer_looks else "trip"
+    return Path(trip.drone, f"{trip.drone}-{kind}-{trip_label(trip):0>2}{suffix}")
 
 
 def is_trip_file(path: Path) -> bool:
     label = f"[0-9]{{2,}}|(r{_NUMBER}-{_NUMBER}|x)-[0-9a-f]{{6}}"
-    return re.fullmatch(f"{re.escape(path.parent.name)}-trip-({label})", path.stem) is not None
+    return re.fullmatch(f"{re.escape(path.parent.name)}-(trip|closer-look)-({label})", path.stem) is not None

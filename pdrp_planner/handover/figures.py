@@ -61,7 +61,7 @@ class Handover:
 
     @property
     def open_evidence(self) -> list[Evidence]:
-        return [item for item in self.plan.history.evidence if item.counts_as in (Kind.CLUE, Kind.TIP)]
+        return [item for item in self.plan.history.evidence if item.is_unchecked or item.counts_as is Kind.CLUE]
 
     @property
     def has_open_tips(self) -> bool:

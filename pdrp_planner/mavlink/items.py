@@ -188,10 +188,12 @@ def _visit(
     hold_s = special_values.hold_s(waypoint.hold_s)
     if ardupilot:
         hold_s = float(round(hold_s))
-    if not waypoint.scans:
+    if not waypoint.hover_pictures:
         return [hover(hold_s, ends=True)]
     # n pictures span n − 1 intervals. The rest of the stop is shared between settling and the last exposure.
-    interval_s, count = special_values.picture_series(waypoint.scans, scan_time_s)
+    interval_s, count = special_values.picture_series(
+        waypoint.hover_pictures, waypoint.hold_s / waypoint.hover_pictures if waypoint.sighting else scan_time_s
+    )
     if count > 1 and not ardupilot:
         single = Item(Command.IMAGE_START_CAPTURE, MavFrame.NO_POSITION, (0.0, 0.0, 1.0, 0.0), waypoint=index)
         again = Item(Command.JUMP, MavFrame.NO_POSITION, (0.0, count - 1, 0.0, 0.0), waypoint=index)

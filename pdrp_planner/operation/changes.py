@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, field_validator, model_validator
 
 from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.scenario.data_files import listed
@@ -43,6 +43,34 @@ class Tip(Position):
     """The files that show them."""
     seen_s: float | None = None
     """When they were there, in seconds after the start, if that was before now. People who move have gone on since."""
+
+
+def _printable(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("holds a control character; give plain text on one line")
+    return text
+
+
+Label = Annotated[str, Field(max_length=400), AfterValidator(_printable)]
+
+
+class Sighting(Position):
+    """Somebody may be here. Sightings of one person merge, and each gets a closer look."""
+
+    coarsest_m = 1000
+
+    confidence: float = Field(default=0.5, gt=0, le=1)
+    error_m: float = Field(default=50, ge=0.01, le=2000)
+    """How far from the point they may be. This default and that of `confidence` are guesses."""
+    seen_s: float | None = None
+    """When they were there, in seconds after the start, if that was before now."""
+    source: Label = ""
+    """Who or what saw them. The name of a drone says that its own pictures show them."""
+    pictures: tuple[Label, ...] = ()
+    """The names of those that show them."""
+    people: float = Field(default=1, gt=0, le=MAX_TARGETS)
+    reports: PositiveInt = 1
+    """How many sightings have been merged into this one already."""
 
 
 class Find(Position):
@@ -157,7 +185,7 @@ class Changes(Settings):
     changed: tuple[DroneChange, ...] = ()
     finds: tuple[Find, ...] = ()
     confirmed: tuple[PositiveInt, ...] = ()
-    """The numbers of tips whose people have been found."""
+    """The numbers of tips and sightings whose people have been found."""
     dismissed: tuple[PositiveInt, ...] = ()
     """The numbers of evidence that is withdrawn."""
     current: Annotated[tuple[Current, ...], BeforeValidator(listed)] = ()
@@ -167,6 +195,13 @@ class Changes(Settings):
     clues: tuple[Clue, ...] = ()
     searched: tuple[Searched, ...] = ()
     walked: tuple[Walked, ...] = ()
+    sightings: tuple[Sighting, ...] = ()
+    forced: tuple[PositiveInt, ...] = ()
+    """The numbers of tips and sightings that get a closer look before all else, or another."""
+    left_to_teams: tuple[PositiveInt, ...] = ()
+    """The numbers of those that a ground team checks, so that no drone goes."""
+    overhead: PositiveInt | None = None
+    """The number of a find. The search ends, and one drone stays over that place."""
 
     @field_validator("current")
     @classmethod
@@ -192,8 +227,11 @@ class Changes(Settings):
         names = {"lost": self.lost, "down": self.down, "added": [drone.name for drone in self.added]}
         names["changed"] = [drone.name for drone in self.changed]
         names |= {"confirmed": list(map(str, self.confirmed)), "dismissed": list(map(str, self.dismissed))}
+        names |= {"forced": list(map(str, self.forced)), "left_to_teams": list(map(str, self.left_to_teams))}
+        names["overhead"] = [str(self.overhead)] * bool(self.overhead)
         counted = {"no_fly": self.no_fly, "tips": self.tips, "cleared": self.cleared, "reports": self.reports}
         counted |= {"finds": self.finds, "clues": self.clues, "searched": self.searched, "walked": self.walked}
+        counted |= {"sightings": self.sightings}
         parts = [f"{key}: {' '.join(drones)}" for key, drones in names.items() if drones]
         parts += [f"{key}: {len(entries)}" for key, entries in counted.items() if entries]
         parts += [f"new {key}" for key in ("wind", "horizon_s", "heatmap", "tracks") if getattr(self, key) is not None]

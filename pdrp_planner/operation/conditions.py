@@ -13,8 +13,10 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes, Zone
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.reported_looks import history_by_now
+from pdrp_planner.operation.taking_closer_looks import with_looks_made, with_orders
 from pdrp_planner.operation.taking_evidence import with_evidence, with_heatmap
 from pdrp_planner.operation.taking_motion import with_cells_for_tips, with_motion
+from pdrp_planner.operation.taking_sightings import with_sightings
 from pdrp_planner.operation.taking_teams import with_team_searches
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
@@ -36,7 +38,8 @@ class Conditions:
         """A look that is known by now is dated no later than now, whatever a clock or a timetable says."""
         history = history_by_now(plan, state)
         looks = tuple(look if look.t_s <= now_s else look._replace(t_s=now_s) for look in history.looks)
-        return cls(plan.area, plan.fleet, plan.ledger, replace(history, looks=looks))
+        ledger = plan.ledger.model_copy(update={"closer_looks": with_looks_made(plan.ledger.closer_looks, state)})
+        return cls(plan.area, plan.fleet, ledger, replace(history, looks=looks))
 
     @cached_property
     def belief(self) -> Belief:
@@ -65,15 +68,21 @@ class Conditions:
             if changes.heatmap:
                 _refuse_if_far(area, fleet, "heatmap", _points(area, changes.heatmap))
             area = with_heatmap(area, changes.heatmap)
+        for key in ("tips", "finds", "clues", "sightings"):
+            for index, place in enumerate(getattr(changes, key)):
+                refuse_place_if_far(area, fleet, f"{key}[{index}]", place)
         if changes.has_evidence:
-            for key, places in (("tips", changes.tips), ("finds", changes.finds), ("clues", changes.clues)):
-                for index, place in enumerate(places):
-                    _refuse_if_far(area, fleet, f"{key}[{index}]", _points(area, (place,)))
             area, evidence = with_evidence(area, history.evidence, changes, now_s)
             history = replace(history, evidence=evidence)
+        if changes.sightings:
+            looked_at = ledger.closer_looks.done
+            area, evidence = with_sightings(area, fleet, history.evidence, looked_at, changes.sightings, now_s)
+            history = replace(history, evidence=evidence)
+        closer_looks = with_orders(ledger.closer_looks, history.evidence, changes, now_s)
+        ledger = ledger.model_copy(update={"closer_looks": closer_looks})
         if changes.searched or changes.walked:
             history = replace(history, team_searches=with_team_searches(area, history.team_searches, changes, now_s))
-        if changes.tips or area.tracks is not self.area.tracks:
+        if changes.tips or changes.sightings or area.tracks is not self.area.tracks:
             area = with_cells_for_tips(area, history.evidence)
         return Conditions(area, fleet, ledger, history)
 
@@ -136,6 +145,10 @@ def _polygon(area: SearchArea, zone: Zone, index: int) -> shapely.Polygon:
 
 def _points(area: SearchArea, places: tuple[Position, ...]) -> list[shapely.Geometry]:
     return list(shapely.points(area.frame.east_north([p.lat for p in places], [p.lon for p in places])))
+
+
+def refuse_place_if_far(area: SearchArea, fleet: Fleet, key: str, place: Position) -> None:
+    _refuse_if_far(area, fleet, key, _points(area, (place,)))
 
 
 def _refuse_if_far(area: SearchArea, fleet: Fleet, key: str, shapes: list[shapely.Geometry]) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.airborne import AirborneDrones
-from pdrp_planner.operation.changes import Changes
+from pdrp_planner.operation.changes import Changes, Sighting
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.described_facts import FACTS, DescribedFacts, stored_facts
 from pdrp_planner.operation.descriptions import AreaMark, Description, facts_in_area, fleet_changes, refuse_if_altered
@@ -165,8 +165,15 @@ class LifeCycle:
 
     def replan_if_due(self) -> None:
         with self._lock:
-            if self._requests and self._settings.auto_replan and not self.busy:
-                self._requests.replan_if_due()
+            if self._requests and not self.busy:
+                self._requests.replan_if_due(self._settings.auto_replan)
+
+    def hear_sighting(self, sighting: Sighting) -> None:
+        """It waits for its replan among the others. An InputError says why it is refused."""
+        operation, requests = self.operation, self._requests
+        if operation is None or requests is None:
+            raise InputError("There is no plan yet. Send pdrp/area and pdrp/fleet first.")
+        requests.inbox.add(operation.plan, sighting, self._plan_s(operation))
 
     def replan(self, changes: Changes, time_limit_s: float | None = None) -> "Future[Reply]":
         with self._lock:

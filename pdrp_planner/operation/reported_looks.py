@@ -46,7 +46,7 @@ def _new_stops(history: History, state: FleetState) -> Iterator[Look]:
         if look.trip_id == EARLIER_TRIPS and isinstance(look.footprint, Stop):
             unnamed[look.footprint.cell] += look.footprint.pictures
             unnamed_until_s = max(unnamed_until_s, look.t_s + SNAPSHOT_S)
-    news = (told for key, told in state.stops.items() if key not in history.stops)
+    news = (told for key, told in state.stops.items() if key not in history.stops and told[0].scans)
     for scan, drone in sorted(news, key=lambda told: told[0].t_s):
         if scan.t_s <= unnamed_until_s and unnamed[scan.cell] > 0:
             unnamed[scan.cell] -= scan.scans

@@ -12,6 +12,7 @@ from pdrp_planner.belief.evidence import Evidence, Kind, State, place_of_cells
 from pdrp_planner.belief.people import ONE_PERSON
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes, Place, Spot
+from pdrp_planner.operation.taking_sightings import refuse_if_untimely
 
 CLUE_MEDIAN_M = 300.0
 """Half of a clue's chance lies within this distance of it. A guess."""
@@ -65,12 +66,7 @@ def with_evidence(
             cells=cells[:1].tolist(),
         )
     for index, tip in enumerate(changes.tips):
-        if tip.seen_s is not None and tip.seen_s > now_s:
-            raise InputError(f"tips[{index}]: it was seen at {tip.seen_s:g} s, but the time is {now_s:g} s. Give --at.")
-        if tip.seen_s is not None and area.tracks and tip.seen_s < (first_s := area.tracks.times_s[0]):
-            raise InputError(
-                f"tips[{index}]: it was seen before the tracks begin, at {first_s:g} s. Plan anew from it."
-            )
+        refuse_if_untimely(area, tip.seen_s, now_s, f"tips[{index}]")
         area, cells = with_cells_at(area, points_within(area, area.frame.east_north(tip.lat, tip.lon), tip.radius_m))
         add(Kind.TIP, people=tip.targets, cells=cells.tolist(), **tip.model_dump(exclude={"targets"}))
     return area, tuple(evidence)
@@ -85,8 +81,10 @@ def _settled(earlier: Sequence[Evidence], changes: Changes) -> list[Evidence]:
                 raise InputError(f"{key}: there is no evidence {number}. {known}")
     for number in changes.confirmed:
         tip = evidence[number - 1]
-        if tip.kind is not Kind.TIP:
-            raise InputError(f"confirmed: evidence {number} is a {tip.kind.value}. Only a tip can be confirmed.")
+        if tip.kind not in (Kind.TIP, Kind.SIGHTING):
+            raise InputError(
+                f"confirmed: evidence {number} is a {tip.kind.value}. Only a tip or a sighting can be confirmed."
+            )
         if number in changes.dismissed:
             raise InputError(f"confirmed: evidence {number} is also given as dismissed. Give it in one list only.")
         # A tip of half a person is a doubtful tip of one.

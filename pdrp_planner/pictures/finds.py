@@ -9,11 +9,13 @@ import numpy as np
 
 from pdrp_planner.area.cell_grid import cells_at
 from pdrp_planner.belief.evidence import Evidence, Kind, State
-from pdrp_planner.operation.changes import Find, Tip
+from pdrp_planner.operation.changes import Find, Sighting
 from pdrp_planner.plans.plan import Plan
 
 SAME_PERSON_M = 5.0
 """Marks this close in different pictures are taken as one."""
+MARK_ERROR_M = 10.0
+"""Of a pixel's place on the ground. OpenAthena gives about this for its own."""
 
 
 class Mark(NamedTuple):
@@ -25,11 +27,13 @@ class Mark(NamedTuple):
     pictures: tuple[str, ...]
 
 
-def with_marks(plan: Plan, marks: Sequence[Mark], notes: list[str]) -> tuple[Plan, tuple[Find, ...], tuple[Tip, ...]]:
-    """The plan with what the marks add to its earlier evidence, and the finds and tips that are new."""
+def with_marks(
+    plan: Plan, marks: Sequence[Mark], notes: list[str]
+) -> tuple[Plan, tuple[Find, ...], tuple[Sighting, ...]]:
+    """The plan with what the marks add to its earlier evidence, and the finds and sightings that are new."""
     evidence = list(plan.history.evidence)
-    earlier = [item for item in evidence if item.counts_as in (Kind.FIND, Kind.TIP) and not item.radius_m]
-    before = [Mark(e.lat, e.lon, e.people, e.counts_as is Kind.TIP, e.pictures) for e in earlier]
+    earlier = [e for e in evidence if (e.is_unchecked or e.counts_as is Kind.FIND) and e.radius_m <= MARK_ERROR_M]
+    before = [Mark(e.lat, e.lon, e.people, e.is_unchecked, e.pictures) for e in earlier]
     known = _merged(plan, before, marks)
     if same_ones := len(before) + len(marks) - len(known):
         notes.append(f"Finds within {SAME_PERSON_M:g} m of another, and taken as the same: {same_ones:,}.")
@@ -38,8 +42,12 @@ def with_marks(plan: Plan, marks: Sequence[Mark], notes: list[str]) -> tuple[Pla
             evidence[item.number - 1] = _amended(plan, item, mark)
     new = known[len(before) :]
     finds = tuple(Find(lat=m.lat, lon=m.lon, people=m.people, pictures=m.pictures) for m in new if not m.is_tip)
-    tips = tuple(Tip(lat=m.lat, lon=m.lon, targets=m.people, pictures=m.pictures) for m in new if m.is_tip)
-    return replace(plan, history=replace(plan.history, evidence=tuple(evidence))), finds, tips
+    sightings = tuple(
+        Sighting(lat=m.lat, lon=m.lon, error_m=MARK_ERROR_M, source="a card", people=m.people, pictures=m.pictures)
+        for m in new
+        if m.is_tip
+    )
+    return replace(plan, history=replace(plan.history, evidence=tuple(evidence))), finds, sightings
 
 
 def _merged(plan: Plan, earlier: Sequence[Mark], marks: Sequence[Mark]) -> list[Mark]:
@@ -70,8 +78,9 @@ def _as_one(first: Mark, second: Mark) -> Mark:
 
 
 def _amended(plan: Plan, item: Evidence, mark: Mark) -> Evidence:
-    item = item.model_copy(update={"people": mark.people, "pictures": mark.pictures})
-    if item.counts_as is Kind.TIP and not mark.is_tip:
+    weight = item.weight and item.weight * mark.people / item.people
+    item = item.model_copy(update={"people": mark.people, "weight": weight, "pictures": mark.pictures})
+    if item.is_unchecked and not mark.is_tip:
         (cell,) = cells_at(plan.area, plan.area.frame.east_north([mark.lat], [mark.lon])).tolist()
         place = {"lat": mark.lat, "lon": mark.lon, "cells": (cell,) if cell >= 0 else item.cells}
         return item.model_copy(update={"state": State.CONFIRMED} | place)

@@ -180,7 +180,7 @@ def _course(plan: Plan, trip: Trip, xy: Floats, heights: Heights) -> _Course | N
     xyz = TimedPath(plan.area.frame, trip.waypoints).xyz
     places, _ = samples_along(xyz[:, :2])
     on_legs = np.array([w.pictures for w in trip.waypoints])[np.ceil(places).astype(int)]
-    fires = np.append(places[on_legs], np.flatnonzero([w.scans > 0 for w in trip.waypoints]))
+    fires = np.append(places[on_legs], np.flatnonzero([w.hover_pictures > 0 for w in trip.waypoints]))
     if not len(fires):
         return None
     columns = (*xyz.T, [w.t_s for w in trip.waypoints])
@@ -200,4 +200,4 @@ def _pictures_of(plan: Plan, trip: Trip) -> float:
     legs_s = sum(
         b.t_s - a.t_s - a.hold_s for a, b in zip(trip.waypoints, trip.waypoints[1:], strict=False) if b.pictures
     )
-    return legs_s / (plan.area.scan_time_s or 1) + sum(w.scans > 0 for w in trip.waypoints)
+    return legs_s / (plan.area.scan_time_s or 1) + sum(w.hover_pictures > 0 for w in trip.waypoints)

@@ -32,7 +32,7 @@ def next_revision(
 ) -> Plan:
     """Trips that the pictures lie along have landed, and earn what those show. Those in `flown` earn their plan."""
     notes = list(laid.time_notes)
-    shown, found, tips = with_marks(with_pictures(plan, laid), marks, notes)
+    shown, found, sightings = with_marks(with_pictures(plan, laid), marks, notes)
     in_the_air = {text.partition("@")[0].partition(":")[0].strip() for text in flying}
     seen = {trip.id: trip for trip in laid.trips if trip and trip.id not in in_the_air}
     landed = [
@@ -68,10 +68,11 @@ def next_revision(
             "If you must be down sooner, give --horizon."
         )
     seen_s = {laid.pictures[k].file: t_s for k, t_s in laid.taken_s.items()}
-    tips = tuple(tip.model_copy(update={"seen_s": seen_s.get(next(iter(tip.pictures), ""))}) for tip in tips)
-    changes = changes.model_copy(update={"finds": found, "tips": tips})
+    sightings = tuple(s.model_copy(update={"seen_s": seen_s.get(next(iter(s.pictures), ""))}) for s in sightings)
+    changes = changes.model_copy(update={"finds": found, "sightings": sightings})
     takeoffs = {trip.id: f"@{trip.start_s:.3f}" for trip in trips if late_s.get(trip.id)}
-    named = [f"{name}:0{takeoffs.get(name, '')}" if name in seen else name for name in landed]
+    stops = {name: "" if trip.is_only_closer_looks else ":0" for name, trip in seen.items()}
+    named = [f"{name}{stops[name]}{takeoffs.get(name, '')}" if name in seen else name for name in landed]
     revised = replan(shown, changes, flown=named, flying=flying, at_s=at_s, search=search)
     return replace(revised, notes=(*notes, *revised.notes))
 

@@ -20,8 +20,6 @@ from pdrp_planner.scenario.sight import AUTO_HALF_AT_CM
 OUTLINE_ERROR_M = 0.05
 LEAST_GAP_M2 = 1.0
 NAMES_SHOWN = 20
-FIND_KINDS: dict[Kind | None, str] = {Kind.FIND: "report", Kind.TIP: "tip"}
-"""As finds.geojson calls them."""
 
 
 def gaps_of(plan: Plan) -> tuple[list[shapely.Polygon], float]:
@@ -134,10 +132,11 @@ def result_files(plan: Plan, laid: LaidCard, gaps: list[shapely.Polygon]) -> dic
         "finds.geojson": _collection(
             (
                 {"type": "Point", "coordinates": [item.lon, item.lat]},
-                {"kind": FIND_KINDS[item.counts_as]} | item.model_dump(include={"number", "people", "pictures"}),
+                {"kind": "tip" if item.is_unchecked else "report"}
+                | item.model_dump(include={"number", "people", "pictures"}),
             )
             for item in plan.history.evidence
-            if item.counts_as in FIND_KINDS
+            if item.is_unchecked or item.counts_as is Kind.FIND
         ),
         "skipped.txt": "".join(f"{file}: {why}\n" for file, why in laid.skipped),
     }

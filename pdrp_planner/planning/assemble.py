@@ -60,5 +60,6 @@ def _shape(trip: Trip) -> tuple[object, ...]:
     return (
         trip.drone,
         trip.lens,
+        tuple(w.sighting for w in trip.waypoints),
         tuple((w.lat, w.lon, w.alt_m, w.hold_s, w.scans, w.speed_mps, w.pictures, w.radius_m) for w in trip.waypoints),
     )

@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
+from pdrp_planner.planning.active_drone import ActiveDrone
 from pdrp_planner.planning.fit_to_battery import Route
+from pdrp_planner.planning.pathfinder import Mark
 from pdrp_planner.planning.placed_trips import Fit, PlacedTrips
 from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
-from pdrp_planner.planning.to_instance import ActiveDrone, Routing
+from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.layers import LAYER_SLACK_M
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.problem.instance import Packs
@@ -29,6 +31,7 @@ class Flyable(Protocol):
 
     active: ActiveDrone
     airborne: Airborne | None
+    lead: tuple[Mark, ...]
 
     def trip(self, layer: int, height_m: float, start_s: float, end_s: float, wait_s: float = 0.0) -> Trip | None: ...
 
@@ -97,10 +100,14 @@ class Deconflicter:
             trip, _ = self._separated(job.backwards(), job.layer, job.ready_s, job.duration_s, due_s)
         if job.route.airborne and (trip is None or not any(waypoint.searches for waypoint in trip.waypoints)):
             trip = self._way_home(active, job.layer, job.ready_s) or trip
-        if job.route.airborne and trip is None:
-            raise NoSafeTripError(active.drone.name, "has no path that is clear of the other drones now", passing=True)
+        elif job.route.lead and trip is None:
+            only_visits = Route(active, [], self._routing.instance, True)
+            trip, _ = self._separated(only_visits, job.layer, job.ready_s, job.duration_s, horizon_s)
         kept, name = trip and self._jobs.placed(trip), active.drone.name
-        has_no_cells = isinstance(job.route, Route) and not job.route.cells and not job.route.airborne
+        must_fly = job.route.airborne or job.route.lead
+        if must_fly and kept is None:
+            raise NoSafeTripError(name, "has no path that is clear of the other drones now", passing=True)
+        has_no_cells = isinstance(job.route, Route) and not job.route.cells and not must_fly
         self.wanted[name] += 1
         self.crowded_out[name] += trip is None and blocked
         self.locked_out[name] += has_no_cells or (trip is not None and kept is None)
@@ -129,6 +136,8 @@ class Deconflicter:
         if not route.airborne:
             delays_s += [s - ready_s + 1 for s in self._placed.releases_s(route.active.drone.name) if s > ready_s]
         blocked = False
+        # The time of a trip's visits is no part of its `duration_s`, and nothing may cut them short.
+        due_s = horizon_s if route.lead else due_s
         for delay_s in sorted(delays_s):
             start_s, wait_s = (ready_s, delay_s) if route.airborne else (ready_s + delay_s, 0.0)
             end_s = min(max(due_s, ready_s + delay_s + duration_s), horizon_s)

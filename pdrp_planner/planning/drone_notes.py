@@ -1,6 +1,7 @@
 """What a plan says of the drones that lose trips, stay home or use their reserve."""
 
 from pdrp_planner.planning.deconflict import Deconflicter
+from pdrp_planner.planning.start_state import Searching
 from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.energy import energy_profile
 from pdrp_planner.plans.trip import Trip
@@ -16,7 +17,7 @@ def drone_notes(routing: Routing, trips: list[Trip], deconflicter: Deconflicter)
             notes.append(f"The airspace is too full for {_trips(crowded)} of {name}.")
         if held := deconflicter.locked_out[name]:
             notes.append(f"Other drones hold the cells for {_trips(held)} of {name}.")
-        if not own and not crowded and not held:
+        if not own and not crowded and not held and active.searching is not Searching.NEVER:
             notes.append(f"{name} stays home: {_why_home(active.drone, deconflicter.wanted[name] > 0)}.")
         if active.airborne and (short_s := energy_profile(active.drone, own[0])[-1] - active.airborne.charge_s) > 0.5:
             notes.append(f"{name} flies straight home, which takes {short_s:.0f} s of its reserve.")

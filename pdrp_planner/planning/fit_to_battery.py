@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pdrp_planner.planning.active_drone import ActiveDrone
 from pdrp_planner.planning.pathfinder import Mark
 from pdrp_planner.planning.start_state import Airborne
-from pdrp_planner.planning.to_instance import ActiveDrone
 from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.mission_size import mission_size
 from pdrp_planner.plans.trip import Trip, Waypoint, changed
@@ -21,24 +21,31 @@ class Route:
     def __init__(self, active: ActiveDrone, cells: list[int], left: Instance, first: bool) -> None:
         self.active, self.cells, self.left = active, cells, left
         self.airborne: Airborne | None = active.airborne if first else None
+        self.lead = active.lead if first else ()
         self.charge_s = active.charge_s if first else None
         self._tracks: dict[tuple[int, ...], list[Mark]] = {}
         self._paths: dict[tuple[float, tuple[int, ...]], tuple[Waypoint, ...]] = {}
 
     def trip(self, layer: int, height_m: float, start_s: float, end_s: float, wait_s: float = 0.0) -> Trip | None:
-        """With as many cells and scans as fit. A drone in the air hovers for `wait_s`, and gets home in any case."""
+        """With as many cells and scans as fit. A drone in the air hovers for `wait_s`, and gets home in any case.
+
+        Visits are never left out: where they do not fit, there is no trip.
+        """
         drone, scan_s, cells = self.active.drone, self.left.scan_time, list(self.cells)
         hover = loads_of(drone).hover
         faces_north = drone.camera_or(self.active.finder.airspace.area.camera).footprint is not None
         charge_s = (drone.usable_s if self.charge_s is None else self.charge_s) - wait_s * hover
-        while cells or self.airborne:
+        while cells or self.airborne or self.lead:
             trip = Trip(
                 "", drone.name, self._path(height_m, cells), layer, height_m, self.charge_s, bool(self.airborne)
             )
             spare_s = min(end_s - start_s - wait_s - trip.end_s, (charge_s - energy_profile(drone, trip)[-1]) / hover)
             surplus = mission_size(trip.waypoints, faces_north) - drone.max_mission_items
             track = np.array([mark.xy for mark in self._tracks[tuple(cells)]])
-            if (spare_s >= -1e-6 and surplus <= 0 and self.active.finder.motion.in_range(track).all()) or not cells:
+            fits = spare_s >= -1e-6 and surplus <= 0 and self.active.finder.motion.in_range(track).all()
+            if not fits and not cells and self.lead:
+                break
+            if fits or not cells:
                 room = len(cells) + math.floor(max(spare_s + 1e-6, 0) / scan_s)
                 scans = best_scans(self.left, cells, room, least_scan_gain(self.left))
                 return replace(trip, waypoints=_with_scans(trip.waypoints, scans, scan_s, start_s, wait_s))
@@ -50,8 +57,9 @@ class Route:
     def _path(self, height_m: float, cells: list[int]) -> tuple[Waypoint, ...]:
         key, finder = tuple(cells), self.active.finder
         if key not in self._tracks:
-            origin = self.active.origin if self.airborne and self.active.origin is not None else finder.home
-            self._tracks[key] = finder.ground_track(origin, cells)
+            origin = self.active.searches_from if self.airborne or self.lead else None
+            start, *rest = finder.ground_track(finder.home if origin is None else origin, cells)
+            self._tracks[key] = [*(self.lead or [start]), *rest]
         if (height_m, key) not in self._paths:
             self._paths[height_m, key] = finder.waypoints(self._tracks[key], height_m, self.airborne)
         return self._paths[height_m, key]
@@ -73,6 +81,7 @@ def _with_scans(
     counts, shift_s = iter(scans), start_s + wait_s
     for waypoint in waypoints[1:]:
         count = next(counts) if waypoint.scans else 0
-        result.append(changed(waypoint, t_s=waypoint.t_s + shift_s, hold_s=count * scan_s, scans=count))
-        shift_s += count * scan_s - waypoint.hold_s
+        hold_s = count * scan_s if waypoint.scans else waypoint.hold_s
+        result.append(changed(waypoint, t_s=waypoint.t_s + shift_s, hold_s=hold_s, scans=count))
+        shift_s += hold_s - waypoint.hold_s
     return tuple(result)

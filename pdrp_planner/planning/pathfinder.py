@@ -10,10 +10,10 @@ import numpy as np
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.planning.pad_columns import column_radius_m, dodge, near_legs
-from pdrp_planner.planning.start_state import Airborne, NoSafeTripError
+from pdrp_planner.planning.start_state import Airborne, NoSafeTripError, Visit
 from pdrp_planner.plans.airspace import Airspace, corners_between
 from pdrp_planner.plans.camera_limits import credited_camera, top_speed_mps
-from pdrp_planner.plans.layers import floor_m, follow_ground, ground_m
+from pdrp_planner.plans.layers import closer_look_alt_m, floor_m, follow_ground, ground_m
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.timing import VERTICAL_M, full_speed_mps, motion_of, searching_motion, timed
 from pdrp_planner.plans.trip import Waypoint
@@ -23,6 +23,8 @@ from pdrp_planner.scenario.settings import Lens
 
 RANGE_MARGIN_M = 3.0
 """Paths keep this far within `max_range_m`, since an autopilot holds a line no better."""
+LEAST_DESCENT_M = 2.0
+"""For a closer look. A drone that is nearer than this to its lowest height stays on its layer."""
 
 
 def motion_from(area: SearchArea, drone: Drone, pad: Pad) -> Motion:
@@ -42,6 +44,7 @@ class Mark(NamedTuple):
     """Of that cell, in a hover here."""
     pace: float = 0.0
     """The share of full speed at which the leg to here is flown with the camera firing. Zero with the camera off."""
+    visit: Visit | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +102,7 @@ class Pathfinder:
                 lead_in += self._at_height([Mark(here), marks[0]], present_m)
         path = [first]
         for waypoint in [*lead_in[1:], *self._at_height(marks, height_m, lens)]:
-            if waypoint.scans or not _same_place(waypoint, path[-1]):
+            if waypoint.hover_pictures or not _same_place(waypoint, path[-1]):
                 path.append(waypoint)
         if origin is not None and len(marks) == 2 and np.hypot(*(here - marks[1].xy)) < VERTICAL_M:
             path = [first]  # It is above its pad already.
@@ -126,7 +129,14 @@ class Pathfinder:
             speed_mps = round(min(mark.pace * full_speed_mps(motion, *move), top_mps), 2) if is_slowed else 0.0
             hold_s = mark.scans * area.scan_time_s
             waypoints.append(Waypoint(0.0, lat, lon, height, hold_s, mark.cell, mark.scans, 0.0, speed_mps, pictures))
+            if mark.visit:
+                waypoints += self._down_and_up(waypoints[-1], mark.xy, mark.visit)
         return waypoints
+
+    def _down_and_up(self, above: Waypoint, xy: Floats, visit: Visit) -> list[Waypoint]:
+        low_m = round(closer_look_alt_m(self.airspace.area, self.pad.alt_m, xy), 3)
+        alt_m = low_m if above.alt_m - low_m >= LEAST_DESCENT_M else above.alt_m
+        return [replace(above, alt_m=alt_m, hold_s=visit.hover_s, sighting=visit.number), above]
 
 
 def _same_place(one: Waypoint, other: Waypoint) -> bool:

@@ -86,6 +86,6 @@ def _earlier_routes(routing: Routing, start_state: StartState) -> Solution:
     for index, active in enumerate(routing.active_drones):
         for trip in start_state.previous.trips_of(active.drone.name):
             visits = tuple((cell, waypoint.scans) for cell, waypoint in trip.scan_stops if cell not in done)
-            if trip.id not in committed and (visits or active.airborne):
+            if trip.id not in committed and (visits or active.searches_from is not None):
                 tours.append(Tour(index, max(trip.start_s, active.ready_s), visits))
     return Solution.of(routing.instance, tours)

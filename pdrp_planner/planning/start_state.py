@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.history import History
@@ -43,6 +45,26 @@ class Airborne:
     """Scan nothing on the way."""
 
 
+class Visit(NamedTuple):
+    """A closer look to be flown: over the place, straight down, a hover, and straight up again."""
+
+    number: int
+    """Of the evidence."""
+    lat: float
+    lon: float
+    hover_s: float
+
+
+class Searching(Enum):
+    """When a drone searches, after any visits that it has."""
+
+    AT_ONCE = "at_once"
+    AFTER_LANDING = "after_landing"
+    """Its visits are a trip of their own."""
+    NEVER = "never"
+    """The search is over."""
+
+
 @dataclass(frozen=True, eq=False)
 class StartState:
     previous: Plan
@@ -58,6 +80,9 @@ class StartState:
     """When each drone's spare packs are full. The pack that it flies with now, or will next, is not among them."""
     described: Fleet | None = None
     """The fleet that the plan states and is checked against, where drones are planned with less than their settings."""
+    visits: Mapping[str, tuple[Visit, ...]] = field(default_factory=dict)
+    """Those with which each drone's first new trip begins."""
+    searching: Mapping[str, Searching] = field(default_factory=dict)
 
     @property
     def committed(self) -> list[Trip]:
@@ -75,7 +100,7 @@ class CarriedOver:
 
 
 class NoSafeTripError(InputError):
-    """A drone in the air can be given no trip, not even one home. A plan for the others may still exist."""
+    """A drone that is in the air or has visits to make can be given no trip. A plan for the others may still exist."""
 
     def __init__(self, drone: str, why: str, passing: bool = False) -> None:
         super().__init__(f"{drone} {why}." + " Try again in a few seconds." * passing)

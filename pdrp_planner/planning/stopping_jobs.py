@@ -44,7 +44,8 @@ class StoppingJobs:
         for cell, scans in () if self._is_urgent else tour.visits:
             self._scans[cell] -= scans
         locks = self._placed.locked_until(active.drone.name, ready_s)
-        latest_s = ready_s if first and active.airborne else max(ready_s, tour.planned_start_s) + LONGEST_WAIT_S
+        may_wait = not first or active.searches_from is None
+        latest_s = max(ready_s, tour.planned_start_s) + LONGEST_WAIT_S if may_wait else ready_s
         cells = [cell for cell, _ in tour.visits if locks.get(cell, 0.0) <= latest_s]
         start_s = max([ready_s, *(locks.get(cell, 0.0) for cell in cells)])
         left = instance.after_scans(self._scans) if self._scans[cells].any() else instance
@@ -66,7 +67,7 @@ def _tours(routing: Routing, solution: Solution) -> list[list[_Tour]]:
     fixed: list[list[_Tour]] = [[] for _ in routing.active_drones]
     free: list[list[tuple[float, int, _Tour]]] = [[] for _ in routing.active_drones]
     for k, (active, vehicle) in enumerate(zip(routing.active_drones, instance.vehicles, strict=True)):
-        if active.airborne and vehicle.start is None:
+        if active.searches_from is not None and vehicle.start is None:
             fixed[k].append(_Tour((), 0.0))
     as_solved = [list(tours) for tours in fixed]
     for trip in flown_trips(instance, solution):

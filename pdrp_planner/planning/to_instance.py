@@ -1,6 +1,5 @@
 """An area and a fleet as the routing problem that the solvers take."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,56 +10,36 @@ from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.belief import Belief
 from pdrp_planner.errors import InputError
-from pdrp_planner.planning.lenses import darkness_notes, made_out_by, seeing_times_s
+from pdrp_planner.planning.active_drone import ActiveDrone, active_drone, vehicle_of, why_grounded
+from pdrp_planner.planning.lenses import darkness_notes, made_out_by
 from pdrp_planner.planning.objective import half_life_of, least_rate_of
-from pdrp_planner.planning.pads import lay_out_pads, pad_notes, why_closed
+from pdrp_planner.planning.pads import lay_out_pads, pad_notes
 from pdrp_planner.planning.pathfinder import Pathfinder, motion_from
 from pdrp_planner.planning.search_rate import search_rate
-from pdrp_planner.planning.start_state import Airborne, CarriedOver, Committed, NoSafeTripError, OnPad, StartState
+from pdrp_planner.planning.start_state import (
+    Airborne,
+    CarriedOver,
+    Committed,
+    NoSafeTripError,
+    OnPad,
+    Searching,
+    StartState,
+)
 from pdrp_planner.planning.unreachable import refuse_if_hopeless, unreachable_cells
+from pdrp_planner.planning.visits import up_to_last_visit, visiting_track
 from pdrp_planner.planning.way_home import way_out
 from pdrp_planner.plans.airspace import Airspace
-from pdrp_planner.plans.camera_limits import lenses_of, why_unfit
-from pdrp_planner.plans.energy import loads_of
+from pdrp_planner.plans.camera_limits import lenses_of
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.layers import Layers, ground_m, relief_under
-from pdrp_planner.plans.mission_size import most_stops
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.timing import landing_s, takeoff_s
-from pdrp_planner.problem.instance import NOBODY, Instance, Packs, Vehicle
-from pdrp_planner.problem.legs import legs_between
-from pdrp_planner.problem.network import Floats, Network
+from pdrp_planner.problem.instance import NOBODY, Instance, Vehicle
+from pdrp_planner.problem.network import Network
 from pdrp_planner.scenario.fleet import Drone, Fleet
 
 MOST_OVERHEAD = 0.5
 """A drone gets a higher layer only if climbing and landing then take less than this share of its battery."""
-LEAST_CHARGE = 0.5
-"""A drone with less than this share of its usable charge recharges first, if there is time."""
-LEAST_SEARCH_S = 10.0
-"""So does one that has less than this left after take-off and landing."""
-
-
-@dataclass(frozen=True, eq=False)
-class ActiveDrone:
-    """A drone that may get trips."""
-
-    finder: Pathfinder
-    layer: int
-    """The one that its trips are costed for."""
-    ready_s: float
-    """For its next take-off, if it is not in the air."""
-    packs: Packs
-    """During its next trip."""
-    charge_s: float | None = None
-    airborne: Airborne | None = None
-    origin: int | None = None
-    """The node where it starts in the air."""
-    until_s: float = math.inf
-    """When it gets too dark for its camera. Each trip from its pad has landed by then."""
-
-    @property
-    def drone(self) -> Drone:
-        return self.finder.drone
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +87,7 @@ def build_routing(
     drones = {}
     for index, drone in enumerate(fleet.drones):
         if drone.name in states:
-            if not (why := _why_grounded(area, drone, layers, open_pads[index], pad_xy[index])):
+            if not (why := why_grounded(area, drone, layers, open_pads[index], pad_xy[index])):
                 drones[index] = drone
             elif isinstance(states[drone.name], Airborne):
                 raise NoSafeTripError(drone.name, f"is in the air, and {why}")
@@ -126,9 +105,12 @@ def build_routing(
             if origin is None:
                 raise NoSafeTripError(drone.name, "is cut off from its pad by zones")
             origins[index] = origin
-    network = airspace.network(np.vstack([area.cells_east_north, pad_xy, *origins.values()]))
+    visits = {k: own for k, drone in drones.items() if start_state and (own := start_state.visits.get(drone.name))}
+    last_visits = [area.frame.east_north(own[-1].lat, own[-1].lon) for own in visits.values()]
+    network = airspace.network(np.vstack([area.cells_east_north, pad_xy, *origins.values(), *last_visits]))
     network = network._replace(relief=relief_under(area, network.xy))
     origin_nodes = {index: len(area.cells) + len(pad_xy) + k for k, index in enumerate(origins)}
+    visit_nodes = {index: len(network.xy) - len(visits) + k for k, index in enumerate(visits)}
 
     active_drones, ranks = [], _ranks(area, list(drones.values()))
     for index, drone in drones.items():
@@ -137,8 +119,12 @@ def build_routing(
         finder = Pathfinder(airspace, network, drone, motion_from(area, drone, pad), pad, home, others, layers.band_m)
         packs = drone.packs_of(start_state.spares_s.get(drone.name, ()) if start_state else ())
         layer = _affordable_layer(area, drone, layers, ranks[drone.name])
-        active = _active_drone(finder, layer, states[drone.name], packs, origin_nodes.get(index), layers)
-        active_drones.append(_in_daylight(area, active))
+        active = active_drone(finder, layer, states[drone.name], packs, origin_nodes.get(index), layers)
+        if index in visits:
+            track = visiting_track(finder, origins.get(index, pad_xy[index]), visits[index])
+            active = replace(active, lead=up_to_last_visit(track), lead_end=visit_nodes[index])
+        searching = start_state.searching.get(drone.name) if start_state else None
+        active_drones.append(replace(active, searching=searching or Searching.AT_ONCE))
     notes += (dark := darkness_notes(area, list(drones.values()), start_state.now_s if start_state else 0.0))
     if dark and not start_state and all(active.ready_s >= area.horizon_s for active in active_drones):
         raise InputError(dark[0])
@@ -174,14 +160,6 @@ def build_routing(
     return routing
 
 
-def _why_grounded(area: SearchArea, drone: Drone, layers: Layers, pad_is_open: bool, pad_xy: Floats) -> str | None:
-    if area.wind.speed_mps >= drone.speed_mps:
-        return f"the wind ({area.wind.speed_mps:g} m/s) is not slower than its speed_mps ({drone.speed_mps:g})"
-    if not layers.open_to(area, drone):
-        return f"the highest layer, at {layers.heights_m[-1]:.0f} m, is too low for its camera's height_m"
-    return why_unfit(area, drone) if pad_is_open else f"its pad lies {why_closed(area, pad_xy)}"
-
-
 def _ranks(area: SearchArea, drones: list[Drone]) -> dict[str, int]:
     """Each drone's place among those of its base. Those that lose most by climbing come first."""
     ranks, at_base = {}, Counter[str]()
@@ -200,86 +178,12 @@ def _affordable_layer(area: SearchArea, drone: Drone, layers: Layers, rank: int)
     return lowest + rank % max(sum(seconds < MOST_OVERHEAD * drone.usable_s for seconds in overheads), 1)
 
 
-def _active_drone(
-    finder: Pathfinder,
-    layer: int,
-    state: OnPad | Committed | Airborne,
-    packs: Packs,
-    origin: int | None,
-    layers: Layers,
-) -> ActiveDrone:
-    drone, area = finder.drone, finder.airspace.area
-    if isinstance(state, Committed):
-        return ActiveDrone(finder, layer, *packs.landed(state.trip.end_s))
-    if isinstance(state, OnPad):
-        as_it_is = ActiveDrone(finder, layer, state.ready_s, packs, state.charge_s)
-        full, vehicle = ActiveDrone(finder, layer, *packs.landed(state.ready_s)), vehicle_of(as_it_is, layers)
-        least_s = max(LEAST_CHARGE * drone.usable_s, vehicle.takeoff_energy + vehicle.landing_energy + LEAST_SEARCH_S)
-        is_low = state.charge_s is not None and state.charge_s < least_s
-        return full if is_low and full.ready_s + (state.charge_s or 0.0) < area.horizon_s else as_it_is
-    here = area.frame.east_north([state.lat], [state.lon])
-    height_m = state.alt_m - (finder.pad.alt_m if area.terrain is None else ground_m(area, here)[0])
-    layer = int(np.argmin(np.abs(np.array(layers.heights_m) - height_m)))
-    return ActiveDrone(finder, layer, state.at_s, packs, state.charge_s, state, origin)
-
-
-def _in_daylight(area: SearchArea, active: ActiveDrone) -> ActiveDrone:
-    """A drone on its pad waits for the dawn, if its camera needs that."""
-    from_s, until_s = seeing_times_s(area, active.drone, active.ready_s)
-    if active.airborne:
-        return replace(active, until_s=until_s if from_s <= active.ready_s else active.ready_s)
-    return replace(active, ready_s=max(active.ready_s, min(from_s, area.horizon_s)), until_s=until_s)
-
-
-def vehicle_of(active: ActiveDrone, layers: Layers) -> Vehicle:
-    finder, drone, area = active.finder, active.drone, active.finder.airspace.area
-    loads, height_m = loads_of(drone), layers.heights_m[active.layer]
-    up_s, down_s = takeoff_s(drone, height_m), landing_s(drone, height_m)
-    faces_north = drone.camera_or(area.camera).footprint is not None
-    vehicle = Vehicle(
-        base=finder.home,
-        motion=finder.motion,
-        range=drone.usable_s,
-        recharge_time=drone.recharge_s,
-        scan_energy=area.scan_time_s * loads.hover,
-        takeoff_time=up_s,
-        takeoff_energy=up_s * loads.hover + height_m * loads.climb_per_m,
-        landing_time=down_s,
-        landing_energy=down_s * loads.hover,
-        max_visits=most_stops(drone.max_mission_items, area.wind.speed_mps > 0, area.terrain is not None, faces_north),
-        ready_time=active.ready_s,
-        first_range=active.charge_s,
-        swap_time=active.packs.swap,
-        spares=active.packs.spares,
-    )
-    if active.airborne is None:
-        return vehicle
-    starts = np.array(
-        [area.frame.east_north(active.airborne.lat, active.airborne.lon), finder.network.xy[active.origin]]
-    )
-    way = np.array([[active.origin], [finder.home]])
-    time_s, energy_s = legs_between(finder.network, vehicle.motion, *way)[0]
-    is_out_of_range = math.isinf(time_s) or not vehicle.motion.in_range(starts).all()
-    if math.isinf(time_s):
-        time_s = legs_between(finder.network, vehicle.motion._replace(max_range=math.inf), *way)[0, 0]
-    landed_s = active.ready_s + time_s + down_s
-    if (
-        active.airborne.go_home
-        or is_out_of_range
-        or energy_s + vehicle.landing_energy > active.airborne.charge_s
-        or landed_s > area.horizon_s
-    ):
-        ready_s, packs = active.packs.landed(landed_s)
-        return replace(vehicle, ready_time=min(ready_s, area.horizon_s), first_range=None, spares=packs.spares)
-    return replace(vehicle, start=active.origin)
-
-
 def _climbing_least(active: ActiveDrone, layers: Layers) -> Vehicle:
-    """On the lowest layer. A pad above the terrain, such as one on a roof, is that much nearer to it."""
+    """On the lowest layer, with no visits. A pad above the terrain, as on a roof, is that much nearer to it."""
     finder, area = active.finder, active.finder.airspace.area
     raised_m = 0.0 if area.terrain is None else finder.pad.alt_m - ground_m(area, finder.network.xy[[finder.home]])[0]
     climb_m = float(np.clip(layers.heights_m[0] - raised_m, 0.0, layers.heights_m[0]))
-    return vehicle_of(replace(active, layer=0), replace(layers, heights_m=(climb_m,)))
+    return vehicle_of(replace(active, layer=0, lead=()), replace(layers, heights_m=(climb_m,)))
 
 
 def _instance(

@@ -22,6 +22,10 @@ LOOSEST_M, TIGHTEST_M = 5.0, 0.3
 """Between waypoints a drone may stray this far from its layer. A looser band needs fewer waypoints."""
 LIMIT_MARGIN_M = 1.0
 RELIEF_SIDE = 1000
+LOWEST_LOOK_M = 10.0
+"""No closer look is lower, whatever `min_height_m` allows: somebody may stand below. The figure is a guess."""
+LOOK_MARGIN_M = 2.0
+"""Above that, for an autopilot's error in height."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,16 @@ def floor_m(area: SearchArea) -> float:
     if area.chooses_heights:
         return max(area.safety.min_height_m, min(LOWEST_AUTO_M, area.safety.max_height_m))
     return max(area.safety.min_height_m, area.camera.height_m if area.moving else 0.0)
+
+
+def closer_look_alt_m(area: SearchArea, pad_alt_m: float, xy: Floats) -> float:
+    """The lowest altitude that is safe in a hover there. On a slope, it counts from the highest ground nearby."""
+    below_m = pad_alt_m
+    if area.terrain is not None:
+        angles = np.arange(8) * np.pi / 4
+        ring = area.safety.horizontal_m * np.column_stack([np.cos(angles), np.sin(angles)])
+        below_m = float(ground_m(area, np.vstack([xy, xy + ring])).max())
+    return below_m + max(area.safety.min_height_m, LOWEST_LOOK_M) + LOOK_MARGIN_M
 
 
 def ground_m(area: SearchArea, xy: Floats) -> Floats:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from pdrp_planner.scenario.settings import Settings
+from pdrp_planner.plans.closer_looks import CloserLooks
+from pdrp_planner.scenario.settings import Extended
 
 
 class CountedPicture(NamedTuple):
@@ -19,7 +20,9 @@ class CountedPicture(NamedTuple):
     number: int | None
 
 
-class Ledger(Settings):
+class Ledger(Extended):
+    later_keys = ("closer_looks",)
+
     lost: tuple[str, ...] = ()
     down: tuple[str, ...] = ()
     """Those of `lost` that are known to be on the ground."""
@@ -38,3 +41,4 @@ class Ledger(Settings):
     """The operator has ended the operation."""
     unweighed: tuple[str, ...] = ()
     """Ids of trips under way that were kept without a search for better ones, though the map or the fleet changed."""
+    closer_looks: CloserLooks = CloserLooks()

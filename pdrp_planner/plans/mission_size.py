@@ -21,9 +21,9 @@ def mission_size(waypoints: Sequence[Waypoint], faces_north: bool = False) -> in
     speeds = [0.0, *(waypoint.speed_mps for waypoint in waypoints if waypoint.speed_mps)]
     changes = sum(before != after for before, after in pairwise(speeds))
     # The distance between pictures follows the speed. That trigger is off during a hover, which has its own.
-    firing = [0.0, *(mps for w in waypoints for mps in (w.speed_mps * w.pictures, 0.0)[: 1 + (w.scans > 0)])]
+    firing = [0.0, *(mps for w in waypoints for mps in (w.speed_mps * w.pictures, 0.0)[: 1 + (w.hover_pictures > 0)])]
     triggers = sum(before != after for before, after in pairwise(firing))
-    stops = sum(waypoint.scans > 0 for waypoint in waypoints)
+    stops = sum(waypoint.hover_pictures > 0 for waypoint in waypoints)
     return FIXED_ITEMS + len(waypoints) + changes + triggers + (SCAN_ITEMS + HEADING_ITEMS * faces_north) * stops
 
 

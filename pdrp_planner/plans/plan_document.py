@@ -65,6 +65,7 @@ class WaypointEntry(PadEntry):
     speed_mps: Amount = 0.0
     pictures: bool = False
     radius_m: Amount = 0.0
+    sighting: Whole = 0
 
 
 class TripEntry(_Part):
@@ -216,4 +217,10 @@ class PlanDocument(_Part):
             item.number != k or not (item.cells or item.kind is Kind.FIND) for k, item in enumerate(self.evidence, 1)
         ):
             raise ValueError("evidence must be numbered from 1 and name its cells; use the plan as it was written")
+        looks = ledger.closer_looks
+        numbers = [*looks.of, *[looks.overhead] * (looks.overhead is not None)]
+        if any(not 1 <= (number or 0) <= len(self.evidence) for number in numbers) or any(
+            look.drone not in names for look in looks.of.values() if look.t_s is not None
+        ):
+            raise ValueError("its closer looks do not fit its evidence or its fleet; use the plan as it was written")
         return self

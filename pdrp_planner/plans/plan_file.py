@@ -20,6 +20,7 @@ from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans import earlier_plans
 from pdrp_planner.plans.check import Claims
+from pdrp_planner.plans.closer_looks import CloserLooks
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.packed_arrays import DAMAGE, packed, unpacked
@@ -32,10 +33,10 @@ from pdrp_planner.problem import text_file
 from pdrp_planner.scenario.validation import validated
 from pdrp_planner.storage import write_whole
 
-FORMAT, VERSION = "pdrp-plan", 5
+FORMAT, VERSION = "pdrp-plan", 6
 _WITH_HISTORY = 3
 """The first version that holds looks and evidence."""
-_WITH_TRACKS = 4
+_WITH_TRACKS, _WITH_SIGHT = 4, 5
 _ZONES = ("no_fly", "keep_in", "searched", "excluded")
 
 
@@ -146,9 +147,11 @@ def _fleet_entry(plan: Plan) -> dict[str, Any]:
 
 def _version(plan: Plan) -> int:
     """The earliest that can hold the plan, so that earlier releases read as many as they can."""
-    has_clues = any(item.kind is Kind.CLUE for item in plan.history.evidence)
-    if plan.area.sight or plan.area.missing or plan.history.team_searches or has_clues:
+    kinds = {item.kind for item in plan.history.evidence}
+    if plan.ledger.closer_looks != CloserLooks() or Kind.SIGHTING in kinds:
         return VERSION
+    if plan.area.sight or plan.area.missing or plan.history.team_searches or Kind.CLUE in kinds:
+        return _WITH_SIGHT
     if plan.area.tracks:
         return _WITH_TRACKS
     if plan.history != History() or plan.ledger != Ledger():

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from pdrp_planner.scenario.settings import Footprint, Lens
 
+CLOSER_LOOK_PICTURES = 5
+
 
 @dataclass(frozen=True)
 class Waypoint:
@@ -25,11 +27,17 @@ class Waypoint:
     """The camera fires all along the leg that ends here, once in each `speed_mps` · `scan_time_s` metres."""
     radius_m: float = 0.0
     """The drone may turn for the next waypoint from this far away. Zero where the corner is not cut."""
+    sighting: int = 0
+    """The number of the evidence at which the drone takes a closer look here, or zero. That earns no credit."""
 
     @property
     def searches(self) -> bool:
-        """Whether the camera works on the way here, or here."""
+        """Whether the camera searches on the way here, or here."""
         return self.pictures or self.scans > 0
+
+    @property
+    def hover_pictures(self) -> int:
+        return CLOSER_LOOK_PICTURES if self.sighting else self.scans
 
 
 def changed(waypoint: Waypoint, **fields: float) -> Waypoint:
@@ -82,6 +90,17 @@ class Trip:
 
     def searches_after(self, waypoints_flown: int) -> bool:
         return any(waypoint.searches for waypoint in self.waypoints[waypoints_flown:])
+
+    def closer_looks_after(self, waypoints_flown: int) -> list[Waypoint]:
+        return [waypoint for waypoint in self.waypoints[waypoints_flown:] if waypoint.sighting]
+
+    def works_after(self, waypoints_flown: int) -> bool:
+        """Whether more is left than the way home."""
+        return any(waypoint.searches or waypoint.sighting for waypoint in self.waypoints[waypoints_flown:])
+
+    @property
+    def is_only_closer_looks(self) -> bool:
+        return self.works_after(0) and not self.searches_after(0)
 
     @property
     def start_s(self) -> float:

@@ -15,6 +15,8 @@ def waypoint_record(waypoint: Waypoint) -> dict[str, Any]:
     record = vars(waypoint).copy()
     if not waypoint.pictures and not waypoint.radius_m:
         del record["pictures"], record["radius_m"]
+    if not waypoint.sighting:
+        del record["sighting"]
     return record
 
 

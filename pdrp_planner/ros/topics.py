@@ -22,6 +22,7 @@ from pdrp_planner.msg import (
     Operation,
     OrderRecord,
     PlanDocument,
+    Sighting,
     Tally,
 )
 
@@ -59,6 +60,7 @@ FLEET = Topic("pdrp/fleet", Fleet, LATCHED)
 DOCUMENT = Topic("pdrp/plan_document", PlanDocument, LATCHED)
 OPERATION = Topic("pdrp/operation", Operation, LATCHED)
 TALLY = Topic("pdrp/tally", Tally, LATCHED)
+SIGHTINGS = Topic("pdrp/sightings", Sighting, EVENTS)
 ORDER_LOG = Topic("pdrp/order_log", OrderRecord, HISTORY)
 LOCKS = Topic("pdrp/locks", LockSchedule, LATCHED)
 HEATMAP = Topic("pdrp/heatmap", OccupancyGrid, LATCHED)

@@ -97,7 +97,7 @@ class Recording:
         views = view_columns(self.first)
         if self.first.area.moving:
             _write_looks(folder / STRIPS, looks, strip_columns(self.first), ".7f", views)
-            hovers = sorted(searched.stops.values(), key=lambda told: told[0].t_s)
+            hovers = sorted((told for told in searched.stops.values() if told[0].scans), key=lambda told: told[0].t_s)
             looks, views = [Look(scan.t_s, name, Stop(scan.cell, scan.scans)) for scan, name in hovers], ()
         _write_looks(folder / SCANS, looks, ("cell", "scans"), "d", views)
 

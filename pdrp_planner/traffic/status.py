@@ -29,7 +29,10 @@ class State(Enum):
 
 
 class Scan(NamedTuple):
-    """One finished stop over a cell. `trip_id` and `waypoint` tell it from every other."""
+    """One finished stop over a cell. `trip_id` and `waypoint` tell it from every other.
+
+    A closer look is told as a stop with no scans, whose cell means nothing.
+    """
 
     trip_id: str
     waypoint: int

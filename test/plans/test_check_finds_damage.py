@@ -107,7 +107,7 @@ def test_a_plan_comes_back_from_its_file_as_it_was(document, tmp_path):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (lambda d: d.update(version=6), "Upgrade"),
+        (lambda d: d.update(version=7), "Upgrade"),
         (lambda d: d.pop("cells"), "cells: is missing"),
         (lambda d: first_scan(d).update(cell=9999), "not in cells"),
         (lambda d: first_scan(d).update(t_s=float("nan")), "t_s: must be a finite number"),

@@ -68,10 +68,11 @@ class MissionProgress:
             self.skipped |= not made
             for index in range(self.done, bound_for) if made else ():
                 waypoint = waypoints[index]
-                if waypoint.scans and waypoint.cell is not None:
+                if waypoint.hover_pictures:
                     # After a silence, the plan's pace tells roughly when it was.
                     at_s = max(here.t_s - (waypoints[bound_for - 1].t_s - waypoint.t_s), self.done_s)
-                    scans.append(Scan(mission.trip.id, mission.in_trip(index), waypoint.cell, waypoint.scans, at_s))
+                    cell = waypoint.cell or 0
+                    scans.append(Scan(mission.trip.id, mission.in_trip(index), cell, waypoint.scans, at_s))
             self.done, self._item, self._item_since_s = max(self.done, bound_for), item, here.t_s
         self._time_loop(here, xy)
         self.done_s, self._last_xy = heard_s, xy

@@ -67,11 +67,15 @@ def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str
 
 
 def changeable_trips(assigner: RoleAssigner, roles: Mapping[str, Role]) -> dict[str, tuple[Trip, Role]]:
-    """For each drone that keeps a trip which could be changed, that trip and the drone's role if it were."""
+    """For each drone that keeps a trip which could be changed, that trip and the drone's role if it were.
+
+    No gain is worth the loss of a closer look.
+    """
     return {
         name: (role.start.trip, role.changed)
         for name, role in roles.items()
         if isinstance(role.start, Committed) and role.changed and name not in assigner.conditions.ledger.lost
+        if not role.visits and not role.start.trip.closer_looks_after(role.start.trip.waypoints_flown)
     }
 
 

@@ -120,9 +120,9 @@ def _holding_on(status: DroneStatus, trip: Trip) -> DroneStatus:
 def _scans(flight: ReportedTrip, at_s: float) -> list[Scan]:
     trip = flight.trip
     stops = [
-        Scan(trip.id, index, waypoint.cell, waypoint.scans, waypoint.t_s + waypoint.hold_s)
+        Scan(trip.id, index, waypoint.cell or 0, waypoint.scans, waypoint.t_s + waypoint.hold_s)
         for index, waypoint in enumerate(trip.waypoints)
-        if waypoint.cell is not None and waypoint.scans
+        if waypoint.hover_pictures
     ]
     if flight.stops is not None and trip.cells is not None:
         stops = [scan for scan in stops if scan.waypoint < _span(flight, at_s).end]

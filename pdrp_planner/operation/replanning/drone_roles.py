@@ -8,12 +8,13 @@ from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.hazards import Hazards
 from pdrp_planner.operation.replanning.triggers import Thresholds, absence, awaited_change, is_given_up, is_silent
-from pdrp_planner.planning.start_state import Airborne, Committed, OnPad
+from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, Searching, Visit
 from pdrp_planner.plans.energy import heaviest_load
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Reservation, Trip, Waypoint, took_off_s
 from pdrp_planner.scenario.fleet import Drone
+from pdrp_planner.scenario.route_limits import RouteLimits, route_limits
 from pdrp_planner.traffic.status import DroneStatus, State
 from pdrp_planner.traffic.trip_progress import delayed, time_at
 
@@ -35,6 +36,8 @@ class Role:
     """When its spare packs are full, if it will have swapped one since its status."""
     handover_after: Callable[[float], Airborne] | None = None
     """For a trip that is changed in the air, where the new one starts if the drone flies on for so many seconds."""
+    visits: tuple[Visit, ...] = ()
+    """The closer looks with which its next new trip begins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +88,24 @@ class RoleAssigner:
         if status is None or drone.name not in self.conditions.ledger.changed:
             return status
         return replace(status, charge_s=(status.battery - drone.reserve) * drone.endurance_s)
+
+    def as_it_performs(self, drone: Drone) -> Drone:
+        """With the endurance and the uploads that it has shown. A lost one that still flies never takes off again."""
+        update = {"endurance_s": drone.endurance_s / self.state.strain(drone.name)}
+        if status := self.state.statuses.get(drone.name):
+            on_pad = "recharge_s" if drone.packs == 1 else "swap_s"
+            update[on_pad] = max(getattr(drone, on_pad), status.upload_s)
+        if drone.name in self.conditions.ledger.lost:
+            update |= {"recharge_s": self.conditions.area.horizon_s, "packs": 1}
+        return drone.model_copy(update=update)
+
+    def searching(self, name: str) -> Searching:
+        """The pilot of a DJI drone gets closer looks as a short file of their own."""
+        conditions = self.conditions
+        if conditions.ledger.closer_looks.overhead:
+            return Searching.NEVER
+        is_dji = route_limits(conditions.fleet.drone(name), conditions.area.camera) != RouteLimits()
+        return Searching.AFTER_LANDING if is_dji and not self.by_bridges else Searching.AT_ONCE
 
     def spares_s(self, roles: Mapping[str, Role]) -> dict[str, tuple[float, ...]]:
         """For each drone that has spare packs, when they are full."""
@@ -154,9 +175,9 @@ class RoleAssigner:
         held += (Reservation(trip, self._latest_end_s(trip)),)
         held += self._earlier_cells(drone, status, place.at_s + max(place.charge_s, 0))
         changed = Role(place, held, handover_after=handover_after)
-        scans_ahead = trip.searches_after(trip.waypoints_flown)
+        has_work = trip.works_after(trip.waypoints_flown)
         hazard = self._hazards.ahead(drone, trip, heard_s, trip.waypoints_flown, status.charge_s)
-        if why := hazard or (lost and scans_ahead and "is taken out of the search"):
+        if why := hazard or (lost and has_work and "is taken out of the search"):
             return replace(changed, why=why)
         return replace(kept, changed=changed)
 

@@ -19,9 +19,9 @@ from pdrp_planner.operation.replanning.dead_reckoning import (
 )
 from pdrp_planner.operation.replanning.new_settings import with_new_charge
 from pdrp_planner.operation.replanning.revise import revise
-from pdrp_planner.operation.replanning.triggers import Thresholds
+from pdrp_planner.operation.replanning.triggers import SEARCH_SHARE, Thresholds
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.scenario.validation import listing
+from pdrp_planner.scenario.validation import listing, validated
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import State
 from pdrp_planner.traffic.trip_progress import delayed, time_at
@@ -36,6 +36,7 @@ def replan(
     at_s: float | None = None,
     as_planned: bool = False,
     search: Search | None = None,
+    search_share: float = SEARCH_SHARE,
 ) -> Plan:
     """The next revision of `plan`, from `at_s` seconds after its start. By default that is the last landing.
 
@@ -44,7 +45,9 @@ def replan(
     In a moving plan, STOPS counts the waypoints in the air that were passed, the top of the climb being the first.
     A drone that did not take up its changed trip, or got none, is named by the trip that it was on.
     Trips that are not named have not started, unless `as_planned` says that they kept to the timetable.
+    Closer looks leave `search_share` of the fleet's flying to the search.
     """
+    thresholds = validated(Thresholds, {"search_share": search_share}, "the options")
     changes = changes or Changes()
     flights = [_flight(plan, text, landed) for landed, texts in ((True, flown), (False, flying)) for text in texts]
     if at_s is None:
@@ -60,7 +63,7 @@ def replan(
     _refuse_two_at_once(flights)
 
     state = _state_of(plan, changes, flights, lost, at_s)
-    revised = revise(plan, [changes], state, at_s, search or Search(), Thresholds(), by_bridges=False)
+    revised = revise(plan, [changes], state, at_s, search or Search(), thresholds, by_bridges=False)
     notes = [f"These trips were due but are taken as not flown: {listing(not_flown)}."] if not_flown else []
     if at_s >= revised.area.horizon_s:
         notes.append(
@@ -125,7 +128,7 @@ def _flight(plan: Plan, text: str, landed: bool) -> ReportedTrip:
     trip = next((trip for trip in (*plan.trips, *reserved) if trip.id == name), None)
     if trip is None:
         raise InputError(f"The plan has no trip '{name}'. It has {listing(t.id for t in plan.trips) or 'none'}.")
-    count, what = sum(waypoint.scans > 0 for waypoint in trip.waypoints), "scan stops"
+    count, what = sum(waypoint.hover_pictures > 0 for waypoint in trip.waypoints), "scan stops"
     if plan.area.moving:
         count, what = len(trip.waypoints) - 2 + trip.starts_airborne, "waypoints in the air"
     if stops is not None and int(stops) > count:

@@ -51,7 +51,7 @@ class Hazards:
         has_new_speed = is_changed and "speed_mps" in self.conditions.ledger.changed[drone.name]
         if has_new_speed and _top_set_airspeed_mps(trip, path, new.wind, at_s) > drone.speed_mps + SPEED_SLACK_MPS:
             return "has a mission that is too fast for its new speed"
-        if trip.searches_after(waypoints_flown):
+        if trip.works_after(waypoints_flown):
             if self._need_s(drone, trip, at_s) > charge_s + self._tolerance_s(drone):
                 return "is short of charge"
             is_on_pad = trip.start_s + SLACK >= at_s and not trip.starts_airborne

@@ -5,10 +5,12 @@ from itertools import zip_longest
 
 import shapely
 
+from pdrp_planner.belief.evidence import Evidence
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.triggers import is_silent
 from pdrp_planner.planning.start_state import Airborne, Committed
 from pdrp_planner.planning.way_home import is_at_pad, way_home
+from pdrp_planner.plans.answers import with_answer
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.rules.flight import SLACK
 from pdrp_planner.plans.separation import track_of
@@ -28,10 +30,21 @@ def notes_on_teams(assigner: RoleAssigner) -> list[str]:
     return [f"Counted{' as a further search of the same ground' * (s.outline in earlier)}: {s.sentence}" for s in new]
 
 
-def notes_on_evidence(assigner: RoleAssigner) -> list[str]:
-    """On what is new or has a new state. Each gives the number by which it can be dismissed."""
-    pairs = zip_longest(assigner.conditions.history.evidence, assigner.plan.history.evidence)
-    news = [f"Evidence {item.number}: {item.sentence}" for item, before in pairs if item != before]
+def notes_on_evidence(before: Plan, plan: Plan) -> list[str]:
+    """On what is new, has a new state or gets a new answer. Each gives the number by which it can be dismissed."""
+
+    def gist(plan: Plan, item: Evidence | None) -> object:
+        looks = plan.ledger.closer_looks
+        if item is None or (look := looks.of.get(item.number)) is None:
+            return item
+        return item, look.drone, look.done, look.obstacle, look.forced_at_s, item.number == looks.overhead
+
+    pairs = zip_longest(plan.history.evidence, before.history.evidence)
+    news = [
+        f"Evidence {item.number}: {with_answer(plan, item)}"
+        for item, earlier in pairs
+        if gist(plan, item) != gist(before, earlier)
+    ]
     unnamed = len(news) - EVIDENCE_SHOWN
     return news[:EVIDENCE_SHOWN] + [f"The report lists {unnamed:,} more."] * (unnamed > 0)
 

@@ -12,6 +12,7 @@ from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
 from pdrp_planner.operation.replanning.time_budget import TimeBudget
+from pdrp_planner.operation.sighting_inbox import SightingInbox
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.solvers.search import Search
 
@@ -52,6 +53,7 @@ class Requests:
         self._search = search or Search()
         self._on_failure = on_failure
         self._budget = TimeBudget()
+        self.inbox = SightingInbox()
         self._waiting: list[_Request] = []
         self._working = self._closed = False
         self._wake = threading.Condition()
@@ -67,10 +69,20 @@ class Requests:
         """The limit counts from now, and covers all the work."""
         return self._enqueue(changes or Changes(), time_limit_s, "")
 
-    def replan_if_due(self) -> None:
-        """Replan if the operation needs it. Call this about once a second."""
-        if not self.busy and (reason := self._coordinator.due(self._now_s())):
-            self._enqueue(Changes(), self._follow_up_limit_s(), reason)
+    def replan_if_due(self, for_troubles: bool = True) -> None:
+        """Replan if the operation needs it, or sightings wait. Call this about once a second.
+
+        Sightings go only when no request waits, and any request cuts their search short.
+        """
+        if self.busy:
+            return
+        now_s = self._now_s()
+        reason = self._coordinator.due(now_s) if for_troubles else None
+        with self._wake:  # They share one replan, and one that it refuses does not take the others with it.
+            if reason:
+                self._enqueue(Changes(), self._follow_up_limit_s(), reason)
+            for sighting in self.inbox.take(now_s, at_once=bool(reason)):
+                self._enqueue(Changes(sightings=(sighting,)), None, "a sighting came in")
 
     def close(self) -> None:
         """Answer what is waiting, with no more search, and stop."""
@@ -121,7 +133,7 @@ class Requests:
         left_s = REPLAN_TIME_LIMIT_S if facts_first else left_s
         search_s = 0.0 if hurried else max(left_s - self._budget.allowance_s(self._coordinator.plan, now_s), 0.0)
         search = replace(self._search, time_limit_s=search_s, cancelled=lambda: bool(self._waiting) or self._closed)
-        reason = "; ".join(request.reason or request.changes.summary for request in batch)
+        reason = "; ".join(dict.fromkeys(request.reason or request.changes.summary for request in batch))
         try:
             plan = self._coordinator.replan(now_s, [request.changes for request in batch], search, reason)
         except Exception as error:

@@ -8,15 +8,16 @@ from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.conditions import Conditions
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.change_in_air import LEAST_SEARCH_S, changeable_trips, pays, trips_to_weigh
+from pdrp_planner.operation.replanning.closer_looks.dispatch import Dispatch, dispatch
+from pdrp_planner.operation.replanning.closer_looks.record import with_closer_looks
 from pdrp_planner.operation.replanning.conflicts import without_conflicts
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.new_settings import with_new_charges
-from pdrp_planner.operation.replanning.notes import dangers_in, notes_on_drones, notes_on_evidence, notes_on_teams
+from pdrp_planner.operation.replanning.notes import dangers_in, notes_on_drones, notes_on_teams
 from pdrp_planner.operation.replanning.triggers import Thresholds
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import NoSafeTripError, OnPad, StartState
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.solvers.search import Search
 
 REPLAN_TIME_LIMIT_S = 2.0
@@ -95,16 +96,16 @@ def without_trips(assigner: RoleAssigner, why: str) -> Plan:
         reservations=start.reservations,
         notes=(why,),
     )
-    return _with_unweighed(_with_ledger_and_notes(empty, assigner, roles), trips_to_weigh(assigner, roles))
+    empty = _with_unweighed(_with_ledger_and_notes(empty, assigner, roles), trips_to_weigh(assigner, roles))
+    return with_closer_looks(empty, assigner, Dispatch(roles))
 
 
 def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, must: bool, weigh: bool = True) -> Plan:
     """A drone in the air that can be given no safe trip is left out. Unless a revision `must` be, traffic may pass."""
     began = search.clock()
     while True:
-        left_s = None if search.time_limit_s is None else max(search.time_limit_s - (search.clock() - began), 0.0)
         try:
-            return _best(assigner, replace(search, time_limit_s=left_s), weigh and assigner.by_bridges)
+            return _with_visits(assigner, _rest_of(search, began), weigh and assigner.by_bridges)
         except NoSafeTripError as error:
             is_known = error.drone in assigner.plan.ledger.absent
             if error.drone in assigner.without_safe_trip or (not must and (error.passing or is_known)):
@@ -112,10 +113,31 @@ def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, must: bool, 
             assigner = replace(assigner, without_safe_trip={**assigner.without_safe_trip, error.drone: error.why})
 
 
-def _best(assigner: RoleAssigner, search: Search, change_for_gain: bool) -> Plan:
-    began, limit_s, conditions = search.clock(), search.time_limit_s, assigner.conditions
+def _rest_of(search: Search, began: float) -> Search:
+    left_s = None if search.time_limit_s is None else max(search.time_limit_s - (search.clock() - began), 0.0)
+    return replace(search, time_limit_s=left_s)
+
+
+def _with_visits(assigner: RoleAssigner, search: Search, change_for_gain: bool) -> Plan:
+    """No closer look may cost the revision. Where planning fails with one, it is done again without."""
+    began, conditions, barred = search.clock(), assigner.conditions, set[str]()
     roles = {drone.name: assigner.role(drone) for drone in conditions.fleet.drones}
     roles = without_conflicts(conditions.area, roles, assigner.now_s)
+    while True:
+        sent = dispatch(assigner, roles, barred)
+        involved = {name for name in roles if sent.roles[name] is not roles[name]}
+        settled = without_conflicts(conditions.area, sent.roles, assigner.now_s) if involved else roles
+        try:
+            return with_closer_looks(_best(assigner, settled, _rest_of(search, began), change_for_gain), assigner, sent)
+        except InputError as error:
+            if not involved - barred:
+                raise
+            to_blame = {error.drone} & involved if isinstance(error, NoSafeTripError) and not barred else set()
+            barred |= to_blame or set(roles)
+
+
+def _best(assigner: RoleAssigner, roles: dict[str, Role], search: Search, change_for_gain: bool) -> Plan:
+    began, limit_s, conditions = search.clock(), search.time_limit_s, assigner.conditions
     to_weigh = trips_to_weigh(assigner, roles) if change_for_gain else set()
     open_to_change = {name: pair for name, pair in changeable_trips(assigner, roles).items() if pair[0].id in to_weigh}
     if not open_to_change:
@@ -146,7 +168,7 @@ def _with_unweighed(plan: Plan, ids: set[str]) -> Plan:
 
 def _planned(assigner: RoleAssigner, roles: Mapping[str, Role], search: Search) -> Plan:
     conditions = assigner.conditions
-    drones = tuple(_as_it_performs(assigner, drone) for drone in conditions.fleet.drones)
+    drones = tuple(assigner.as_it_performs(drone) for drone in conditions.fleet.drones)
     fleet = conditions.fleet.model_copy(update={"drones": drones})
     return _with_ledger_and_notes(
         plan_search(conditions.area, fleet, search, _start_state(assigner, roles)), assigner, roles
@@ -164,6 +186,8 @@ def _start_state(assigner: RoleAssigner, roles: Mapping[str, Role]) -> StartStat
         tuple(reservation for role in roles.values() for reservation in role.reservations),
         assigner.spares_s(roles),
         assigner.conditions.fleet,
+        {name: role.visits for name, role in roles.items() if role.visits},
+        {name: assigner.searching(name) for name in roles},
     )
 
 
@@ -176,17 +200,4 @@ def _with_ledger_and_notes(plan: Plan, assigner: RoleAssigner, roles: Mapping[st
     dangers, notes = notes_on_drones(assigner, roles)
     entries = {"absent": absent, "not_made_safe": dangers, "ready_s": ready_s, "spares_s": assigner.spares_s(roles)}
     plan = replace(plan, fleet=conditions.fleet, ledger=conditions.ledger.model_copy(update=entries))
-    return replace(
-        plan, notes=(*dangers_in(plan), *notes_on_evidence(assigner), *notes_on_teams(assigner), *notes, *plan.notes)
-    )
-
-
-def _as_it_performs(assigner: RoleAssigner, drone: Drone) -> Drone:
-    """With the endurance and the uploads that it has shown. A lost one that is still flying never takes off again."""
-    update = {"endurance_s": drone.endurance_s / assigner.state.strain(drone.name)}
-    if status := assigner.state.statuses.get(drone.name):
-        on_pad = "recharge_s" if drone.packs == 1 else "swap_s"
-        update[on_pad] = max(getattr(drone, on_pad), status.upload_s)
-    if drone.name in assigner.conditions.ledger.lost:
-        update |= {"recharge_s": assigner.conditions.area.horizon_s, "packs": 1}
-    return drone.model_copy(update=update)
+    return replace(plan, notes=(*dangers_in(plan), *notes_on_teams(assigner), *notes, *plan.notes))

@@ -18,6 +18,8 @@ from pdrp_planner.traffic.trip_progress import energy_after_s, time_at
 PAUSED = "is held or stopped by the operator"
 LONGEST_GAP_S = 20.0
 """Each hold leaves a few seconds of a moving trip unsearched. They wait for the next replan."""
+SEARCH_SHARE = 0.75
+"""A guess."""
 
 
 class Thresholds(Settings):
@@ -29,6 +31,8 @@ class Thresholds(Settings):
     """From publishing a trip until a drone can fly it: braking, upload and verdict. Raise it for slow radios."""
     pause_s: float = Field(default=10, gt=0)
     """The least time between a replan and the next that nobody asked for."""
+    search_share: float = Field(default=SEARCH_SHARE, ge=0, le=1)
+    """Of the fleet's flying. Closer looks that nobody has forced leave this much to the search."""
 
 
 def absence(plan: Plan, state: FleetState, name: str, now_s: float, thresholds: Thresholds) -> str | None:
@@ -92,9 +96,11 @@ def runs_short(drone: Drone, trip: Trip, at_s: float, charge_s: float, strain: f
 
 
 def troubles(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> list[str]:
-    """A phrase for each drone that the plan no longer fits."""
+    """A phrase for each drone that the plan no longer fits, and one for the sightings whose turn has come."""
     found = ((drone.name, _trouble(plan, state, drone, now_s, thresholds)) for drone in plan.fleet.drones)
-    return [f"{name} {trouble}" for name, trouble in found if trouble]
+    retry_s = plan.ledger.closer_looks.retry_s
+    waiting = ["a sighting waits for a drone"] * (retry_s is not None and now_s >= retry_s)
+    return [f"{name} {trouble}" for name, trouble in found if trouble] + waiting
 
 
 def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, thresholds: Thresholds) -> str | None:
@@ -111,8 +117,8 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         return "is down" if trips or kept_clear else None
     if reason := absence(plan, state, name, now_s, thresholds):
         is_brief = reason == PAUSED and status is not None and status.late_s <= thresholds.behind_s
-        has_work = flying or waiting or any(_lacks_scans(plan, state, trip, len(trip.waypoints)) for trip in trips)
-        return reason if has_work and not is_brief else None
+        is_needed = flying or waiting or any(_lacks_scans(plan, state, trip, len(trip.waypoints)) for trip in trips)
+        return reason if is_needed and not is_brief else None
     if status is None or status.heard_s is None:
         return None
     if name in plan.ledger.absent:
@@ -130,10 +136,12 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         return f"flies trip {status.trip_id} of an earlier revision"
     if flying:
         at_s = time_at(flying, status.progress) + status.stayed_s
-        scans_ahead = flying.searches_after(status.waypoints_flown)
-        if scans_ahead and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
+        has_work = flying.works_after(status.waypoints_flown)
+        if number := _closer_look_behind(plan, state, flying, status):
+            return f"is past its closer look at evidence {number}"
+        if has_work and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
             return "is running short of charge"
-        if scans_ahead and flying.id in plan.ledger.unweighed:
+        if has_work and flying.id in plan.ledger.unweighed:
             return "may find more on another trip"
         late_s = status.heard_s - at_s
         return f"is {late_s:.0f} s behind" if late_s > thresholds.behind_s else None
@@ -145,6 +153,16 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
         return "has too little charge for its next trip"
     late_s = max(now_s, status.ready_s) - waiting[0].start_s
     return f"is {late_s:.0f} s late for trip {waiting[0].id}" if late_s > thresholds.behind_s else None
+
+
+def _closer_look_behind(plan: Plan, state: FleetState, trip: Trip, status: DroneStatus) -> int:
+    """The number of one that the plan still counts on, though it is made or passed."""
+    looks = plan.ledger.closer_looks
+    for index, waypoint in enumerate(trip.waypoints[: status.waypoints_flown]):
+        is_awaited = waypoint.sighting and index >= trip.waypoints_flown and waypoint.sighting not in looks.done
+        if is_awaited and ((trip.id, index) in state.counted or status.waypoints_flown > index + 1):
+            return waypoint.sighting
+    return 0
 
 
 def _lacks_scans(plan: Plan, state: FleetState, trip: Trip, behind: int) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from pdrp_planner.planning.active_drone import ActiveDrone
 from pdrp_planner.planning.lenses import lenses_between
 from pdrp_planner.planning.moving.earlier_paths import earlier_trips
 from pdrp_planner.planning.moving.to_problem import MovingRouting, moving_routing, views_of
-from pdrp_planner.planning.to_instance import ActiveDrone, Routing
+from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.problem.sight import made_out
 from pdrp_planner.scenario.settings import LENSES
 from pdrp_planner.solvers.moving.heights import Choice, Options, Sweep, best_choices, finds, patches_of

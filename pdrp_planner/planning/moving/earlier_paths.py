@@ -47,6 +47,7 @@ def earlier_trips(moving: MovingRouting, start_state: StartState) -> Iterator[tu
     committed = {trip.id for trip in start_state.committed}
     for active, slots in zip(moving.routing.active_drones, moving.slots_of, strict=True):
         trips = [trip for trip in start_state.previous.trips_of(active.drone.name) if trip.id not in committed]
+        trips = [trip for trip in trips if not trip.is_only_closer_looks]
         for number, (slot, trip) in enumerate(zip(slots, trips, strict=False)):
             yield slot, trip, active.drone, None if number else active.airborne
 
@@ -59,6 +60,7 @@ def _path(area: SearchArea, motion: Motion, trip: Trip, airborne: Airborne | Non
         off_m = shapely.distance(legs, shapely.Point(area.frame.east_north(airborne.lat, airborne.lon)))
         off_s = np.abs(np.clip(airborne.at_s, path.arrivals_s[:-1], path.arrivals_s[1:]) - airborne.at_s)
         first = 1 + int(np.argmin(off_m + METRES_A_SECOND * off_s))
+    first = max([first, *(k + 1 for k, waypoint in enumerate(trip.waypoints) if waypoint.sighting)])
     rows = [(*xy[first - 1], 1.0, 0.0)]
     for k in range(first, len(xy) - 1):
         waypoint, move = trip.waypoints[k], xy[k] - xy[k - 1]

@@ -17,7 +17,7 @@ from pdrp_planner.solvers.moving.problem import Path, reversed_path, strips_of
 from pdrp_planner.solvers.moving.solver import MovingSolver
 
 HOME = -1
-"""In place of a slot, for a drone in the air that only flies home."""
+"""In place of a slot, for a drone that only makes its visits, if it has any, and flies home."""
 
 
 class MovingJobs:
@@ -50,7 +50,7 @@ class MovingJobs:
             order = sorted(slots, key=lambda slot: (alike.index(self._problem.slots[slot]), -worth[slot]))
             order = slots if solver.is_timed or self._problem.drifts or self._problem.shares_layers else order
             flown = [slot for slot in order if len(paths[slot]) > 2 or (slot == slots[0] and vehicle.start is not None)]
-            self._queues.append([HOME] * bool(active.airborne and vehicle.start is None) + flown)
+            self._queues.append([HOME] * (active.searches_from is not None and vehicle.start is None) + flown)
         self._slot, self._layers = HOME, layers
         self._routes: dict[int, MovingRoute] = {}
         self.flown: dict[int, tuple[Path, Trip]] = {}
@@ -76,6 +76,8 @@ class MovingJobs:
 
         duration_s = self._duration_s(drone, self._slot)
         job = Job(route(path), self._layers[slot], ready_s, duration_s, later_s, lambda: route(reversed_path(path)))
+        if job.route.lead:  # The path begins at the last visit.
+            return job._replace(backwards=None)
         if not self._problem.drifts:
             return job
         # The path meets the people only at its own time, and in its own direction.
@@ -84,10 +86,10 @@ class MovingJobs:
 
     def placed(self, trip: Trip) -> Trip | None:
         """With its locks. None for a trip from a pad that can hold no cell."""
-        if not any(waypoint.searches for waypoint in trip.waypoints):
-            return replace(trip, cells=())
         free = np.ones(len(self._holders), bool)
         free[list(self._placed.locked_until(trip.drone, trip.start_s))] = False
+        if not any(waypoint.searches for waypoint in trip.waypoints):
+            return replace(trip, cells=() if trip.starts_airborne else self._cell_of_first_look(trip, free))
         cells = np.flatnonzero(free & (self._holders == self._slot))
         if not len(cells) and free.any():
             cells = np.argmax(np.where(free, self._looks(self._slot), -1), keepdims=True)
@@ -95,6 +97,12 @@ class MovingJobs:
             return None
         self.flown[self._slot] = self._routes[self._slot].path_at(trip.height_m), trip
         return replace(trip, cells=tuple(cells.tolist()))
+
+    def _cell_of_first_look(self, trip: Trip, free: np.ndarray) -> tuple[int, ...]:
+        """The nearest that is free. Every trip from a pad holds a cell."""
+        area, (look, *_) = self._routing.area, trip.closer_looks_after(0)
+        distances_m = np.hypot(*(area.cells_east_north[free] - area.frame.east_north(look.lat, look.lon)).T)
+        return tuple(np.flatnonzero(free)[np.argsort(distances_m)[:1]].tolist())
 
     def _looks(self, slot: int) -> Floats:
         return self._ground.looks(strips_of(self._problem, slot, self._paths[slot])[:, :SHARPNESS], 2).mean(axis=1)

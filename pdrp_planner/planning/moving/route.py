@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pdrp_planner.planning.active_drone import ActiveDrone
 from pdrp_planner.planning.moving.cut_corners import with_cut_corners
 from pdrp_planner.planning.pathfinder import Mark
 from pdrp_planner.planning.start_state import Airborne
-from pdrp_planner.planning.to_instance import ActiveDrone
 from pdrp_planner.plans.camera_limits import credited_camera
 from pdrp_planner.plans.energy import energy_profile, loads_of
 from pdrp_planner.plans.mission_size import mission_size
@@ -27,6 +27,7 @@ class MovingRoute:
     def __init__(self, active: ActiveDrone, solver: MovingSolver, slot: int, path: Path, first: bool) -> None:
         self.active, self._solver, self._slot = active, solver, slot
         self.airborne: Airborne | None = active.airborne if first else None
+        self.lead = active.lead if first else ()
         own = solver.problem.slots[slot]
         self._lens = LENSES[own.lens] if own.views else None
         self._charge_s = active.charge_s if first else None
@@ -87,6 +88,7 @@ class MovingRoute:
         for point in path[1:]:
             cell = int(np.argmin(((area.cells_east_north - point[:2]) ** 2).sum(axis=1))) if point[3] else None
             marks.append(Mark(point[:2], cell, int(point[3]), float(point[2])))
-        waypoints = finder.untimed(finder.round_pads(marks), height_m, self.airborne, self._lens)
+        start, *rest = finder.round_pads(marks)
+        waypoints = finder.untimed([*(self.lead or [start]), *rest], height_m, self.airborne, self._lens)
         waypoints = with_cut_corners(finder, waypoints, credited_camera(area, finder.drone, height_m, self._lens))
         return timed(area, finder.drone, waypoints, takes_off=self.airborne is None)

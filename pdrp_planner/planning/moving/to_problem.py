@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pdrp_planner.planning.active_drone import LEAST_SEARCH_S, ActiveDrone, vehicle_of
 from pdrp_planner.planning.moving.cut_corners import widest_radius_m
 from pdrp_planner.planning.pad_columns import column_radius_m
 from pdrp_planner.planning.search_rate import search_rate
-from pdrp_planner.planning.to_instance import LEAST_SEARCH_S, ActiveDrone, Routing, vehicle_of
+from pdrp_planner.planning.to_instance import Routing
 from pdrp_planner.plans.camera_limits import credited_camera
 from pdrp_planner.plans.energy import loads_of
 from pdrp_planner.plans.mission_size import path_items
@@ -105,7 +106,7 @@ def _slots(
     items = path_items(drone.max_mission_items, area.wind.speed_mps > 0, bool(area.terrain))
     pad, base = list(routing.pads).index(drone.name), [a.drone.base for a in routing.active_drones].index(drone.base)
     vehicles = [
-        vehicle_of(replace(active, layer=k, airborne=None), routing.layers)
+        vehicle_of(replace(active, layer=k, origin=None, lead=()), routing.layers)
         for k in range(len(routing.layers.heights_m))
     ]
     choices = choices or [Choice(active.layer, LENSES.index(drone.camera_or(area.camera).kind))]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pdrp_planner.plans.energy import energy_profile, tolerance_s
-from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, has_scans_ahead
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, has_work_ahead
 from pdrp_planner.plans.timing import VERTICAL_M
 from pdrp_planner.plans.trip import changed, took_off_s
 from pdrp_planner.problem.network import Floats
@@ -24,7 +24,7 @@ def broken(flight: CheckedTrip) -> Iterator[str]:
         )
     elif in_the_air:
         yield from _time_in_the_air(flight)
-    if in_the_air and not has_scans_ahead(flight):
+    if in_the_air and not has_work_ahead(flight):
         return
     ahead_s = used_s[-1] - np.interp(flight.from_s, flight.path.arrivals_s, used_s)
     if ahead_s > charge_s + SLACK:
@@ -43,7 +43,7 @@ def _time_in_the_air(flight: CheckedTrip) -> Iterator[str]:
     lands = f"lands {aloft_s:.1f} s after {drone.name} took off"
     if aloft_s > drone.endurance_s + SLACK:
         yield f"{lands}, and its battery lasts {drone.endurance_s:.1f} s"
-    elif has_scans_ahead(flight) and aloft_s > drone.usable_s + tolerance_s(drone) + SLACK:
+    elif has_work_ahead(flight) and aloft_s > drone.usable_s + tolerance_s(drone) + SLACK:
         yield f"still searches and {lands}, and its battery lasts {drone.usable_s:.1f} s before the reserve"
 
 

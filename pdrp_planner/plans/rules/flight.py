@@ -67,11 +67,11 @@ def points_from(path: TimedPath, from_s: float) -> Floats:
 def is_landing(flight: CheckedTrip) -> bool:
     """Nothing is left but to come down over the pad, which is the best to do in any zone or wind."""
     off_pad_m = np.hypot(*(points_from(flight.path, flight.from_s) - flight.pad[:2]).T)
-    return flight.begun and not has_scans_ahead(flight) and bool((off_pad_m < SAME_SPOT_M).all())
+    return flight.begun and not has_work_ahead(flight) and bool((off_pad_m < SAME_SPOT_M).all())
 
 
-def has_scans_ahead(flight: CheckedTrip) -> bool:
-    return flight.trip.searches_after(flight.done)
+def has_work_ahead(flight: CheckedTrip) -> bool:
+    return flight.trip.works_after(flight.done)
 
 
 def why_malformed(plan: Plan, trip: Trip) -> str | None:

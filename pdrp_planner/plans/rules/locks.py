@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from pdrp_planner.plans.plan import Plan
-from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding, has_scans_ahead
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, Finding
 from pdrp_planner.plans.trip import Lock
 
 
@@ -27,7 +27,7 @@ def broken(plan: Plan, flights: Sequence[CheckedTrip], stated: Sequence[Lock] | 
     for flight in flights:
         trip = flight.trip
         start_s, from_s, end_s = trip.start_s + SLACK, flight.from_s + SLACK, trip.end_s - SLACK
-        if has_scans_ahead(flight) and not trip.locked_cells and not trip.starts_airborne:
+        if trip.searches_after(flight.done) and not trip.locked_cells and not trip.starts_airborne:
             yield Finding("locks", f"{trip.id}: searches, but holds no cell", (trip,))
         for cell in replace(trip, waypoints=trip.waypoints[flight.done :]).locked_cells:
             own = (lock for lock in listed[cell] if lock.drone == trip.drone)

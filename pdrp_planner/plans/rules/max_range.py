@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, has_scans_ahead, points_from
+from pdrp_planner.plans.rules.flight import SLACK, CheckedTrip, has_work_ahead, points_from
 from pdrp_planner.plans.timed_path import Cut, TimedPath
 from pdrp_planner.problem.network import Floats
 
@@ -12,7 +12,7 @@ from pdrp_planner.problem.network import Floats
 def broken(flight: CheckedTrip) -> Iterator[str]:
     """A drone in the air that searches no more comes home from wherever it is, by the way that zones leave it."""
     range_m = flight.drone.max_range_m
-    if range_m is None or ((flight.begun or flight.trip.starts_airborne) and not has_scans_ahead(flight)):
+    if range_m is None or ((flight.begun or flight.trip.starts_airborne) and not has_work_ahead(flight)):
         return
     if (away_m := farthest_m(flight.path, flight.pad[:2], flight.from_s)) > range_m + SLACK:
         yield f"goes {away_m:.1f} m from its pad, and its max_range_m is {range_m:g}"

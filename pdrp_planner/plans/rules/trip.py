@@ -38,6 +38,10 @@ def _scans(flight: CheckedTrip) -> Iterator[str]:
             yield f"scans at {waypoint.t_s:.1f} s, but names no cell"
         if waypoint.scans and waypoint.hold_s < waypoint.scans * flight.plan.area.scan_time_s - SLACK:
             yield f"holds too briefly over cell {waypoint.cell}"
+        if waypoint.sighting and waypoint.scans:
+            yield f"takes its closer look at {waypoint.t_s:.1f} s for a scan too"
+        if waypoint.sighting and waypoint.hold_s < waypoint.hover_pictures * flight.plan.area.scan_time_s - SLACK:
+            yield f"holds too briefly for its closer look at {waypoint.t_s:.1f} s"
 
 
 def _stopping_only(flight: CheckedTrip) -> Iterator[tuple[str, str]]:

@@ -31,7 +31,9 @@ def broken(flight: CheckedTrip) -> Iterator[str]:
 def _way_out(flight: CheckedTrip, out: int) -> Iterator[str]:
     xy = flight.path.xyz[: out + 1, :2]
     flown_m = np.hypot(*np.diff(xy, axis=0).T).sum()
-    if flown_m > np.hypot(*(xy[-1] - xy[0])) + 0.1 or any(w.searches for w in flight.trip.waypoints[:out]):
+    if flown_m > np.hypot(*(xy[-1] - xy[0])) + 0.1 or any(
+        w.searches or w.sighting for w in flight.trip.waypoints[:out]
+    ):
         yield "does not go straight out of the zone that it starts in"
     elif flown_m > DETOUR_FACTOR * (shortest_m := _shortest_way_out_m(flight)) + DETOUR_M:
         yield f"takes {flown_m:.0f} m to leave the zone that it starts in, where {shortest_m:.0f} m would do"

@@ -1,9 +1,10 @@
 """A `Replan` request as the operation's `Changes`."""
 
+from datetime import datetime
 from typing import Any
 
 import pdrp_planner.msg as msg
-from pdrp_planner.operation.changes import MAX_TARGETS, Changes, DroneChange
+from pdrp_planner.operation.changes import MAX_TARGETS, Changes, DroneChange, Sighting
 from pdrp_planner.operation.conditions import as_zone
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.fleet import base_keys, drone_keys
@@ -11,7 +12,8 @@ from pdrp_planner.scenario.validation import validated
 from pdrp_planner.srv import Replan
 
 
-def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Changes:
+def read_changes(request: Replan.Request, source: str = "pdrp/replan", start: datetime | None = None) -> Changes:
+    """`start` is the operation's. Without it, sightings are taken as made now."""
     ranges = {"heatmap_latitude": (-90, 90), "heatmap_longitude": (-180, 180), "heatmap_targets": (0, MAX_TARGETS)}
     spots = zip(*(column.tolist() for column in fields.read_columns(request, source, **ranges)), strict=True)
     zones = fields.read_zones(request.no_fly, f"{source}: no_fly")
@@ -42,8 +44,29 @@ def read_changes(request: Replan.Request, source: str = "pdrp/replan") -> Change
         "clues": [{"lat": c.latitude, "lon": c.longitude, "confidence": c.confidence} for c in request.clues],
         "searched": [_searched(one, f"{source}: searched[{k}]") for k, one in enumerate(request.searched)],
         "walked": [_walked(one, f"{source}: walked[{k}]") for k, one in enumerate(request.walked)],
+        "sightings": [_sighting(sighting, start) for sighting in request.sightings],
+        "forced": list(request.forced),
+        "left_to_teams": list(request.left_to_teams),
+        "overhead": fields.read_optional(request.overhead),
     }
     return validated(Changes, given, source)
+
+
+def read_sighting(message: msg.Sighting, start: datetime | None) -> Sighting:
+    return validated(Sighting, _sighting(message, start), "pdrp/sightings")
+
+
+def _sighting(message: msg.Sighting, start: datetime | None) -> dict[str, Any]:
+    is_timed = message.stamp.sec or message.stamp.nanosec
+    return {
+        "lat": message.latitude,
+        "lon": message.longitude,
+        "error_m": message.error_m,
+        "confidence": message.confidence,
+        "seen_s": (fields.read_time(message.stamp) - start).total_seconds() if start and is_timed else None,
+        "source": message.source,
+        "pictures": [message.picture_name] * bool(message.picture_name),
+    }
 
 
 def _searched(message: msg.Searched, source: str) -> dict[str, Any]:

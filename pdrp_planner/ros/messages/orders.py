@@ -3,6 +3,7 @@
 import pdrp_planner.msg as msg
 from pdrp_planner.operation.changes import Changes, Place
 from pdrp_planner.operation.order_log import GivenOrder
+from pdrp_planner.ros.messages.fields import optional
 from pdrp_planner.ros.messages.fleet import drone_message
 from pdrp_planner.scenario.validation import validated
 from pdrp_planner.srv import Replan
@@ -33,6 +34,13 @@ def changes_request(changes: Changes) -> Replan.Request:
         finds=[msg.Find(latitude=find.lat, longitude=find.lon, people=find.people) for find in changes.finds],
         confirmed=list(changes.confirmed),
         dismissed=list(changes.dismissed),
+        sightings=[
+            msg.Sighting(latitude=s.lat, longitude=s.lon, error_m=s.error_m, confidence=s.confidence, source=s.source)
+            for s in changes.sightings
+        ],
+        forced=list(changes.forced),
+        left_to_teams=list(changes.left_to_teams),
+        overhead=optional(changes.overhead),
     )
 
 

@@ -78,6 +78,7 @@ def _waypoint_message(plan: Plan, waypoint: Waypoint, east_m: float, north_m: fl
         hold_s=float(waypoint.hold_s),
         cell=msg.Waypoint.NO_CELL if waypoint.cell is None else int(waypoint.cell),
         scans=int(waypoint.scans),
+        sighting=int(waypoint.sighting),
         speed_mps=float(waypoint.speed_mps),
         heading_deg=float(waypoint.heading_deg),
         pictures=bool(waypoint.pictures),

@@ -38,6 +38,7 @@ from pdrp_planner.ros.messages.visuals import drone_markers_message
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.plan_publisher import PlanPublisher
 from pdrp_planner.ros.running import WALL_CLOCK, now_s, outcome
+from pdrp_planner.ros.sighting_listener import SightingListener
 from pdrp_planner.ros.simulated_clock import Acknowledger
 from pdrp_planner.ros.status_listener import StatusListener
 from pdrp_planner.ros.tally_publisher import TallyPublisher
@@ -79,6 +80,7 @@ class PlannerNode(Node):
         topics.AREA.subscribe(self, self._on_area)
         topics.FLEET.subscribe(self, self._on_fleet)
         topics.ORDER_LOG.subscribe(self, self._on_order_record)
+        SightingListener(self, self._diagnostics, self._life_cycle)
         awaiting = ReentrantCallbackGroup()
         self.create_service(
             srv.Replan, topics.REPLAN_SERVICE, self._on_replan, qos_profile=topics.EVENTS, callback_group=awaiting
@@ -192,7 +194,7 @@ class PlannerNode(Node):
 
     async def _on_replan(self, request: srv.Replan.Request, response: srv.Replan.Response) -> srv.Replan.Response:
         try:
-            changes = read_changes(request)
+            changes = read_changes(request, start=plan.start_time if (plan := self._life_cycle.plan) else None)
             if not 0 <= request.time_limit_s < math.inf:
                 raise InputError(f"pdrp/replan: time_limit_s is {request.time_limit_s}. Give seconds, or 0.")
             # Facts do not wait for a fresh plan, since the old one could launch against them meanwhile.

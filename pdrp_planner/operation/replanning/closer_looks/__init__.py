@@ -1,0 +1,1 @@
+"""Which drone takes a closer look at each tip and sighting."""

@@ -1,0 +1,231 @@
+"""Send to each open tip and sighting the drone that can be there soonest. The most confident come first."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from pdrp_planner.belief.evidence import Evidence, Kind
+from pdrp_planner.belief.on_tracks import place_at
+from pdrp_planner.operation.replanning.closer_looks.share import Allowance, cost_s
+from pdrp_planner.operation.replanning.closer_looks.trial import Trials, Tried
+from pdrp_planner.operation.replanning.closer_looks.wanted import looks_awaited, rank_of, wanted_looks
+from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
+from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, Visit
+from pdrp_planner.plans.closer_looks import Obstacle
+from pdrp_planner.plans.trip import CLOSER_LOOK_PICTURES
+from pdrp_planner.problem.network import Floats
+
+PICTURE_S = 2.0
+"""The least time between the pictures of a closer look."""
+LEAST_OVERHEAD_S = 60.0
+SHARED_M = 10.0
+"""One closer look serves all sightings that are this near."""
+MOST_VISITS = 5
+"""In one trip."""
+MOST_SIGHTINGS, MOST_TRIALS = 12, 6
+"""That one replan tries to place, and that it spends on each. These bound the time that it takes."""
+RETRY_S = {Obstacle.TRAFFIC: 20.0, Obstacle.BUSY: 60.0}
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    roles: dict[str, Role]
+    costs_s: dict[int, float] = field(default_factory=dict)
+    """For each new visit."""
+    shared_with: dict[int, int] = field(default_factory=dict)
+    obstacles: dict[int, Obstacle] = field(default_factory=dict)
+    """For those that get no drone."""
+    retries_s: list[float] = field(default_factory=list)
+
+
+class _Option(NamedTuple):
+    least_s: float
+    """It cannot be there sooner."""
+    name: str
+    role: Role
+
+
+def dispatch(assigner: RoleAssigner, roles: Mapping[str, Role], barred: Collection[str]) -> Dispatch:
+    """The roles with their visits. The `barred` drones get none, and keep the trips that they have."""
+    return _Dispatcher(assigner, roles, barred).run()
+
+
+class _Dispatcher:
+    def __init__(self, assigner: RoleAssigner, roles: Mapping[str, Role], barred: Collection[str]) -> None:
+        self._assigner, self._barred, self._area = assigner, barred, assigner.conditions.area
+        self._looks = assigner.conditions.ledger.closer_looks
+        self._wanted = {item.number: item for item in wanted_looks(assigner.conditions)}
+        self._sent = Dispatch(dict(roles))
+        self._tried: dict[str, Tried] = {}
+
+    def run(self) -> Dispatch:
+        sent, now_s, spent_s, trials_left = self._sent, self._assigner.now_s, self._looks.spent_s, MOST_SIGHTINGS
+        for name, role in sent.roles.items():
+            sent.roles[name] = self._without_idle_work(name, role)
+        has_drones = any(role.start for role in sent.roles.values())
+        for number, item in self._wanted.items():
+            is_limited = not self._looks.overhead and not rank_of(self._looks, item).is_forced
+            if any(number in self._bound_for(role) for role in sent.roles.values()):
+                spent_s += self._looks.of[number].cost_s if number in self._looks.of else 0.0
+            elif leader := self._look_that_shows(item):
+                sent.shared_with[number] = leader
+            elif is_limited and has_drones and spent_s >= self._allowance.by_s(now_s):
+                self._hold_back(number, Obstacle.SHARE, self._allowance.exceeds_from_s(spent_s))
+            elif not trials_left:
+                self._hold_back(number, Obstacle.BUSY)
+            elif obstacle := self._send_soonest(item):
+                trials_left -= obstacle is not Obstacle.ZONE
+                self._hold_back(number, obstacle)
+            else:
+                trials_left -= 1
+                spent_s += sent.costs_s[number]
+        return sent
+
+    def _hold_back(self, number: int, obstacle: Obstacle, retry_s: float | None = None) -> None:
+        self._sent.obstacles[number] = obstacle
+        retry_s = self._assigner.now_s + RETRY_S[obstacle] if obstacle in RETRY_S else retry_s
+        self._sent.retries_s.extend([] if retry_s is None else [retry_s])
+
+    def _without_idle_work(self, name: str, role: Role) -> Role:
+        """A trip is changed if the search is over, or if it is bound for a closer look that nobody wants any more."""
+        if not isinstance(role.start, Committed) or role.changed is None or name in self._barred:
+            return role
+        trip = role.start.trip
+        ahead = {look.sighting for look in trip.closer_looks_after(trip.waypoints_flown)}
+        if self._looks.overhead:
+            is_idle = trip.searches_after(trip.waypoints_flown) or ahead - set(self._bound_for(role))
+            return replace(role.changed, why="is no longer needed in the search") if is_idle else role
+        idle = ahead - self._wanted.keys()
+        if idle and self._assigner.by_bridges and self._may_turn(role):
+            return replace(role.changed, why=f"no longer needs its closer look at evidence {min(idle)}")
+        return role
+
+    def _bound_for(self, role: Role) -> list[int]:
+        """The wanted looks of the trip that it keeps."""
+        if not isinstance(role.start, Committed):
+            return []
+        awaited = looks_awaited(self._looks, role.start.trip, self._assigner.now_s)
+        return [look.sighting for look in awaited if look.sighting in self._wanted]
+
+    def _may_turn(self, role: Role) -> bool:
+        """Not if it will have begun to come down for a look."""
+        if not isinstance(role.start, Committed) or role.changed is None:
+            return False
+        trip, start = role.start.trip, role.changed.start
+        if not isinstance(start, Airborne) or self._looks.overhead:
+            return True
+        above = (
+            trip.waypoints[k - 1] for k, w in enumerate(trip.waypoints) if w.sighting and k >= trip.waypoints_flown
+        )
+        return all(waypoint.t_s > start.at_s for waypoint in above)
+
+    def _look_that_shows(self, item: Evidence) -> int | None:
+        now_s, roles = self._assigner.now_s, self._sent.roles.values()
+        numbers = [n for role in roles for n in (*self._bound_for(role), *(visit.number for visit in role.visits))]
+        place = place_at(self._area, item, now_s)
+        ranked = (n for n in numbers if rank_of(self._looks, self._wanted[n]) <= rank_of(self._looks, item))
+        return next(
+            (n for n in ranked if math.dist(place_at(self._area, self._wanted[n], now_s), place) <= SHARED_M), None
+        )
+
+    def _send_soonest(self, item: Evidence) -> Obstacle | None:
+        place = place_at(self._area, item, self._assigner.now_s)
+        if not self._area.tracks and self._trials.open_place(place) is None:
+            return Obstacle.ZONE
+        options, failures = sorted(self._options(item, place), key=lambda option: option[:2]), set[Obstacle]()
+        best: tuple[Tried, str, Role] | None = None
+        for least_s, name, role in options[:MOST_TRIALS]:
+            if best and best[0].there_s <= least_s:
+                break
+            outcome = self._with_visit(name, role, item, least_s)
+            if isinstance(outcome, Obstacle):
+                failures.add(outcome)
+            elif best is None or outcome[0].there_s < best[0].there_s:
+                best = outcome[0], name, outcome[1]
+        if best is None:
+            return self._obstacle(failures, len(options))
+        tried, name, self._sent.roles[name] = best
+        self._sent.costs_s[item.number] = cost_s(self._assigner, tried) - sum(
+            self._sent.costs_s[visit.number] for visit in self._sent.roles[name].visits[:-1]
+        )
+        self._tried[name] = tried
+        return None
+
+    def _obstacle(self, failures: set[Obstacle], options: int) -> Obstacle:
+        roles = self._sent.roles.values()
+        if Obstacle.ZONE in failures:
+            return Obstacle.ZONE
+        if Obstacle.TRAFFIC in failures or self._barred:
+            return Obstacle.TRAFFIC
+        if any(role.visits or isinstance(role.start, Airborne) for role in roles):
+            return Obstacle.BUSY
+        return Obstacle.OUT_OF_REACH if options else Obstacle.NO_DRONE
+
+    def _options(self, item: Evidence, place: Floats) -> Iterator[_Option]:
+        """Each drone as it is, which for one that keeps its trip means after that, and each that may be turned.
+
+        A pilot is asked to load a new file in the air for a sighting, and for a tip only if it is forced.
+        """
+        rank = rank_of(self._looks, item)
+        is_worth_a_turn = self._assigner.by_bridges or item.kind is not Kind.TIP or rank.is_forced
+        for name, role in self._sent.roles.items():
+            is_out = name in self._barred or name in self._assigner.conditions.ledger.lost
+            if role.start is None or is_out or name not in self._assigner.plan.pads or len(role.visits) == MOST_VISITS:
+                continue
+            roles = [role]
+            outranks = all(rank[:2] < rank_of(self._looks, self._wanted[n])[:2] for n in self._bound_for(role))
+            if role.changed and not role.visits and outranks and is_worth_a_turn and self._may_turn(role):
+                roles.append(replace(role.changed, why=f"is sent to evidence {item.number}"))
+            yield from (_Option(self._least_s(name, own, place), name, own) for own in roles)
+
+    def _least_s(self, name: str, role: Role, place: Floats) -> float:
+        drone, start, pad = self._assigner.conditions.fleet.drone(name), role.start, self._assigner.plan.pads[name]
+        if role.visits:
+            from_s, lat, lon = self._tried[name].there_s, role.visits[-1].lat, role.visits[-1].lon
+        elif isinstance(start, Airborne):
+            from_s, lat, lon = start.at_s, start.lat, start.lon
+        elif isinstance(start, OnPad):
+            from_s, lat, lon = start.ready_s, pad.lat, pad.lon
+        else:
+            assert start is not None
+            from_s, lat, lon = (
+                drone.packs_of(self._spares_s.get(name, ())).landed(start.trip.end_s)[0],
+                pad.lat,
+                pad.lon,
+            )
+        distance_m = math.dist(self._area.frame.east_north(lat, lon), place)
+        return from_s + distance_m / (drone.speed_mps + self._area.wind.speed_mps)
+
+    def _with_visit(self, name: str, role: Role, item: Evidence, there_s: float) -> tuple[Tried, Role] | Obstacle:
+        """People who move are met where they will be when the drone is."""
+        traffic = self._trials.traffic(self._sent.roles, self._tried)
+        hover_s = CLOSER_LOOK_PICTURES * max(self._area.scan_time_s, PICTURE_S)
+        hover_s = max(hover_s, LEAST_OVERHEAD_S) if self._looks.overhead else hover_s
+        for _ in range(2 if self._area.tracks else 1):
+            if (place := self._trials.open_place(place_at(self._area, item, there_s))) is None:
+                return Obstacle.ZONE
+            lat, lon = self._area.frame.lat_lon(place).tolist()
+            visit = Visit(item.number, lat, lon, hover_s)
+            if isinstance(tried := self._trials.tried(name, role, (*role.visits, visit), traffic), Obstacle):
+                return tried
+            there_s = tried.there_s
+        assert isinstance(tried, Tried)
+        if self._looks.overhead:
+            visit = visit._replace(hover_s=hover_s + math.floor(tried.spare_s))
+        return tried, replace(role, visits=(*role.visits, visit))
+
+    @cached_property
+    def _spares_s(self) -> dict[str, tuple[float, ...]]:
+        return self._assigner.spares_s(self._sent.roles)
+
+    @cached_property
+    def _trials(self) -> Trials:
+        return Trials(self._assigner, self._spares_s)
+
+    @cached_property
+    def _allowance(self) -> Allowance:
+        fleet, lost = self._assigner.conditions.fleet, self._assigner.conditions.ledger.lost
+        drones = [drone for drone in fleet.drones if drone.name not in lost]
+        return Allowance.of(drones, self._assigner.thresholds.search_share, self._area.horizon_s)
