@@ -1,4 +1,4 @@
-"""Whole operations that a Hypothesis state machine drives with every order and fault, judged by the vehicles' motion.
+"""Whole operations that a Hypothesis state machine drives with every order, sighting and fault, judged by their motion.
 
 Each seed gives about 50. Results are added to --results as they come, and a later run skips the seeds that are there.
 Exits with 1 if any operation breaks a rule, and prints the script that `support.flights.exercise.replayed` takes.
@@ -51,7 +51,7 @@ def main():
     broken = [row for row in rows if row["faults"]]
     totals = sum((Counter(row["counts"]) for row in rows), Counter())
     table(["", "count"], [("operations", len(rows)), ("broke a rule", len(broken)), *sorted(totals.items())])
-    named = ("order", "take_out", "befall")
+    named = ("order", "take_out", "befall", "sight", "settle_sighting")
     steps = Counter(" ".join(step[: 1 + (step[0] in named)]) for row in rows for step in row["script"][1:])
     table(["step", "times"], sorted(steps.items()))
     print(*(f"{row['faults']}\n{row['script']}" for row in broken), sep="\n")

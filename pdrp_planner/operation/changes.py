@@ -12,6 +12,8 @@ from pdrp_planner.scenario.settings import Settings, Wind
 
 MAX_TARGETS = 1e12
 """In one spot, tip or report, so that sums stay finite."""
+CARD = "a card"
+"""The source of the sightings among a card's finds."""
 
 
 class Zone(Settings):
@@ -69,6 +71,8 @@ class Sighting(Position):
     pictures: tuple[Label, ...] = ()
     """The names of those that show them."""
     people: float = Field(default=1, gt=0, le=MAX_TARGETS)
+    targets: float | None = Field(default=None, gt=0, le=MAX_TARGETS)
+    """What it adds to the map, as a tip's do. By default that follows from `confidence` and `people`."""
     reports: PositiveInt = 1
     """How many sightings have been merged into this one already."""
 

@@ -11,7 +11,7 @@ from pdrp_planner.belief.evidence import Evidence, Kind, State
 from pdrp_planner.belief.on_tracks import place_at
 from pdrp_planner.belief.people import ONE_PERSON
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.changes import Sighting
+from pdrp_planner.operation.changes import CARD, Sighting
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Fleet
 
@@ -65,7 +65,9 @@ def as_evidence(area: SearchArea, fleet: Fleet, sighting: Sighting, number: int,
     chance. For one person, any other takes the share of all chance that its confidence says.
     """
     weight = sighting.people * sighting.confidence
-    if _is_by_a_drone(fleet, sighting):
+    if sighting.targets:
+        weight = sighting.targets
+    elif _is_by_a_drone(fleet, sighting):
         weight = 0.0
     elif _seeks_one_person(area):
         weight /= 1 - sighting.confidence
@@ -76,7 +78,7 @@ def as_evidence(area: SearchArea, fleet: Fleet, sighting: Sighting, number: int,
         radius_m=sighting.error_m,
         seen_s=now_s if sighting.seen_s is None else min(sighting.seen_s, now_s),
         weight=weight,
-        **sighting.model_dump(exclude={"error_m", "seen_s"}),
+        **sighting.model_dump(exclude={"error_m", "seen_s", "targets"}),
     )
 
 
@@ -86,10 +88,12 @@ def same_person(
     """The nearest sighting whose error meets the new one's.
 
     A detector sees the same rock on every pass, so its reports also join what has been settled. A person's report
-    after a closer look or a verdict is news.
+    after a closer look or a verdict is news. Cards merge their own marks, by a finer rule.
     """
 
     def takes(item: Evidence) -> bool:
+        if item.source == new.source == CARD:
+            return False
         if new.weight:
             return item.state is State.OPEN and item.number not in looked_at
         return item.state is not State.DISMISSED or new.urgency <= item.urgency

@@ -95,6 +95,7 @@ def _of_points(features: Features, warnings: list[str]) -> Iterator[Mark]:
     counted = _first_column(features, PEOPLE_COLUMNS)
     people = np.nan_to_num(numbers_in(features, counted), nan=1.0) if counted else np.ones(len(features))
     pictures, titles, is_tip = _texts(features, *PICTURE_COLUMNS), _titles(features), _are_tips(features, warnings)
+    confidences = _confidences(_texts(features, *CONFIDENCE_COLUMNS))
     parts, owners = single_parts(features.shapes)
     for part, k in zip(parts, owners.tolist(), strict=True):
         where, of_adiat = f"{features.source}, {features.label(k)}", _ADIAT_FIND.fullmatch(titles[k])
@@ -105,7 +106,8 @@ def _of_points(features: Features, warnings: list[str]) -> Iterator[Mark]:
         picture = printable(of_adiat[1] if of_adiat else pictures[k])
         lon = part.x - 360 * round(part.x / 360)
         if people[k]:
-            yield Mark(round(part.y, 7), round(lon, 7), float(people[k]), is_tip[k], (picture,) * bool(picture))
+            place = round(part.y, 7), round(lon, 7)
+            yield Mark(*place, float(people[k]), is_tip[k], (picture,) * bool(picture), confidences[k])
     features.tell(warnings, np.flatnonzero(people == 0), f"left out, since '{counted}' is 0: {{}}")
 
 
@@ -122,8 +124,9 @@ def _are_tips(features: Features, warnings: list[str]) -> list[bool]:
         doubtful = [confidence < LEAST_CONFIDENCE for confidence in _confidences(_texts(features, column))]
         count = sum(doubt and not status for doubt, status in zip(doubtful, statuses, strict=True))
         warnings.append(
-            f"{features.source}: '{column}' only decides where a find has no status. It makes {count:,} of "
-            f"{len(features):,} possible, being under {LEAST_CONFIDENCE:.0%} or not understood. Each counts in full."
+            f"{features.source}: '{column}' sets the order of closer looks, and decides where a find has no status. "
+            f"It makes {count:,} of {len(features):,} possible, being under {LEAST_CONFIDENCE:.0%} or not understood. "
+            "Each counts in full."
         )
     return [IS_TIP.get(category(status), doubt) for status, doubt in zip(statuses, doubtful, strict=True)]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pdrp_planner.area.cell_grid import cells_at
 from pdrp_planner.belief.evidence import Evidence, Kind, State
-from pdrp_planner.operation.changes import Find, Sighting
+from pdrp_planner.operation.changes import CARD, Find, Sighting
 from pdrp_planner.plans.plan import Plan
 
 SAME_PERSON_M = 5.0
@@ -25,6 +25,8 @@ class Mark(NamedTuple):
     is_tip: bool
     """It is only possible that somebody is there."""
     pictures: tuple[str, ...]
+    confidence: float = 1.0
+    """As the file states it. That says nothing of a possible find if it is 0 or 1."""
 
 
 def with_marks(
@@ -42,12 +44,17 @@ def with_marks(
             evidence[item.number - 1] = _amended(plan, item, mark)
     new = known[len(before) :]
     finds = tuple(Find(lat=m.lat, lon=m.lon, people=m.people, pictures=m.pictures) for m in new if not m.is_tip)
-    sightings = tuple(
-        Sighting(lat=m.lat, lon=m.lon, error_m=MARK_ERROR_M, source="a card", people=m.people, pictures=m.pictures)
-        for m in new
-        if m.is_tip
-    )
+    sightings = tuple(_as_sighting(mark) for mark in new if mark.is_tip)
     return replace(plan, history=replace(plan.history, evidence=tuple(evidence))), finds, sightings
+
+
+def _as_sighting(mark: Mark) -> Sighting:
+    """Its confidence sets its turn for a closer look. On the map it counts in full."""
+    keys = mark._asdict() | {"error_m": MARK_ERROR_M, "source": CARD, "targets": mark.people}
+    del keys["is_tip"]
+    if not 0 < keys["confidence"] < 1:
+        del keys["confidence"]
+    return Sighting(**keys)
 
 
 def _merged(plan: Plan, earlier: Sequence[Mark], marks: Sequence[Mark]) -> list[Mark]:

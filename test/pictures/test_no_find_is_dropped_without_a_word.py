@@ -7,6 +7,7 @@ from support.searches import HOME, place
 
 from pdrp_planner import Changes
 from pdrp_planner.operation.taking_evidence import with_evidence
+from pdrp_planner.operation.taking_sightings import with_sightings
 from pdrp_planner.pictures.card import read_card
 from pdrp_planner.pictures.find_files import read_finds
 from pdrp_planner.pictures.finds import Mark, with_marks
@@ -116,17 +117,20 @@ def test_a_row_of_no_people_is_named(finds_in):
 
 def test_marks_that_are_taken_as_one_keep_the_larger_count_and_a_sure_one_confirms_a_possible_one():
     def marked(plan, *marks):
-        amended, finds, tips = with_marks(plan, marks, notes := [])
-        area, evidence = with_evidence(plan.area, amended.history.evidence, Changes(finds=finds, tips=tips), 0.0)
+        amended, finds, sightings = with_marks(plan, marks, notes := [])
+        area, evidence = with_evidence(plan.area, amended.history.evidence, Changes(finds=finds), 0.0)
+        area, evidence = with_sightings(area, plan.fleet, evidence, (), sightings, 0.0)
         assert "taken as the same: 1" in notes[0]
         return replace(plan, area=area, history=History(evidence=evidence))
 
     plan = marked(plan_at(), Mark(46.0, 7.0, 1, True, ("a",)), Mark(46.0, 7.0, 3, True, ("b",)))
-    assert [item.sentence for item in plan.history.evidence] == ["Tip of 3 at 46.000000, 7.000000, in a, b."]
+    assert [item.sentence for item in plan.history.evidence] == [
+        "Sighting of 3 near 46.000000, 7.000000, with a confidence of 50 %, from a card, in a, b."
+    ]
     plan = marked(plan, Mark(46.0, 7.0, 5, True, ("c",)))
     assert (plan.total_targets - plan_at().total_targets, plan.tally.reported) == (5, 0)
     plan = marked(plan, Mark(46.00002, 7.0, 2, False, ("d",)))
     assert [item.sentence for item in plan.history.evidence] == [
-        "Tip of 2 at 46.000020, 7.000000, in a, b, c, d: confirmed."
+        "Sighting of 2 near 46.000020, 7.000000, with a confidence of 50 %, from a card, in a, b, c, d: confirmed."
     ]
     assert (plan.total_targets, plan.tally.reported) == (plan_at().total_targets, 2)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from pdrp_planner import Changes, InputError, Search, Wind
+from pdrp_planner import Changes, InputError, Search, Sighting, Tip, Wind
 from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
@@ -19,7 +19,7 @@ from pdrp_planner.scenario.settings import Camera, Safety, Sight
 from support.flights.lockstep import Lockstep
 from support.flights.motion_judge import MotionJudge
 from support.full_disk import full_disk
-from support.searches import HOME, START, area_of, fleet_of, lattice, zone_of
+from support.searches import HOME, START, area_of, fleet_of, lattice, place, zone_of
 
 DRONE = {"endurance_s": 400, "recharge_s": 40, "descent_mps": 4}
 NAMES = ("uav1", "uav2", "uav3")
@@ -146,10 +146,7 @@ class Exercise:
 
     def add_zone(self, near, east_m, north_m, side_m):
         """`near` is a drone, or its pad as `pad of NAME`."""
-        vehicle = self.world.vehicles[near.split()[-1]]
-        x, y = HOME.east_north(*vehicle.lat_lon_alt((0, 0, 0) if "pad" in near else None)[:2]) + np.array(
-            [east_m, north_m]
-        )
+        x, y = self._beside(near, east_m, north_m)
         shape = shapely.box(x - side_m / 2, y - side_m / 2, x + side_m / 2, y + side_m / 2)
         if reply := self._state_fact(Changes(no_fly=[zone_of(shape)])):
             self.judge.zone_added(shape)
@@ -162,6 +159,32 @@ class Exercise:
             for vehicle in self.world.vehicles.values():
                 vehicle.airframe.wind_mps = wind.east_north_mps
         return reply
+
+    def sight(self, how, near, east_m, north_m, confidence):
+        """`how` is tip, call or flood, which is a detector's thirty reports. `near` is as for a zone."""
+        if self.planner is None:
+            return
+        spot = self._beside(near, east_m, north_m)
+        if how == "tip":
+            self._request(Changes(tips=[Tip(**place(*spot), targets=1)]))
+        elif how == "call":
+            self._request(Changes(sightings=[Sighting(**place(*spot), confidence=confidence)]))
+        for offset in np.random.default_rng(len(self.script)).normal(0, 40, (30 * (how == "flood"), 2)):
+            with suppress(InputError):
+                self.planner.hear_sighting(
+                    Sighting(**place(*spot + offset), confidence=confidence, error_m=8, source="uav1")
+                )
+
+    def settle_sighting(self, key, which):
+        """`key` is a list of `Changes`, or overhead. `which` is an index among the open ones."""
+        numbers = (
+            [item.number for item in self.planner.plan.history.evidence if item.is_unchecked] if self.planner else []
+        )
+        if numbers:
+            number = numbers[which % len(numbers)]
+            self._request(
+                Changes(confirmed=[number], overhead=number) if key == "overhead" else Changes(**{key: [number]})
+            )
 
     def plan_afresh(self):
         if self.planner:
@@ -262,6 +285,10 @@ class Exercise:
     def fill_or_free_disk(self):
         self.is_full = not self.is_full
 
+    def _beside(self, near, east_m, north_m):
+        lat, lon, _ = self.world.vehicles[near.split()[-1]].lat_lon_alt((0, 0, 0) if "pad" in near else None)
+        return HOME.east_north(lat, lon) + np.array([east_m, north_m])
+
     def _start_planner(self):
         def now():
             return self.world.now if self.world else START.timestamp() - 10
@@ -279,6 +306,7 @@ class Exercise:
 
     def _request(self, changes):
         reply = self.planner.replan(changes).result()
+        self.judge.faults += [reply.message] * (changes != changes.facts and "failed" in reply.message)
         self._deliver()
         return reply
 
@@ -301,6 +329,9 @@ class Exercise:
     def _audit_scans(self):
         if self.planner:
             self.judge.credited(self.planner.operation.as_reported().belief.scans)
+            plan = self.planner.plan
+            for number in plan.ledger.closer_looks.done:
+                self.judge.credited_closer_look(plan.history.evidence[number - 1])
             if self.area.moving:
                 self.judge.credited_ground(strips_in(self.planner.operation.as_reported().belief.looks))
 

@@ -21,6 +21,8 @@ LEAVING_S = 75.0
 """For that drone to stop, get a new mission and fly out, or to land on its pad."""
 RECOVERY_S = 15.0
 """From the end of a silence or a take-over until a bridge can answer for the drone's place."""
+LOOKED_AT_M = 30.0
+"""A look may be another sighting's, or beside a zone, and later reports may have moved the place."""
 
 
 class MotionJudge:
@@ -34,7 +36,7 @@ class MotionJudge:
         self._unsteered_s, self._off_path_s = defaultdict(lambda: -math.inf), defaultdict(lambda: -math.inf)
         self._moved_on, self._given_up = set(), set()
         self._zones, self._exposure, self._close = [], {}, set()
-        self._operation_from_s = -math.inf
+        self._operation_from_s, self._looked_at = -math.inf, set()
 
     def ordered(self, name, order, obeyed, saved):
         bans = self._bans[name]
@@ -109,6 +111,20 @@ class MotionJudge:
         self.counts["strips credited"] = max(self.counts["strips credited"], len(strips))
         if (unseen_m := unseen_credit(self._area, strips, pictures)) > 1:  # A position is only so exact.
             self.blame(f"{unseen_m:.0f} m are credited with pictures that were not taken")
+
+    def credited_closer_look(self, sighting):
+        """Pictures were taken in a hover near it, from just above the least height."""
+        spot, least_m = HOME.east_north(sighting.lat, sighting.lon), self._area.safety.min_height_m
+        heights_m = [
+            capture.position[2]
+            for vehicle in self.world.vehicles.values()
+            for capture in vehicle.navigator.captures
+            if math.dist(HOME.east_north(*vehicle.lat_lon_alt(capture.position)[:2]), spot) <= LOOKED_AT_M
+        ]
+        self._looked_at.add((self._operation_from_s, sighting.number))
+        self.counts["closer looks"] = len(self._looked_at)
+        if not least_m <= min(heights_m, default=math.inf) <= least_m + 5:
+            self.blame(f"evidence {sighting.number} is credited with a closer look that was not made, or too low")
 
     def is_steered(self, name, for_s=0.0):
         return self._unsteered_s[name] < self.world.t_s - for_s

@@ -28,6 +28,8 @@ commands = st.one_of(
     step("set_wind", [5, 0, 8, 11], [0, 90, 180, 270]),
     st.sampled_from([("plan_afresh",), ("end",), ("begin_next_operation",)]),
 )
+sightings = step("sight", ["call", "flood", "tip"], [*NAMES, "pad of uav1"], OFFSETS_M, OFFSETS_M, [0.5, 0.2, 0.9])
+verdicts = step("settle_sighting", ["dismissed", "forced", "confirmed", "left_to_teams", "overhead"], [0, -1])
 faults = st.one_of(
     step("cut_link", NAMES, [20, 4, 60, 999]),
     step("befall", NAMES, ["pilot", "land", "hold", "return", "crash", "stuck"]),
@@ -75,6 +77,16 @@ def run_exercises(count, random_seed, on_finished):
         def command_then_fault(self, fault, command, gap_s, then_s):
             self.act(command, gap_s)
             self.act(fault, then_s)
+
+        @rule(
+            sighting=sightings,
+            gap_s=st.sampled_from([25, 0, 5, 15, 40, 55]),
+            sequel=st.one_of(verdicts, sightings, commands, faults),
+            then_s=pauses_s,
+        )
+        def sighting_and_its_sequel(self, sighting, gap_s, sequel, then_s):
+            self.act(sighting, gap_s)
+            self.act(sequel, then_s)
 
         def act(self, what, then_s):
             self.exercise.do(*what)
