@@ -9,3 +9,4 @@ bridge:                 # for every bridge; docs/flying.md lists the rest
   auto_start: false     # each launch waits for `pdrp go DRONE`
   reply_timeout_s: 1.5  # raise these two for slow radios
   item_timeout_s: 0.25
+# locate: {classes: [person], min_score: 0.3}  # also turn a detector's boxes into sightings; see docs/detectors.md

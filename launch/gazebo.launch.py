@@ -15,4 +15,6 @@ def generate_launch_description():
         pictures=("", "Each drone saves a picture every so many seconds."),
         ardupilot=("", "ArduCopter's SITL program, for the drones that run it. They fly outside Gazebo."),
         radio=("", "The bytes a second of one link that the fleet shares."),
+        hide=("", "Hide so many people, whom the drones' pictures may sight."),
+        false_alarms=("", "The false sightings an hour that those pictures also raise."),
     )

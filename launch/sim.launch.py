@@ -13,4 +13,6 @@ def generate_launch_description():
         px4=("", "A PX4 SITL build folder, to fly PX4 with SIH in place of the bundled vehicle."),
         ardupilot=("", "ArduCopter's SITL program, likewise."),
         radio=("", "The bytes a second of one link that the fleet shares."),
+        hide=("", "Hide so many people, whom the drones' pictures may sight."),
+        false_alarms=("", "The false sightings an hour that those pictures also raise."),
     )

@@ -23,6 +23,7 @@ from pdrp_planner.mavlink import commands
 from pdrp_planner.mavlink.ground_station import AutopilotError, GroundStation, Steps
 from pdrp_planner.mavlink.habits import Mode
 from pdrp_planner.mavlink.link import Link
+from pdrp_planner.mavlink.picture_poses import PicturePose
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.traffic.peers import Peers
 from pdrp_planner.traffic.status import DroneStatus, State
@@ -69,6 +70,14 @@ class Bridge:
     @property
     def plan(self) -> Plan | None:
         return self._state.plan if self._state else None
+
+    @property
+    def why_no_picture_pose(self) -> str:
+        """Empty if the last picture had one."""
+        return self._station.telemetry.poses.trouble
+
+    def new_picture_poses(self) -> list[PicturePose]:
+        return self._station.telemetry.poses.take(self.settings.camera_mount, self._station.now)
 
     def set_plan(self, plan: Plan) -> None:
         """An older revision is ignored. Before another operation, or one without it, a flying drone goes home."""

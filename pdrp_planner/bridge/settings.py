@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from pdrp_planner.mavlink.picture_poses import Mount
 from pdrp_planner.mavlink.settings import LinkTimeouts
 
 
@@ -20,6 +21,8 @@ class BridgeSettings(LinkTimeouts):
     """The most by which the clocks of two bridges differ."""
     require_pictures: bool = False
     """Credit nothing to a camera that has never reported a picture, and recall its drone."""
+    camera_mount: Mount = "gimbal"
+    """For the poses of pictures. A gimbal looks straight down, and a fixed camera tilts with the drone."""
     waive_failsafes: bool = False
     """Launch though the autopilot has no failsafe for a lost link or a low battery. It may then fall from the sky."""
     set_parameters: bool = False

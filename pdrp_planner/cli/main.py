@@ -11,18 +11,18 @@ from pdrp_planner.errors import InputError
 
 COMMANDS = (
     "init", "plan", "check", "export", "report", "replan", "pictures", "handover", "fit",
-    "node", "publish", "bridge", "sim", "status", "console",
+    "node", "publish", "bridge", "locate", "sim", "status", "console",
     "go", "recall", "stop", "hold", "resume", "land", "end",
     "solve", "generate", "montecarlo", "sweep", "world",
 )  # fmt: skip
 """Each is the function `command` of the module of that name in this folder, unless it shares a module."""
 SHARED_MODULES = {
     **dict.fromkeys(("publish", "go", "recall", "stop", "hold", "resume", "land", "end"), "clients"),
-    **dict.fromkeys(("node", "bridge", "world"), "nodes"),
+    **dict.fromkeys(("node", "bridge", "locate", "world"), "nodes"),
 }
 
 PASS_ON_UNKNOWN_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
-ROS_NODES = ("node", "bridge", "console", "world")
+ROS_NODES = ("node", "bridge", "locate", "console", "world")
 INTERNAL = ("world",)
 
 

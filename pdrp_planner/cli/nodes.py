@@ -27,6 +27,15 @@ def bridge(context: typer.Context) -> None:
     run_node(BridgeNode, context.args, outlives_faults=True)
 
 
+def locate(context: typer.Context) -> None:
+    """Turn a detector's boxes into sightings on the terrain. Choose them with --ros-args -p classes:=person."""
+    require_interfaces()
+    from pdrp_planner.ros.nodes.locator import LocatorNode
+    from pdrp_planner.ros.running import run_node
+
+    run_node(LocatorNode, context.args, outlives_faults=True)
+
+
 def world(context: typer.Context) -> None:
     """Keep the clock and the vehicles of a simulation."""
     require_interfaces()

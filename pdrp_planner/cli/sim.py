@@ -11,7 +11,7 @@ import typer
 from pdrp_planner.cli.plan import Folder, ScenarioFile
 from pdrp_planner.cli.search_options import Iterations, Seed, TimeLimit, Workers, watched
 from pdrp_planner.errors import InputError
-from pdrp_planner.simulation.setup import Radio, Simulators
+from pdrp_planner.simulation.setup import MOST_FALSE_ALARMS, MOST_HIDDEN, Hiding, Radio, Simulators
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.solvers.search import Search
 
@@ -53,6 +53,12 @@ def command(
     go_ahead: Annotated[
         bool, typer.Option("--go-ahead", help="Launch only on a go-ahead, as a real fleet does.")
     ] = False,
+    hide: Annotated[
+        int, typer.Option(metavar="N", help="Hide so many people, whom the drones' pictures may sight.")
+    ] = 0,
+    false_alarms: Annotated[
+        float, typer.Option(metavar="PER_HOUR", help="The fleet's pictures also raise so many false sightings.")
+    ] = 0,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
     seed: Seed = 0,
@@ -81,6 +87,12 @@ def command(
             raise InputError(f"--{option} is {value}. Give a number above 0.")
     if not 0 <= radio_loss < 100:
         raise InputError(f"--radio-loss is {radio_loss}. Give a percentage from 0 to below 100.")
+    for option, value, most in (("hide", hide, MOST_HIDDEN), ("false-alarms", false_alarms, MOST_FALSE_ALARMS)):
+        if not 0 <= value <= most:
+            raise InputError(f"--{option} is {value:g}. Give a number from 0 to {most}.")
+    hiding = Hiding(people=hide, false_alarms_per_hour=false_alarms) if hide or false_alarms else None
+    if hiding and not replan:
+        raise InputError("--no-replan lets no sighting get a closer look. Leave it out, or --hide and --false-alarms.")
     if real and (slow or late or dead_camera):
         raise InputError("--slow, --late and --dead-camera act on the bundled vehicle. Leave them out here.")
     link = None if radio is None else Radio(bytes_per_s=radio, loss=radio_loss / 100)
@@ -101,7 +113,7 @@ def command(
     with watched(replace(search, time_limit_s=None, iterations=0)) as brief:
         plan(loaded, brief)
     require_interfaces()
-    setup = prepare(loaded, output, speed=speed, seed=seed, simulators=simulators, faults=faults)
+    setup = prepare(loaded, output, speed=speed, seed=seed, simulators=simulators, faults=faults, hiding=hiding)
     planner: dict[str, float] = {"seed": seed, "workers": workers, "auto_replan": replan, "iterations": iterations or 0}
     planner["time_limit_s"] = 0.0 if time_limit is None else max(time_limit, 1e-3)
     domain = own_domain()

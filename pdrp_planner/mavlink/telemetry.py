@@ -7,6 +7,7 @@ from pymavlink.dialects.v20 import common as mav
 from pdrp_planner.mavlink import ardupilot, px4
 from pdrp_planner.mavlink.habits import Habits, Mode
 from pdrp_planner.mavlink.link import Message
+from pdrp_planner.mavlink.picture_poses import PicturePoses
 from pdrp_planner.mavlink.picture_reports import INDEX_FIELDS, PictureReports
 
 NEEDED = (
@@ -34,6 +35,7 @@ class Telemetry:
         self.item = self.item_count = 0
         self.mission_state = mav.MISSION_STATE_UNKNOWN
         self.pictures = PictureReports()
+        self.poses = PicturePoses()
         self.complaint = ""
         """The last warning or error."""
 
@@ -60,6 +62,7 @@ class Telemetry:
             self.alt_amsl_m, self.above_home_m = message.alt / 1e3, message.relative_alt / 1e3
             self.speed_mps = math.hypot(message.vx, message.vy, message.vz) / 100
             self.heading_deg = self.heading_deg if message.hdg == 0xFFFF else message.hdg / 100
+            self.poses.hear_position(message, self.heading_deg, now)
         elif number == mav.MAVLINK_MSG_ID_SYS_STATUS:
             self.battery = message.battery_remaining / 100 if message.battery_remaining >= 0 else None
             self.volts = message.voltage_battery / 1000 if 0 < message.voltage_battery < 0xFFFF else None
@@ -72,6 +75,7 @@ class Telemetry:
             self.item_count = 0 if message.total == 0xFFFF else message.total
         elif number in INDEX_FIELDS:
             self.pictures.update(message)
+            self.poses.hear_report(message, now)
             return True
         elif number == mav.MAVLINK_MSG_ID_STATUSTEXT:
             if message.severity <= mav.MAV_SEVERITY_WARNING:

@@ -8,6 +8,7 @@ from typing import Any
 
 WORLD = "pdrp_world"
 PLANNER = "pdrp_planner"
+LOCATOR = "pdrp_locator"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,9 @@
-"""The parameters of the bridge and world nodes. Needs no ROS."""
+"""The parameters of the bridge, locator and world nodes. Needs no ROS."""
 
-from pydantic import Field
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import Field, field_validator
 
 from pdrp_planner.scenario.fleet import Drone
 from pdrp_planner.scenario.settings import Settings
@@ -18,6 +21,25 @@ class LinkParameters(Settings):
     """The autopilot's MAVLink system id."""
     journal: str = ""
     """An SQLite file of the trips begun, so that a restarted bridge flies none of them twice."""
+
+
+class LocatorParameters(Settings):
+    """Of the node that turns a detector's boxes into sightings."""
+
+    classes: tuple[str, ...] = ()
+    """The class ids that count, such as person or [person, swimmer]. By default all do."""
+    min_score: float = Field(default=0.3, gt=0, le=1)
+    """Boxes with a lower score are left out."""
+    rectified: bool = False
+    """The detector works on rectified pictures. Otherwise the lens's distortion is undone for each box."""
+
+    @field_validator("classes", mode="before")
+    @classmethod
+    def _as_texts(cls, value: Any) -> Any:
+        """Many detectors number their classes."""
+        if isinstance(value, str | int):
+            value = str(value).split(",")
+        return [text for entry in value if (text := str(entry).strip())] if isinstance(value, Iterable) else value
 
 
 class WorldParameters(Settings):

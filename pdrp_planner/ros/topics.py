@@ -10,10 +10,12 @@ from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import CameraInfo
 from visualization_msgs.msg import MarkerArray
 
 from pdrp_planner.msg import (
     Area,
+    Boxes,
     ClockAck,
     DroneStatus,
     Fleet,
@@ -21,6 +23,7 @@ from pdrp_planner.msg import (
     Mission,
     Operation,
     OrderRecord,
+    PicturePose,
     PlanDocument,
     Sighting,
     Tally,
@@ -34,6 +37,8 @@ except ImportError:  # Humble
 LATCHED = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 TELEMETRY = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 EVENTS = QoSProfile(depth=100, reliability=ReliabilityPolicy.RELIABLE)
+SENSED = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For listening to other people's nodes. It matches any publisher."""
 HISTORY = QoSProfile(depth=500, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
@@ -74,6 +79,9 @@ CLOCK_ACK = Topic("pdrp/clock_ack", ClockAck, EVENTS)
 MISSION = Topic("mission", Mission, LATCHED)
 PATH = Topic("path", Path, LATCHED)
 STATUS = Topic("status", DroneStatus, TELEMETRY)
+PICTURE_POSE = Topic("picture_pose", PicturePose, EVENTS)
+CAMERA_INFO = Topic("camera_info", CameraInfo, TELEMETRY)
+BOXES = Topic("boxes", Boxes, EVENTS)
 
 PLAN_ACTION = "pdrp/plan"
 REPLAN_SERVICE = "pdrp/replan"

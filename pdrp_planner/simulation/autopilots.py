@@ -21,6 +21,7 @@ from pdrp_planner.simulation.gazebo import installation
 from pdrp_planner.simulation.gazebo.records import save_records
 from pdrp_planner.simulation.gazebo.server import Server
 from pdrp_planner.simulation.gazebo.world import WORLD_NAME, World
+from pdrp_planner.simulation.hidden_people import HiddenPeople
 from pdrp_planner.simulation.px4 import gazebo_environment, px4_command, sih_environment
 from pdrp_planner.simulation.setup import Setup
 from pdrp_planner.simulation.vehicle.fleet import LOOPBACK
@@ -83,7 +84,9 @@ class Autopilots:
     def _start_gazebo(self, plan: Plan) -> dict[str, str]:
         setup, given = self._setup, self._setup.simulators
         assert given.gazebo is not None
-        world = World(plan.area, plan.pads, setup.speed, setup.seed, setup.work)
+        hiding = setup.hiding
+        hidden = HiddenPeople(plan.area, plan.fleet, hiding.people, seed=setup.seed).tracks if hiding else None
+        world = World(plan.area, plan.pads, setup.speed, setup.seed, setup.work, hidden)
         for name in (name for name, wiring in setup.wiring.items() if wiring.simulator == "gazebo"):
             camera = plan.fleet.drone(name).camera_or(plan.area.camera)
             world.add_drone(name, installation.MODEL, world.pads[name], given.picture_every_s, camera)

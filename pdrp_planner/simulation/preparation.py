@@ -13,8 +13,9 @@ from pdrp_planner.report.flown_files import SCANS, STRIPS, TRACKS
 from pdrp_planner.scenario.model import Scenario
 from pdrp_planner.simulation.choice import checked, simulators_of
 from pdrp_planner.simulation.gazebo.records import clear_records
+from pdrp_planner.simulation.practice import HIDDEN
 from pdrp_planner.simulation.px4 import first_free_instance
-from pdrp_planner.simulation.setup import LEAD_S, SETUP_NAME, Setup, Simulator, Simulators, Wiring
+from pdrp_planner.simulation.setup import LEAD_S, SETUP_NAME, Hiding, Setup, Simulator, Simulators, Wiring
 from pdrp_planner.simulation.vehicle.faults import Faults
 from pdrp_planner.simulation.vehicle.fleet import LOOPBACK, free_ports
 from pdrp_planner.storage import write_whole
@@ -32,6 +33,7 @@ def prepare(
     seed: int = 0,
     simulators: Simulators,
     faults: Mapping[str, Faults] | None = None,
+    hiding: Hiding | None = None,
 ) -> Setup:
     """Choose ports and system ids, and clear what an earlier simulation left to resume from."""
     names, output = [drone.name for drone in scenario.drones], output.absolute()
@@ -45,7 +47,7 @@ def prepare(
         raise InputError(f"{output}: holds the journal of a real operation. Choose another folder with -o.")
     if work.exists():
         clear_records(output)
-        for name in (TRACKS, SCANS, STRIPS):
+        for name in (TRACKS, SCANS, STRIPS, HIDDEN):
             (output / name).unlink(missing_ok=True)
     shutil.rmtree(work, ignore_errors=True)
     for earlier in output.glob(f"{JOURNAL_NAME}*"):
@@ -59,6 +61,7 @@ def prepare(
         simulators=simulators,
         wiring=wiring,
         faults=dict(faults or {}),
+        hiding=hiding,
     )
     write_whole(work / SETUP_NAME, setup.model_dump_json(indent=1))
     return setup
@@ -92,5 +95,7 @@ def simulation_nodes(
     for name, wiring in setup.wiring.items():
         link = {"drone": name, "link": f"udpin:{LOOPBACK}:{wiring.bridge_port}", "system_id": wiring.system_id}
         rest = {"journal": str(setup.work / f"{name}.sqlite"), "auto_start": auto_start, "use_sim_time": True}
+        if wiring.simulator == "gazebo" and setup.simulators.picture_every_s:
+            rest["camera_mount"] = "fixed"
         processes.append(node("bridge", bridge_name(name), link | rest))
     return processes

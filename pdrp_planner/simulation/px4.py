@@ -66,6 +66,8 @@ def px4_command(
     lines = [f"param set {name} {value:g}" for name, value in parameters.items()]
     lines += [f"mavlink start -u {to_bridge} -o {wiring.station_port} -t 127.0.0.1 -r 400000 -m custom"]
     lines += [f"mavlink stream -u {to_bridge} -s {stream} -r {rate}" for stream, rate in STREAMS.items()]
+    if wiring.simulator == "gazebo" and given.picture_every_s:  # That camera is fixed, so poses need the attitude.
+        lines += [f"mavlink stream -u {to_bridge} -s CAMERA_IMAGE_CAPTURED -r 50"]
     lines += [f"mavlink start -u {to_clock} -o {wiring.clock_port} -t 127.0.0.1 -r 40000 -m custom"]
     lines += [f"mavlink stream -u {to_clock} -s GLOBAL_POSITION_INT -r 5"]
     # PX4 looks for this script along PATH before it takes its own, whose ports are those of real ground stations.

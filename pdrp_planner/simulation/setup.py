@@ -11,6 +11,7 @@ from pdrp_planner.simulation.vehicle.faults import Faults
 SETUP_NAME = "setup.json"
 LEAD_S = 15
 """The clock starts this long before the plan, for the first uploads."""
+MOST_HIDDEN, MOST_FALSE_ALARMS = 1000, 3600
 
 Simulator = Literal["bundled", "sih", "gazebo", "arducopter"]
 
@@ -40,6 +41,14 @@ class Simulators(Settings):
     radio: Radio | None = None
 
 
+class Hiding(Settings):
+    """For a practice search."""
+
+    people: int = Field(default=0, ge=0, le=MOST_HIDDEN)
+    false_alarms_per_hour: float = Field(default=0, ge=0, le=MOST_FALSE_ALARMS)
+    """For the whole fleet, while it takes pictures."""
+
+
 class Wiring(Settings):
     """One drone's simulator, and its UDP ports on the loopback interface."""
 
@@ -65,3 +74,4 @@ class Setup(Settings):
     simulators: Simulators
     wiring: dict[str, Wiring]
     faults: dict[str, Faults]
+    hiding: Hiding | None = None

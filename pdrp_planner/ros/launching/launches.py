@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.processes.isolation import isolated, own_domain
-from pdrp_planner.processes.nodes import Process, console_process
+from pdrp_planner.processes.nodes import LOCATOR, PLANNER, Process, console_process
 from pdrp_planner.ros.launching.network import Network, config_file, fleet_network
 from pdrp_planner.ros.launching.processes import (
     Arguments,
@@ -56,7 +56,8 @@ def planner_launch(arguments: Arguments) -> Launch:
 def fleet_launch(arguments: Arguments) -> Launch:
     """A node that dies resumes from its journal."""
     network, nodes = fleet_network(arguments["local_only"], dict(os.environ)), fleet_processes(arguments)
-    if arguments["local_only"].lower() == "true" and (drones := len(nodes) - 1) > MOST_LOCAL_DRONES:
+    drones = sum(process.name not in (PLANNER, LOCATOR) for process in nodes)
+    if arguments["local_only"].lower() == "true" and drones > MOST_LOCAL_DRONES:
         raise InputError(f"{arguments['links']}: has {drones} drones, and local_only takes up to {MOST_LOCAL_DRONES}.")
     return Launch(nodes, OnExit.RESTART, network, arguments["namespace"])
 

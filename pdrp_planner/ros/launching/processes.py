@@ -9,15 +9,17 @@ from pydantic import Field
 
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.errors import InputError
+from pdrp_planner.mavlink.picture_poses import Mount
 from pdrp_planner.operation.journal import JOURNAL_NAME
-from pdrp_planner.processes.nodes import PLANNER, Process, bridge_name, node
+from pdrp_planner.processes.nodes import LOCATOR, PLANNER, Process, bridge_name, node
 from pdrp_planner.ros.descriptions import EXAMPLE
+from pdrp_planner.ros.settings import LocatorParameters
 from pdrp_planner.scenario.document import read_document
 from pdrp_planner.scenario.load import load_scenario
 from pdrp_planner.scenario.settings import Settings
 from pdrp_planner.scenario.validation import listing, validated
 from pdrp_planner.simulation.preparation import prepare, simulation_nodes
-from pdrp_planner.simulation.setup import Radio, Simulators
+from pdrp_planner.simulation.setup import MOST_FALSE_ALARMS, MOST_HIDDEN, Hiding, Radio, Simulators
 
 Arguments = Mapping[str, str]
 
@@ -25,6 +27,8 @@ Arguments = Mapping[str, str]
 class _Link(Settings):
     link: str
     system_id: int = Field(default=1, ge=1, le=254)
+    camera_mount: Mount | None = None
+    """In place of that for every bridge."""
 
 
 class _Links(Settings):
@@ -32,6 +36,8 @@ class _Links(Settings):
 
     version: int = Field(default=1, ge=1, le=1)
     bridge: BridgeSettings = BridgeSettings()
+    locate: LocatorParameters | None = None
+    """Also start `pdrp locate`, with these parameters."""
     drones: dict[str, _Link] = Field(min_length=1)
 
 
@@ -44,6 +50,8 @@ class _Simulation(Settings):
     headless: bool = False
     pictures: float | None = Field(default=None, gt=0)
     radio: float | None = Field(default=None, gt=0)
+    hide: int = Field(default=0, ge=0, le=MOST_HIDDEN)
+    false_alarms: float = Field(default=0, ge=0, le=MOST_FALSE_ALARMS)
 
     @property
     def scenario_file(self) -> Path | None:
@@ -65,7 +73,7 @@ def planner_processes(arguments: Arguments, **parameters: Any) -> list[Process]:
 
 
 def fleet_processes(arguments: Arguments) -> list[Process]:
-    """The planner, and a bridge for each real autopilot."""
+    """The planner, a bridge for each real autopilot, and the locator if the links ask for it."""
     data, lines = read_document(path := Path(arguments["links"]))
     links, folder = validated(_Links, data, str(path), lines=lines), Path(arguments["output"]).absolute()
     if scenario := arguments["scenario"]:
@@ -74,10 +82,13 @@ def fleet_processes(arguments: Arguments) -> list[Process]:
             raise InputError(f"{path}: has no link for {listing(unlinked)}. Add them under drones.")
     processes = planner_processes(arguments, journal=str(folder / JOURNAL_NAME))
     for name, link in links.drones.items():
-        parameters = {"drone": name, "journal": str(folder / f"{name}.sqlite")} | link.model_dump()
+        parameters = {"drone": name, "journal": str(folder / f"{name}.sqlite")} | link.model_dump(exclude_none=True)
         processes.append(
             node("bridge", bridge_name(name), links.bridge.model_dump() | parameters, arguments["namespace"])
         )
+    if links.locate:
+        given = links.locate.model_dump(exclude_defaults=True)
+        processes.append(node("locate", LOCATOR, given, arguments["namespace"]))
     return processes
 
 
@@ -92,5 +103,12 @@ def sim_processes(arguments: Arguments, in_gazebo: bool = False) -> list[Process
         picture_every_s=given.pictures,
         radio=Radio(bytes_per_s=given.radio) if given.radio else None,
     )
-    setup = prepare(load_scenario(given.scenario_file), given.output, speed=given.speed, simulators=simulators)
+    hiding = Hiding(people=given.hide, false_alarms_per_hour=given.false_alarms)
+    setup = prepare(
+        load_scenario(given.scenario_file),
+        given.output,
+        speed=given.speed,
+        simulators=simulators,
+        hiding=hiding if given.hide or given.false_alarms else None,
+    )
     return simulation_nodes(setup, given.scenario_file, {})

@@ -21,6 +21,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
 from pdrp_planner.ros.fleet_orders import GO_FOR_TRIP, OrderRelay
+from pdrp_planner.ros.messages.cameras import pose_message
 from pdrp_planner.ros.messages.plan import document_message, read_document
 from pdrp_planner.ros.messages.status import status_message
 from pdrp_planner.ros.parameters import read_parameters
@@ -58,6 +59,7 @@ class BridgeNode(Node):
         self._peers = StatusListener(self, self._diagnostics, self._bridge.hear)
         self._status = topics.STATUS.of(self._drone).publisher(self)
         self._position = PositionPublisher(self, self._drone)
+        self._picture_poses = topics.PICTURE_POSE.of(self._drone).publisher(self)
         topics.DOCUMENT.subscribe(self, self._on_document)
         for order in Order:
             self.create_service(Trigger, f"{self._drone}/{order.value}", partial(self._on_order, order))
@@ -117,11 +119,23 @@ class BridgeNode(Node):
             self._bridge.tick(now_s(self))
             if time.monotonic() > until_wall_s:
                 break
+        self._tell_pictures()
         if math.floor(posix_s) != self._told_s:
             self._told_s = math.floor(posix_s)
             self._tell(self._bridge.status())
         if self._has_plan:
             self._acknowledger.done()
+
+    def _tell_pictures(self) -> None:
+        """Their altitudes count from the pad's, so there are none without a plan."""
+        poses, plan = self._bridge.new_picture_poses(), self._bridge.plan
+        if plan and self._drone in plan.pads:
+            for pose in poses:
+                self._picture_poses.publish(pose_message(pose, plan.pads[self._drone].alt_m))
+        if (reason := self._bridge.why_no_picture_pose) and self._picture_poses.get_subscription_count():
+            self._diagnostics.warn("picture poses", f"{self._drone} {reason}.")
+        else:
+            self._diagnostics.forget("picture poses")
 
     def _tell(self, status: DroneStatus) -> None:
         stamp = self.get_clock().now().to_msg()

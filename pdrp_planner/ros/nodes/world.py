@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from builtin_interfaces.msg import Time
@@ -23,12 +24,14 @@ from pdrp_planner.processes.nodes import PLANNER, WORLD, bridge_name
 from pdrp_planner.report import load_flown, write_report
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
+from pdrp_planner.ros.messages.cameras import read_pose, sighting_message
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.parameters import read_parameters
 from pdrp_planner.ros.running import started
 from pdrp_planner.ros.settings import WorldParameters
 from pdrp_planner.ros.simulated_clock import Pace
 from pdrp_planner.ros.status_listener import StatusListener
+from pdrp_planner.simulation.practice import HIDDEN, Practice
 from pdrp_planner.simulation.recording import Recording
 from pdrp_planner.simulation.setup import Setup
 from pdrp_planner.simulation.vehicles import Vehicles
@@ -49,6 +52,7 @@ class WorldNode(Node):
         self.setup = Setup.model_validate_json(Path(read_parameters(self, WorldParameters).setup).read_bytes())
         self.ended = threading.Event()
         self._recording: Recording | None = None
+        self._practice: Practice | None = None
         self._failure = ""
         self._clock_s, self._told_at = self.setup.begin_s, 0.0
         self._pace = Pace([PLANNER, *map(bridge_name, self.setup.wiring)], self.setup.speed)
@@ -57,6 +61,10 @@ class WorldNode(Node):
         topics.DOCUMENT.subscribe(self, self._on_document)
         self._diagnostics = topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
         StatusListener(self, Diagnostics(self), self._on_status).follow(self.setup.wiring)
+        if self.setup.hiding:
+            self._sightings = topics.SIGHTINGS.publisher(self)
+            for drone in self.setup.wiring:
+                topics.PICTURE_POSE.of(drone).subscribe(self, partial(self._on_picture, drone))
 
     def run(self) -> None:
         console = Console(markup=False, highlight=False, emoji=False)
@@ -85,6 +93,8 @@ class WorldNode(Node):
         finally:
             vehicles.close()
             recording.save(output)
+            if self._practice:
+                self._practice.save(output)
         latest = recording.as_reported()
         write_report(plan, output / "report.html", replace(load_flown(output, plan), last_plan=latest))
         console.print(
@@ -92,6 +102,8 @@ class WorldNode(Node):
             f"The first plan promised {plan.expected_found:,.6g}.\nSee {output / 'report.html'}",
             soft_wrap=True,
         )
+        if self._practice:
+            console.print(f"{self._practice.summary()}\nSee {output / HIDDEN}", soft_wrap=True)
 
     def _step(self, vehicles: Vehicles, t_s: float) -> bool:
         """Move the clock on by a second, once every node and vehicle allows it. False if the run was ended."""
@@ -124,9 +136,24 @@ class WorldNode(Node):
     def _on_document(self, message: msg.PlanDocument) -> None:
         plan = read_document(message)
         if self._recording is None:
+            try:
+                self._practice = Practice(plan, hiding, self.setup.seed) if (hiding := self.setup.hiding) else None
+            except InputError as error:
+                self._failure = str(error)
+                return
             self._recording = Recording(plan)
             self.destroy_subscription(self._diagnostics)
         self._recording.set_plan(plan)
+        if self._practice:
+            self._practice.set_plan(plan)
+
+    def _on_picture(self, drone: str, message: msg.PicturePose) -> None:
+        if self._practice and self._recording:
+            status = self._recording.statuses.get(drone)
+            for sighting, picture in self._practice.shown_by(
+                drone, read_pose(message), status.trip_id if status else ""
+            ):
+                self._sightings.publish(sighting_message(sighting, self._recording.plan.start_time, picture))
 
     def _on_status(self, status: DroneStatus) -> None:
         if self._recording and status.revision:

@@ -31,7 +31,16 @@ TARGET_COLOUR, TARGET_SIZE_M = "1 0.35 0 1", (1.8, 0.6, 0.3)
 
 
 class World:
-    def __init__(self, area: SearchArea, pads: Mapping[str, Pad], speed: float, seed: int, folder: Path) -> None:
+    def __init__(
+        self,
+        area: SearchArea,
+        pads: Mapping[str, Pad],
+        speed: float,
+        seed: int,
+        folder: Path,
+        hidden: Tracks | None = None,
+    ) -> None:
+        """`hidden` are the people of a practice search, who are then the targets."""
         self.area, self.ground, self.folder = area, Ground(area, pads), folder
         self.pads: dict[str, Floats] = {}
         """The middle of each one's top, in Gazebo's frame."""
@@ -60,9 +69,12 @@ class World:
         self._add_zones("no_fly", area.no_fly_local, "0.9 0.1 0.1 0.4")
         self._add_zones("keep_in", area.keep_in_local, "0.1 0.7 0.2 0.4")
         chance = np.random.default_rng(abs(seed))
-        self.tracks = self._add_moving_targets(area.tracks, chance) if area.tracks else None
+        if hidden is not None:
+            hidden = hidden.only(np.arange(min(len(hidden), MOST_TARGETS)))
+        moving = area.tracks and (_drawn_tracks(area.tracks, chance) if hidden is None else hidden)
+        self.tracks = self._add_moving_targets(moving) if moving else None
         """Those that the targets follow, if they move."""
-        self.targets = self.targets_at(0.0) if self.tracks else self._add_targets(chance)
+        self.targets = self.targets_at(0.0) if self.tracks else self._add_targets(chance, hidden)
         """(targets, 3) in Gazebo's frame, at the start."""
 
     def targets_at(self, t_s: float) -> Floats:
@@ -141,23 +153,18 @@ class World:
             size = _numbers((math.hypot(dx, dy), 0.3, WALL_M + np.ptp(under_m)))
             _shape(link, f"wall{number}", pose, "box", colour, solid=False, size=size)
 
-    def _add_targets(self, chance: np.random.Generator) -> Floats:
-        """As many as the heatmap expects, up to a limit, each anywhere in its cell."""
-        expected, half_m = self.area.cells.targets, self.area.camera.cell_side_m / 2
-        if not expected.sum():
+    def _add_targets(self, chance: np.random.Generator, hidden: Tracks | None) -> Floats:
+        places = _drawn_places(self.area, chance) if hidden is None else hidden.at(0.0).astype(float)
+        if not len(places):
             return np.empty((0, 3))
-        cells = chance.choice(len(expected), min(MOST_TARGETS, math.ceil(expected.sum())), p=expected / expected.sum())
-        places = self.area.cells_east_north[cells] + chance.uniform(-half_m, half_m, (len(cells), 2))
         targets, link = self._lying_at(places), self._scenery("targets")
         for number, xyz in enumerate(targets):
             pose = (*xyz, 0, 0, chance.uniform(0, math.pi))
             _shape(link, f"target{number}", pose, "box", TARGET_COLOUR, solid=False, size=_numbers(TARGET_SIZE_M))
         return targets
 
-    def _add_moving_targets(self, tracks: Tracks, chance: np.random.Generator) -> Tracks:
+    def _add_moving_targets(self, chosen: Tracks) -> Tracks:
         """Each is a model of its own, which `Server.move_targets` puts in its place."""
-        count = min(MOST_TARGETS, math.ceil(round(tracks.sizes.sum(), 6)))
-        chosen = tracks.only(chance.choice(len(tracks), count, p=tracks.sizes / tracks.sizes.sum()))
         for number, xyz in enumerate(self._lying_at(chosen.at(0.0).astype(float))):
             model = _add(self._world, "model", name=MOVING_TARGET.format(number))
             link = _add(_fill(model, static="true", pose=_numbers((*xyz, 0, 0, 0))), "link", name="link")
@@ -170,6 +177,20 @@ class World:
     def _scenery(self, name: str) -> Element:
         """No drone's name has a hyphen."""
         return _add(_fill(_add(self._world, "model", name=f"scenery-{name}"), static="true"), "link", name="link")
+
+
+def _drawn_places(area: SearchArea, chance: np.random.Generator) -> Floats:
+    """As many as the heatmap expects, up to a limit, each anywhere in its cell."""
+    expected, half_m = area.cells.targets, area.camera.cell_side_m / 2
+    if not expected.sum():
+        return np.empty((0, 2))
+    cells = chance.choice(len(expected), min(MOST_TARGETS, math.ceil(expected.sum())), p=expected / expected.sum())
+    return area.cells_east_north[cells] + chance.uniform(-half_m, half_m, (len(cells), 2))
+
+
+def _drawn_tracks(tracks: Tracks, chance: np.random.Generator) -> Tracks:
+    count = min(MOST_TARGETS, math.ceil(round(tracks.sizes.sum(), 6)))
+    return tracks.only(chance.choice(len(tracks), count, p=tracks.sizes / tracks.sizes.sum()))
 
 
 def _numbers(values: Sequence[float] | Floats) -> str:

@@ -314,9 +314,9 @@ class Vehicle:
         return mav.MAVLink_heartbeat_message(mav.MAV_TYPE_QUADROTOR, make, flags, mode, state, 3)
 
     def _report_pictures(self) -> None:
-        while self._pictures_told < self.navigator.exposures:
+        for t_s in self.navigator.exposures_s[self._pictures_told :]:
             self._pictures_told += 1
-            self._send(mav.MAVLink_camera_trigger_message(round(max(self.t_s, 0) * 1e6), self._pictures_told))
+            self._send(mav.MAVLink_camera_trigger_message(round(max(t_s, 0) * 1e6), self._pictures_told))
 
     def _report(self) -> None:
         airframe, navigator = self.airframe, self.navigator
@@ -328,13 +328,14 @@ class Vehicle:
         if navigator.finished or not self._valid:
             state = mav.MISSION_STATE_COMPLETE if self._valid else mav.MISSION_STATE_NO_MISSION
         place = (round(lat * 1e7), round(lon * 1e7), round(alt_m * 1e3), round(up * 1e3))
+        motion = (to_north, to_east, -upward, round(100 * navigator.yaw_deg) % 36_000)
         sensors, millivolts = (
             self.fence_is_on * mav.MAV_SYS_STATUS_GEOFENCE,
             round(14_400 + 2400 * abs(self.battery) ** 1.3),
         )
         for message in (
             self._heartbeat(),
-            mav.MAVLink_global_position_int_message(int(self.t_s * 1e3) % 2**32, *place, to_north, to_east, -upward, 0),
+            mav.MAVLink_global_position_int_message(int(self.t_s * 1e3) % 2**32, *place, *motion),
             mav.MAVLink_sys_status_message(0, sensors, 0, 0, millivolts, -1, round(100 * self.gauge), 0, 0, 0, 0, 0, 0),
             mav.MAVLink_extended_sys_state_message(mav.MAV_VTOL_STATE_UNDEFINED, landed),
             mav.MAVLink_mission_current_message(navigator.seq, max(len(navigator.items) - self.ardupilot, 0), state, 0),

@@ -1,5 +1,6 @@
 """Runs a stored mission on a simulated airframe, as PX4's navigator does."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -35,15 +36,14 @@ class Navigator:
         """The points through which it is still to round the last corner."""
         self._cruise_mps = DEFAULT_CRUISE_MPS
         self._looking_down = self._climbing = False
-        self._pictures = self._jumps = self._shots = 0
+        self._pictures = self._jumps = 0
+        self.exposures_s: list[float] = []
+        """When each picture was taken."""
+        self.yaw_deg = 0.0
         self.takes_series = False
         """ArduPilot does. PX4 passes only single pictures to its trigger."""
         self._hold_s: float | None = None
         """What is left of the current item's hold. None until the item has begun."""
-
-    @property
-    def exposures(self) -> int:
-        return self._shots + len(self.trigger.pictures)
 
     def go_to(self, seq: int) -> None:
         self._pictures = self._jumps = 0
@@ -53,7 +53,9 @@ class Navigator:
         self.seq, self.finished, self._hold_s, self._turn = seq, False, None, []
 
     def photograph(self, t_s: float) -> None:
+        before = len(self.trigger.pictures)
         self.trigger.follow(t_s, self._airframe.position, self._looking_down)
+        self.exposures_s += [picture.t_s for picture in self.trigger.pictures[before:]]
 
     def activate(self) -> None:
         """PX4 forgets the speed, and climbs on the spot to the height of the next waypoint."""
@@ -79,7 +81,7 @@ class Navigator:
                 self._airframe.round_to(self._turn.pop(0))
             elif self._hold_s is None:
                 self._climbing = False
-                self._hold_s = self._begin(self.items[self.seq])
+                self._hold_s = self._begin(self.items[self.seq], end_s - seconds)
             elif self._hold_s > seconds:
                 self._hold_s -= seconds
                 return
@@ -87,10 +89,11 @@ class Navigator:
                 seconds -= self._hold_s
                 self._end(self.items[self.seq], end_s - seconds)
 
-    def _begin(self, item: Message) -> float:
+    def _begin(self, item: Message, t_s: float) -> float:
         """Returns the hold."""
         airframe, command = self._airframe, item.command
         if command in (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LOITER_TIME):
+            self._face(item)
             then = None if item.param1 else self._next_place(self.seq + 1)
             if then and item.param2 > TIGHT_RADIUS_M:
                 self._turn = airframe.cut_corner(self._place_of(item), self._cruise_mps, then, item.param2)
@@ -109,8 +112,19 @@ class Navigator:
             self.trigger.set(item.param1)
         elif command == mav.MAV_CMD_IMAGE_START_CAPTURE:
             taken = round(item.param3) * (self.trigger.works and (self.takes_series or item.param3 == 1))
-            self._pictures, self._shots = self._pictures + taken, self._shots + taken
+            self._pictures += taken
+            self.exposures_s += [t_s] * taken
+        elif command == mav.MAV_CMD_CONDITION_YAW:
+            self.yaw_deg = item.param1
         return 0.0
+
+    def _face(self, item: Message) -> None:
+        """It turns at once: to the waypoint's yaw, or along the leg."""
+        (east, north, _), (to_east, to_north, _) = self._airframe.position, self._place_of(item)
+        if math.isfinite(item.param4):
+            self.yaw_deg = item.param4
+        elif math.hypot(to_east - east, to_north - north) > TIGHT_RADIUS_M:
+            self.yaw_deg = math.degrees(math.atan2(to_east - east, to_north - north))
 
     def _end(self, item: Message, t_s: float) -> None:
         is_jump = item.command == mav.MAV_CMD_DO_JUMP
