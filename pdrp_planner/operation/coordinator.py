@@ -39,7 +39,7 @@ class Coordinator:
         self.descriptions = journal.descriptions(plan.plan_id) if journal else {}
         self._state = state
         self._recorder = Recorder(journal)
-        self._thresholds = thresholds
+        self.thresholds = thresholds
         self._quiet_until_s: float | None = -math.inf
         self._has_revised = False
         self._caught_up = threading.Event()
@@ -102,11 +102,11 @@ class Coordinator:
 
     def stage(self, now_s: float) -> Stage:
         with self._state_lock:
-            return stage_of(self.plan, self._state, now_s, self._thresholds)
+            return stage_of(self.plan, self._state, now_s, self.thresholds)
 
     def alerts(self, now_s: float) -> list[str]:
         with self._state_lock:
-            return alerts_of(self.plan, self._state, now_s, self._thresholds)
+            return alerts_of(self.plan, self._state, now_s, self.thresholds)
 
     def describe(self, name: str, description: Any) -> None:
         """Keep this with the operation, as JSON."""
@@ -153,10 +153,10 @@ class Coordinator:
         with self._state_lock:
             if self._quiet_until_s is None:
                 # After a restart every drone seems silent until it has had time to speak.
-                self._quiet_until_s = now_s + self._thresholds.silence_s
+                self._quiet_until_s = now_s + self.thresholds.silence_s
             if now_s < self._quiet_until_s or self.plan.ledger.ended:
                 return None
-            return "; ".join(troubles(self.plan, self._state, now_s, self._thresholds)) or None
+            return "; ".join(troubles(self.plan, self._state, now_s, self.thresholds)) or None
 
     def replan(
         self,
@@ -169,7 +169,7 @@ class Coordinator:
         asked = [changes] if isinstance(changes, Changes) else changes or [Changes()]
         return self._revise(
             now_s,
-            lambda state: revise(self.plan, asked, state, now_s, search or Search(), self._thresholds),
+            lambda state: revise(self.plan, asked, state, now_s, search or Search(), self.thresholds),
             reason or "; ".join(change.summary for change in asked),
         )
 
@@ -179,7 +179,7 @@ class Coordinator:
         def last(state: FleetState) -> Plan:
             conditions = Conditions.of(self.plan, state, now_s)
             conditions = replace(conditions, ledger=conditions.ledger.model_copy(update={"ended": True}))
-            assigner = RoleAssigner(self.plan, conditions, state, now_s, now_s, self._thresholds)
+            assigner = RoleAssigner(self.plan, conditions, state, now_s, now_s, self.thresholds)
             return without_trips(assigner, "The operation has ended.")
 
         return self._revise(now_s, last, "ended by the operator")
@@ -198,7 +198,7 @@ class Coordinator:
                     self._take(plan, reason)
                 return plan
             finally:
-                self._quiet_until_s = now_s + self._thresholds.pause_s
+                self._quiet_until_s = now_s + self.thresholds.pause_s
 
     def _take(self, plan: Plan, reason: str) -> None:
         self._recorder.write(lambda journal: journal.add_revision(plan, reason))

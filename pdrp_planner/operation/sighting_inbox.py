@@ -10,8 +10,10 @@ from pdrp_planner.operation.conditions import refuse_place_if_far
 from pdrp_planner.operation.taking_sightings import CLOCK_SLACK_S, as_evidence, merged, refuse_if_senseless, same_person
 from pdrp_planner.plans.plan import Plan
 
-INTERVAL_S, REPEATS_S = 10.0, 60.0
-"""The least time between two replans for sightings: if one is news, and if all only repeat what is known."""
+LAUNCH_S = 8.0
+"""Beyond the handover. A replan puts off the trips that are about to start, so the next must leave them time to."""
+REPEATS_S = 60.0
+"""Between two replans, if all sightings only repeat what is known."""
 SURER_BY = 0.1
 """A repeat is news if its confidence is this much higher."""
 MOST_AT_ONCE, MOST_WAITING, MOST_OPEN = 10, 100, 200
@@ -23,7 +25,8 @@ WHERE = "pdrp/sightings"
 class SightingInbox:
     """Safe to call from several threads."""
 
-    def __init__(self) -> None:
+    def __init__(self, handover_s: float) -> None:
+        self._interval_s = handover_s + LAUNCH_S
         self._lock = threading.Lock()
         self._waiting: dict[int, Evidence] = {}
         self._news: set[int] = set()
@@ -56,7 +59,8 @@ class SightingInbox:
     def take(self, now_s: float, at_once: bool = False) -> tuple[Sighting, ...]:
         """Those for the next replan, if it is time for one, or `at_once` if there is one anyway."""
         with self._lock:
-            if not self._waiting or (not at_once and now_s < self._taken_s + (INTERVAL_S if self._news else REPEATS_S)):
+            wait_s = self._interval_s if self._news else max(self._interval_s, REPEATS_S)
+            if not self._waiting or (not at_once and now_s < self._taken_s + wait_s):
                 return ()
             self._taken_s = now_s
             ranked = sorted(self._waiting.values(), key=lambda item: (item.number not in self._news, -item.urgency))

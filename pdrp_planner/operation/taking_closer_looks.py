@@ -19,8 +19,18 @@ def with_looks_made(looks: CloserLooks, state: FleetState) -> CloserLooks:
         for number, look in looks.of.items():
             is_awaited = not look.done and (look.forced_at_s is None or scan.t_s > look.forced_at_s)
             if shown in (number, look.shared_with) and is_awaited and number != looks.overhead:
-                looks = looks.with_look(number, done=True, drone=drone, t_s=scan.t_s, obstacle=None)
+                looks = looks.with_look(number, done=True, drone=drone, t_s=scan.t_s, obstacle=None, missed_by=())
                 looks = looks.model_copy(update={"spent_s": looks.spent_s + look.cost_s})
+    return looks
+
+
+def with_looks_missed(looks: CloserLooks, state: FleetState) -> CloserLooks:
+    for status in state.statuses.values() if looks.of else ():
+        trip = state.trips.get(status.trip_id)
+        for index, waypoint in enumerate(trip.waypoints[: status.waypoints_flown] if trip else ()):
+            look, is_told = looks.of.get(waypoint.sighting), (status.trip_id, index) in state.counted
+            if look and not is_told and status.drone not in look.missed_by:
+                looks = looks.with_look(waypoint.sighting, missed_by=(*look.missed_by, status.drone))
     return looks
 
 

@@ -8,8 +8,11 @@ from scipy.spatial.transform import Rotation, Slerp
 
 SAME_MOMENT_S = 0.25
 """A time this near a pose may have that pose. At 10 m/s a drone flies 2.5 m meanwhile."""
-LONGEST_GAP_S = 3.0
-"""Between two poses, if the camera is to be taken as moving evenly from the one to the other."""
+LONGEST_GAP_S, STEADY_DEG = 2.5, 4.0
+"""Between two poses, if the camera is to be taken as moving evenly from the one to the other. Both are guesses.
+
+In a turn a fixed camera swings by 15° and back within seconds, which would put one person in several places.
+"""
 KEPT = 1000
 
 
@@ -42,14 +45,19 @@ class CameraTrack:
 
     def at(self, posix_s: float) -> CameraPose | None:
         around = self._around(posix_s)
-        if len(around) == 2 and around[1].posix_s - around[0].posix_s <= LONGEST_GAP_S:
+        if len(around) == 2 and _is_steady(*around):
             return _between(around[0], around[1], posix_s)
-        near = [pose for pose in around if abs(pose.posix_s - posix_s) <= SAME_MOMENT_S]
-        return near[0]._replace(posix_s=posix_s) if near else None
+        nearest = min(around, key=lambda pose: abs(pose.posix_s - posix_s), default=None)
+        return nearest if nearest and abs(nearest.posix_s - posix_s) <= SAME_MOMENT_S else None
 
     def _around(self, posix_s: float) -> list[CameraPose]:
         later = bisect_left(self._poses, posix_s, key=lambda known: known.posix_s)
         return self._poses[max(later - 1, 0) : later + 1]
+
+
+def _is_steady(before: CameraPose, after: CameraPose) -> bool:
+    turn_deg = math.degrees((before.orientation.inv() * after.orientation).magnitude())
+    return after.posix_s - before.posix_s <= LONGEST_GAP_S and turn_deg <= STEADY_DEG
 
 
 def _between(before: CameraPose, after: CameraPose, posix_s: float) -> CameraPose:

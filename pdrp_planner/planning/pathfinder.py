@@ -13,7 +13,7 @@ from pdrp_planner.planning.pad_columns import column_radius_m, dodge, near_legs
 from pdrp_planner.planning.start_state import Airborne, NoSafeTripError, Visit
 from pdrp_planner.plans.airspace import Airspace, corners_between
 from pdrp_planner.plans.camera_limits import credited_camera, top_speed_mps
-from pdrp_planner.plans.layers import closer_look_alt_m, floor_m, follow_ground, ground_m
+from pdrp_planner.plans.layers import closer_look_alt_m, floor_m, follow_ground, ground_m, hop_height_m
 from pdrp_planner.plans.plan import Pad
 from pdrp_planner.plans.timing import VERTICAL_M, full_speed_mps, motion_of, searching_motion, timed
 from pdrp_planner.plans.trip import Waypoint
@@ -23,6 +23,8 @@ from pdrp_planner.scenario.settings import Lens
 
 RANGE_MARGIN_M = 3.0
 """Paths keep this far within `max_range_m`, since an autopilot holds a line no better."""
+LONGEST_HOP_M = 300.0
+"""Between two closer looks, a drone stays low for this far. The figure is a guess."""
 LEAST_DESCENT_M = 2.0
 """For a closer look. A drone that is nearer than this to its lowest height stays on its layer."""
 
@@ -101,12 +103,27 @@ class Pathfinder:
                 present_m = min(max(present_m, area.safety.min_height_m), area.safety.max_height_m)
                 lead_in += self._at_height([Mark(here), marks[0]], present_m)
         path = [first]
-        for waypoint in [*lead_in[1:], *self._at_height(marks, height_m, lens)]:
+        for waypoint in [*lead_in[1:], *self._with_visits(marks, height_m, lens)]:
             if waypoint.hover_pictures or not _same_place(waypoint, path[-1]):
                 path.append(waypoint)
         if origin is not None and len(marks) == 2 and np.hypot(*(here - marks[1].xy)) < VERTICAL_M:
             path = [first]  # It is above its pad already.
         return [*path, Waypoint(0.0, *pad)]
+
+    def _with_visits(self, marks: list[Mark], height_m: float, lens: Lens | None) -> list[Waypoint]:
+        """Straight down at each visit, and straight up again, unless the next is near."""
+        area, visits = self.airspace.area, [(index, mark.visit) for index, mark in enumerate(marks) if mark.visit]
+        ends = [*(index for index, _ in visits), len(marks) - 1]
+        waypoints = self._at_height(marks[: ends[0] + 1], height_m, lens)
+        for (index, visit), end in zip(visits, ends[1:], strict=True):
+            onward, above = marks[index : end + 1], waypoints[-1]
+            length_m = sum(math.dist(a.xy, b.xy) for a, b in pairwise(onward))
+            is_hop = index != visits[-1][0] and length_m <= LONGEST_HOP_M
+            low_m = round(closer_look_alt_m(area, self.pad.alt_m, marks[index].xy), 3)
+            alt_m = low_m if above.alt_m - low_m >= LEAST_DESCENT_M else above.alt_m
+            waypoints.append(replace(above, alt_m=alt_m, hold_s=visit.hover_s, sighting=visit.number))
+            waypoints += self._at_height(onward, min(hop_height_m(area), height_m) if is_hop else height_m, lens)
+        return waypoints
 
     def _at_height(self, marks: list[Mark], height_m: float, lens: Lens | None = None) -> list[Waypoint]:
         area, xy = self.airspace.area, np.array([mark.xy for mark in marks])
@@ -129,14 +146,7 @@ class Pathfinder:
             speed_mps = round(min(mark.pace * full_speed_mps(motion, *move), top_mps), 2) if is_slowed else 0.0
             hold_s = mark.scans * area.scan_time_s
             waypoints.append(Waypoint(0.0, lat, lon, height, hold_s, mark.cell, mark.scans, 0.0, speed_mps, pictures))
-            if mark.visit:
-                waypoints += self._down_and_up(waypoints[-1], mark.xy, mark.visit)
         return waypoints
-
-    def _down_and_up(self, above: Waypoint, xy: Floats, visit: Visit) -> list[Waypoint]:
-        low_m = round(closer_look_alt_m(self.airspace.area, self.pad.alt_m, xy), 3)
-        alt_m = low_m if above.alt_m - low_m >= LEAST_DESCENT_M else above.alt_m
-        return [replace(above, alt_m=alt_m, hold_s=visit.hover_s, sighting=visit.number), above]
 
 
 def _same_place(one: Waypoint, other: Waypoint) -> bool:

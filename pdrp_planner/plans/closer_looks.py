@@ -52,6 +52,8 @@ class CloserLook(Settings):
     """The flying that it takes from the search."""
     shared_with: int | None = None
     """The number of a sighting that lies so near that its closer look shows this one too."""
+    missed_by: tuple[str, ...] = ()
+    """Drones that have been there, and have reported no pictures. They go again only if no other can."""
     done: bool = False
     obstacle: Obstacle | None = None
 

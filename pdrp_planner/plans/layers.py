@@ -24,8 +24,10 @@ LIMIT_MARGIN_M = 1.0
 RELIEF_SIDE = 1000
 LOWEST_LOOK_M = 10.0
 """No closer look is lower, whatever `min_height_m` allows: somebody may stand below. The figure is a guess."""
+LOWEST_HOP_M = 30.0
+"""Nor does a drone fly lower than this to the next, since trees may stand between. A guess too."""
 LOOK_MARGIN_M = 2.0
-"""Above that, for an autopilot's error in height."""
+"""Above those, for an autopilot's error in height."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,11 @@ def closer_look_alt_m(area: SearchArea, pad_alt_m: float, xy: Floats) -> float:
         ring = area.safety.horizontal_m * np.column_stack([np.cos(angles), np.sin(angles)])
         below_m = float(ground_m(area, np.vstack([xy, xy + ring])).max())
     return below_m + max(area.safety.min_height_m, LOWEST_LOOK_M) + LOOK_MARGIN_M
+
+
+def hop_height_m(area: SearchArea) -> float:
+    """Between two closer looks that are near each other."""
+    return max(area.safety.min_height_m, LOWEST_HOP_M) + LOOK_MARGIN_M
 
 
 def ground_m(area: SearchArea, xy: Floats) -> Floats:

@@ -53,7 +53,7 @@ class Requests:
         self._search = search or Search()
         self._on_failure = on_failure
         self._budget = TimeBudget()
-        self.inbox = SightingInbox()
+        self.inbox = SightingInbox(coordinator.thresholds.handover_s)
         self._waiting: list[_Request] = []
         self._working = self._closed = False
         self._wake = threading.Condition()

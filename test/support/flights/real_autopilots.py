@@ -94,7 +94,7 @@ class Flight:
         self._zero_s = self._boot_s if self._zero_s is None else self._zero_s
         link = open_link(f"udpin:127.0.0.1:{self._wiring.bridge_port}", self._wiring.system_id)
         self.bridge = Bridge("uav1", link, BridgeSettings(**settings), self._folder / "uav1.sqlite")
-        with self._frozen():
+        with self.frozen():
             self.bridge.set_plan(self.plan)
         self.status = self.bridge.status()
 
@@ -153,7 +153,7 @@ class Flight:
             return
         self.track.append((self.t_s, *self.place))
         if self.bridge:
-            with self._frozen():
+            with self.frozen():
                 self.bridge.tick(self.plan.start_time.timestamp() + self.t_s)
                 self.status = self.bridge.status()
             if (said := (self.status.state.value, self.status.note, self.status.alerts)) != self._said:
@@ -161,7 +161,7 @@ class Flight:
                 print(f"{self.t_s:6.1f} bridge: {said} at {self.place.round(1)}")
 
     @contextmanager
-    def _frozen(self):
+    def frozen(self):
         """At the simulator's speed, a bridge that thinks for a moment would count as a lost link."""
         self._process.suspend()
         try:

@@ -13,7 +13,7 @@ from pdrp_planner.operation.replanning.closer_looks.trial import Trials, Tried
 from pdrp_planner.operation.replanning.closer_looks.wanted import looks_awaited, rank_of, wanted_looks
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, Visit
-from pdrp_planner.plans.closer_looks import Obstacle
+from pdrp_planner.plans.closer_looks import CloserLook, Obstacle
 from pdrp_planner.plans.trip import CLOSER_LOOK_PICTURES
 from pdrp_planner.problem.network import Floats
 
@@ -29,7 +29,7 @@ MOST_SIGHTINGS, MOST_TRIALS = 12, 6
 RETRY_S = {Obstacle.TRAFFIC: 20.0, Obstacle.BUSY: 60.0}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Dispatch:
     roles: dict[str, Role]
     costs_s: dict[int, float] = field(default_factory=dict)
@@ -37,7 +37,8 @@ class Dispatch:
     shared_with: dict[int, int] = field(default_factory=dict)
     obstacles: dict[int, Obstacle] = field(default_factory=dict)
     """For those that get no drone."""
-    retries_s: list[float] = field(default_factory=list)
+    retry_s: float = math.inf
+    """When the share allows a further look, or a sooner drone may have a free way."""
 
 
 class _Option(NamedTuple):
@@ -65,28 +66,25 @@ class _Dispatcher:
         for name, role in sent.roles.items():
             sent.roles[name] = self._without_idle_work(name, role)
         has_drones = any(role.start for role in sent.roles.values())
+        keeps_a_share = has_drones and self._assigner.thresholds.search_share > 0 and not self._looks.overhead
         for number, item in self._wanted.items():
-            is_limited = not self._looks.overhead and not rank_of(self._looks, item).is_forced
+            is_limited = keeps_a_share and not rank_of(self._looks, item).is_forced
             if any(number in self._bound_for(role) for role in sent.roles.values()):
                 spent_s += self._looks.of[number].cost_s if number in self._looks.of else 0.0
             elif leader := self._look_that_shows(item):
                 sent.shared_with[number] = leader
-            elif is_limited and has_drones and spent_s >= self._allowance.by_s(now_s):
-                self._hold_back(number, Obstacle.SHARE, self._allowance.exceeds_from_s(spent_s))
+            elif is_limited and (from_s := self._allowance.allows_from_s(spent_s, item.urgency)) > max(now_s, 0.0):
+                sent.obstacles[number] = Obstacle.SHARE
+                sent.retry_s = min(sent.retry_s, from_s)
             elif not trials_left:
-                self._hold_back(number, Obstacle.BUSY)
+                sent.obstacles[number] = Obstacle.BUSY
             elif obstacle := self._send_soonest(item):
                 trials_left -= obstacle is not Obstacle.ZONE
-                self._hold_back(number, obstacle)
+                sent.obstacles[number] = obstacle
             else:
                 trials_left -= 1
                 spent_s += sent.costs_s[number]
         return sent
-
-    def _hold_back(self, number: int, obstacle: Obstacle, retry_s: float | None = None) -> None:
-        self._sent.obstacles[number] = obstacle
-        retry_s = self._assigner.now_s + RETRY_S[obstacle] if obstacle in RETRY_S else retry_s
-        self._sent.retries_s.extend([] if retry_s is None else [retry_s])
 
     def _without_idle_work(self, name: str, role: Role) -> Role:
         """A trip is changed if the search is over, or if it is bound for a closer look that nobody wants any more."""
@@ -134,10 +132,11 @@ class _Dispatcher:
         place = place_at(self._area, item, self._assigner.now_s)
         if not self._area.tracks and self._trials.open_place(place) is None:
             return Obstacle.ZONE
-        options, failures = sorted(self._options(item, place), key=lambda option: option[:2]), set[Obstacle]()
+        missed_by, failures = self._looks.of.get(item.number, CloserLook()).missed_by, set[Obstacle]()
+        options = sorted(self._options(item, place), key=lambda option: (option.name in missed_by, *option[:2]))
         best: tuple[Tried, str, Role] | None = None
         for least_s, name, role in options[:MOST_TRIALS]:
-            if best and best[0].there_s <= least_s:
+            if best and (best[0].there_s <= least_s or name in missed_by):
                 break
             outcome = self._with_visit(name, role, item, least_s)
             if isinstance(outcome, Obstacle):
@@ -146,6 +145,8 @@ class _Dispatcher:
                 best = outcome[0], name, outcome[1]
         if best is None:
             return self._obstacle(failures, len(options))
+        if Obstacle.TRAFFIC in failures:
+            self._sent.retry_s = min(self._sent.retry_s, self._assigner.now_s + RETRY_S[Obstacle.TRAFFIC])
         tried, name, self._sent.roles[name] = best
         self._sent.costs_s[item.number] = cost_s(self._assigner, tried) - sum(
             self._sent.costs_s[visit.number] for visit in self._sent.roles[name].visits[:-1]

@@ -1,5 +1,6 @@
 """How much of the fleet's flying closer looks may take, so that false alarms cannot stall the search."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,11 +11,15 @@ from pdrp_planner.scenario.fleet import Drone
 
 
 class Allowance(NamedTuple):
-    """It grows with the time that the fleet can have flown, and runs one battery ahead of the clock."""
+    """It grows with the time that the fleet can have flown.
+
+    A sighting may borrow from the time to come, by its confidence times one battery. So the doubtful ones cannot use
+    up what a confident one will need.
+    """
 
     rate: float
     """Seconds of closer looks for each second of the operation."""
-    ahead_s: float
+    battery_s: float
     horizon_s: float
 
     @classmethod
@@ -22,12 +27,11 @@ class Allowance(NamedTuple):
         in_the_air = sum(map(_share_in_the_air, drones))
         return cls((1 - search_share) * in_the_air, min((drone.usable_s for drone in drones), default=0.0), horizon_s)
 
-    def by_s(self, now_s: float) -> float:
-        return self.rate * min(max(now_s, 0.0) + self.ahead_s, self.horizon_s)
-
-    def exceeds_from_s(self, spent_s: float) -> float | None:
-        """When a further look may begin. None if that is never."""
-        return spent_s / self.rate - self.ahead_s + 1 if spent_s < self.by_s(self.horizon_s) else None
+    def allows_from_s(self, spent_s: float, confidence: float) -> float:
+        """When a further look may begin. Infinite if that is never."""
+        if spent_s >= self.rate * self.horizon_s:
+            return math.inf
+        return spent_s / self.rate - confidence * self.battery_s
 
 
 def cost_s(assigner: RoleAssigner, tried: Tried) -> float:

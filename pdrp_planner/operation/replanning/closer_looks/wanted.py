@@ -41,10 +41,10 @@ def why_unwanted(conditions: Conditions, item: Evidence) -> Obstacle | None:
     """For an open tip or sighting."""
     area, looks = conditions.area, conditions.ledger.closer_looks
     look = looks.of.get(item.number, CloserLook())
-    if conditions.ledger.ended or looks.overhead not in (None, item.number):
-        return Obstacle.SEARCH_OVER
     if look.obstacle is Obstacle.GROUND_TEAM:
         return Obstacle.GROUND_TEAM
+    if conditions.ledger.ended or looks.overhead not in (None, item.number):
+        return Obstacle.SEARCH_OVER
     later = [other for other in conditions.history.evidence[item.number :] if other.counts_as is Kind.CLEARING]
     if later and look.forced_at_s is None and not looks.overhead:
         (cell,) = cells_at(area, area.frame.east_north([item.lat], [item.lon])).tolist()
