@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from pdrp_planner.export.clock import utc_text
+from pdrp_planner.export.closer_looks import looks_ahead
 from pdrp_planner.export.names import trip_label
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.trip import Trip, Waypoint
@@ -35,6 +36,11 @@ def geojson_trip(plan: Plan, trip: Trip) -> str:
             for cell, w in trip.scan_stops
         ),
     ]
+    for _, w, height_m in looks_ahead(plan, trip):
+        hover = {"time_utc": utc_text(plan, w.t_s), "until_utc": utc_text(plan, w.t_s + w.hold_s)}
+        features.append(
+            feature("closer_look", "Point", _position(w), evidence=w.sighting, height_m=round(height_m, 1), **hover)
+        )
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
 
 

@@ -3,6 +3,7 @@
 import html
 
 from pdrp_planner.export.clock import utc_text
+from pdrp_planner.export.closer_looks import looks_ahead
 from pdrp_planner.export.markup import Node, kml_document
 from pdrp_planner.export.names import trip_title
 from pdrp_planner.plans.plan import Plan
@@ -27,6 +28,12 @@ def kml_trip(plan: Plan, trip: Trip) -> bytes:
         placemark(f"cell {cell}", "Point", [w], ("description", f"{w.scans} scans from {utc_text(plan, w.t_s)}"))
         for cell, w in trip.scan_stops
     ]
+    looks = [
+        placemark(
+            name, "Point", [w], ("description", f"{w.hold_s:.0f} s from {utc_text(plan, w.t_s)}, {up_m:.0f} m up")
+        )
+        for name, w, up_m in looks_ahead(plan, trip)
+    ]
     return kml_document(
         [
             ("name", title),
@@ -35,5 +42,6 @@ def kml_trip(plan: Plan, trip: Trip) -> bytes:
             placemark(title, "LineString", list(trip.waypoints), span, style),
             placemark(f"{trip.drone} pad", "Point", [trip.waypoints[-1]], ("description", html.escape(base))),
             *scans,
+            *looks,
         ]
     )

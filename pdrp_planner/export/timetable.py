@@ -1,14 +1,15 @@
-"""One table of all launches, landings and locks."""
+"""One table of all launches, landings, closer looks and locks."""
 
 import csv
 import io
 
 from pdrp_planner.export.clock import utc_text
+from pdrp_planner.export.closer_looks import looks_ahead
 from pdrp_planner.export.names import trip_label
 from pdrp_planner.plans.plan import Plan
 
 HEADER = "time_utc,t_s,event,drone,trip,base,layer,height_m,cell,lat,lon,until_utc,until_s"
-EVENT_ORDER = ("landing", "launch", "airborne", "lock")
+EVENT_ORDER = ("landing", "launch", "airborne", "lock", "closer_look")
 
 
 def timetable(plan: Plan) -> str:
@@ -22,6 +23,9 @@ def timetable(plan: Plan) -> str:
         start = "airborne" if trip.starts_airborne else "launch"
         rows.append((first.t_s, start, flight | _place(first.lat, first.lon) | _until(plan, last.t_s)))
         rows.append((last.t_s, "landing", flight | _place(last.lat, last.lon)))
+        for _, w, height_m in looks_ahead(plan, trip):
+            hover = {"height_m": f"{height_m:.1f}"} | _place(w.lat, w.lon) | _until(plan, w.t_s + w.hold_s)
+            rows.append((w.t_s, "closer_look", flight | hover))
     cells = plan.area.cells
     for lock in plan.locks:
         held = {"drone": lock.drone, "trip": labels.get((lock.drone, lock.from_s, lock.until_s)), "cell": lock.cell}

@@ -12,6 +12,7 @@ from pdrp_planner.handover.segments import drawn_segments
 from pdrp_planner.plans.plan import Plan
 
 NEXT_UP = 4
+OPEN_SHOWN = 6
 NOTABLE_SHARE = 0.1
 
 
@@ -62,6 +63,12 @@ class Handover:
     @property
     def open_evidence(self) -> list[Evidence]:
         return [item for item in self.plan.history.evidence if item.is_unchecked or item.counts_as is Kind.CLUE]
+
+    @property
+    def most_urgent(self) -> list[Evidence]:
+        """Of the open evidence, what fits on the page. A detector's many sightings push out no clue."""
+        ranked = sorted(self.open_evidence, key=lambda item: (item.kind is Kind.CLUE, item.urgency, item.number))
+        return sorted(ranked[-OPEN_SHOWN:], key=lambda item: item.number)
 
     @property
     def has_open_tips(self) -> bool:

@@ -9,6 +9,7 @@ import shapely
 from pdrp_planner.area.missing_person import MissingPerson
 from pdrp_planner.belief.evidence import Kind
 from pdrp_planner.belief.looks import Footprints
+from pdrp_planner.export.managers.marks import Status, marks_of
 from pdrp_planner.export.names import trip_label
 from pdrp_planner.planning.progress import Progress
 from pdrp_planner.plans.plan import Plan
@@ -86,6 +87,16 @@ def flown_scene(plan: Plan, flights: Sequence[FlownPath], progress: Progress, la
         "progress": _progress(plan, progress),
         "closedLater": outlines(closed),
     }
+
+
+def marks_scene(plan: Plan, latest: Plan) -> list[dict[str, Any]]:
+    """The tips and sightings that stand in the `latest` revision, on the map of `plan`."""
+    return [
+        {"number": item.number, "title": title, "status": status.value, "radiusM": item.radius_m}
+        | {"xy": plan.area.frame.east_north(item.lat, item.lon).tolist()}
+        for item, status, title, _ in marks_of(latest)
+        if status is not Status.DISMISSED
+    ]
 
 
 def outlines(zones: shapely.Geometry | None) -> list[dict[str, str]]:

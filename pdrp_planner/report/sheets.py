@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pdrp_planner.export.closer_looks import LookAhead, looks_ahead
 from pdrp_planner.export.dji_notes import pilot_notes
 from pdrp_planner.export.names import Label, trip_file, trip_label, trip_title
 from pdrp_planner.plans.check import unfit_to_load
@@ -29,6 +30,7 @@ class Row:
     """The trips from which only timing separates this one."""
     pack: str
     """Which one to fit, if the drone has spares."""
+    looks: list[LookAhead]
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
                 above_pad_m=float(profile.alt_amsl_m.max()) - sheet.pad.alt_m,
                 battery_left=float(profile.battery[-1]),
                 pack=_pack(plan, sheet.drone, sheet.rows),
+                looks=looks_ahead(plan, trip),
                 waits_for=[titles.get(other, other) for other in waits_for[trip.id]],
                 timed_with=[titles.get(other, other) for other in timed_with[trip.id]],
             )

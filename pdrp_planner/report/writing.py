@@ -18,6 +18,7 @@ from pdrp_planner.belief.on_tracks import TrackedBelief
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.clock import utc_text
 from pdrp_planner.planning.progress import planned_progress, progress_of
+from pdrp_planner.plans.answers import with_answer
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.report.answer import answer_of, beyond_sentence, duration, percent, tally_sentence
@@ -25,7 +26,7 @@ from pdrp_planner.report.cloud import cloud_scene
 from pdrp_planner.report.flown import Flown, compare, flights_of
 from pdrp_planner.report.profiles import profile_of
 from pdrp_planner.report.resolution import resolutions
-from pdrp_planner.report.scene import flown_scene, planned_scene
+from pdrp_planner.report.scene import flown_scene, marks_scene, planned_scene
 from pdrp_planner.report.sheets import pilot_sheets
 from pdrp_planner.report.sight import POOR_POD, heights_of, poor_patches
 from pdrp_planner.scenario.settings import LENSES
@@ -72,7 +73,9 @@ def report_page(
         scene["cloud"] = cloud_scene(plan.belief, achieved, scene["fromS"])
     scene["colours"] = [[name, COLOURS[index % len(COLOURS)]] for index, name in enumerate(names)]
     latest = (flown and flown.last_plan) or plan
+    scene["marks"] = marks_scene(plan, latest)
     page = _template().render(
+        has_marks=bool(scene["marks"]),
         plan=plan,
         answer=answer,
         tally=tally_sentence(latest) if latest.history != History() else "",
@@ -125,5 +128,5 @@ def _template() -> jinja2.Template:
     environment.filters.update(percent=percent, duration=duration, counted=_counted)
     environment.globals.update(asset=lambda name: Markup(_asset(name)), plotly=Markup(get_plotlyjs()))
     environment.globals.update(leaflet=lambda name: Markup(Path(leaflet.BASE_DIR, name).read_text("utf-8")))
-    environment.globals.update(version=__version__, lenses=LENSES, poor_pod=POOR_POD)
+    environment.globals.update(version=__version__, lenses=LENSES, poor_pod=POOR_POD, with_answer=with_answer)
     return environment.get_template("report.html")

@@ -1,6 +1,7 @@
 """`pdrp handover`, read in real Chromium."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def plan(tmp_path_factory):
 
 @pytest.fixture
 def handed_over(plan, pdrp, browser, tmp_path):
-    def run(*options):
+    def run(*options, plan=plan):
         save_plan(plan, tmp_path / "plan.json")
         assert pdrp("handover", tmp_path, *options)[0] == 0
         page = browser.new_page(offline=True)
@@ -67,6 +68,17 @@ def test_the_page_is_in_local_time_and_lists_what_is_open(handed_over):
     assert "2. Clue" not in page.locator("#open").inner_text()
     expect(page.locator("#segments tbody tr")).to_have_count(22)
     expect(handed_over("--zone", "America/Denver").locator("#when")).to_contain_text("at 00:00")
+
+
+def test_many_sightings_push_out_no_clue_and_each_has_its_answer_in_the_pages_time(plan, handed_over):
+    sightings = [place(40 * k, 100) | {"confidence": 0.9 - k / 20, "source": "uav1", "error_m": 5} for k in range(12)]
+    quickly = {"at_s": plan.made_at_s, "search": Search(iterations=10)}
+    sighted = replan(plan, Changes(sightings=sightings), **quickly)
+    lines = handed_over(plan=sighted).locator("#open li").all_inner_texts()
+    assert (lines[0].startswith("1. Clue"), lines[-1]) == (True, "And 13 older or less sure, which the report lists.")
+    assert re.fullmatch(r"13\. Sighting \(90\s%\) at .*, given Tue 08:00\. uav1 looks Tue 08:0\d\.", lines[1])
+    page = handed_over(plan=replan(sighted, Changes(confirmed=[13], overhead=13), **quickly))
+    expect(page.locator("#overhead")).to_contain_text("The search has ended with find 13. uav1 hovers")
 
 
 def test_a_teams_own_segments_get_each_pod_and_many_still_fit(handed_over, tmp_path):

@@ -12,6 +12,7 @@ from support.missing import missing_area
 from support.moving_people import area_with, drifting
 from support.searches import area_of, fleet_of, lattice, moving_town, place, planned
 from support.sight import seeing_area
+from support.sighted import SOURCE, sighted
 
 from pdrp_planner import Changes, Search, replan, write_report
 from pdrp_planner.area.frame import Frame
@@ -240,3 +241,15 @@ def test_a_missing_persons_map_shows_paths_water_woods_rings_and_clues(browser, 
     assert (water[2] > water[0] + 50, woods[1] > woods[0] + 30, nothing[3], errors) == (True, True, 0, [])
     expect(page.locator(".ring-label")).to_have_text(["25 %", "50 %", "75 %", "95 %", "Clue 1"])
     assert page.evaluate("scene.missing.landmarks.paths.length") == 1
+
+
+def test_sightings_are_listed_with_their_answers_marked_on_the_map_and_named_on_the_sheet(browser, tmp_path):
+    page, errors, _ = opened(sighted(), browser, tmp_path)
+    first, second, third = page.locator("#evidence li").all_inner_texts()
+    assert ("uav1 takes a closer look at 08:" in first, third.endswith("dismissed.")) == (True, True)
+    assert f"from {SOURCE}. No drone goes: zones close" in second
+    expect(page.locator("#map .sighting")).to_have_text(["Sighting 1: drone on its way", "Sighting 2: no drone goes"])
+    line = page.inner_text(".sheet .closer-look")
+    assert re.search(r"^Closer look at sighting 1: at (\S+) .* 46\.0009\d+, 6\.9980.*nothing else", line)[1] in first
+    assert "uav1-closer-look-r" in page.inner_text(".sheet .file")
+    assert (errors, page.evaluate("window.broken")) == ([], None)

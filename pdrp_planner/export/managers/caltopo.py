@@ -19,12 +19,13 @@ def caltopo_map(plan: Plan, drawings: Sequence[Drawing]) -> str:
         name = uuid.uuid5(uuid.NAMESPACE_OID, ascii((plan.plan_id, plan.revision, key)))
         return {"type": "Feature", "id": str(name), "geometry": geometry, "properties": properties}
 
+    drawings = [drawing for drawing in drawings if not drawing.is_withdrawn]
     folders = {
         name: feature(name, None, {"class": "Folder", "title": f"{name}, revision {plan.revision}", "visible": True})
         for name in dict.fromkeys(drawing.folder for drawing in drawings)
     }
     features = list(folders.values())
-    for number, (folder, title, description, shape, colour, opacity, chances) in enumerate(drawings):
+    for number, (folder, title, description, shape, colour, opacity, chances, _) in enumerate(drawings):
         properties: dict[str, Any] = {"title": title, "description": description, "folderId": folders[folder]["id"]}
         if isinstance(shape, shapely.Point):
             properties |= {"class": "Marker", "marker-symbol": "point", "marker-color": colour}

@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 import shapely
 
-from pdrp_planner.belief.evidence import Kind, people_found
+from pdrp_planner.belief.evidence import Evidence, Kind, people_found
 from pdrp_planner.belief.looks import Source
 from pdrp_planner.export.clock import utc_text
+from pdrp_planner.export.closer_looks import looks_ahead
 from pdrp_planner.export.ground_shapes import looks_shape
 from pdrp_planner.export.managers.chances import Chances, Patch
+from pdrp_planner.export.managers.marks import Mark, Status, marks_of, status_of
 from pdrp_planner.export.managers.segments import Segment
 from pdrp_planner.export.names import trip_title
+from pdrp_planner.plans.answers import answer_to
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.strips import looks_along
 from pdrp_planner.plans.timed_path import TimedPath
@@ -20,6 +23,7 @@ from pdrp_planner.plans.trip import Trip
 OUTLINE_ERROR_M = 0.5
 LEAST_PART_M2 = 1.0
 BLUE, GREEN, PURPLE, RED = "#1F5FBF", "#0B8A5F", "#8A3FC0", "#D62828"
+ORANGE = "#E07B00"
 
 
 class Drawing(NamedTuple):
@@ -32,6 +36,12 @@ class Drawing(NamedTuple):
     opacity: float = 0.0
     """Of its fill."""
     chances: Chances | None = None
+    mark: Mark | None = None
+    """Of a tip or a sighting, whose title changes with its state."""
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.mark is not None and self.mark.status is Status.DISMISSED
 
 
 def drawings_of(plan: Plan, segments: Sequence[Segment]) -> list[Drawing]:
@@ -42,25 +52,34 @@ def drawings_of(plan: Plan, segments: Sequence[Segment]) -> list[Drawing]:
     for name, pad in plan.pads.items():
         point = shapely.Point(plan.area.frame.east_north(pad.lat, pad.lon))
         drawings.append(Drawing("Trips", f"{name} pad", plan.area.name, point, BLUE))
-    marks = [(f"Found: {people:g}", item) for item, people in people_found(plan.history.evidence) if people]
-    marks += [(f"Possible: {item.people:g}", item) for item in plan.history.evidence if item.counts_as is Kind.TIP]
-    marks += [(f"Clue {item.number}", item) for item in plan.history.evidence if item.counts_as is Kind.CLUE]
     for search in plan.history.team_searches:
         drawings += _areas(Drawing("Searched on the ground", search.name, search.sentence, search.shape, GREEN, 0.15))
-    for title, item in marks:
-        point = shapely.Point(plan.area.frame.east_north(item.lat, item.lon))
-        drawings.append(Drawing("Finds", title, ", ".join(item.pictures), point, RED))
-    return drawings
+    return drawings + list(_evidence(plan))
+
+
+def _evidence(plan: Plan) -> Iterator[Drawing]:
+    def point(item: Evidence) -> shapely.Point:
+        return shapely.Point(plan.area.frame.east_north(item.lat, item.lon))
+
+    evidence = plan.history.evidence
+    titled = [(f"Found: {n:g}", item) for item, n in people_found(evidence) if n and not status_of(plan, item)]
+    titled += [(f"Clue {item.number}", item) for item in evidence if item.counts_as is Kind.CLUE]
+    for title, item in titled:
+        yield Drawing("Finds", title, f"{', '.join(item.pictures)} {answer_to(plan, item)}".strip(), point(item), RED)
+    for mark in marks_of(plan):
+        folder, colour = ("Finds", RED) if mark.status is Status.CONFIRMED else ("Tips and sightings", ORANGE)
+        yield Drawing(folder, mark.title, mark.description, point(mark.evidence), colour, mark=mark)
 
 
 def _of_trip(plan: Plan, trip: Trip) -> Iterator[Drawing]:
     area, title = plan.area, trip_title(trip)
     ground = looks_shape(area, looks_along(area, trip))
     chances = Patch(plan, ground).by_trip(trip)
-    words = (
-        f"Planned from {utc_text(plan, trip.start_s)} to {utc_text(plan, trip.end_s)}, at {trip.height_m:.0f} m. "
-        f"{chances}. POA is initial, and POD by this trip alone."
-    )
+    words = f"Planned from {utc_text(plan, trip.start_s)} to {utc_text(plan, trip.end_s)}, at {trip.height_m:.0f} m. "
+    sentences = [f"{look.title} at {utc_text(plan, look.waypoint.t_s)}." for look in looks_ahead(plan, trip)]
+    if not trip.is_only_closer_looks:
+        sentences.append(f"{chances}. POA is initial, and POD by this trip alone.")
+    words += " ".join(sentences)
     path = shapely.LineString(TimedPath(area.frame, trip.waypoints).xyz[:, :2])
     path = shapely.remove_repeated_points(path, 0.01) if path.length > 1 else path
     yield Drawing("Trips", title, words, path, BLUE, 0.0, chances)

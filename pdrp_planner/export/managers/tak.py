@@ -17,11 +17,15 @@ AFTER_THE_HORIZON = timedelta(days=7)
 
 
 def tak_package(plan: Plan, drawings: Sequence[Drawing]) -> bytes:
-    """A shape keeps its uid from one revision to the next, so a later package replaces it."""
+    """A shape keeps its uid from one revision to the next, so a later package replaces it.
+
+    A dismissed tip or sighting is sent as expired, which takes its earlier mark away.
+    """
     search = hashlib.sha256(ascii(plan.plan_id).encode()).hexdigest()[:12]
     events: dict[str, bytes] = {}
     for drawing in drawings:
-        uid = f"pdrp.{search}.{hashlib.sha256(ascii(drawing[:2]).encode()).hexdigest()[:12]}"
+        key = drawing.mark.evidence.number if drawing.mark else drawing[:2]
+        uid = f"pdrp.{search}.{hashlib.sha256(ascii(key).encode()).hexdigest()[:12]}"
         uid += f".{len(events)}" * (uid in events)
         events[uid] = _event(plan, uid, drawing)
     manifest = Element("MissionPackageManifest", version="2")
@@ -41,7 +45,10 @@ def _event(plan: Plan, uid: str, drawing: Drawing) -> bytes:
     kind = {shapely.Point: cot.MARKER, shapely.LineString: cot.ROUTE, shapely.Polygon: cot.SHAPE}[type(shape)]
     made = plan.start_time + timedelta(seconds=plan.made_at_s)
     lasts = timedelta(seconds=max(plan.area.horizon_s - plan.made_at_s, 0)) + AFTER_THE_HORIZON
+    lasts = timedelta() if drawing.is_withdrawn else lasts
     event = cot.event(uid, kind, "h-e", made, lasts, *frame.lat_lon(shape.representative_point().coords[0]))
+    if drawing.mark:
+        event[0].set("ce", str(round(drawing.mark.evidence.radius_m) or cot.UNKNOWN))
     stroke, corners = cot.argb(drawing.colour), frame.lat_lon(shapely.get_coordinates(shape))
     if kind == cot.SHAPE:
         cot.add_outline(event, corners, stroke, cot.argb(drawing.colour, drawing.opacity))

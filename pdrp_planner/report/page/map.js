@@ -52,7 +52,7 @@ function currentView() {
 
 (() => {
   const [box, tip] = [element("map"), element("tip")];
-  const places = [scene.cells.xy, ...scene.drones.map(({ pad }) => pad), ...[...scene.trips, ...flights].map(({ xy }) => xy)];
+  const places = [scene.cells.xy, ...scene.drones.map(({ pad }) => pad), ...[...scene.trips, ...flights, ...scene.marks].map(({ xy }) => xy)];
   const { min, max } = L.bounds(places.flatMap((xy) => pointsOf(xy, L.point)));
   const half = scene.cells.sideM / 2;
   const everything = [onMap(min.x - half, min.y - half), onMap(max.x + half, max.y + half)];

@@ -1,5 +1,6 @@
 "use strict";
 // For one missing person: the paths, water and woods, the distance rings, the clues, and what ground teams have searched.
+// For any search: the tips and sightings.
 
 (() => {
   const STYLES = {
@@ -26,4 +27,9 @@
     label([east, north + radiusM], `${100 * share} %`, "ring-label");
   }
   for (const { number, xy } of scene.clues) label(xy, `Clue ${number}`, "ring-label clue");
+  const MOST_TITLES = 12;
+  for (const { number, title, status, radiusM, xy } of scene.marks) {
+    L.circle(onMap(...xy), { radius: radiusM, color: "#5b21b6", weight: 1.5, fillOpacity: 0.08, interactive: false }).addTo(map);
+    label(xy, scene.marks.length > MOST_TITLES && status !== "confirmed" ? String(number) : title, `ring-label sighting ${status}`);
+  }
 })();
