@@ -3,12 +3,14 @@
 import threading
 from typing import Any
 
+from pdrp_planner.belief.evidence import State
 from pdrp_planner.console.alerts import Alerts
 from pdrp_planner.console.cards import card, next_launches
-from pdrp_planner.console.evidence import evidence_of, finds_of
+from pdrp_planner.console.evidence import EvidenceList
 from pdrp_planner.console.live import LiveOperation, View
 from pdrp_planner.console.map.layers import Layers
 from pdrp_planner.console.orders.book import OrderBook
+from pdrp_planner.console.pictures import Pictures
 from pdrp_planner.console.troubles import troubles
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.traffic.status import DroneStatus
@@ -22,13 +24,20 @@ class ConsoleState:
     def __init__(self, live: LiveOperation | None = None) -> None:
         self.live, self.alerts, self.layers = live or LiveOperation(), Alerts(), Layers()
         self.orders = OrderBook(self.live, self.alerts)
+        self.pictures = Pictures()
         self.faults: dict[str, str] = {}
         """The console's own, by part. Empty words mean none."""
-        self._watching = threading.Lock()
+        self._evidence = EvidenceList()
+        self._watching = threading.RLock()
 
     def set_plan(self, plan: Plan) -> None:
-        if self.live.set_plan(plan):
-            self.layers.set_plan(plan)
+        evidence = EvidenceList(plan)
+        with self._watching:
+            if not self.live.set_plan(plan):
+                return
+            self._evidence = evidence
+        self.pictures.keep_for(item for item in plan.history.evidence if item.state is not State.DISMISSED)
+        self.layers.set_plan(plan)
 
     def hear(self, status: DroneStatus, stamp_s: float) -> None:
         self.live.hear(status, stamp_s)
@@ -43,7 +52,9 @@ class ConsoleState:
         return view, found
 
     def document(self) -> dict[str, Any]:
-        as_of_s, (view, found) = self.live.clock(), self.watch()
+        with self._watching:  # The evidence is that of the view's revision.
+            as_of_s, (view, found) = self.live.clock(), self.watch()
+            evidence = self._evidence
         plan, troubled = view.plan, {key.partition(": ")[0] for key in found}
         return {
             "version": VERSION,
@@ -60,8 +71,9 @@ class ConsoleState:
             "drones": [card(view, name) | {"troubled": name in troubled} for name in view.drones],
             "launches": next_launches(view),
             "expected": self.layers.score(view.t_s),
-            "finds": finds_of(plan),
-            "evidence": evidence_of(plan),
+            "finds": evidence.finds,
+            "evidence": evidence.listed(self.pictures),
+            "overhead": evidence.overhead,
             "orders": self.orders.listed(),
             "layers": {name: tag for name, (tag, _) in self.layers.files.items()},
         }

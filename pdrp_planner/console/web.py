@@ -60,6 +60,12 @@ def build_app(state: ConsoleState, background: Background | None) -> FastAPI:
             return _refusal("There is no such layer.", 404)
         return Response(file[1], media_type=picture_type(file[1]) or "application/json")
 
+    @app.get("/api/pictures/{id}")
+    async def picture(id: int) -> Response:
+        if (kept := state.pictures.get(id)) is None:
+            return _refusal("There is no such picture, or no longer.", 404)
+        return Response(kept.content, media_type=kept.media_type)
+
     @app.get("/api/background")
     async def described_background() -> Response:
         return _json(background and {key: value for key, value in background._asdict().items() if key != "tile"})

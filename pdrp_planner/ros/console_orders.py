@@ -13,12 +13,15 @@ from std_srvs.srv import Trigger
 import pdrp_planner.srv as srv
 from pdrp_planner.console.live import View
 from pdrp_planner.console.orders.book import OrderBook, Ticket
+from pdrp_planner.console.orders.looks import asks_for_a_drone
 from pdrp_planner.operation.order_log import GivenOrder
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.fleet_orders import RELAY_WAIT_S, Answer, OrderCalls
 from pdrp_planner.ros.messages.orders import changes_request, order_record_message
 
 REPLAN_WAIT_S, SILENT_PLANNER_WAIT_S = 60.0, 5.0
+REVISION_WAIT_S = 5.0
+"""For the plan that tells which drone goes, once the planner has answered."""
 NO_PLANNER = "The planner is not there, so this is NOT in force. Hold or recall the drones if they are in danger."
 NO_ANSWER = "The planner has not answered, so do NOT count on this. Hold or recall the drones if they are in danger."
 
@@ -34,6 +37,7 @@ class ConsoleOrders:
         self._waiting: deque[Ticket | GivenOrder] = deque()
         self._calls: dict[Ticket, tuple[OrderCalls, float]] = {}
         self._replans: dict[Ticket, float] = {}
+        self._answered: dict[Ticket, float] = {}
         self._drones: list[str] = []
         self._wake = node.create_guard_condition(self._send_waiting)
         book.send = book.on_record = self._enqueue
@@ -57,6 +61,10 @@ class ConsoleOrders:
         for ticket, sent_s in list(self._replans.items()):
             if now_s > sent_s + (SILENT_PLANNER_WAIT_S if view.planner_is_silent else REPLAN_WAIT_S):
                 self._settle(ticket, False, NO_ANSWER)
+        for ticket, answered_s in list(self._answered.items()):
+            if not ticket.awaits_plan(view) or now_s > answered_s + REVISION_WAIT_S:
+                del self._answered[ticket]
+                self._book.finish(ticket)
 
     def _enqueue(self, item: Ticket | GivenOrder) -> None:
         self._waiting.append(item)
@@ -96,7 +104,13 @@ class ConsoleOrders:
 
     def _on_replanned(self, ticket: Ticket, call: Future) -> None:
         """Even after it was given up."""
-        self._settle(ticket, call.result().success, call.result().message)
+        reply = call.result()
+        if reply.success and asks_for_a_drone(ticket.request.changes):
+            self._replans.pop(ticket, None)
+            self._book.answer(ticket, "planner", True, reply.message)
+            ticket.revision, self._answered[ticket] = reply.revision, time.monotonic()
+        else:
+            self._settle(ticket, reply.success, reply.message)
 
     def _settle(self, ticket: Ticket, success: bool, words: str) -> None:
         self._replans.pop(ticket, None)

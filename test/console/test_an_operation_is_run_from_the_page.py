@@ -1,6 +1,7 @@
 """Chromium, `pdrp console`, a planner and bridges, each in a process of its own, over DDS and MAVLink on loopback."""
 
 import json
+import math
 import secrets
 import socket
 import subprocess
@@ -148,33 +149,52 @@ def test_go_a_zone_a_lost_drone_and_a_recall_all_take_effect(probe, tak, pdrp):
     assert all(0 < time.time() - order.posix_s < 600 and 0 < order.t_s < live.t_s for order in orders)
 
 
-def test_a_simulation_prints_its_consoles_address_obeys_it_and_outlives_it(ros, tmp_path):
+def test_a_simulation_looks_at_a_tip_with_the_forms_defaults_obeys_its_console_and_outlives_it(ros, tmp_path):
     options = ["-o", tmp_path / "out", "--console", "--go-ahead", "--speed", 20, "--iterations", 100]
     command = [sys.executable, "-m", "pdrp_planner", "sim", small_scenario(tmp_path, 1, horizon_s=3000), *options]
-    with psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as sim:
+    with psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as sim, chromium() as browser:
         try:
             url = next(line for line in sim.stdout if line.startswith("http://127.0.0.1:")).strip()
+            operator = ConsolePage(browser, url)
+            expect(operator.page.locator(".leaflet-people-pane img")).to_be_attached()
 
             def answer(path, body=None):
                 time.sleep(0.1)
                 return json.loads(call(url, f"/api/{path}", body).content)
 
-            def is_flying():
-                return any(drone["state"] == "flying" for drone in answer("state")["drones"])
+            def go_until(holds):
+                """At this speed a trip is late, and is planned anew, before a page's question has been answered."""
+                while not holds(state := answer("state")):
+                    if any(drone["awaits_go"] for drone in state["drones"]):
+                        answer("go", {"confirmed": answer("go", {}).get("confirm")})
 
-            while not is_flying():  # A late trip is planned anew, and then needs another go-ahead.
-                answer("go", {"confirmed": answer("go", {}).get("confirm")})
+            operator.draw("Tip", (-40, 90))
+            go_until(lambda state: any(drone["airborne"] for drone in state["drones"]))
+            operator.press("Send")
+            operator.shows("#answer-title", "uav1 takes a closer look at")
+            go_until(lambda state: state["evidence"][0]["status"] == "looked_at")
+            operator.shows("#open", "Needs your verdict")
+            operator.shows(".sighting", "1 verdict?")
+            (tip,) = answer("state")["evidence"]
+            assert operator.errors == []
+
             # Orders go straight to the bridge, perhaps before the planner has discovered the console.
             soon(lambda: "go" in [order.order for order in orders_in(read_record(tmp_path / "out").descriptions)])
-            assert answer("recall", b"")["message"] == "uav1 is coming home."
+            recall = answer("recall", b"")
+            assert recall["message"] == "uav1 is coming home."
             next(child for child in sim.children() if "console" in child.cmdline()).kill()
             assert sim.wait() == 0
         finally:
             if sim.poll() is None:
                 sim.terminate()
     _, tracks, _, faults = recorded(tmp_path / "out")
-    (flight,) = flights_of(tracks)["uav1"]
-    assert (faults, flight[1] - flight[0] < 200) == ([], True)
+    assert 0 < flights_of(tracks)["uav1"][-1][1] - recall["t_s"] < 120
+    place = HOME.east_north(tip["lat"], tip["lon"])
+    over_it = [row for row in tracks if math.dist(HOME.east_north(*row[2:4]), place) < 2]
+    low_s = [t_s for t_s, _, _, _, alt_m, *_ in over_it if alt_m - 450 < 33]
+    assert (faults, tip["people"], tip["radius_m"], math.dist(place, (-40, 90)) < 3) == ([], 1, 50, True)
+    assert max(row[4] for row in over_it) - 450 > 39
+    assert (low_s[-1] - low_s[0] >= 10, low_s[0] <= tip["look"]["t_s"] <= low_s[-1] + 5) == (True, True)
 
 
 def centre(locator):

@@ -12,12 +12,14 @@ from xml.etree.ElementTree import fromstring
 import numpy as np
 import pytest
 import shapely
-from support.searches import HOME, town
+from support.searches import HOME, place, town
 from support.waiting import soon
 
 from pdrp_planner.console.tak import feed
+from pdrp_planner.console.tak.events import evidence_events
 from pdrp_planner.console.tak.feed import TakFeed, read_address
 from pdrp_planner.errors import InputError
+from pdrp_planner.operation.changes import Changes
 
 
 @pytest.fixture(autouse=True)
@@ -59,6 +61,23 @@ def test_drones_zones_and_finds_arrive_where_they_are_and_a_lost_drone_is_only_a
     assert events["No-fly zone"].findtext("detail/remarks") == '<b>&"'
     stale = datetime.strptime(events["uav1"].get("stale"), "%Y-%m-%dT%H:%M:%S.%f%z")
     assert stale < datetime.now(timezone.utc) + timedelta(seconds=11)
+
+
+def test_a_sighting_keeps_one_mark_through_its_states_and_a_dismissed_one_expires(local):
+    console = local()
+    console.replan(Changes(sightings=[place(-100, 100) | {"source": "uav2", "error_m": 8}]))
+
+    def told():
+        (event,) = map(fromstring, evidence_events(console.coordinator.plan, datetime.now(timezone.utc)))
+        assert (event.get("uid").endswith(".evidence-1"), event.find("point").get("ce")) == (True, "8")
+        stands = event.get("stale") > event.get("time")
+        return event.find("detail/contact").get("callsign"), stands, event.findtext("detail/remarks")
+
+    assert told()[:2] == ("Sighting 1: drone on its way", True)
+    assert re.search(r"50 %, from uav2\. uav\d takes a closer look at 08:0", told()[2])
+    for order, words in (("leave", "left to a ground team"), ("dismiss", "dismissed"), ("confirm", "confirmed")):
+        console.give(order, number=1)
+        assert told()[:2] == (f"Sighting 1: {words}", order != "dismiss")
 
 
 def test_a_server_that_drops_the_connection_raises_an_alert_and_is_told_everything_again(local):

@@ -4,9 +4,11 @@ import secrets
 from contextlib import closing
 
 import pytest
+from support.local_console import picture_of
 from support.searches import area_of, fleet_of, lattice
 
 from pdrp_planner.console.state import ConsoleState
+from pdrp_planner.traffic.status import DroneStatus, State
 
 
 @pytest.fixture
@@ -21,7 +23,11 @@ def joined(ros, tmp_path):
         rclpy.init()
         node = ConsoleNode(state, f"/{probe.namespace}")
         try:
-            yield probe, state, lambda holds: probe.until(lambda: rclpy.spin_once(node, timeout_sec=0) or holds())
+            yield (
+                probe,
+                state,
+                lambda holds: probe.until(lambda: rclpy.spin_once(node, timeout_sec=0) or holds(), 0.005),
+            )
         finally:
             node.destroy_node()
             rclpy.shutdown()
@@ -44,6 +50,37 @@ def test_a_warning_is_one_alert_while_its_occurrence_lasts_and_a_repeated_one_is
     assert alerts_after("Nearly full.", occurrence="room") == [("active", "Nearly full.")]
     assert alerts_after("Broken.") == [("over", "Nearly full."), ("active", "Broken.")]
     assert alerts_after("Gone.")[1:] == [("over", "Broken."), ("active", "Gone.")]
+
+
+def test_pictures_are_kept_from_the_topic_and_a_recall_does_not_wait_for_a_flood_of_them(joined):
+    from pdrp_planner.msg import Sighting
+    from std_srvs.srv import Trigger
+
+    from pdrp_planner.ros import topics
+
+    probe, state, until = joined
+    sightings, picture = topics.SIGHTINGS.publisher(probe.node), picture_of("red", "JPEG")
+    probe.node.create_service(Trigger, "uav1/recall", lambda _, reply: Trigger.Response(success=True, message="Yes"))
+    state.hear(DroneStatus("uav1", 0.0, State.FLYING), 0.0)
+    until(sightings.get_subscription_count)
+    until(lambda: sightings.publish(Sighting(picture_name="a.svg", picture=b"<svg/>")) or state.faults.get("pictures"))
+    assert state.faults["pictures"] == "The picture of a sighting is not shown: it is neither a JPEG nor a PNG."
+
+    def recall():
+        ticket = state.orders.give("recall", {})
+        until(lambda: ticket.record.outcome != "sent")
+        return ticket.record.answer
+
+    assert recall() == "Yes."
+    for number in range(100):
+        sightings.publish(Sighting(latitude=46.0, longitude=7.0, picture_name=f"{number}.jpg", picture=picture))
+
+    def kept():
+        return [kept for id in range(1000) if (kept := state.pictures.get(id))]
+
+    assert (recall(), len(kept()) < 50) == ("Yes.", True)
+    until(lambda: len(kept()) == 100)
+    assert kept()[-1][1:] == ("99.jpg", 46.0, 7.0, "image/jpeg", picture)
 
 
 def test_a_go_ahead_reaches_the_bridge_with_its_trip(joined):

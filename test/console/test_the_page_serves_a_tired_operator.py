@@ -2,7 +2,6 @@
 
 import io
 import time
-from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -11,56 +10,14 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 from support.backgrounds import write_mbtiles
-from support.console_page import ConsolePage, chromium
+from support.console_page import LEAST_CONTRAST, next_order
 from support.searches import HOME
 
 from pdrp_planner.bridge.notices import Code, Notice
 from pdrp_planner.console.map.background import open_background
 from pdrp_planner.console.orders.requests import local_polygon
-from pdrp_planner.console.web import serving
 
 HOSTILE = '</script><img src=x onerror="window.broken=1">&amp;'
-LEAST_CONTRAST = """() => {
-  const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
-  const light = (colour) => channels(colour).slice(0, 3).reduce((sum, value, k) =>
-    sum + [0.2126, 0.7152, 0.0722][k] * (value <= 10 ? value / 3294 : ((value / 255 + 0.055) / 1.055) ** 2.4), 0.05);
-  const ground = (node) => {
-    const colour = getComputedStyle(node).backgroundColor;
-    return channels(colour)[3] === 0 ? ground(node.parentElement) : colour;
-  };
-  const hasText = (node) => node.checkVisibility() && [...node.childNodes].some((child) => child.data?.trim());
-  return Math.min(...[...document.body.querySelectorAll("*")].filter(hasText).map((node) => {
-    const ratio = light(getComputedStyle(node).color) / light(ground(node));
-    return Math.max(ratio, 1 / ratio);
-  }));
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def opened(browser):
-    with ExitStack() as stack:
-
-        def open_page(console, background=None, **size):
-            operator = ConsolePage(browser, stack.enter_context(serving(console.state, 0, background)), **size)
-            stack.callback(operator.page.close)
-            expect(operator.page.locator(".leaflet-people-pane img")).to_be_attached()
-            return operator
-
-        yield open_page
-
-
-def next_order(console, operator):
-    while not console.sent:
-        operator.page.wait_for_timeout(20)
-    request = console.sent[0].request
-    console.carry_out()
-    return request
 
 
 def test_on_a_tablet_text_stays_text_all_can_be_read_and_nothing_comes_from_outside(local, opened, town_plan, tmp_path):
@@ -207,13 +164,13 @@ def test_finds_add_up_keep_their_places_and_evidence_is_confirmed_or_dismissed(l
         operator.draw(tool, point)
         operator.press("Send")
         next_order(console, operator)
-        operator.shows("#answer", "done")
+        operator.shows("#answer-title", "done" if tool == "Find" else "takes a closer look at 08:0")
     operator.shows("#score", "2 reported")
-    operator.shows("#evidence", "3. Tip of 1 near")
+    operator.shows("#open", "Tip 3")
     finds = [HOME.east_north(find["lat"], find["lon"]) for find in console.state.document()["finds"]]
     assert np.array(finds) == pytest.approx(np.array([(20, 20), (35, 30)]), abs=3)
 
-    operator.press("Found: evidence 3")
+    operator.press("Confirm: evidence 3")
     next_order(console, operator)
     operator.shows("#score", "3 reported")
     operator.press("Dismiss: evidence 1")

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -11,6 +12,20 @@ from support.searches import HOME
 
 PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
+LEAST_CONTRAST = """() => {
+  const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
+  const light = (colour) => channels(colour).slice(0, 3).reduce((sum, value, k) =>
+    sum + [0.2126, 0.7152, 0.0722][k] * (value <= 10 ? value / 3294 : ((value / 255 + 0.055) / 1.055) ** 2.4), 0.05);
+  const ground = (node) => {
+    const colour = getComputedStyle(node).backgroundColor;
+    return channels(colour)[3] === 0 ? ground(node.parentElement) : colour;
+  };
+  const hasText = (node) => node.checkVisibility() && [...node.childNodes].some((child) => child.data?.trim());
+  return Math.min(...[...document.body.querySelectorAll("*")].filter(hasText).map((node) => {
+    const ratio = light(getComputedStyle(node).color) / light(ground(node));
+    return Math.max(ratio, 1 / ratio);
+  }));
+}"""
 
 
 @contextmanager
@@ -68,3 +83,13 @@ class ConsolePage:
         self.press(tool)
         for place in places:
             self.page.mouse.click(*self.pixel(*place))
+
+
+def next_order(console, operator):
+    deadline_s = time.monotonic() + PATIENCE_MS / 1000
+    while not console.sent:
+        assert time.monotonic() < deadline_s, operator.page.inner_text("#answer")
+        operator.page.wait_for_timeout(20)
+    request = console.sent[0].request
+    console.carry_out()
+    return request

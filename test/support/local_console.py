@@ -1,9 +1,12 @@
 """A console's state beside real bridges and a coordinator in this process, on a clock that the test moves."""
 
 import http.client
+import io
 import json
 from collections import deque
 from urllib.parse import urlsplit
+
+from PIL import Image
 
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
@@ -72,6 +75,19 @@ class LocalConsole:
     def card(self, name):
         return next(card for card in self.state.document()["drones"] if card["name"] == name)
 
+    def evidence(self, number):
+        return next(item for item in self.state.document()["evidence"] if item["number"] == number)
+
+    def fly_until_looked_at(self, number):
+        """With the replans that a planner makes by itself."""
+        for _ in range(100):
+            self.fly(5)
+            if self.coordinator.due(self.world.t_s):
+                self.replan()
+            if self.evidence(number)["status"] == "looked_at":
+                return
+        raise AssertionError(self.evidence(number))
+
     @property
     def alerts(self):
         return [(alert["state"], alert["text"]) for alert in self.state.document()["alerts"]]
@@ -93,3 +109,9 @@ def call(url, path, body=None, **headers):
     response.content = response.read()
     connection.close()
     return response
+
+
+def picture_of(colour, format="PNG", size=(64, 48)):
+    content = io.BytesIO()
+    Image.new("RGB", size, colour).save(content, format)
+    return content.getvalue()

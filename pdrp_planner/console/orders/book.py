@@ -9,8 +9,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from pdrp_planner.belief.evidence import Evidence
 from pdrp_planner.console.alerts import Alerts
 from pdrp_planner.console.live import LiveOperation, View
+from pdrp_planner.console.orders.looks import asks_for_a_drone, look_asked_for
 from pdrp_planner.console.orders.questions import Question, named, question_for
 from pdrp_planner.console.orders.requests import Envelope, Request, read_body, request_of
 from pdrp_planner.errors import InputError
@@ -40,6 +42,15 @@ class Ticket:
     """By drone, or `planner`."""
     failed: list[str] = field(default_factory=list)
     """The drones that do not obey."""
+    evidence_before: Sequence[Evidence] = ()
+    revision: int = 0
+    """The one that the planner has answered with."""
+    look: dict[str, Any] | None = None
+    """Of an order that asks for a drone: which one goes and when, or why none does."""
+
+    def awaits_plan(self, view: View) -> bool:
+        """The planner's answer may come before the revision that tells which drone goes."""
+        return asks_for_a_drone(self.request.changes) and (view.plan is None or view.plan.revision < self.revision)
 
 
 class OrderBook:
@@ -98,6 +109,9 @@ class OrderBook:
                 who: words for who, (obeys, words) in sorted(ticket.answers.items()) if not obeys and who not in excused
             }
             ticket.failed = [who for who in failed if who in view.drones]
+            changes = ticket.request.changes
+            if view.plan and changes and asks_for_a_drone(changes) and not (failed or ticket.awaits_plan(view)):
+                ticket.look = look_asked_for(changes, ticket.evidence_before, view.plan)
             answer = "\n".join(line["text"] for line in _lines(ticket))
             ticket.record = ticket.record.model_copy(
                 update={"outcome": "failed" if failed else "done", "answer": answer}
@@ -115,6 +129,7 @@ class OrderBook:
             "success": record.outcome == "done",
             "message": record.answer,
             "answers": lines,
+            "look": ticket.look,
         }
 
     def listed(self) -> list[dict[str, Any]]:
@@ -134,6 +149,7 @@ class OrderBook:
         )
         going = [name for name in trips if request.order == "go" and view.heard[name].status.names_its_trips]
         ticket = Ticket(request, record, self._live.clock(), {name: trips[name] for name in going})
+        ticket.evidence_before = view.plan.history.evidence if view.plan else ()
         with self._lock:
             self._tickets.append(ticket)
             self.on_record(record)
@@ -183,6 +199,9 @@ def _sentence(words: str, drones: Sequence[str]) -> str:
 
 
 def _headline(ticket: Ticket) -> str:
+    if ticket.record.outcome == "done" and asks_for_a_drone(ticket.request.changes):
+        answer = ticket.look["answer"] if ticket.look else "taken. The planner's answer says whether a drone goes."
+        return f"{ticket.request.title}: {answer}"
     outcome = {"sent": "sent, not yet answered", "done": "done", "failed": "FAILED"}[ticket.record.outcome]
     is_partial = 0 < len(ticket.failed) < len(ticket.answers)
     return f"{ticket.request.title}: {outcome}{f' for {named(ticket.failed)}' if is_partial else ''}."

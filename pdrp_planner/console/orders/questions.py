@@ -6,7 +6,7 @@ from typing import NamedTuple
 import shapely
 
 from pdrp_planner.area.cell_grid import cells_at
-from pdrp_planner.belief.evidence import latest_counts
+from pdrp_planner.belief.evidence import Kind, latest_counts
 from pdrp_planner.console.live import View
 from pdrp_planner.console.orders.requests import Request, local_polygon
 from pdrp_planner.errors import InputError
@@ -150,10 +150,33 @@ def _find(request: Request, view: View) -> Question | None:
     return None
 
 
-def _dismiss(request: Request, view: View) -> Question:
+def _dismiss(request: Request, view: View) -> Question | None:
+    """An open tip or sighting goes with one press: there may be hundreds, and it can still be confirmed later."""
     assert view.plan and request.changes
-    lines = [item.sentence for item in view.plan.history.evidence if item.number in request.changes.dismissed]
+    items = [item for item in view.plan.history.evidence if item.number in request.changes.dismissed]
+    if any(item.is_unchecked for item in items):
+        return None
+    lines = [item.sentence for item in items]
+    if view.plan.ledger.closer_looks.overhead in request.changes.dismissed:
+        lines.append("No drone stays overhead any more. The search resumes, and drones get new trips.")
     return Question(f"{request.title}?", lines, "Dismiss", {}, "The search goes on as if it had never been given.")
+
+
+def _overhead(request: Request, view: View) -> Question:
+    assert view.plan and request.changes
+    number = request.changes.overhead
+    find = next((item for item in view.plan.history.evidence if item.number == number), None)
+    if find is None or find.counts_as is not Kind.FIND:
+        raise InputError(f"Evidence {number} is no find. Confirm a tip or a sighting first, or enter a find.")
+    lines = [
+        f"One drone hovers low over evidence {number}, at {find.lat:.5f}, {find.lon:.5f}, while its battery allows.",
+        "The others go home, and nothing more is searched.",
+        "Dismissing the find resumes the search.",
+    ]
+    if not view.plan.belief.people.is_one_person:
+        lines.insert(0, "This search is for several people, and OTHERS MAY STILL BE MISSING.")
+    caution = "Recall that drone before a helicopter comes."
+    return Question("End the search and keep one drone overhead?", lines, "End the search", {}, caution)
 
 
 def _flying(view: View, names: list[str]) -> list[str]:
@@ -196,4 +219,5 @@ _QUESTIONS: dict[str, Callable[[Request, View], Question | None]] = {
     "clear": _clear,
     "find": _find,
     "dismiss": _dismiss,
+    "overhead": _overhead,
 }

@@ -9,13 +9,14 @@ from pydantic import Field, model_validator
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.console.live import View
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.changes import Changes, Find, Place, Report, Tip, Zone
+from pdrp_planner.operation.changes import Changes, Find, Place, Report, Sighting, Tip, Zone
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Position
 from pdrp_planner.scenario.settings import Settings, Wind
 from pdrp_planner.scenario.validation import validated
 
 BRIDGE_ORDERS = {"go": "Go", "hold": "Hold", "resume": "Resume", "recall": "Recall", "land": "Land", "stop": "Stop"}
+SOURCE = "the console"
 
 
 class Envelope(Settings):
@@ -53,6 +54,15 @@ class FindOrCount(Position):
         return self
 
 
+class NewSighting(Position):
+    """What is left out is as in any `Sighting`."""
+
+    coarsest_m = Sighting.coarsest_m
+
+    confidence: float = Sighting.model_fields["confidence"]  # type: ignore[assignment]
+    error_m: float = Sighting.model_fields["error_m"]  # type: ignore[assignment]
+
+
 class OfEvidence(Settings):
     number: int = Field(ge=1, lt=2**32)
 
@@ -70,9 +80,13 @@ MODELS: dict[str, type[Settings]] = dict.fromkeys(BRIDGE_ORDERS, ToDrones) | {
     "zone": Outline,
     "clear": Outline,
     "tip": Tip,
+    "sighting": NewSighting,
     "find": FindOrCount,
     "confirm": OfEvidence,
     "dismiss": OfEvidence,
+    "look": OfEvidence,
+    "leave": OfEvidence,
+    "overhead": OfEvidence,
     "wind": NewWind,
 }
 
@@ -109,11 +123,13 @@ def request_of(order: str, given: Any, view: View) -> Request:
         wind = Wind(**given.model_dump())
         return Request(order, f"Wind of {wind.speed_mps:g} m/s from {wind.from_deg:g}°", changes=Changes(wind=wind))
     if isinstance(given, OfEvidence):
-        changes = Changes(confirmed=(given.number,)) if order == "confirm" else Changes(dismissed=(given.number,))
-        return Request(order, f"{order.capitalize()} evidence {given.number}", changes=changes)
+        return _of_evidence(order, given.number)
     place = f"{given.lat:.5f}, {given.lon:.5f}"
     if isinstance(given, Tip):
         return Request(order, f"Tip of {given.targets:g} near {place}", changes=Changes(tips=(given,)))
+    if isinstance(given, NewSighting):
+        sighting = Sighting(source=SOURCE, **given.model_dump())
+        return Request(order, f"Sighting near {place}", changes=Changes(sightings=(sighting,)))
     if given.people:
         find = validated(Find, given.model_dump(exclude_none=True), order)
         return Request(order, f"Find of {find.people:g} at {place}", changes=Changes(finds=(find,)))
@@ -137,6 +153,17 @@ def _of_drone(order: str, name: str, plan: Plan) -> Request:
     if order == "down":
         return Request(order, f"Mark {name} as down", (name,), Changes(down=(name,)))
     return Request(order, f"Put {name} back in the search", (name,), Changes(added=(plan.fleet.drone(name),)))
+
+
+def _of_evidence(order: str, number: int) -> Request:
+    title, changes = {
+        "confirm": (f"Confirm evidence {number}", Changes(confirmed=(number,))),
+        "dismiss": (f"Dismiss evidence {number}", Changes(dismissed=(number,))),
+        "look": (f"Closer look at evidence {number}", Changes(forced=(number,))),
+        "leave": (f"Leave evidence {number} to a ground team", Changes(left_to_teams=(number,))),
+        "overhead": (f"Keep one drone over evidence {number}", Changes(overhead=number)),
+    }[order]
+    return Request(order, title, changes=changes)
 
 
 def _of_outline(order: str, given: Outline, area: SearchArea) -> Request:

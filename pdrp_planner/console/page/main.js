@@ -5,9 +5,12 @@ import { request } from "./api.js";
 import { showCards } from "./cards.js";
 import { element, span, stopwatch, write } from "./dom.js";
 import { showDrones } from "./drones.js";
+import { showEvidence } from "./evidence.js";
 import { showFigures } from "./figures.js";
 import { showLayers } from "./layers.js";
+import { showMarks } from "./marks.js";
 import { showOrders } from "./orders.js";
+import { showOverhead } from "./overhead.js";
 import { showWind } from "./tools.js";
 
 const SILENT_S = 2;
@@ -15,6 +18,7 @@ const STAGES = { waiting: "Waiting for a plan", planned: "Planned", under_way: "
 const RESTARTED = "The console has restarted: open the new address that it printed.";
 const NOT_FOUND = "Looking for an operation. If one is running, give the console the same ROS_DOMAIN_ID and --namespace.";
 const ENDED = "If the console has ended, start it again and open its new address.";
+const PARTS = [showOrders, showAlerts, showOverhead, showCards, showFigures, showEvidence, showLayers, showMarks, showDrones, showWind];
 
 let state = null;
 let shownAtMs = performance.now();
@@ -56,7 +60,7 @@ async function follow() {
       if (status !== 200) throw new Error(`The console answered with ${status}.`);
       state = content;
       showHeader();
-      for (const show of [showOrders, showAlerts, showCards, showFigures, showLayers, showDrones, showWind]) show(state);
+      for (const show of PARTS) show(state);
       shownAtMs = performance.now();
       showAge();
     } catch (error) {

@@ -36,6 +36,12 @@ function fit() {
   isMovedByHand = false;
 }
 
+/** The view stays there when panels come and go. */
+export function goTo(point) {
+  map.panTo(point, { animate: false });
+  isMovedByHand = true;
+}
+
 export function bringIntoView(point) {
   if (!map.getBounds().pad(-0.1).contains(point)) map.panTo(point, { animate: false });
 }

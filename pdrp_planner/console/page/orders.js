@@ -2,11 +2,12 @@
 
 import { request } from "./api.js";
 import { element, setData, showRows, textNode, timeOfDay, write } from "./dom.js";
+import { hindrance } from "./looks.js";
 
 const UNREACHED = "The console did not answer, so do not count on this order. In a terminal, `pdrp recall` still works.";
 const DOUBLE_CLICK_MS = 800;
 
-let asOfS = null;
+let state = null;
 /** The id of the order whose answer is shown. */
 let followed = null;
 let given = 0;
@@ -18,7 +19,7 @@ export async function give(order, body = {}) {
   answerQuestion(false);
   followed = null;
   showAnswer("sent", "Sending…", "");
-  const { status, content } = await request(order, { ...body, as_of_s: asOfS }).catch(() => ({}));
+  const { status, content } = await request(order, { ...body, as_of_s: state?.as_of_s }).catch(() => ({}));
   if (turn !== given) return Boolean(content?.id);
   if (status === 409) {
     showAnswer("", "Nothing was sent.", "");
@@ -31,6 +32,12 @@ export async function give(order, body = {}) {
   }
   showAnswer("failed", content?.message ? "Refused." : "NO ANSWER.", content?.message ?? UNREACHED);
   return false;
+}
+
+/** For a press that the page itself does not pass on. */
+export function tellUnsent(why) {
+  followed = null;
+  showAnswer("unmet", "Nothing was sent.", why);
 }
 
 export const withdrawQuestion = () => answerQuestion(false);
@@ -64,14 +71,20 @@ function showAnswer(outcome, title, text) {
 }
 
 const sentences = (ticket) => ticket.answers.map(({ text }) => text);
-const showTicket = (ticket) => showAnswer(ticket.outcome, ticket.headline, sentences(ticket).join(" "));
+/** A tip that was taken, but to which no drone goes, must not look like any order that is done. */
+const outcomeOf = ({ outcome, look }) => (look && !look.drone ? "unmet" : outcome);
 
-export function showOrders(state) {
-  asOfS = state.as_of_s;
+function showTicket(ticket) {
+  const headline = [ticket.headline, state && hindrance(state, ticket.look)].filter(Boolean).join(" ");
+  showAnswer(outcomeOf(ticket), headline, sentences(ticket).join(" "));
+}
+
+export function showOrders(next) {
+  state = next;
   const ticket = state.orders.find(({ id }) => id === followed);
   if (ticket) showTicket(ticket);
   showRows(element("log"), "log-row", state.orders, ({ id }) => id, (row, order) => {
-    setData(row, "outcome", order.outcome);
+    setData(row, "outcome", outcomeOf(order));
     write(row.querySelector("time"), timeOfDay(order.posix_s));
     write(row.querySelector(".title"), order.headline);
     write(row.querySelector("p"), sentences(order).join("\n"));

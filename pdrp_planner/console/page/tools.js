@@ -1,4 +1,4 @@
-// Zones, tips, clearings, finds and wind: points come from a click, from Enter on the map, or from typed places.
+// Zones, tips, sightings, clearings, finds and wind: points come from a click, from Enter on the map, or from typed places.
 
 import { request } from "./api.js";
 import { element, write } from "./dom.js";
@@ -8,7 +8,8 @@ import { give, withdrawQuestion } from "./orders.js";
 const TOOLS = {
   zone: { title: "No-fly zone.", points: "outline" },
   clear: { title: "Area cleared by a ground team.", points: "outline" },
-  tip: { title: "Tip: people seen or heard.", points: "point" },
+  tip: { title: "Tip: people seen or heard.", points: "point", radius: "radius_m" },
+  sighting: { title: "Sighting: somebody may be here.", points: "point", radius: "error_m" },
   find: { title: "Find.", points: "point" },
   wind: { title: "Wind.", points: null },
 };
@@ -63,8 +64,8 @@ function redraw() {
   write(element("tool-title"), TOOLS[tool].title);
   write(element("tool-help"), help());
   if (points.length > 1) L.polygon(points, style).addTo(sketch);
-  const radius = form.elements.radius_m.valueAsNumber;
-  if (tool === "tip" && points.length && radius > 0) L.circle(points[0], { ...style, radius }).addTo(sketch);
+  const radius = form.elements[TOOLS[tool].radius]?.valueAsNumber;
+  if (points.length && radius > 0) L.circle(points[0], { ...style, radius }).addTo(sketch);
   for (const point of points) L.circleMarker(point, { ...style, radius: 5 }).addTo(sketch);
 }
 
@@ -91,7 +92,7 @@ form.onsubmit = async (event) => {
   const places = points.map((point) => ({ lat: point.lat, lon: point.wrap().lng }));
   if (kind === "outline" && places.length < 3) return write(element("tool-fault"), "Give at least 3 corners.");
   if (kind === "point" && !places.length) return write(element("tool-fault"), "Give the place first.");
-  const numbers = Object.fromEntries([...new FormData(form)].map(([key, value]) => [key, Number(value)]));
+  const numbers = Object.fromEntries([...new FormData(form)].map(([key, value]) => [key, value / (form.elements[key].dataset.per ?? 1)]));
   const isSent = await give(tool, { ...numbers, ...(kind === "outline" ? { outline: places } : places[0]) });
   // What was refused or called off stays drawn, to be mended.
   if (isSent && points === sent) choose(null);
@@ -104,7 +105,7 @@ element("undo").onclick = () => {
   points = points.slice(0, -1);
   redraw();
 };
-form.elements.radius_m.oninput = redraw;
+form.elements.radius_m.oninput = form.elements.error_m.oninput = redraw;
 element("place").onkeydown = (event) => {
   if (event.key !== "Enter") return;
   event.preventDefault();

@@ -1,1 +1,1 @@
-"""Drones, zones and finds for TAK."""
+"""Drones, zones, tips, sightings and finds for TAK."""

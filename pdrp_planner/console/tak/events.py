@@ -3,13 +3,16 @@
 import hashlib
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from xml.etree.ElementTree import Element
 
 import shapely
 
 from pdrp_planner.console.cards import state_words
-from pdrp_planner.console.evidence import finds_of
+from pdrp_planner.console.evidence import find_id, finds_of
 from pdrp_planner.console.live import View
 from pdrp_planner.export import cot
+from pdrp_planner.export.managers.marks import Status, marks_of
+from pdrp_planner.plans.answers import answer_to
 from pdrp_planner.plans.plan import Plan
 
 POSITION_LASTS, SHAPE_LASTS = timedelta(seconds=10), timedelta(days=1)
@@ -48,12 +51,22 @@ def zone_events(plan: Plan, now: datetime) -> Iterator[bytes]:
             yield cot.finished(event, title, plan.area.name)
 
 
-def find_events(plan: Plan, now: datetime) -> Iterator[bytes]:
-    """A find that was withdrawn, or corrected to none, expires at once."""
+def evidence_events(plan: Plan, now: datetime) -> Iterator[bytes]:
+    """Tips, sightings and finds. One that was dismissed, or a count that was corrected to none, expires at once."""
+
+    def marker(name: str, stands: bool, lat: float, lon: float, within_m: float | None) -> Element:
+        lasts = SHAPE_LASTS if stands else timedelta()
+        event = cot.event(f"pdrp.find.{plan.plan_id}.{name}", cot.MARKER, "h-e", now, lasts, lat, lon)
+        event[0].set("ce", str(within_m or cot.UNKNOWN))
+        return event
+
+    marks = {find_id(mark.evidence): mark for mark in marks_of(plan)}
+    for name, (item, status, title, description) in marks.items():
+        event = marker(name, status is not Status.DISMISSED, item.lat, item.lon, round(item.radius_m))
+        yield cot.finished(event, title, description)
+    overhead = [item for item in plan.history.evidence if item.number == plan.ledger.closer_looks.overhead]
+    answers = {find_id(item): answer_to(plan, item) for item in overhead}
     for find in finds_of(plan):
-        lasts = SHAPE_LASTS if find["found"] else timedelta()
-        event = cot.event(
-            f"pdrp.find.{plan.plan_id}.{find['id']}", cot.MARKER, "h-e", now, lasts, find["lat"], find["lon"]
-        )
-        event[0].set("ce", str(find["within_m"] or cot.UNKNOWN))
-        yield cot.finished(event, f"Found {find['found']:g}", plan.area.name)
+        if find["id"] not in marks:
+            event = marker(find["id"], find["found"] > 0, find["lat"], find["lon"], find["within_m"])
+            yield cot.finished(event, f"Found {find['found']:g}", answers.get(find["id"], plan.area.name))

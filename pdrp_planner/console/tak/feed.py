@@ -12,7 +12,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from pdrp_planner.console.state import ConsoleState
-from pdrp_planner.console.tak.events import drone_events, find_events, zone_events
+from pdrp_planner.console.tak.events import drone_events, evidence_events, zone_events
 from pdrp_planner.errors import InputError
 
 EVERY_S, SHAPES_EVERY_S, PATIENCE_S = 1.0, 30.0, 3.0
@@ -98,7 +98,7 @@ class TakFeed:
             view, now = self._state.live.view(), datetime.now(timezone.utc)
             events = list(drone_events(view, now))
             if view.plan and (view.plan is not told or time.monotonic() > told_at + SHAPES_EVERY_S):
-                events += [*zone_events(view.plan, now), *find_events(view.plan, now)]
+                events += [*zone_events(view.plan, now), *evidence_events(view.plan, now)]
                 told, told_at = view.plan, time.monotonic()
             for event in events:
                 connection.sendto(event, target) if target else connection.sendall(event)

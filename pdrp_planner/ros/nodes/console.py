@@ -24,6 +24,8 @@ from pdrp_planner.ros.messages.status import read_status
 from pdrp_planner.ros.running import WALL_CLOCK
 
 ASK_EVERY_S = 5.0
+REFUSAL_SHOWN_S = 30.0
+"""A flood of unfit pictures is one alert, which lasts until none has come for so long."""
 
 
 class ConsoleNode(Node):
@@ -40,10 +42,11 @@ class ConsoleNode(Node):
         self._followed: set[str] = set()
         self._reading: Future[None] | None = None
         self._plan_sources: dict[str, Client] = {}
-        self._asked_s = -math.inf
+        self._asked_s = self._refused_s = -math.inf
         topics.DOCUMENT.subscribe(self, self._on_document)
         topics.OPERATION.subscribe(self, lambda told: state.live.hear_planner(told.state, _posix_s(told.header.stamp)))
         topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
+        topics.SIGHTINGS.subscribe(self, self._on_sighting)
         self.create_timer(0.1, lambda: self._orders.poll(state.live.view()), clock=WALL_CLOCK)
         self.create_timer(0.5, self._look_around, clock=WALL_CLOCK)
 
@@ -73,6 +76,18 @@ class ConsoleNode(Node):
         except InputError as error:
             self._state.faults[f"{drone}/status"] = str(error)
 
+    def _on_sighting(self, message: msg.Sighting) -> None:
+        """Only its picture is taken, since the plan brings the rest. An order waits for one such call at most."""
+        if not message.picture:
+            return
+        try:
+            self._state.pictures.add(
+                message.picture_name, message.latitude, message.longitude, memoryview(message.picture)
+            )
+        except InputError as error:
+            self._state.faults["pictures"] = f"The picture of a sighting is not shown: {error}"
+            self._refused_s = time.monotonic()
+
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         """The topic is shared by all namespaces. Each of our nodes gives its full name as the hardware."""
         parts = [part for part in message.status if part.hardware_id.rpartition("/")[:2] == (self._prefix[:-1], "/")]
@@ -95,6 +110,8 @@ class ConsoleNode(Node):
             self._followed.add(drone)
             topics.STATUS.of(drone).subscribe(self, partial(self._on_status, drone))
         self._orders.expect(view.drones)
+        if time.monotonic() > self._refused_s + REFUSAL_SHOWN_S:
+            self._state.faults["pictures"] = ""
         if view.planner_is_silent and time.monotonic() > self._asked_s + ASK_EVERY_S:
             self._ask_for_a_newer_plan(view)
 
