@@ -23,8 +23,8 @@ LONGEST_GAP_S = 3.0
 """Between two positions of the drone, if a picture is to be placed between them."""
 SAME_TRIGGER_S, SAME_CAMERA_S = 0.2, 30.0
 """A trigger this near a fuller report is that picture's. A camera's own reports count only this far from any other."""
-STEEPEST_AIRFRAME_DEG = 45.0
-"""No search is flown with the nose further down. An attitude that is steeper is the camera's own."""
+STEEPEST_AIRFRAME_DEG = 60.0
+"""An attitude that points further down is the camera's own. PX4 tilts a drone by up to 45°, and overshoots that."""
 KEPT = 100
 
 _OUT_OF_THE_FLOOR = Rotation.from_euler("y", -90, degrees=True)

@@ -21,7 +21,6 @@ HIDDEN = "hidden.csv"
 AT_A_WAYPOINT_M = 4.0
 """A picture from this near a closer look's waypoint is one of its pictures."""
 SAME_HOVER_S = 30.0
-PERSON: Subject = "person"
 
 
 class Shown(NamedTuple):
@@ -107,18 +106,20 @@ class Practice:
             again = Sighting(
                 lat=lat, lon=lon, error_m=error_m, confidence=item.urgency, seen_s=shot.t_s, source=shot.drone
             )
-            yield self._with_picture(again, people[0] if people else None, close=True)
+            # A false alarm beside a person must not look like that person, or the team would confirm them twice.
+            nearest = self.hidden.person_at(lat, lon, shot.t_s, self._nearest_decoy(lat, lon)[0] + AT_A_WAYPOINT_M)
+            yield self._with_picture(again, nearest if people else None, close=True)
 
-    def _decoy_at(self, lat: float, lon: float) -> tuple[Subject, int]:
-        """Each false alarm has one, which stays where it is."""
+    def _nearest_decoy(self, lat: float, lon: float) -> tuple[float, int]:
+        """Its distance and its number. Each false alarm has one, which stays where it is."""
         frame, alarms = self._plan.area.frame, self.hidden.false_alarms
         places = frame.east_north([alarm.lat for alarm in alarms], [alarm.lon for alarm in alarms])
         here = frame.east_north(lat, lon)
-        away_m, number = min(((math.dist(here, place), k) for k, place in enumerate(places)), default=(math.inf, 0))
-        return "decoy" if away_m <= NEAR_M else "ground", number
+        return min(((math.dist(here, place), k) for k, place in enumerate(places)), default=(math.inf, 0))
 
     def _with_picture(self, sighting: Sighting, person: int | None, close: bool) -> Shown:
-        subject, number = self._decoy_at(sighting.lat, sighting.lon) if person is None else (PERSON, person)
+        away_m, number = self._nearest_decoy(sighting.lat, sighting.lon) if person is None else (0.0, person)
+        subject: Subject = "person" if person is not None else "decoy" if away_m <= NEAR_M else "ground"
         self._pictures += 1
         name = f"{sighting.source}-{self._pictures:05d}{'-close' * close}.jpg"
         picture = drawn_picture(subject, (self._seed, person is None, number), close)

@@ -111,6 +111,15 @@ def test_a_real_fleet_waits_for_go_aheads_and_needs_a_link_for_each_drone(tmp_pa
         launch_processes.fleet_processes(arguments | {"scenario": str(small_scenario(tmp_path, 4))})
 
 
+def test_the_links_may_ask_for_the_locator_and_give_a_drone_its_own_mount(tmp_path):
+    drones = "drones: {uav1: {link: 'udpin:127.0.0.1:1'}, uav2: {link: 'udpin:127.0.0.1:2', camera_mount: fixed}}"
+    (links := tmp_path / "links.yaml").write_text(f"{drones}\nlocate: {{classes: [0]}}")
+    arguments = {"scenario": "", "namespace": "team", "output": str(tmp_path), "params_file": "p.yaml"}
+    _, first, second, locator = launch_processes.fleet_processes(arguments | {"links": str(links)})
+    assert 'camera_mount:="gimbal"' in first.command and 'camera_mount:="fixed"' in second.command
+    assert {"locate", "__ns:=/team", 'classes:=["0"]'} < set(locator.command)
+
+
 @pytest.mark.skipif(shutil.which("ros2") is None, reason="`ros2 launch` is not installed")
 def test_ros2_launch_flies_a_simulation_to_its_end(ros, tmp_path):
     arguments = [f"scenario:={small_scenario(tmp_path, 2)}", f"output:={tmp_path / 'out'}", "speed:=200"]

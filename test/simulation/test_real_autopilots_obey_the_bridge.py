@@ -201,6 +201,35 @@ def test_the_camera_fires_by_distance_on_the_trip_and_in_no_hold_and_on_no_way_h
         assert len(t_s) - 4 <= credited <= len(t_s)
 
 
+@on_both
+@pytest.mark.parametrize("mount", ["gimbal", "fixed"])
+def test_each_picture_gets_the_time_the_place_and_the_attitude_that_the_drone_had(make, mount, tmp_path):
+    plan = searching(plan_of(make), [(300, 0), (300, 200)], alt_m=PAD_M + 40)
+    with real_flight(make, plan, tmp_path) as flight:
+        flight.start_bridge(auto_start=True, camera_mount=mount)
+        flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_ATTITUDE, 1e5)
+        if (make, mount) == ("px4", "fixed"):  # The simulation's link leaves out what a radio's link streams.
+            stream = (mav.MAVLINK_MSG_ID_CAMERA_IMAGE_CAPTURED, 2e4, *[0] * 5)
+            link = flight.bridge.link
+            flight.wait(2)
+            link.send(mav.MAVLink_command_long_message(*link.peer, mav.MAV_CMD_SET_MESSAGE_INTERVAL, 0, *stream))
+        poses, pitches = [], {}
+        while flight.place[0] < 250 and flight.t_s < 150:
+            flight.wait(0.1)
+            poses += flight.bridge.new_picture_poses()
+            if attitude := flight.latest.get("ATTITUDE"):
+                pitches[attitude.time_boot_ms / 1e3] = attitude.pitch
+        track, t_s = np.array(flight.track), [pose.posix_s - plan.start_time.timestamp() for pose in poses]
+        told = np.array([[*plan.area.frame.east_north(p.lat, p.lon), p.above_home_m] for p in poses])
+        off_m = np.linalg.norm(told - np.column_stack([np.interp(t_s, track[:, 0], c) for c in track.T[1:]]), axis=1)
+        pitch = np.interp([pose.boot_s for pose in poses], list(pitches), list(pitches.values())) * (mount == "fixed")
+        ahead = np.array([pose.orientation.apply([0, 0, 1]) for pose in poses])
+        print(f"{len(poses)} poses, at most {off_m.max():.1f} m off, pitched up to {np.degrees(abs(pitch).max()):.0f}°")
+        assert 20 < flight.status.pictures - 2 <= len(poses) <= flight.status.pictures
+        assert off_m.max() < 3
+        assert ahead[3:, 0] == pytest.approx(np.sin(pitch[3:]), abs=0.04), "it flies east"
+
+
 @pytest.mark.parametrize("make", [ARDUPILOT])
 def test_a_waypoint_level_with_the_pad_is_flown_to_whereas_a_height_of_0_is_not(make, tmp_path):
     plan = plan_of(make)

@@ -176,8 +176,8 @@ def _why_no_pose(camera: _Camera, posix_s: float) -> str:
         return f"no {camera.drone}/{topics.PICTURE_POSE.name} has come. Check that the drone reports its pictures"
     when = f"{abs(offset_s):,.1f} s {'after' if offset_s > 0 else 'before'}"
     return (
-        f"it has no pose, since its stamp is {when} the nearest picture that the drone reported. "
-        "Stamp boxes with their picture's time, on the bridge's clock"
+        f"it has no pose, since its stamp is {when} the nearest picture that the drone reported, and the camera is not "
+        "known to have been steady between. If few boxes get a pose, check that their stamps are on the bridge's clock"
     )
 
 
