@@ -68,7 +68,9 @@ def _answer(plan: Plan, clock: Callable[[float], str], number: int) -> str:
     if look.t_s is None:
         return _NONE_GOES[look.obstacle] if look.obstacle else "No drone yet."
     if number == looks.overhead:
-        return f"{look.drone} hovers there until {clock(look.t_s + look.hover_s)}. Recall it before a helicopter comes."
+        return (
+            f"{look.drone} hovers there until {clock(look.t_s + look.hover_s)}. Recall all before a helicopter comes."
+        )
     return (
         f"{look.drone} looked {clock(look.t_s)}: needs a verdict."
         if look.done

@@ -20,7 +20,7 @@ def test_a_sighting_is_shown_with_its_picture_and_one_press_settles_it(local, op
     console.fly(2)
     operator = opened(console)
     page, drone = operator.page, console.evidence(1)["look"]["drone"]
-    for words in ("Sighting 1", "50 % sure", f"from {HOSTILE}", f"{drone} there in", f"{drone} needs Go"):
+    for words in ("Sighting 1", "Confidence 50 %", f"from {HOSTILE}", f"{drone} there in", f"{drone} needs Go"):
         operator.shows("#open", words)
     expect(page.locator("#open img")).to_have_js_property("naturalWidth", 64)
     operator.shows(".sighting", f"1 ← {drone}")
@@ -106,7 +106,7 @@ def test_a_find_of_the_one_person_offers_to_end_the_search_and_dismissing_it_res
     assert next_order(console, operator).changes.overhead == 1
     drone = console.evidence(1)["look"]["drone"]
     operator.shows("#found-them", f"The search has ended. {drone} stays")
-    operator.shows("#found-them", f"Recall {drone} before a helicopter comes")
+    operator.shows("#found-them", "Recall all before a helicopter comes. In the air: uav1, uav2.")
     expect(operator.page.locator("#end-search")).to_be_hidden()
 
     operator.press("Dismiss: evidence 1")

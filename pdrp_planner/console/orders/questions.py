@@ -169,13 +169,13 @@ def _overhead(request: Request, view: View) -> Question:
     if find is None or find.counts_as is not Kind.FIND:
         raise InputError(f"Evidence {number} is no find. Confirm a tip or a sighting first, or enter a find.")
     lines = [
-        f"One drone hovers low over evidence {number}, at {find.lat:.5f}, {find.lon:.5f}, while its battery allows.",
+        f"One drone hovers low over evidence {number}, at {find.lat:.5f}, {find.lon:.5f}. Another may relieve it.",
         "The others go home, and nothing more is searched.",
         "Dismissing the find resumes the search.",
     ]
     if not view.plan.belief.people.is_one_person:
         lines.insert(0, "This search is for several people, and OTHERS MAY STILL BE MISSING.")
-    caution = "Recall that drone before a helicopter comes."
+    caution = "Press Recall all before a helicopter comes."
     return Question("End the search and keep one drone overhead?", lines, "End the search", {}, caution)
 
 

@@ -94,7 +94,7 @@ function arrival({ drone, t_s: thereS, until_s: untilS }) {
 
 function facts({ kind, people, confidence, source, reports, radius_m: radiusM, seen_s: seenS, t_s: givenS, lat, lon, pictures: names, picture }) {
   return [
-    confidence && `${Math.round(100 * confidence)} % sure`,
+    confidence && `Confidence ${Math.round(100 * confidence)}\u00a0%`,
     (kind === "tip" || people !== 1) && `${people} ${people === 1 ? "person" : "people"}`,
     source && `from ${source}`,
     reports > 1 && `${reports} reports`,

@@ -4,7 +4,7 @@ import { setData, textNode, write } from "./dom.js";
 import { choose, chosen, isOpen } from "./evidence.js";
 import { map, placed } from "./map.js";
 
-const WORDS = { looked_at: "verdict?", waiting: "no drone", ground_team: "team", confirmed: "found" };
+const WORDS = { looked_at: "verdict?", waiting: "no drone", ground_team: "team", confirmed: "confirmed" };
 const MOST_WORDED = 12;
 /** Under the drones, and over the pads. */
 const HEIGHTS = { confirmed: -300, looked_at: -400, on_its_way: -500, waiting: -800, ground_team: -800 };

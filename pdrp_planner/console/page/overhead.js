@@ -16,11 +16,14 @@ export function showOverhead(state) {
   write(panel.querySelector("p"), standing ? notice(state, standing) : `Found: evidence ${offered.number}. The drones search on.`);
 }
 
+/** Recalling only the drone overhead is not enough: another would take its place. */
 function notice(state, { number, look, answer }) {
-  const resume = `Dismiss evidence ${number} to resume the search.`;
-  if (!look.drone) return `The search has ended. ${answer} ${resume}`;
-  const drone = state.drones.find(({ name }) => name === look.drone);
-  const isAway = drone?.current && (drone.orders.includes("recalled") || (!drone.airborne && state.t_s > look.until_s));
-  if (isAway) return `The search has ended. ${look.drone} is ${drone.airborne ? "recalled, and STILL IN THE AIR" : "on the ground"}. ${resume}`;
-  return [answer, hindrance(state, look), `Recall ${look.drone} before a helicopter comes.`, resume].filter(Boolean).join(" ");
+  const flying = state.drones.filter((drone) => drone.airborne && !drone.down).map(({ name }) => name);
+  return [
+    look.drone ? answer : `The search has ended. ${answer}`,
+    hindrance(state, look),
+    "Press Recall all before a helicopter comes.",
+    flying.length && `In the air: ${flying.length > 4 ? `${flying.length} drones` : flying.join(", ")}.`,
+    `Dismiss evidence ${number} to resume the search.`,
+  ].filter(Boolean).join(" ");
 }
