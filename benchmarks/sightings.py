@@ -34,7 +34,7 @@ DRONE = {"endurance_s": 1500, "recharge_s": 3000, "packs": 4, "swap_s": 90}
 
 
 def search():
-    """3 km square, with most chance in three valleys. Three drones can see about a third of it."""
+    """3 km square, with most chance in three valleys. Three drones find about half of the people."""
     points = np.array(lattice(30, 30, (-1450, -1450), 100), float)
     valleys = np.array([(-600, 500), (700, 300), (100, -800)])
     density = 0.05 + sum(np.exp(-((points - valley) ** 2).sum(axis=1) / (2 * 450**2)) for valley in valleys)
@@ -140,10 +140,11 @@ def operate(case):
 def main():
     asked = options(__doc__, seeds=5, alarms="0,5,50")
     rates = [float(rate) for rate in asked.alarms.split(",")]
-    cases = list(product(SHARES, rates, range(asked.seeds)))
+    kinds = [(policy, rate) for rate, policy in product(rates, SHARES) if SHARES[policy] != 0 or rate == max(rates)]
+    cases = [(*kind, seed) for kind in kinds for seed in range(asked.seeds)]
     results = dict(zip(cases, spread(operate, cases, asked.jobs, "sightings.json"), strict=True))
     rows = []
-    for rate, policy in product(rates, SHARES):
+    for policy, rate in kinds:
         own, rival = ([results[name, rate, seed] for seed in range(asked.seeds)] for name in (policy, "afterwards"))
         waits_min = np.concatenate([result["waits_s"] for result in own]) / 60
         lost = [100 * (1 - ours["found"] / theirs["found"]) for ours, theirs in zip(own, rival, strict=True)]

@@ -13,7 +13,7 @@ from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes, Zone
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.reported_looks import history_by_now
-from pdrp_planner.operation.taking_closer_looks import with_looks_made, with_looks_missed, with_orders
+from pdrp_planner.operation.taking_closer_looks import as_told, with_orders
 from pdrp_planner.operation.taking_evidence import with_evidence, with_heatmap
 from pdrp_planner.operation.taking_motion import with_cells_for_tips, with_motion
 from pdrp_planner.operation.taking_sightings import with_sightings
@@ -38,7 +38,7 @@ class Conditions:
         """A look that is known by now is dated no later than now, whatever a clock or a timetable says."""
         history = history_by_now(plan, state)
         looks = tuple(look if look.t_s <= now_s else look._replace(t_s=now_s) for look in history.looks)
-        closer_looks = with_looks_missed(with_looks_made(plan.ledger.closer_looks, state), state)
+        closer_looks = as_told(plan.ledger.closer_looks, state)
         ledger = plan.ledger.model_copy(update={"closer_looks": closer_looks})
         return cls(plan.area, plan.fleet, ledger, replace(history, looks=looks))
 

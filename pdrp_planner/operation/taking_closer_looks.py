@@ -9,23 +9,32 @@ from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.plans.closer_looks import CloserLook, CloserLooks, Obstacle
 
 
-def with_looks_made(looks: CloserLooks, state: FleetState) -> CloserLooks:
+def as_told(looks: CloserLooks, state: FleetState) -> CloserLooks:
+    """With what the drones' statuses say of them."""
+    looks = _with_looks_missed(_with_looks_made(looks, state), state) if looks.of else looks
+    overhead = state.statuses.get(looks.of[looks.overhead].drone) if looks.overhead else None
+    if looks.overhead and overhead and overhead.recalled:  # A helicopter may be coming, so no other takes its place.
+        return looks.with_look(looks.overhead, obstacle=Obstacle.RECALLED)
+    return looks
+
+
+def _with_looks_made(looks: CloserLooks, state: FleetState) -> CloserLooks:
     """A bridge reports a closer look as a stop with no scans."""
-    for scan, drone in state.stops.values() if looks.of else ():
+    for scan, drone in state.stops.values():
         trip = state.trips.get(scan.trip_id)
         if scan.scans or trip is None or scan.waypoint >= len(trip.waypoints):
             continue
-        shown = trip.waypoints[scan.waypoint].sighting
+        shown, there_s = trip.waypoints[scan.waypoint].sighting, scan.t_s - trip.waypoints[scan.waypoint].hold_s
         for number, look in looks.of.items():
             is_awaited = not look.done and (look.forced_at_s is None or scan.t_s > look.forced_at_s)
             if shown in (number, look.shared_with) and is_awaited and number != looks.overhead:
-                looks = looks.with_look(number, done=True, drone=drone, t_s=scan.t_s, obstacle=None, missed_by=())
+                looks = looks.with_look(number, done=True, drone=drone, t_s=there_s, obstacle=None, missed_by=())
                 looks = looks.model_copy(update={"spent_s": looks.spent_s + look.cost_s})
     return looks
 
 
-def with_looks_missed(looks: CloserLooks, state: FleetState) -> CloserLooks:
-    for status in state.statuses.values() if looks.of else ():
+def _with_looks_missed(looks: CloserLooks, state: FleetState) -> CloserLooks:
+    for status in state.statuses.values():
         trip = state.trips.get(status.trip_id)
         for index, waypoint in enumerate(trip.waypoints[: status.waypoints_flown] if trip else ()):
             look, is_told = looks.of.get(waypoint.sighting), (status.trip_id, index) in state.counted

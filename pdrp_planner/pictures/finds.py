@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def with_marks(
 
 def _as_sighting(mark: Mark) -> Sighting:
     """Its confidence sets its turn for a closer look. On the map it counts in full."""
-    keys = mark._asdict() | {"error_m": MARK_ERROR_M, "source": CARD, "targets": mark.people}
+    keys: dict[str, Any] = mark._asdict() | {"error_m": MARK_ERROR_M, "source": CARD, "targets": mark.people}
     del keys["is_tip"]
     if not 0 < keys["confidence"] < 1:
         del keys["confidence"]

@@ -19,6 +19,7 @@ class Obstacle(Enum):
     BUSY = "busy"
     TRAFFIC = "traffic"
     SEARCH_OVER = "search_over"
+    RECALLED = "recalled"
 
 
 _REASONS = {
@@ -34,6 +35,7 @@ _REASONS = {
     Obstacle.BUSY: "all that could are busy with more urgent things. It waits its turn",
     Obstacle.TRAFFIC: "other drones are in the way. It is tried again shortly",
     Obstacle.SEARCH_OVER: "the search is over",
+    Obstacle.RECALLED: "the one that was overhead has been recalled. Ask for one overhead again if you want it",
 }
 
 

@@ -218,9 +218,9 @@ class PlanDocument(_Part):
         ):
             raise ValueError("evidence must be numbered from 1 and name its cells; use the plan as it was written")
         looks = ledger.closer_looks
-        numbers = [*looks.of, *[looks.overhead] * (looks.overhead is not None)]
-        if any(not 1 <= (number or 0) <= len(self.evidence) for number in numbers) or any(
-            look.drone not in names for look in looks.of.values() if look.t_s is not None
+        has_drones = all(look.drone in names for look in looks.of.values() if look.t_s is not None)
+        if not (
+            has_drones and {*looks.of} <= {*range(1, len(self.evidence) + 1)} and looks.overhead in (None, *looks.of)
         ):
             raise ValueError("its closer looks do not fit its evidence or its fleet; use the plan as it was written")
         return self

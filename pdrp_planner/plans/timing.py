@@ -104,7 +104,9 @@ def timed(
     seconds, speeds, run_start, run_m, run_s = [0.0] * len(moves), [0.0] * len(moves), 0, 0.0, 0.0
     for k, (dx, dy, rise) in enumerate(moves):
         if level[k] < VERTICAL_M:
-            seconds[k] = steady_s[k] + (motion.settle_time if abs(rise) + level[k] > 1e-3 else 0.0)
+            # Between two waypoints, autopilots climb and sink at their full rates.
+            seconds[k] = max(rise / drone.climb_mps, -rise / drone.descent_mps)
+            seconds[k] += motion.settle_time if abs(rise) + level[k] > 1e-3 else 0.0
             if takes_off and k == 0:
                 seconds[k] = takeoff_s(drone, rise)
             elif k == len(moves) - 1 and rise < 0:

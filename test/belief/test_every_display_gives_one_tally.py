@@ -136,6 +136,8 @@ def test_an_operation_has_one_tally_through_replans_and_restarts(scanning, seed,
                 flown.kill_planner()
                 flown.revive_planner()
         flown.run(until_s=420)
+        while flown.coordinator.plan.made_at_s > flown.world.t_s - 40:  # A closer look is followed by a replan.
+            flown.run(until_s=flown.world.t_s + 40)
         plan, record = flown.coordinator.as_reported(), read_record(tmp_path)
         assert flown.faults() == []
         assert_true_to(teller, plan, tmp_path)

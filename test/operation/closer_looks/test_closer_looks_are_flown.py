@@ -6,12 +6,14 @@ import pytest
 import shapely
 from support.flights.exercise import Exercise
 from support.flights.rehearsal import Rehearsal
-from support.searches import HOME, moving_town, town, zone_of
+from support.searches import HOME, moving_town, place, town, zone_of
 from support.sightings import answers, looks_in, sighting
 
 from pdrp_planner import Changes
+from pdrp_planner.bridge.orders import Order
 from pdrp_planner.operation.replanning import revise
 from pdrp_planner.planning.start_state import NoSafeTripError
+from pdrp_planner.plans.closer_looks import Obstacle
 from pdrp_planner.simulation.vehicle.faults import Faults
 
 SPOT = (10, 150)
@@ -71,6 +73,18 @@ def test_one_that_waits_for_the_share_is_looked_at_with_nobody_asking(tmp_path):
     assert len(looks_in(rehearsal.world.plan)) < 3
     rehearsal.run()
     assert ([len(hovers_at(rehearsal, spot)) for spot in spots], rehearsal.faults()) == ([1] * 4, [])
+
+
+def test_no_drone_takes_the_place_of_one_that_is_recalled_from_overhead_until_that_is_asked_for(tmp_path):
+    def recall(rehearsal):
+        rehearsal.world.bridges[answers(rehearsal.world.plan)[1].drone].order(Order.RECALL)
+
+    rehearsal = Rehearsal(town(2), tmp_path)
+    rehearsal.run({40: asking(finds=[place(*SPOT)], overhead=1), 120: recall, 400: asking()})
+    assert (answers(rehearsal.world.plan)[1].obstacle, rehearsal.world.plan.trips) == (Obstacle.RECALLED, ())
+    assert [vehicle.take_offs for vehicle in rehearsal.world.vehicles.values()] == [1, 1]
+    rehearsal.replan(Changes(overhead=1))
+    assert 1 in looks_in(rehearsal.world.plan)
 
 
 def test_a_zone_over_the_place_takes_the_drone_away_from_it(tmp_path):

@@ -129,7 +129,9 @@ def test_a_look_is_made_once_and_again_only_if_it_is_forced(alone):
     assert (answers(after)[1].done, looks_in(after), after.history.evidence[0].is_unchecked) == (True, {}, True)
     assert "had a closer look" in after.notes[0]
     assert after.ledger.closer_looks.spent_s == answers(bound)[1].cost_s
-    assert 1 in looks_in(told(after, forced=[1], at_s=after.made_at_s))
+    assert answers(after)[1].t_s == pytest.approx(answers(bound)[1].t_s)
+    just_after = told(bound, at_s=answers(bound)[1].t_s + 12)
+    assert answers(told(just_after, forced=[1], at_s=just_after.made_at_s + 1))[1].t_s > just_after.made_at_s + 14
 
 
 @pytest.mark.parametrize("key", ["dismissed", "confirmed", "left_to_teams"])
@@ -185,7 +187,24 @@ def test_somebody_adrift_is_met_where_they_will_be():
     plan = planned(area_with(drifting(speed_mps=(1.5, 0.0))), fleet_of(), 2000)
     trip, index = looks_in(told(plan, sighting(-300, 250, seen_s=-60)))[1]
     look = trip.waypoints[index]
-    assert east_north(look) == pytest.approx([-300 + 1.5 * (look.t_s + 60), 250], abs=6)
+    assert east_north(look) == pytest.approx([-300 + 1.5 * (look.t_s + 5 + 60), 250], abs=6)
+
+
+def test_a_drone_overhead_follows_somebody_adrift():
+    plan = planned(area_with(drifting(speed_mps=(0.6, 0.0))), fleet_of(), 2000)
+    plan = told(plan, finds=[place(-300, 250)], overhead=1)
+    (trip,) = plan.trips
+    hovers, look = trip.closer_looks_after(0), answers(plan)[1]
+    assert look.hover_s == pytest.approx(hovers[-1].t_s + hovers[-1].hold_s - hovers[0].t_s)
+    assert look.hover_s > 250
+    path = TimedPath(plan.area.frame, trip.waypoints)
+    for t_s in np.linspace(look.t_s, look.t_s + look.hover_s, 40):
+        assert math.dist(path.at_time(t_s), (-300 + 0.6 * t_s, 250, 32)) < 15  # They drift 18 m in one hover.
+
+
+def test_many_confident_sightings_out_of_reach_do_not_keep_a_drone_from_one_that_is_near(alone):
+    plan = told(alone, *(sighting(-4000, 50 * k, 0.9) for k in range(15)), sighting(100, 100, 0.2))
+    assert [look.obstacle for look in answers(plan).values()] == [Obstacle.OUT_OF_REACH] * 15 + [None]
 
 
 def test_a_find_ends_the_search_with_one_drone_overhead_until_it_is_dismissed(two_bases):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from pdrp_planner.belief.evidence import Evidence, Kind
 from pdrp_planner.belief.on_tracks import place_at
 from pdrp_planner.operation.replanning.closer_looks.share import Allowance, cost_s
-from pdrp_planner.operation.replanning.closer_looks.trial import Trials, Tried
-from pdrp_planner.operation.replanning.closer_looks.wanted import looks_awaited, rank_of, wanted_looks
+from pdrp_planner.operation.replanning.closer_looks.trial import SHIFT_M, Trials, Tried
+from pdrp_planner.operation.replanning.closer_looks.wanted import LEAST_OVERHEAD_S, looks_awaited, rank_of, wanted_looks
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.planning.start_state import Airborne, Committed, OnPad, Visit
 from pdrp_planner.plans.closer_looks import CloserLook, Obstacle
@@ -19,7 +19,8 @@ from pdrp_planner.problem.network import Floats
 
 PICTURE_S = 2.0
 """The least time between the pictures of a closer look."""
-LEAST_OVERHEAD_S = 60.0
+MOST_STEPS_OVERHEAD = 20
+"""A drone follows somebody who moves by so many hovers in one trip."""
 SHARED_M = 10.0
 """One closer look serves all sightings that are this near."""
 MOST_VISITS = 5
@@ -73,17 +74,17 @@ class _Dispatcher:
                 spent_s += self._looks.of[number].cost_s if number in self._looks.of else 0.0
             elif leader := self._look_that_shows(item):
                 sent.shared_with[number] = leader
+            elif obstacle := self._why_never(item):
+                sent.obstacles[number] = obstacle
             elif is_limited and (from_s := self._allowance.allows_from_s(spent_s, item.urgency)) > max(now_s, 0.0):
                 sent.obstacles[number] = Obstacle.SHARE
                 sent.retry_s = min(sent.retry_s, from_s)
             elif not trials_left:
                 sent.obstacles[number] = Obstacle.BUSY
-            elif obstacle := self._send_soonest(item):
-                trials_left -= obstacle is not Obstacle.ZONE
-                sent.obstacles[number] = obstacle
             else:
                 trials_left -= 1
-                spent_s += sent.costs_s[number]
+                self._send_soonest(item)
+                spent_s += sent.costs_s.get(number, 0.0)
         return sent
 
     def _without_idle_work(self, name: str, role: Role) -> Role:
@@ -128,14 +129,23 @@ class _Dispatcher:
             (n for n in ranked if math.dist(place_at(self._area, self._wanted[n], now_s), place) <= SHARED_M), None
         )
 
-    def _send_soonest(self, item: Evidence) -> Obstacle | None:
+    def _why_never(self, item: Evidence) -> Obstacle | None:
+        """What can be told of a place without a trial. Somebody who moves may yet come within reach."""
+        if self._area.tracks:
+            return None
         place = place_at(self._area, item, self._assigner.now_s)
-        if not self._area.tracks and self._trials.open_place(place) is None:
-            return Obstacle.ZONE
+        if not any(self._is_in_reach(name, place) for name in self._assigner.plan.pads):
+            return Obstacle.OUT_OF_REACH
+        return Obstacle.ZONE if self._trials.open_place(place) is None else None
+
+    def _send_soonest(self, item: Evidence) -> None:
+        place = place_at(self._area, item, self._assigner.now_s)
         missed_by, failures = self._looks.of.get(item.number, CloserLook()).missed_by, set[Obstacle]()
         options = sorted(self._options(item, place), key=lambda option: (option.name in missed_by, *option[:2]))
         best: tuple[Tried, str, Role] | None = None
-        for least_s, name, role in options[:MOST_TRIALS]:
+        for least_s, name, role in [option for option in options if option.least_s < self._area.horizon_s][
+            :MOST_TRIALS
+        ]:
             if best and (best[0].there_s <= least_s or name in missed_by):
                 break
             outcome = self._with_visit(name, role, item, least_s)
@@ -144,15 +154,26 @@ class _Dispatcher:
             elif best is None or outcome[0].there_s < best[0].there_s:
                 best = outcome[0], name, outcome[1]
         if best is None:
-            return self._obstacle(failures, len(options))
+            self._sent.obstacles[item.number] = self._obstacle(failures, len(options))
+            return
         if Obstacle.TRAFFIC in failures:
             self._sent.retry_s = min(self._sent.retry_s, self._assigner.now_s + RETRY_S[Obstacle.TRAFFIC])
-        tried, name, self._sent.roles[name] = best
-        self._sent.costs_s[item.number] = cost_s(self._assigner, tried) - sum(
-            self._sent.costs_s[visit.number] for visit in self._sent.roles[name].visits[:-1]
-        )
+        tried, name, role = best
+        earlier_s = sum(self._sent.costs_s[visit.number] for visit in role.visits[:-1])
+        self._sent.costs_s[item.number] = cost_s(self._assigner, tried) - earlier_s
         self._tried[name] = tried
-        return None
+        self._sent.roles[name] = self._staying_overhead(name, role, tried, item) if self._looks.overhead else role
+
+    def _staying_overhead(self, name: str, role: Role, tried: Tried, item: Evidence) -> Role:
+        """For as long as its battery lasts: in one hover, or in many that follow somebody who moves."""
+        (visit,) = role.visits
+        if not self._area.tracks:
+            return replace(role, visits=(visit._replace(hover_s=visit.hover_s + math.floor(tried.spare_s)),))
+        while len(role.visits) < MOST_STEPS_OVERHEAD:
+            if isinstance(outcome := self._with_visit(name, role, item, tried.there_s + visit.hover_s), Obstacle):
+                break
+            tried, role = outcome
+        return role
 
     def _obstacle(self, failures: set[Obstacle], options: int) -> Obstacle:
         roles = self._sent.roles.values()
@@ -182,30 +203,38 @@ class _Dispatcher:
             yield from (_Option(self._least_s(name, own, place), name, own) for own in roles)
 
     def _least_s(self, name: str, role: Role, place: Floats) -> float:
+        """In a straight line with the wind behind. Infinite if even that leaves no charge for the way home."""
         drone, start, pad = self._assigner.conditions.fleet.drone(name), role.start, self._assigner.plan.pads[name]
-        if role.visits:
-            from_s, lat, lon = self._tried[name].there_s, role.visits[-1].lat, role.visits[-1].lon
-        elif isinstance(start, Airborne):
-            from_s, lat, lon = start.at_s, start.lat, start.lon
+        here = home = self._area.frame.east_north(pad.lat, pad.lon)
+        if isinstance(start, Airborne):
+            from_s, here = start.at_s, self._area.frame.east_north(start.lat, start.lon)
         elif isinstance(start, OnPad):
-            from_s, lat, lon = start.ready_s, pad.lat, pad.lon
+            from_s = start.ready_s
         else:
             assert start is not None
-            from_s, lat, lon = (
-                drone.packs_of(self._spares_s.get(name, ())).landed(start.trip.end_s)[0],
-                pad.lat,
-                pad.lon,
-            )
-        distance_m = math.dist(self._area.frame.east_north(lat, lon), place)
-        return from_s + distance_m / (drone.speed_mps + self._area.wind.speed_mps)
+            from_s = drone.packs_of(self._spares_s.get(name, ())).landed(start.trip.end_s)[0]
+        top_mps, charge_s = drone.speed_mps + self._area.wind.speed_mps, drone.usable_s
+        charge_s = start.charge_s if isinstance(start, Airborne) else charge_s
+        if (math.dist(here, place) + math.dist(place, home)) / top_mps > charge_s or not self._is_in_reach(name, place):
+            return math.inf
+        if role.visits:
+            last = role.visits[-1]
+            from_s, here = self._tried[name].there_s, self._area.frame.east_north(last.lat, last.lon)
+        return from_s + math.dist(here, place) / top_mps
+
+    def _is_in_reach(self, name: str, place: Floats) -> bool:
+        """On a whole battery."""
+        drone, pad = self._assigner.conditions.fleet.drone(name), self._assigner.plan.pads[name]
+        reach_m = min(drone.speed_mps * drone.usable_s / 2, (drone.max_range_m or math.inf) + SHIFT_M)
+        return math.dist(self._area.frame.east_north(pad.lat, pad.lon), place) <= reach_m
 
     def _with_visit(self, name: str, role: Role, item: Evidence, there_s: float) -> tuple[Tried, Role] | Obstacle:
-        """People who move are met where they will be when the drone is."""
+        """People who move are met where they will be in the middle of the hover."""
         traffic = self._trials.traffic(self._sent.roles, self._tried)
         hover_s = CLOSER_LOOK_PICTURES * max(self._area.scan_time_s, PICTURE_S)
         hover_s = max(hover_s, LEAST_OVERHEAD_S) if self._looks.overhead else hover_s
         for _ in range(2 if self._area.tracks else 1):
-            if (place := self._trials.open_place(place_at(self._area, item, there_s))) is None:
+            if (place := self._trials.open_place(place_at(self._area, item, there_s + hover_s / 2))) is None:
                 return Obstacle.ZONE
             lat, lon = self._area.frame.lat_lon(place).tolist()
             visit = Visit(item.number, lat, lon, hover_s)
@@ -213,8 +242,6 @@ class _Dispatcher:
                 return tried
             there_s = tried.there_s
         assert isinstance(tried, Tried)
-        if self._looks.overhead:
-            visit = visit._replace(hover_s=hover_s + math.floor(tried.spare_s))
         return tried, replace(role, visits=(*role.visits, visit))
 
     @cached_property

@@ -52,11 +52,11 @@ def _recorded(plan: Plan, assigner: RoleAssigner, sent: Dispatch) -> CloserLooks
 
 
 def _planned(plan: Plan, now_s: float) -> Planned:
-    planned = {}
+    planned: Planned = {}
     for trip in plan.trips:
         is_new = trip.planned_in == plan.revision
         for look in trip.closer_looks_after(0) if is_new else looks_awaited(plan.ledger.closer_looks, trip, now_s):
-            planned[look.sighting] = trip, look
+            planned.setdefault(look.sighting, (trip, look))
     return planned
 
 
@@ -70,13 +70,14 @@ def _answer(plan: Plan, assigner: RoleAssigner, sent: Dispatch, planned: Planned
         has_drones = any(role.start for role in sent.roles.values())
         return {"obstacle": Obstacle.TRAFFIC if has_drones else Obstacle.NO_DRONE}
     trip, look = planned[leader or item.number]
+    last = trip.closer_looks_after(0)[-1]
     ground_m = ground_below_m(plan.area, plan.pads[trip.drone], look.lat, look.lon)
     earlier_cost_s = plan.ledger.closer_looks.of.get(item.number, CloserLook()).cost_s
     return {
         "drone": trip.drone,
         "t_s": look.t_s,
         "height_m": round(look.alt_m - ground_m, 1),
-        "hover_s": look.hold_s,
+        "hover_s": last.t_s + last.hold_s - look.t_s if plan.ledger.closer_looks.overhead else look.hold_s,
         "cost_s": 0.0 if leader else sent.costs_s.get(item.number, earlier_cost_s),
         "shared_with": leader,
     }
