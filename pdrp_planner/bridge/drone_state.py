@@ -74,7 +74,7 @@ class DroneState:
 
     def set_plan(self, plan: Plan) -> None:
         begun = {*self.entry.trips_flown, self.entry.mission.trip.id if self.entry.mission else ""}
-        not_begun = {trip.id for trip in plan.trips} - begun
+        not_begun = {trip.id for trip in plan.trips_of(self.name)} - begun
         self.refused = {
             trip_id: f"{faults[0].rule}: {faults[0].message}"
             for trip_id, faults in faults_by_trip(plan, self.name, not_begun=not_begun).items()

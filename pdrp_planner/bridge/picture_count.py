@@ -82,8 +82,10 @@ class PictureCount(ABC):
         """What the reports so far confirm, without waiting for any more."""
 
     def _await(self, news: list[Owed], t_s: float, unheard: bool) -> list[Searched]:
+        # The pictures of a hover are reported before it falls due.
+        in_advance = max(self._unused - sum(owed.due for owed in self._waiting), 0.0)
         if not unheard and not self._is_news:
-            self._missed += sum(owed.due for owed in news)
+            self._missed += max(sum(owed.due for owed in news) - in_advance, 0.0)
             self._missed_steps += len(news)
         if unheard or not self.reports:
             self.unconfirmed += sum(owed.pictures for owed in news)

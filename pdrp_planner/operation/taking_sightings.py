@@ -19,7 +19,7 @@ MERGE_M = 30.0
 """Sightings further apart than this are never one, however vague: a closer look would not show both places."""
 SAME_MARK_M = 1.0
 """Two marks in one picture are two people, unless they are this near."""
-PICTURES_KEPT = 5
+PICTURES_KEPT, FURTHER_BY = 5, 1.1
 CLOCK_SLACK_S = 5.0
 """The clock of a sighting's sender may be this far ahead."""
 
@@ -111,10 +111,15 @@ def same_person(
 
 
 def merged(area: SearchArea, first: Evidence, second: Evidence) -> Evidence:
-    """Reports of one thing share their errors, so the result is no surer and no more exact than the better one."""
+    """Reports of one thing share their errors, so the result is no surer and no more exact than the better one.
+
+    The newest pictures come last, unless they are from further away, as their error shows.
+    """
+    is_further = second.radius_m > FURTHER_BY * first.radius_m
+    pictures = second.pictures + first.pictures if is_further else first.pictures + second.pictures
     update: dict[str, object] = {
         "reports": (first.reports or 1) + (second.reports or 1),
-        "pictures": tuple(dict.fromkeys(first.pictures + second.pictures))[-PICTURES_KEPT:],
+        "pictures": tuple(dict.fromkeys(pictures))[-PICTURES_KEPT:],
     }
     if first.state is State.OPEN:
         pair, seen_s = (first, second), max(_seen_s(first), _seen_s(second))

@@ -116,6 +116,14 @@ def test_a_trip_that_fails_the_check_is_never_flown(plan, rule):
         assert status.alerts[0].startswith(f"will not fly an unsafe plan ({rule}: ")
 
 
+def test_a_trip_may_cross_what_another_drone_has_flown_already():
+    """uav2 has come down the line that uav1 will cross, and flies home further west."""
+    plan = revised(flying(empty_plan(2), [(300, 300), (300, -100), (-300, -100), (-300, 300)], "uav2"), 150)
+    plan = flying(plan, [(400, 0)], start_s=160)
+    with world_of(plan) as world:
+        assert not any("unsafe" in alert for alert in fly(world, world.t_s + 5).alerts)
+
+
 @pytest.mark.parametrize(
     "plan",
     [

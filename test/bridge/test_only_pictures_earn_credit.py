@@ -11,11 +11,13 @@ from support.judge import unseen_credit
 from support.searches import area_of, fleet_of, lattice, planned, town, whole_ground
 
 from pdrp_planner.belief.looks import local_strips, strips_in
+from pdrp_planner.bridge.picture_count import Owed, SpanCount
 from pdrp_planner.mavlink.items import Command, mission_items
 from pdrp_planner.mavlink.link import GROUND_STATION, WireLink
 from pdrp_planner.mavlink.telemetry import Telemetry
-from pdrp_planner.plans.strips import strips_along
+from pdrp_planner.plans.strips import Span, strips_along
 from pdrp_planner.simulation.vehicle.faults import Faults
+from pdrp_planner.traffic.status import Scan
 
 DEAD_S = 80
 
@@ -134,3 +136,13 @@ def test_each_makes_reports_count_once_and_a_cameras_own_word_comes_first():
     assert (
         counted(ordered[0], (100, "captured", 40, 1), (100, "captured", 41, 1), (100, "captured", 42, 0), *ordered) == 2
     )
+
+
+@pytest.mark.parametrize(("reported", "has_failed"), [(17, False), (1, True)])
+def test_a_long_hover_whose_pictures_were_reported_while_it_lasted_is_no_dead_camera(reported, has_failed):
+    count = SpanCount(0, must_report=False)
+    count.hear(reported)
+    count.confirmed(10.0, hover_pictures=17)
+    count.add([Scan("uav1-1", 2, 0, 12, 11.0)], [Owed(Span("uav1-1", 1.9, 2.1), 12, 12)], 11.0, unheard=False)
+    count.add([], [Owed(Span("uav1-1", 2.1, 2.2), 1, 1)], 12.0, unheard=False)
+    assert count.has_failed == has_failed

@@ -36,6 +36,12 @@ def test_sightings_of_one_person_become_one_at_the_more_exact_place(plan):
     assert (item.confidence, item.radius_m, item.reports, item.pictures, item.weight) == (0.7, 10, 2, ("a", "b"), 0.7)
 
 
+def test_later_passes_from_high_up_do_not_push_out_the_pictures_of_a_closer_look(plan):
+    passes = [sighting(100, 100, error_m=12, pictures=[f"high{k}"]) for k in range(9)]
+    (item,) = entered(plan, *passes[:3], sighting(100, 100, error_m=6, pictures=["low"]), *passes[3:])
+    assert (len(item.pictures), item.pictures[-1]) == (5, "low")
+
+
 @pytest.mark.parametrize(
     ("first", "second"),
     [

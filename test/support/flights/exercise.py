@@ -92,7 +92,7 @@ class Exercise:
             self.judge.watch()
             for status in statuses:
                 for alert in status.alerts:
-                    if "fault in its bridge" in alert:
+                    if "fault in its bridge" in alert or "does not say so" in alert:
                         self.judge.blame(f"{status.drone} {alert}")
                 if self.planner:
                     self.planner.hear(status)
