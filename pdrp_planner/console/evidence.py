@@ -6,7 +6,7 @@ from pdrp_planner.belief.evidence import Evidence, Kind, State, people_found
 from pdrp_planner.console.pictures import Pictures
 from pdrp_planner.export.managers.marks import status_of
 from pdrp_planner.plans.answers import answer_to
-from pdrp_planner.plans.closer_looks import CloserLook
+from pdrp_planner.plans.closer_looks import CloserLook, Obstacle
 from pdrp_planner.plans.plan import Plan
 
 
@@ -78,5 +78,7 @@ def _entry(plan: Plan, item: Evidence) -> dict[str, Any]:
 
 
 def _offers_overhead(plan: Plan, item: Evidence) -> bool:
-    is_over = plan.ledger.ended or plan.ledger.closer_looks.overhead
+    """Again after the drone overhead has been recalled."""
+    looks = plan.ledger.closer_looks
+    is_over = plan.ledger.ended or (looks.overhead and looks.of[looks.overhead].obstacle is not Obstacle.RECALLED)
     return item.counts_as is Kind.FIND and not is_over and bool(plan.belief.people.is_one_person)

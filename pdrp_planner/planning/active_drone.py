@@ -81,17 +81,6 @@ def active_drone(
     origin: int | None,
     layers: Layers,
 ) -> ActiveDrone:
-    return _in_daylight(finder.airspace.area, _as_charged(finder, layer, state, packs, origin, layers))
-
-
-def _as_charged(
-    finder: Pathfinder,
-    layer: int,
-    state: OnPad | Committed | Airborne,
-    packs: Packs,
-    origin: int | None,
-    layers: Layers,
-) -> ActiveDrone:
     drone, area = finder.drone, finder.airspace.area
     if isinstance(state, Committed):
         return ActiveDrone(finder, layer, *packs.landed(state.trip.end_s))
@@ -107,7 +96,7 @@ def _as_charged(
     return ActiveDrone(finder, layer, state.at_s, packs, state.charge_s, state, origin)
 
 
-def _in_daylight(area: SearchArea, active: ActiveDrone) -> ActiveDrone:
+def in_daylight(area: SearchArea, active: ActiveDrone) -> ActiveDrone:
     """A drone on its pad waits for the dawn, if its camera needs that."""
     from_s, until_s = seeing_times_s(area, active.drone, active.ready_s)
     if active.airborne:

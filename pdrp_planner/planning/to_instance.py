@@ -10,7 +10,7 @@ from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.belief.belief import Belief
 from pdrp_planner.errors import InputError
-from pdrp_planner.planning.active_drone import ActiveDrone, active_drone, vehicle_of, why_grounded
+from pdrp_planner.planning.active_drone import ActiveDrone, active_drone, in_daylight, vehicle_of, why_grounded
 from pdrp_planner.planning.lenses import darkness_notes, made_out_by
 from pdrp_planner.planning.objective import half_life_of, least_rate_of
 from pdrp_planner.planning.pads import lay_out_pads, pad_notes
@@ -120,6 +120,7 @@ def build_routing(
         packs = drone.packs_of(start_state.spares_s.get(drone.name, ()) if start_state else ())
         layer = _affordable_layer(area, drone, layers, ranks[drone.name])
         active = active_drone(finder, layer, states[drone.name], packs, origin_nodes.get(index), layers)
+        active = in_daylight(area, active)
         if index in visits:
             track = visiting_track(finder, origins.get(index, pad_xy[index]), visits[index])
             active = replace(active, lead=up_to_last_visit(track), lead_end=visit_nodes[index])

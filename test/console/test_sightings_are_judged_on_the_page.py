@@ -108,6 +108,11 @@ def test_a_find_of_the_one_person_offers_to_end_the_search_and_dismissing_it_res
     operator.shows("#found-them", f"The search has ended. {drone} stays")
     operator.shows("#found-them", "Recall all before a helicopter comes. In the air: uav1, uav2.")
     expect(operator.page.locator("#end-search")).to_be_hidden()
+    console.give("recall", drones=[drone])
+    console.fly(2)
+    console.replan()
+    operator.shows("#found-them", "the one that was overhead has been recalled")
+    expect(operator.page.locator("#end-search")).to_be_visible()
 
     operator.press("Dismiss: evidence 1")
     operator.shows("#question", "The search resumes")

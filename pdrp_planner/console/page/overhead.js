@@ -16,7 +16,7 @@ export function showOverhead(state) {
   write(panel.querySelector("p"), standing ? notice(state, standing) : `Found: evidence ${offered.number}. The drones search on.`);
 }
 
-/** Recalling only the drone overhead is not enough: another would take its place. */
+/** The others may still be on their way home, so it asks to recall all. */
 function notice(state, { number, look, answer }) {
   const flying = state.drones.filter((drone) => drone.airborne && !drone.down).map(({ name }) => name);
   return [

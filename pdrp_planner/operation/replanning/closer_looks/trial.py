@@ -10,7 +10,7 @@ import numpy as np
 from pdrp_planner.area.fleet_reach import launch_sites, trip_reach_m
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
-from pdrp_planner.planning.active_drone import ActiveDrone, active_drone, why_grounded
+from pdrp_planner.planning.active_drone import ActiveDrone, active_drone, in_daylight, why_grounded
 from pdrp_planner.planning.deconflict import DELAYS_S, LONGEST_HOVER_S
 from pdrp_planner.planning.pathfinder import Pathfinder, motion_from
 from pdrp_planner.planning.placed_trips import Fit, PlacedTrips
@@ -119,7 +119,7 @@ class Trials:
         others, motion = np.delete(self._pads_xy, index, axis=0), motion_from(area, drone, pad)
         finder = Pathfinder(airspace, airspace.network(xy), drone, motion, pad, 1, others, self._layers.band_m)
         packs, lowest = drone.packs_of(self._spares_s.get(name, ())), self._layers.open_to(area, drone).start
-        return active_drone(finder, lowest, role.start, packs, None, self._layers)
+        return in_daylight(area, active_drone(finder, lowest, role.start, packs, None, self._layers))
 
     @cached_property
     def _airspace(self) -> Airspace:
