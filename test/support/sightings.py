@@ -1,7 +1,13 @@
 """Sightings in metres east and north of a base, and what a plan does about them."""
 
 from pdrp_planner import Changes, Search, Sighting, replan
-from support.searches import HOME, place
+from support.searches import HOME, area_of, fleet_of, lattice, place, planned
+
+
+def field(drones=1, scanning="stopping", bases=((0, 0),), **more):
+    """With so much to search that no drone is ever idle."""
+    area = area_of(lattice(10, 10), p=0.05, scanning=scanning, **{"horizon_s": 2400.0} | more)
+    return planned(area, fleet_of(drones, bases, endurance_s=900, recharge_s=400))
 
 
 def sighting(east_m, north_m, confidence=0.5, error_m=10, **more):

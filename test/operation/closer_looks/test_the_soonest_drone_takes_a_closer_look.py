@@ -1,6 +1,5 @@
 import json
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +7,9 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.drawn_plans import empty_plan, faults, flying, rules, with_trip, with_waypoint
 from support.moving_people import area_with, drifting
-from support.searches import area_of, fleet_of, lattice, moving_town, place, planned, terrain_of, town
-from support.sightings import answers, east_north, looks_in, sighting, told
+from support.searches import fleet_of, moving_town, place, planned, terrain_of, town
+from support.sightings import answers, east_north, field, looks_in, sighting, told
 
 from pdrp_planner import InputError, Tip, Wind, check_plan, load_plan, save_plan
 from pdrp_planner.plans.answers import answer_to
@@ -19,15 +17,8 @@ from pdrp_planner.plans.closer_looks import Obstacle
 from pdrp_planner.plans.plan_file import plan_to_dict
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.scenario.settings import Safety
-from pdrp_planner.traffic.trip_progress import delayed
 
 STORED = Path(__file__).parents[2] / "stored/6/plan.json"
-
-
-def field(drones=1, scanning="stopping", bases=((0, 0),), **more):
-    """With so much to search that no drone is ever idle."""
-    area = area_of(lattice(10, 10), p=0.05, scanning=scanning, **{"horizon_s": 2400.0} | more)
-    return planned(area, fleet_of(drones, bases, endurance_s=900, recharge_s=400))
 
 
 @pytest.fixture(scope="module", params=["stopping", "moving"])
@@ -222,38 +213,6 @@ def test_a_find_ends_the_search_with_one_drone_overhead_until_it_is_dismissed(tw
     relieved = told(over, at_s=trip.end_s + 1)
     assert looks_in(relieved)[1][0].drone != trip.drone
     assert all(each.searches_after(0) for each in told(relieved, dismissed=[1], at_s=relieved.made_at_s).trips)
-
-
-def test_the_check_finds_a_look_that_is_too_low_too_brief_or_too_long(two_bases):
-    plan = told(two_bases, sighting(100, 100))
-    trip, index = looks_in(plan)[1]
-    alone, look = replace(plan, trips=(trip,), timed_pairs=()), trip.waypoints[index]
-    assert "terrain" in rules(with_waypoint(alone, index, alt_m=28))
-    assert any("holds too briefly" in fault for fault in faults(with_waypoint(alone, index, hold_s=4)))
-
-    hovering = told(plan, confirmed=[1], overhead=1)
-    trip, index = looks_in(hovering)[1]
-    later = [replace(w, t_s=w.t_s + 60) for w in trip.waypoints[index + 1 :]]
-    longer = (*trip.waypoints[:index], replace(trip.waypoints[index], hold_s=trip.waypoints[index].hold_s + 60), *later)
-    assert rules(replace(hovering, trips=(replace(trip, waypoints=longer),))) == {"battery"}
-    assert "battery" in rules(replace(hovering, area=replace(hovering.area, horizon_s=look.t_s)))
-
-
-def test_the_way_down_waits_for_a_drone_that_passes_below():
-    """uav2 flies high, and uav1 on the lowest layer. The place is where uav1 will be when uav2 could come down."""
-    drawn = flying(empty_plan(2), [(200, 0), (400, 0), (1400, 0)], start_s=25, layer=0, height_m=40)
-    drawn = flying(drawn, [(900, 300), (200, 300)], "uav2", alt_m=49, layer=1, height_m=49)
-    bound = told(drawn, sighting(1500, 0, 0.9), at_s=60, changed=[{"name": "uav2", "max_range_m": 1000}])
-    passing = TimedPath(bound.area.frame, looks_in(bound)[1][0].waypoints)
-    on_the_way = sighting(*passing.at_time(150)[:2])
-    plan = told(bound, on_the_way, at_s=80, search_share=0)
-    (below, _), (trip, _) = looks_in(plan)[1], looks_in(plan)[2]
-    assert (trip.drone, trip.starts_airborne, check_plan(plan)) == ("uav2", True, [])
-    assert {trip.id, below.id} in [set(pair) for pair in plan.timed_pairs]
-    alone_s = answers(told(bound, on_the_way, at_s=80, search_share=0, down=["uav1"]))[2].t_s
-    assert abs(alone_s - 150) < 20 < answers(plan)[2].t_s - 150
-    too_soon = delayed(trip, alone_s - answers(plan)[2].t_s).waypoints
-    assert "separation" in rules(with_trip(plan, plan.trips.index(trip), waypoints=too_soon))
 
 
 def test_between_two_looks_it_stays_low_only_if_they_are_near(alone):
