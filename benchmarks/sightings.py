@@ -25,7 +25,7 @@ from pdrp_planner.simulation.hidden_people import HiddenPeople, Shot
 
 sys.path.append(str(ROOT / "test"))
 from support.flights.lockstep import Lockstep
-from support.judge import judged
+from support.judge import judged, seconds_flown
 from support.searches import START, area_of, fleet_of, lattice
 
 HORIZON_S, AFTERWARDS_S, PEOPLE = 3600.0, 4 * 3600.0, 8
@@ -130,11 +130,13 @@ def operate(case):
         found, looks = operation.planner.operation.as_reported().tally.found, operation.looks
         operation.check_the_rest()
         faults = judged(world.plan.area, world.tracks, world.scans) + operation.failures
+        longest_s = max(max(seconds_flown(world.tracks, name)) for name in world.vehicles)
         operation.planner.close()
         world.close()
     waits_s = [operation.confirmed_s.get(person, np.inf) - t_s for person, t_s in sighted_s.items()]
     in_time = sum(t_s <= HORIZON_S for t_s in operation.confirmed_s.values())
-    return {"found": found, "waits_s": waits_s, "in_time": in_time, "looks": looks, "faults": faults}
+    counts = {"in_time": in_time, "looks": looks, "longest_s": longest_s}
+    return {"found": found, "waits_s": waits_s, "faults": faults} | counts
 
 
 def main():
@@ -161,6 +163,8 @@ def main():
         )
     header = ["false alarms an hour", "closer looks", "median wait, min", "nine in ten, min", "expected finds lost, %"]
     table([*header, "people sighted", "looked at by the horizon", "closer looks by then"], rows)
+    longest_s = max(result["longest_s"] for result in results.values())
+    print(f"The longest flight took {longest_s:.0f} s, of {search()[1].drones[0].usable_s:.0f} s before the reserve.")
     faults = [f"{case}: {fault}" for case, result in results.items() for fault in result["faults"]]
     print(*faults or ["No rule was broken."], sep="\n")
     sys.exit(bool(faults))

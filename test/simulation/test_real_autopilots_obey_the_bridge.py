@@ -204,7 +204,7 @@ def test_the_camera_fires_by_distance_on_the_trip_and_in_no_hold_and_on_no_way_h
 @on_both
 @pytest.mark.parametrize("mount", ["gimbal", "fixed"])
 def test_each_picture_gets_the_time_the_place_and_the_attitude_that_the_drone_had(make, mount, tmp_path):
-    plan = searching(plan_of(make), [(300, 0), (300, 200)], alt_m=PAD_M + 40)
+    plan = searching(plan_of(make), [(300, 0), (300, 200)], alt_m=PAD_M + 40, radius_m=10 * (make == "px4"))
     with real_flight(make, plan, tmp_path) as flight:
         flight.start_bridge(auto_start=True, camera_mount=mount)
         flight.onlooker.send_command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_ATTITUDE, 1e5)

@@ -13,6 +13,7 @@ from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
 from pdrp_planner.operation.replanning.time_budget import TimeBudget
 from pdrp_planner.operation.sighting_inbox import SightingInbox
+from pdrp_planner.planning.start_state import NoSafeTripError
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.solvers.search import Search
 
@@ -137,7 +138,13 @@ class Requests:
         try:
             plan = self._coordinator.replan(now_s, [request.changes for request in batch], search, reason)
         except Exception as error:
-            if len(batch) > 1:
+            of_the_inbox = [request for request in batch if request.reason and request.changes.sightings]
+            if of_the_inbox and (isinstance(error, NoSafeTripError) or self._waiting):
+                # Either no sighting is to blame, or the search for the bad one would keep a request waiting.
+                self._put_back(of_the_inbox)
+                if others := [request for request in batch if request not in of_the_inbox]:
+                    self._answer(others, hurried=True)
+            elif len(batch) > 1:
                 # One of them is bad. Find it by halves, so that the others still take effect in their order.
                 self._answer(batch[: len(batch) // 2], hurried=True)
                 self._answer(batch[len(batch) // 2 :], hurried)
@@ -162,6 +169,13 @@ class Requests:
                 reply = Reply(True, f"{reply.message} Revision {revision} followed from the longer search.", revision)
         for request in batch:
             request.reply.set_result(reply)
+
+    def _put_back(self, requests: list[_Request]) -> None:
+        for request in requests:
+            try:
+                self.inbox.add(self._coordinator.plan, request.changes.sightings[0], self._now_s())
+            except InputError as error:
+                self._refuse(request, str(error))
 
     def _refuse(self, request: _Request, message: str) -> None:
         if request.reason:

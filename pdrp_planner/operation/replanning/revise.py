@@ -58,7 +58,7 @@ def revise(
             raise InputError("The operation has ended. Start the next with pdrp/plan, or with a new area or fleet.")
         return without_trips(assigner, "The operation has ended.")
     try:
-        return _for_those_that_can_fly(assigner, search, has_facts)
+        return _for_those_that_can_fly(assigner, search, has_facts, has_news=any(c != Changes() for c in changes))
     except Exception as error:
         if not has_facts:
             raise
@@ -100,14 +100,19 @@ def without_trips(assigner: RoleAssigner, why: str) -> Plan:
     return with_closer_looks(empty, assigner, Dispatch(roles))
 
 
-def _for_those_that_can_fly(assigner: RoleAssigner, search: Search, must: bool, weigh: bool = True) -> Plan:
-    """A drone in the air that can be given no safe trip is left out. Unless a revision `must` be, traffic may pass."""
+def _for_those_that_can_fly(
+    assigner: RoleAssigner, search: Search, must: bool, weigh: bool = True, has_news: bool = True
+) -> Plan:
+    """A drone in the air that can be given no safe trip is left out. Unless a revision `must` be, traffic may pass.
+
+    Without news, no revision is made only to leave the same drone out again.
+    """
     began = search.clock()
     while True:
         try:
             return _with_visits(assigner, _rest_of(search, began), weigh and assigner.by_bridges)
         except NoSafeTripError as error:
-            is_known = error.drone in assigner.plan.ledger.absent
+            is_known = error.drone in assigner.plan.ledger.absent and not has_news
             if error.drone in assigner.without_safe_trip or (not must and (error.passing or is_known)):
                 raise
             assigner = replace(assigner, without_safe_trip={**assigner.without_safe_trip, error.drone: error.why})

@@ -7,9 +7,9 @@ import shapely
 from support.flights.exercise import Exercise
 from support.flights.rehearsal import Rehearsal
 from support.searches import HOME, moving_town, place, town, zone_of
-from support.sightings import answers, looks_in, sighting
+from support.sightings import answers, east_north, looks_in, sighting
 
-from pdrp_planner import Changes
+from pdrp_planner import Changes, InputError
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.operation.replanning import revise
 from pdrp_planner.planning.start_state import NoSafeTripError
@@ -119,3 +119,29 @@ def test_a_flood_a_find_and_a_recall_break_no_rule(kind, tmp_path):
     exercise.close()
     assert exercise.judge.faults == []
     assert exercise.judge.counts["closer looks"] > 0
+
+
+def test_the_inbox_loses_no_sighting_to_traffic_and_only_the_bad_one_to_a_refusal(tmp_path, monkeypatch):
+    exercise, plan_search, attempts = Exercise(tmp_path), revise.plan_search, []
+
+    def blocked(*arguments):
+        attempts.append(arguments)
+        raise NoSafeTripError("uav1", "has no path", passing=True)
+
+    def refusing_the_north(area, fleet, search, start_state):
+        if any(east_north(item)[1] > 140 for item in start_state.history.evidence):
+            raise InputError("the terrain has a gap")
+        return plan_search(area, fleet, search, start_state)
+
+    exercise.do("wait", 30)
+    for north_m in (0, 50, 100, 150):
+        exercise.planner.hear_sighting(sighting(0, north_m, source="uav1"))
+    monkeypatch.setattr(revise, "plan_search", blocked)
+    exercise.do("wait", 5)
+    assert (exercise.planner.plan.history.evidence, exercise.failures) == ((), [])
+    assert len(attempts) <= 3, "it is not tried again for each of them"
+    monkeypatch.setattr(revise, "plan_search", refusing_the_north)
+    exercise.do("wait", 20)
+    exercise.close()
+    assert [round(east_north(item)[1]) for item in exercise.planner.plan.history.evidence] == [0, 50, 100]
+    assert ["the terrain has a gap" in failure for failure in exercise.failures] == [True]

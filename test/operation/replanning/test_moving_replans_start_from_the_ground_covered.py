@@ -81,7 +81,7 @@ def test_a_trip_that_was_cut_short_counts_up_to_the_waypoint_named(plan):
 
 def test_tips_and_reports_weigh_what_the_pictures_had_shown(plan):
     def after_first_trips(**changes):
-        return replan(plan, Changes(**changes), flown=["uav1-1", "uav2-1"], search=SEARCH)
+        return replan(plan, Changes(**changes), flown=["uav1-1", "uav2-1"], search=Search(iterations=20_000))
 
     plain, targets = after_first_trips(), plan.area.cells.targets
     cell = int(plain.belief.pod.argmax())
