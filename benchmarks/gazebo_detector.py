@@ -20,13 +20,12 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-import rasterio
 import yaml
 from bench import RESULTS, options, table
+from gazebo_pictures import FRAME, write_slope
 from PIL import Image
 from scipy import ndimage
 
-from pdrp_planner.area.frame import Frame
 from pdrp_planner.operation.journal import read_record
 from pdrp_planner.processes import children
 from pdrp_planner.processes.isolation import isolated
@@ -34,7 +33,7 @@ from pdrp_planner.processes.nodes import LOCATOR, node
 from pdrp_planner.ros.interfaces import require_interfaces
 from pdrp_planner.simulation.gazebo import installation
 
-FOLDER, FRAME = RESULTS / "gazebo-detector", Frame(46.0, 7.0)
+FOLDER = RESULTS / "gazebo-detector"
 FLOWN = FOLDER / "flown"
 WIDTH, HEIGHT, FIELD_OF_VIEW_DEG = 640, 480, 57
 LEAST_PIXELS, CROP = 12, 24
@@ -43,10 +42,7 @@ HOVERING_M = 1.0
 
 def write_scenario():
     """Three people on a slope of one in eight."""
-    axis = np.arange(-600, 601, 10.0)
-    place = {"crs": FRAME.projection.crs.to_wkt(), "transform": rasterio.Affine(10, 0, -605, 0, -10, 605)}
-    with rasterio.open(FOLDER / "dem.tif", "w", "GTiff", len(axis), len(axis), 1, dtype="float32", **place) as file:
-        file.write(np.tile(400 + np.maximum(axis - 20, 0) / 8, (len(axis), 1)), 1)
+    write_slope(FOLDER)
     points = [(x, y) for x in (60, 100, 140, 180) for y in (-40, 0, 40)]
     rows = [f"{lat},{lon},0.24" for lat, lon in FRAME.lat_lon(points)]
     (FOLDER / "people.csv").write_text("\n".join(["lat,lon,people", *rows]))

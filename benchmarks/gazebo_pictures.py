@@ -19,12 +19,17 @@ from pdrp_planner.area.frame import Frame
 FOLDER, FRAME = RESULTS / "gazebo-pictures", Frame(46.0, 7.0)
 
 
-def write_scenario():
-    """Twelve people on a slope of one in eight."""
+def write_slope(folder):
+    """As dem.tif: level at the base, and rising eastwards by one in eight."""
     axis = np.arange(-600, 601, 10.0)
     place = {"crs": FRAME.projection.crs.to_wkt(), "transform": rasterio.Affine(10, 0, -605, 0, -10, 605)}
-    with rasterio.open(FOLDER / "dem.tif", "w", "GTiff", len(axis), len(axis), 1, dtype="float32", **place) as file:
+    with rasterio.open(folder / "dem.tif", "w", "GTiff", len(axis), len(axis), 1, dtype="float32", **place) as file:
         file.write(np.tile(400 + np.maximum(axis - 20, 0) / 8, (len(axis), 1)), 1)
+
+
+def write_scenario():
+    """Twelve people on a slope of one in eight."""
+    write_slope(FOLDER)
     rows = [f"{lat},{lon},2" for lat, lon in FRAME.lat_lon([(x, y) for x in (45, 90, 135) for y in (-20, 25)])]
     (FOLDER / "people.csv").write_text("\n".join(["lat,lon,people", *rows]))
     scenario = {

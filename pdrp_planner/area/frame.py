@@ -1,5 +1,6 @@
 """The local map: metres east and north of an origin."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,3 +43,8 @@ class Frame:
 
     def to_lon_lat(self, local_shape: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(local_shape, lambda points: self.lat_lon(points)[:, ::-1])
+
+
+def between_deg(first_deg: float, second_deg: float, share: float) -> float:
+    """A longitude or a heading that lies this share of the shorter way from the first to the second. Within ±180°."""
+    return math.remainder(first_deg + share * math.remainder(second_deg - first_deg, 360), 360)

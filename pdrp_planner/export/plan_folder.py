@@ -10,7 +10,7 @@ from pdrp_planner.export.folder import LOG, outdated_files, remove_emptied
 from pdrp_planner.export.formats import FORMATS, Choices, Warn
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import save_plan
-from pdrp_planner.scenario.route_limits import RouteLimits, route_limits
+from pdrp_planner.scenario.route_limits import is_dji
 from pdrp_planner.storage import replacing
 
 PLAN = "plan.json"
@@ -31,7 +31,7 @@ def write_plan_folder(
     files: dict[Path, str | bytes] = {
         missions / path: content for path, content in qgc.files(plan, Choices(qgc.vehicles[0]), warn).items()
     }
-    if all(route_limits(drone, plan.area.camera) != RouteLimits() for drone in plan.fleet.drones):
+    if all(is_dji(drone, plan.area.camera) for drone in plan.fleet.drones):
         try:  # What its pilots must know is on their sheets.
             files |= {
                 missions / path: kmz

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 from pymavlink.dialects.v20 import common as mav
 from scipy.spatial.transform import Rotation
 
+from pdrp_planner.area.frame import between_deg
 from pdrp_planner.mavlink.link import AUTOPILOT, Message
 from pdrp_planner.mavlink.other_clock import OtherClock
 from pdrp_planner.mavlink.picture_reports import FEEDBACK, INDEX_FIELDS, TRIGGERED
@@ -159,9 +160,9 @@ class PicturePoses:
                 return _Fix(
                     boot_s,
                     before.lat + share * (after.lat - before.lat),
-                    math.remainder(before.lon + share * math.remainder(after.lon - before.lon, 360), 360),
+                    between_deg(before.lon, after.lon, share),
                     before.above_home_m + share * (after.above_home_m - before.above_home_m),
-                    before.heading_deg + share * math.remainder(after.heading_deg - before.heading_deg, 360),
+                    between_deg(before.heading_deg, after.heading_deg, share),
                 )
         return None
 

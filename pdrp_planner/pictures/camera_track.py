@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from scipy.spatial.transform import Rotation, Slerp
 
+from pdrp_planner.area.frame import between_deg
+
 SAME_MOMENT_S = 0.25
 """A time this near a pose may have that pose. At 10 m/s a drone flies 2.5 m meanwhile."""
 LONGEST_GAP_S, STEADY_DEG = 2.5, 4.0
@@ -65,7 +67,7 @@ def _between(before: CameraPose, after: CameraPose, posix_s: float) -> CameraPos
     return CameraPose(
         posix_s,
         before.lat + share * (after.lat - before.lat),
-        math.remainder(before.lon + share * math.remainder(after.lon - before.lon, 360), 360),
+        between_deg(before.lon, after.lon, share),
         before.alt_m + share * (after.alt_m - before.alt_m),
         Slerp([0, 1], Rotation.concatenate([before.orientation, after.orientation]))(share),
     )

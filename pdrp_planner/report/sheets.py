@@ -12,7 +12,7 @@ from pdrp_planner.plans.plan import Pad, Plan
 from pdrp_planner.plans.trip import Trip
 from pdrp_planner.report.profiles import Profile
 from pdrp_planner.scenario.fleet import Drone
-from pdrp_planner.scenario.route_limits import RouteLimits, route_limits
+from pdrp_planner.scenario.route_limits import is_dji
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def pilot_sheets(plan: Plan, profiles: Sequence[Profile]) -> list[Sheet]:
 
 
 def _dji_notes(plan: Plan, drone: Drone) -> list[str]:
-    if route_limits(drone, plan.area.camera) == RouteLimits():
+    if not is_dji(drone, plan.area.camera):
         return []
     return pilot_notes(plan, drone)
 

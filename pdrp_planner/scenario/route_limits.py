@@ -27,3 +27,7 @@ def route_limits(drone: Drone, usual: Camera) -> RouteLimits:
     """`usual` is the scenario's camera. A drone that says that it runs ArduPilot is not DJI's, whatever it carries."""
     make = ((drone.camera or usual).model or "").rpartition("-")[0]
     return RouteLimits() if drone.autopilot == "ardupilot" else _BY_MAKE.get(make, RouteLimits())
+
+
+def is_dji(drone: Drone, usual: Camera) -> bool:
+    return route_limits(drone, usual) != RouteLimits()

@@ -14,7 +14,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.timed_path import TimedPath
 from pdrp_planner.plans.trip import Reservation, Trip, Waypoint, took_off_s
 from pdrp_planner.scenario.fleet import Drone
-from pdrp_planner.scenario.route_limits import RouteLimits, route_limits
+from pdrp_planner.scenario.route_limits import is_dji
 from pdrp_planner.traffic.status import DroneStatus, State
 from pdrp_planner.traffic.trip_progress import delayed, time_at
 
@@ -104,8 +104,8 @@ class RoleAssigner:
         conditions = self.conditions
         if conditions.ledger.closer_looks.overhead:
             return Searching.NEVER
-        is_dji = route_limits(conditions.fleet.drone(name), conditions.area.camera) != RouteLimits()
-        return Searching.AFTER_LANDING if is_dji and not self.by_bridges else Searching.AT_ONCE
+        has_own_file = not self.by_bridges and is_dji(conditions.fleet.drone(name), conditions.area.camera)
+        return Searching.AFTER_LANDING if has_own_file else Searching.AT_ONCE
 
     def spares_s(self, roles: Mapping[str, Role]) -> dict[str, tuple[float, ...]]:
         """For each drone that has spare packs, when they are full."""

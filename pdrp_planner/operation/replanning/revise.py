@@ -149,13 +149,14 @@ def _best(assigner: RoleAssigner, roles: dict[str, Role], search: Search, change
         return _with_unweighed(_planned(assigner, roles, search), to_weigh)
 
     kept = _planned(assigner, roles, replace(search, time_limit_s=limit_s and limit_s / 2))
-    left_s = None if limit_s is None else limit_s - (search.clock() - began)
+    rest = _rest_of(search, began)
+    left_s = rest.time_limit_s
     if search.cancelled() or (left_s is not None and left_s <= 0):
         return _with_unweighed(kept, to_weigh)
     freed = {name: replace(changed, why="finds more that way") for name, (_, changed) in open_to_change.items()}
     freed = without_conflicts(conditions.area, roles | freed, assigner.now_s)
     try:
-        changed = _planned(assigner, freed, replace(search, time_limit_s=left_s))
+        changed = _planned(assigner, freed, rest)
     except NoSafeTripError:
         return _with_unweighed(kept, to_weigh)
     trips = [trip for trip, _ in open_to_change.values()]

@@ -17,11 +17,7 @@ from pdrp_planner.operation.changes import Sighting
 from pdrp_planner.pictures.boxes import Box
 from pdrp_planner.pictures.camera_track import CameraPose
 from pdrp_planner.pictures.lens import Calibration
-from pdrp_planner.ros.messages.fields import EPOCH, time_message
-
-
-def stamp_s(stamp: Time) -> float:
-    return float(stamp.sec + stamp.nanosec / 1e9)
+from pdrp_planner.ros.messages.fields import EPOCH, stamp_s, time_message
 
 
 def pose_message(pose: PicturePose, pad_alt_m: float) -> msg.PicturePose:

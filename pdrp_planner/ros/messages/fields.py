@@ -40,6 +40,10 @@ def read_time(time: Time) -> datetime:
     return EPOCH + timedelta(seconds=time.sec, microseconds=time.nanosec // 1000)
 
 
+def stamp_s(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec / 1e9)
+
+
 def map_header(stamp: Time) -> Header:
     return Header(stamp=stamp, frame_id="map")
 

@@ -6,7 +6,6 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
-from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.client import Client
 from rclpy.exceptions import InvalidNamespaceException
@@ -19,6 +18,7 @@ from pdrp_planner.console.state import ConsoleState
 from pdrp_planner.errors import InputError
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.console_orders import ConsoleOrders
+from pdrp_planner.ros.messages.fields import stamp_s
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.messages.status import read_status
 from pdrp_planner.ros.running import WALL_CLOCK
@@ -44,7 +44,7 @@ class ConsoleNode(Node):
         self._plan_sources: dict[str, Client] = {}
         self._asked_s = self._refused_s = -math.inf
         topics.DOCUMENT.subscribe(self, self._on_document)
-        topics.OPERATION.subscribe(self, lambda told: state.live.hear_planner(told.state, _posix_s(told.header.stamp)))
+        topics.OPERATION.subscribe(self, lambda told: state.live.hear_planner(told.state, stamp_s(told.header.stamp)))
         topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
         topics.SIGHTINGS.subscribe(self, self._on_sighting)
         self.create_timer(0.1, lambda: self._orders.poll(state.live.view()), clock=WALL_CLOCK)
@@ -71,7 +71,7 @@ class ConsoleNode(Node):
 
     def _on_status(self, drone: str, message: msg.DroneStatus) -> None:
         try:
-            self._state.hear(read_status(message, drone), _posix_s(message.header.stamp))
+            self._state.hear(read_status(message, drone), stamp_s(message.header.stamp))
             self._state.faults[f"{drone}/status"] = ""
         except InputError as error:
             self._state.faults[f"{drone}/status"] = str(error)
@@ -98,7 +98,7 @@ class ConsoleNode(Node):
             if is_new_warning or part.level == DiagnosticStatus.ERROR:
                 complaints[f"{part.hardware_id} {part.name} {part.level!r} {values.get('occurrence')}"] = part.message
             if drone := values.get("bridge_of"):
-                self._state.live.hear_bridge(drone, _posix_s(message.header.stamp))
+                self._state.live.hear_bridge(drone, stamp_s(message.header.stamp))
         if parts:
             self._state.live.hear_complaints(parts[0].hardware_id, complaints)
 
@@ -133,7 +133,3 @@ class ConsoleNode(Node):
         if self._state.live.view().planner_is_silent:
             for document in call.result().plan:
                 self._on_document(document)
-
-
-def _posix_s(stamp: Time) -> float:
-    return stamp.sec + stamp.nanosec / 1e9

@@ -22,6 +22,7 @@ from pdrp_planner.ros.messages import cameras
 from pdrp_planner.ros.messages.fields import EPOCH, time_message
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.parameters import read_parameters
+from pdrp_planner.ros.repeated_trouble import TELL_EVERY_S, RepeatedTrouble
 from pdrp_planner.ros.running import WALL_CLOCK, now_s
 from pdrp_planner.ros.settings import LocatorParameters
 
@@ -29,7 +30,6 @@ POSE_WAIT_S = 5.0
 """A detector on board may be quicker than the radio that brings the picture's pose."""
 MOST_WAITING, MOST_BOXES = 300, 50
 """Pictures of one drone, and boxes of one picture."""
-TELL_EVERY_S, SHOWN_FOR_S = 1.0, 30.0
 LARGEST_ERROR_M = 2000.0
 
 
@@ -44,21 +44,17 @@ class _Marked(NamedTuple):
 @dataclass
 class _Camera:
     drone: str
+    trouble: RepeatedTrouble
+    """It counts the boxes that got no place."""
     track: CameraTrack = field(default_factory=CameraTrack)
     info: CameraInfo | None = None
     waiting: deque[_Marked] = field(default_factory=deque)
-    trouble: str = ""
-    """The latest that has not been told."""
-    dropped: int = 0
-    """The boxes that got no place since the drone's troubles began."""
-    quiet_s: float = 0.0
-    spells: int = 0
-    """Of trouble. A console shows each as one alert."""
 
     def drop(self, count: int, reason: str) -> None:
-        self.dropped += count
-        boxes = "a box" if self.dropped == 1 else f"{self.dropped:,} boxes"
-        self.trouble = f"Dropped {boxes} of {self.drone}{'. The last' * (self.dropped > 1)}: {reason}."
+        self.trouble.count += count
+        dropped = self.trouble.count
+        boxes = "a box" if dropped == 1 else f"{dropped:,} boxes"
+        self.trouble.untold = f"Dropped {boxes} of {self.drone}{'. The last' * (dropped > 1)}: {reason}."
 
 
 class LocatorNode(Node):
@@ -81,7 +77,7 @@ class LocatorNode(Node):
             self._diagnostics.error("plan", str(error))
             return
         for drone in self._plan.pads.keys() - self._cameras.keys():
-            self._cameras[drone] = camera = _Camera(drone)
+            self._cameras[drone] = camera = _Camera(drone, RepeatedTrouble(self._diagnostics, f"{drone} boxes"))
             topics.PICTURE_POSE.of(drone).subscribe(self, partial(self._on_pose, camera))
             topics.CAMERA_INFO.of(drone).subscribe(self, partial(setattr, camera, "info"))
             topics.BOXES.of(drone).subscribe(self, partial(self._on_boxes, camera, cameras.read_boxes))
@@ -94,7 +90,7 @@ class LocatorNode(Node):
         try:
             camera.track.add(cameras.read_pose(message))
         except InputError as error:
-            camera.trouble = f"Refused a {camera.drone}/{topics.PICTURE_POSE.name}: {error}."
+            camera.trouble.untold = f"Refused a {camera.drone}/{topics.PICTURE_POSE.name}: {error}."
         self._place_what_is_due(camera)
 
     def _on_boxes(self, camera: _Camera, read: Callable[[Any], tuple[float, list[list[Box]]]], message: Any) -> None:
@@ -157,15 +153,7 @@ class LocatorNode(Node):
     def _tick(self) -> None:
         for camera in self._cameras.values():
             self._place_what_is_due(camera)
-            part = f"{camera.drone} boxes"
-            if camera.trouble:
-                self._diagnostics.warn(part, camera.trouble, occurrence=camera.spells)
-                camera.trouble, camera.quiet_s = "", 0.0
-            elif camera.quiet_s < SHOWN_FOR_S:
-                camera.quiet_s += TELL_EVERY_S
-            else:
-                self._diagnostics.forget(part)
-                camera.dropped, camera.quiet_s, camera.spells = 0, 0.0, camera.spells + 1
+            camera.trouble.tell()
 
 
 def _why_no_pose(camera: _Camera, posix_s: float) -> str:
