@@ -23,14 +23,15 @@ class PlanPublisher:
         for topic in (topics.DOCUMENT, topics.LOCKS, topics.HEATMAP, topics.MARKERS):
             self._publisher(topic)
 
-    def publish(self, plan: Plan) -> None:
-        """Every drone that ever had a mission gets one, so that a dropped drone's is empty.
+    def publish(self, plan: Plan) -> msg.PlanDocument:
+        """Return the document as sent. Every drone that ever had a mission gets one, so a dropped drone's is empty.
 
         The pictures follow from another thread, so that no reply waits for them.
         """
         stamp = self._node.get_clock().now().to_msg()
         self._drones |= dict.fromkeys(drone.name for drone in plan.fleet.drones)
-        self._publisher(topics.DOCUMENT).publish(document_message(plan, stamp))
+        document = document_message(plan, stamp)
+        self._publisher(topics.DOCUMENT).publish(document)
         missions = [mission_message(plan, drone, stamp) for drone in self._drones]
         for mission in missions:
             self._publisher(topics.MISSION.of(mission.drone)).publish(mission)
@@ -38,6 +39,7 @@ class PlanPublisher:
         self._drawing.cancel()
         self._drawing = self._painter.submit(self._draw, plan, missions, stamp)
         self._drawing.add_done_callback(self._report)
+        return document
 
     def close(self) -> None:
         self._painter.shutdown(cancel_futures=True)
