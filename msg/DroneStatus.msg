@@ -1,5 +1,5 @@
 # What a bridge says of its drone, once a second, best effort. Later ones repeat what a lost one held.
-# Times named *_s count from the plan's start time.
+# Times named *_s count from Mission.start_time. docs/controller.md lists the fields that any controller must fill.
 string ON_PAD="on_pad"        # motors off: recharging, waiting or finished
 string LAUNCHING="launching"  # told to start, and not yet seen in the air
 string FLYING="flying"

@@ -9,7 +9,7 @@ from rclpy.publisher import Publisher
 import pdrp_planner.msg as msg
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
-from pdrp_planner.ros.messages.plan import document_message, locks_message, mission_message
+from pdrp_planner.ros.messages.plan import document_message, locks_message, mission_messages
 from pdrp_planner.ros.messages.visuals import heatmap_message, markers_message, path_message
 
 
@@ -32,7 +32,7 @@ class PlanPublisher:
         self._drones |= dict.fromkeys(drone.name for drone in plan.fleet.drones)
         document = document_message(plan, stamp)
         self._publisher(topics.DOCUMENT).publish(document)
-        missions = [mission_message(plan, drone, stamp) for drone in self._drones]
+        missions = mission_messages(plan, self._drones, stamp)
         for mission in missions:
             self._publisher(topics.MISSION.of(mission.drone)).publish(mission)
         self._publisher(topics.LOCKS).publish(locks_message(plan, stamp))

@@ -6,6 +6,8 @@ import json
 import math
 import zlib
 from array import array
+from collections import defaultdict
+from collections.abc import Iterable
 
 from builtin_interfaces.msg import Time
 from transforms3d.euler import euler2quat
@@ -16,13 +18,40 @@ from pdrp_planner.operation.stages import Stage
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
 from pdrp_planner.plans.trip import Trip, Waypoint
-from pdrp_planner.ros.messages.fields import map_header, seconds_and_nanoseconds, time_message
+from pdrp_planner.ros.messages.fields import map_header, seconds_and_nanoseconds, time_message, zone_messages
+from pdrp_planner.ros.messages.fleet import drone_message
+
+OtherTrips = dict[str, list[msg.OtherTrip]]
+"""By the id of the trip that must mind them."""
 
 
-def mission_message(plan: Plan, drone: str, stamp: Time) -> msg.Mission:
-    """Empty for a drone that is not in the plan."""
-    trips = [_trip_message(plan, trip) for trip in plan.trips_of(drone)]
-    return msg.Mission(header=map_header(stamp), plan_id=plan.plan_id, revision=plan.revision, drone=drone, trips=trips)
+def mission_messages(plan: Plan, drones: Iterable[str], stamp: Time) -> list[msg.Mission]:
+    """One for each of `drones`. A drone that is not in the plan gets no trips, no vehicle and no pad."""
+    area, (waits_for, crosses) = plan.area, _other_trips(plan)
+    vehicles = {drone.name: drone for drone in plan.fleet.drones}
+    shared = {
+        "header": map_header(stamp),
+        "plan_id": plan.plan_id,
+        "revision": plan.revision,
+        "start_time": time_message(plan.start_time),
+        "scanning": area.scanning,
+        "scan_time_s": float(area.scan_time_s),
+        "origin": [float(area.frame.lat), float(area.frame.lon)],
+        "wind": msg.Wind(**{key: float(value) for key, value in area.wind}),
+        "no_fly": zone_messages(area.no_fly),
+        "keep_in": zone_messages(area.keep_in),
+        **{f"safety_{key}": float(value) for key, value in area.safety},
+    }
+    return [
+        msg.Mission(
+            drone=name,
+            trips=[_trip_message(plan, trip, waits_for, crosses) for trip in plan.trips_of(name)],
+            vehicle=[drone_message(vehicles[name])] if name in vehicles else [],
+            pad=[float(value) for value in plan.pads.get(name, ())],
+            **shared,
+        )
+        for name in drones
+    ]
 
 
 def locks_message(plan: Plan, stamp: Time) -> msg.LockSchedule:
@@ -56,7 +85,26 @@ def read_document(message: msg.PlanDocument) -> Plan:
     return plan_from_dict(data)
 
 
-def _trip_message(plan: Plan, trip: Trip) -> msg.Trip:
+def _other_trips(plan: Plan) -> tuple[OtherTrips, OtherTrips]:
+    """Those that each trip waits for, and those that it crosses.
+
+    A drone flies its trips in order, so it is enough to wait for the last of each drone's.
+    """
+    trips = {trip.id: trip for trip in plan.trips}
+    named = {trip.id: msg.OtherTrip(drone=trip.drone, trip_id=trip.id) for trip in plan.trips}
+    last: dict[str, dict[str, msg.OtherTrip]] = defaultdict(dict)
+    ordered = (pair for pair in plan.ordered_pairs if pair[0] in trips)
+    for first, second in sorted(ordered, key=lambda pair: trips[pair[0]].start_s):
+        last[second][trips[first].drone] = named[first]
+    crosses: OtherTrips = defaultdict(list)
+    for one, other in plan.timed_pairs:
+        if one in trips and other in trips:
+            crosses[one].append(named[other])
+            crosses[other].append(named[one])
+    return {trip_id: list(by_drone.values()) for trip_id, by_drone in last.items()}, crosses
+
+
+def _trip_message(plan: Plan, trip: Trip, waits_for: OtherTrips, crosses: OtherTrips) -> msg.Trip:
     east_north = plan.area.frame.east_north([w.lat for w in trip.waypoints], [w.lon for w in trip.waypoints])
     waypoints = [_waypoint_message(plan, w, *xy) for w, xy in zip(trip.waypoints, east_north.tolist(), strict=True)]
     return msg.Trip(
@@ -67,6 +115,9 @@ def _trip_message(plan: Plan, trip: Trip) -> msg.Trip:
         waypoints_flown=int(trip.waypoints_flown),
         waypoints=waypoints,
         lens=trip.lens or "",
+        facing=msg.Trip.NORTH if trip.faces_north else msg.Trip.COURSE if trip.footprint else msg.Trip.ANY,
+        waits_for=waits_for.get(trip.id, []),
+        crosses=crosses.get(trip.id, []),
     )
 
 
