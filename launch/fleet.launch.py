@@ -9,8 +9,8 @@ def generate_launch_description():
     return describe(
         fleet_launch,
         scenario=("", "A scenario file, or example. Without one, the planner waits for pdrp/area and pdrp/fleet."),
-        params_file=(config_file("planner.yaml"), "Parameters of the planner."),
-        namespace=("", "Moves every topic."),
+        params_file=("", "Parameters of the planner, in place of config/planner.yaml."),
+        namespace=("", "Moves every topic, below a parent's namespace unless it starts with a slash."),
         local_only=("false", "true keeps it to this machine. With false, anyone on the ROS domain can command it."),
         links=(config_file("links.yaml"), "How each autopilot is reached."),
         output=("out/operation", "The folder for the journals. A restart resumes from them."),

@@ -15,4 +15,5 @@ def generate_launch_description():
         radio=("", "The bytes a second of one link that the fleet shares."),
         hide=("", "Hide so many people, whom the drones' pictures may sight."),
         false_alarms=("", "The false sightings an hour that those pictures also raise."),
+        sim_domain=("", "The ROS domain, so that other nodes on this machine can join. By default a free one."),
     )

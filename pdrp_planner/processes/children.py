@@ -7,11 +7,13 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 PR_SET_PDEATHSIG = 1
 PATIENCE_S = 10
+ON_TETHER = 'exec 3<&0; (read _ <&3; kill 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+"""For a shell: run a command, and end its process group once standard input is closed."""
 
 
 def start(
@@ -37,6 +39,32 @@ def start(
             start_new_session=True,
             preexec_fn=die_with_parent,
         )
+
+
+@contextlib.contextmanager
+def tether() -> Iterator[int]:
+    """A pipe for `run_tethered`. It closes with the `with`, or with this process however that ends."""
+    their_end, our_end = os.pipe()
+    try:
+        yield their_end
+    finally:
+        os.close(our_end)
+        os.close(their_end)
+
+
+def run_tethered(
+    command: Sequence[str], environment: Mapping[str, str], pipe: int
+) -> "subprocess.CompletedProcess[str]":
+    """Run to its end, from any thread. When the pipe closes, the command and all that it has started get SIGTERM."""
+    return subprocess.run(
+        ["/bin/sh", "-c", ON_TETHER, "sh", *command],
+        env=environment,
+        text=True,
+        stdin=pipe,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        start_new_session=True,
+    )
 
 
 def stop(children: Iterable["subprocess.Popen[bytes]"], number: int = signal.SIGTERM) -> None:

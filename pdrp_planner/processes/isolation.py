@@ -31,10 +31,15 @@ def own_domain() -> dict[str, str]:
                 claim.close()
                 continue
             _claims.append(claim)
-            # Humble knows only the older setting, which later distributions warn of.
-            older = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
-            return {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"} | older
+            return local_domain(domain)
     raise InputError("Every ROS domain on this machine is in use. End some simulations.")
+
+
+def local_domain(domain: int) -> dict[str, str]:
+    """The environment in which a node looks for others of that domain on this machine only."""
+    # Humble knows only the older setting, which later distributions warn of.
+    older = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
+    return {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"} | older
 
 
 def isolated(domain: Mapping[str, str]) -> dict[str, str]:

@@ -29,7 +29,7 @@ def supervise(
 
     def start(process: Process) -> None:
         log = None if process is world or process in clients else logs / f"{process.name}.log"
-        running[process.name] = children.start(process.command, {**environment, **process.environment}, log)
+        running[process.name] = children.start(process.command, environment, log)
 
     try:
         for process in (*processes, *clients):

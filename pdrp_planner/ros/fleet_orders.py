@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 import pdrp_planner.srv as srv
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.errors import InputError
+from pdrp_planner.processes.nodes import full_name
 from pdrp_planner.ros.running import WALL_CLOCK
 from pdrp_planner.ros.settings import check_drone_name
 
@@ -23,6 +24,17 @@ RELAY_WAIT_S = 3.0
 RELAYED = [order.value for order in Order if order is not Order.GO]
 """Motors are started one drone at a time."""
 GO_FOR_TRIP = "go_for_trip"
+
+
+def drones_serving(node: Node, service: str) -> set[str]:
+    """The drones of the node's namespace whose `<drone>/<service>` is there, also if the node has a remap for it."""
+    prefix, served = full_name(node.get_namespace(), ""), {name for name, _ in node.get_service_names_and_types()}
+    pattern = re.compile(re.escape(prefix) + r"([A-Za-z]\w*)/\w+", re.ASCII)
+    plain = {match[1]: f"{prefix}{match[1]}/{service}" for match in map(pattern.fullmatch, served) if match}
+    remapped = {drone: node.resolve_service_name(name) for drone, name in plain.items()}
+    # A remap to alpha/recall does not make alpha a drone.
+    aliases = {name for drone, name in remapped.items() if name != plain[drone]}
+    return {drone for drone, name in remapped.items() if name in served and plain[drone] not in aliases}
 
 
 class OrderCalls:
@@ -41,7 +53,6 @@ class OrderCalls:
     ) -> None:
         self._node, self._clients, self._trips = node, clients, trips or {}
         self._order, self._is_for_all = order, not drones
-        self._service = re.compile(re.escape(node.get_namespace().rstrip("/") + "/") + rf"(\w+)/{order}")
         self.wanted = set(drones)
         self._calls: dict[str, Future] = {}
         self.answered: set[str] = set()
@@ -53,8 +64,7 @@ class OrderCalls:
     def poll(self) -> list[Answer]:
         """The new answers."""
         if self._is_for_all:
-            found = (self._service.fullmatch(name) for name, _ in self._node.get_service_names_and_types())
-            self.wanted |= {match[1] for match in found if match}
+            self.wanted |= drones_serving(self._node, self._order)
         answers = []
         for drone in sorted(self.wanted - self.answered):
             order, kind = (GO_FOR_TRIP, srv.GoAhead) if drone in self._trips else (self._order, Trigger)

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import rclpy
 from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -36,7 +37,10 @@ def started(make_node: Callable[[], AnyNode], arguments: Sequence[str] = ()) -> 
     except RuntimeError as error:
         raise InputError(f"ROS cannot start with these arguments: {str(error).split(', at ')[0]}") from error
     try:
-        node = make_node()
+        try:
+            node = make_node()
+        except ParameterException as error:  # of use_sim_time, which ROS declares by itself
+            raise InputError(f"ROS cannot start with these parameters: {error.args[0]}") from error
         try:
             yield node
         finally:
@@ -57,9 +61,10 @@ def run_node(make_node: Callable[[], Node], arguments: Sequence[str], outlives_f
         while not signals:
             try:
                 executor.spin_once()
-            except Exception:
+            except Exception as error:
                 if not (outlives_faults and rclpy.ok()):
-                    raise
+                    # Even an InputError is a crash by now. Its exit status would tell a launch not to restart the node.
+                    raise RuntimeError(f"{node.get_name()} has crashed.") from error
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)
 
 

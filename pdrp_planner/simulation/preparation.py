@@ -8,7 +8,7 @@ from typing import Any
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.journal import JOURNAL_NAME
-from pdrp_planner.processes.nodes import PLANNER, WORLD, Process, bridge_name, node
+from pdrp_planner.processes.nodes import PLANNER, WORLD, Process, bridge_name, node, parameter_arguments
 from pdrp_planner.report.flown_files import SCANS, STRIPS, TRACKS
 from pdrp_planner.scenario.model import Scenario
 from pdrp_planner.simulation.choice import checked, simulators_of
@@ -23,6 +23,10 @@ from pdrp_planner.storage import write_whole
 WORK_NAME = "simulation"
 MOST_DRONES = 28
 """On loopback, Fast DDS finds up to 32 processes."""
+
+# One launch may prepare several simulations before any of them has taken what it was given.
+_given_ports: set[int] = set()
+_given_instances: set[int] = set()
 
 
 def prepare(
@@ -68,8 +72,8 @@ def prepare(
 
 
 def _wire(simulators: Mapping[str, Simulator], one_radio: bool) -> dict[str, Wiring]:
-    first = first_free_instance(len(simulators)) if {"sih", "gazebo"} & {*simulators.values()} else 0
-    shared_port, *ports = free_ports(1 + 4 * len(simulators))
+    first = _fresh_instances(len(simulators)) if {"sih", "gazebo"} & {*simulators.values()} else 0
+    shared_port, *ports = _fresh_ports(1 + 4 * len(simulators))
     return {
         name: Wiring(
             simulator=simulator,
@@ -83,6 +87,20 @@ def _wire(simulators: Mapping[str, Simulator], one_radio: bool) -> dict[str, Wir
     }
 
 
+def _fresh_instances(count: int) -> int:
+    first = first_free_instance(count, _given_instances)
+    _given_instances.update(range(first, first + count))
+    return first
+
+
+def _fresh_ports(count: int) -> list[int]:
+    ports: set[int] = set()
+    while len(ports) < count:
+        ports |= set(free_ports(count - len(ports))) - _given_ports
+    _given_ports.update(ports)
+    return list(ports)
+
+
 def simulation_nodes(
     setup: Setup, scenario: Path | None, planner: Mapping[str, Any], auto_start: bool = True
 ) -> list[Process]:
@@ -92,10 +110,11 @@ def simulation_nodes(
         node("world", WORLD, {"setup": str(setup.work / SETUP_NAME)}),
         node("node", PLANNER, {"use_sim_time": True, "journal": str(setup.output / JOURNAL_NAME), **own, **planner}),
     ]
+    defaults = parameter_arguments({"auto_start": auto_start})
     for name, wiring in setup.wiring.items():
         link = {"drone": name, "link": f"udpin:{LOOPBACK}:{wiring.bridge_port}", "system_id": wiring.system_id}
-        rest = {"journal": str(setup.work / f"{name}.sqlite"), "auto_start": auto_start, "use_sim_time": True}
+        rest = {"journal": str(setup.work / f"{name}.sqlite"), "use_sim_time": True}
         if wiring.simulator == "gazebo" and setup.simulators.picture_every_s:
             rest["camera_mount"] = "fixed"
-        processes.append(node("bridge", bridge_name(name), link | rest))
+        processes.append(node("bridge", bridge_name(name), link | rest, defaults=defaults))
     return processes

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 
 from pdrp_planner.errors import InputError
@@ -35,11 +35,11 @@ def check_build(build: Path) -> None:
             )
 
 
-def first_free_instance(count: int) -> int:
+def first_free_instance(count: int, promised: Container[int] = ()) -> int:
     """Instance numbers hold for the whole machine, and each running PX4 locks a file named after its own."""
     start = 10 + os.getpid() % 200
     for first in (*range(start, LAST_INSTANCE + 2 - count), *range(start)):
-        if not any(_is_running(first + k) for k in range(count)):
+        if not any(first + k in promised or _is_running(first + k) for k in range(count)):
             return first
     raise InputError("Too many PX4 instances are running on this machine. End some.")
 

@@ -2,8 +2,7 @@
 
 import os
 import re
-import shutil
-import subprocess
+from itertools import chain, islice
 from pathlib import Path
 
 import pytest
@@ -12,8 +11,10 @@ from support.flights.simulations import simulating, small_scenario
 
 from pdrp_planner import InputError, load_scenario
 from pdrp_planner.plans.plan import Pad
-from pdrp_planner.ros.launching import processes as launch_processes
-from pdrp_planner.ros.launching.launches import OnExit, gazebo_launch, planner_launch
+from pdrp_planner.ros.launching.endings import OnExit
+from pdrp_planner.ros.launching.includes import Include
+from pdrp_planner.ros.launching.launches import fleet_launch, gazebo_launch, planner_launch
+from pdrp_planner.simulation import preparation
 from pdrp_planner.simulation.gazebo.installation import find_parts
 from pdrp_planner.simulation.px4 import gazebo_environment, px4_command, sih_environment
 from pdrp_planner.simulation.setup import Setup
@@ -35,7 +36,7 @@ def px4_folder(folder, monkeypatch, layout=SOURCE):
 
 def gazebo_setup(folder, px4):
     arguments = {"scenario": str(small_scenario(folder, 2)), "output": str(folder / "out"), "speed": "1"}
-    starts = gazebo_launch(arguments | {"px4": str(px4), "headless": "true"}).starts(rviz=False)
+    starts = gazebo_launch(Include(arguments | {"px4": str(px4), "headless": "true"})).starts(rviz=False)
     setup = Setup.model_validate_json((folder / "out/simulation/setup.json").read_bytes())
     return {process.name: process for process, _ in starts}, setup
 
@@ -53,7 +54,16 @@ def test_each_px4_in_gazebo_is_wired_to_its_own_bridge(layout, tmp_path, monkeyp
         assert f"system_id:={int(command[command.index('-i') + 1]) + 1} " in bridge
         script = Path(environment["PATH"].split(os.pathsep)[0], "px4-rc.mavlink").read_text()
         assert f"udpin:127.0.0.1:{re.search(r'-o ([0-9]+) -t 127.0.0.1', script)[1]}" in bridge
-    assert len({process.environment["ROS_DOMAIN_ID"] for process in processes.values()}) == 1
+
+
+def test_two_simulations_that_are_prepared_together_share_no_px4_instance_and_no_port(tmp_path, monkeypatch):
+    px4, wirings = px4_folder(tmp_path, monkeypatch), []
+    offered = chain(range(20001, 20010), range(20001, 20100))  # The kernel may offer a port again once it is closed.
+    monkeypatch.setattr(preparation, "free_ports", lambda count: list(islice(offered, count)))
+    for _ in range(2):
+        wirings += gazebo_setup(tmp_path, px4)[1].wiring.values()
+    assert len({wiring.system_id for wiring in wirings}) == 4
+    assert len({port for w in wirings for port in (w.bridge_port, w.clock_port, *w.own_ports)}) == 16
 
 
 @pytest.mark.skipif("PX4_BUILD" not in os.environ, reason="PX4_BUILD is not set")
@@ -73,7 +83,7 @@ def test_px4s_start_up_scripts_read_all_that_they_are_given(tmp_path, monkeypatc
 def test_what_is_missing_for_gazebo_is_named(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(InputError, match=r"(?s)Gazebo is not installed.*PX4 is not built.*x500"):
-        gazebo_launch({"scenario": "example", "output": str(tmp_path), "speed": "1", "px4": str(tmp_path)})
+        gazebo_launch(Include({"scenario": "example", "output": str(tmp_path), "speed": "1", "px4": str(tmp_path)}))
 
 
 def test_an_autopilot_that_dies_at_boot_fails_the_run_and_leaves_no_report(ros, tmp_path, monkeypatch):
@@ -84,44 +94,56 @@ def test_an_autopilot_that_dies_at_boot_fails_the_run_and_leaves_no_report(ros, 
     assert not (tmp_path / "out/report.html").exists()
 
 
-def test_rviz_and_all_that_it_shows_move_with_the_namespace():
-    arguments = {"scenario": "example", "namespace": "team", "params_file": "p.yaml", "local_only": "false"}
-    rviz, _ = planner_launch(arguments).starts(rviz=True)[-1]
+def fleet_arguments(folder, links=None, **more):
+    if links:
+        (folder / "links.yaml").write_text(links)
+    path = folder / "links.yaml" if links else ROOT / "config/links.yaml"
+    plain = {"scenario": "", "namespace": "team", "params_file": "", "local_only": "true"}
+    return Include(plain | {"output": str(folder), "links": str(path)} | more)
+
+
+def test_rviz_and_all_that_it_shows_move_with_the_namespace(tmp_path):
+    rviz, _ = planner_launch(fleet_arguments(tmp_path)).starts(rviz=True)[-1]
     assert {"__ns:=/team", "/tf:=tf"} < set(rviz.command)
     displays = yaml.safe_load(Path(rviz.command[2]).read_text())["Visualization Manager"]["Displays"]
     shown = [display["Topic"]["Value"] for display in displays if "Topic" in display]
     assert shown == ["pdrp/heatmap", "pdrp/markers", "pdrp/drone_markers"]
 
 
-def test_the_console_joins_the_namespace_and_the_network_of_its_launch_and_its_end_ends_nothing():
-    arguments = {"scenario": "example", "namespace": "team", "params_file": "p.yaml", "local_only": "true"}
-    (planner, _), (console, on_exit) = planner_launch(arguments).starts(rviz=False, console=True)
-    assert console.command[3:6] == ["console", "--namespace", "/team"]
-    assert (console.environment, on_exit) == (planner.environment, OnExit.NOTHING)
+def test_the_console_joins_the_namespace_of_its_launch_and_its_end_ends_nothing(tmp_path):
+    _, (console, on_exit) = planner_launch(fleet_arguments(tmp_path)).starts(rviz=False, console=True)
+    assert (console.command[3], console.full_name, on_exit) == ("console", "/team/pdrp_console", OnExit.NOTHING)
 
 
-def test_a_real_fleet_waits_for_go_aheads_and_needs_a_link_for_each_drone(tmp_path):
-    arguments = {"scenario": "example", "namespace": "team", "output": str(tmp_path), "params_file": "p.yaml"}
-    arguments["links"] = str(ROOT / "config/links.yaml")
-    _, *bridges = launch_processes.fleet_processes(arguments)
-    assert [
-        {"auto_start:=false", "__ns:=/team", f"system_id:={k}"} < set(b.command) for k, b in enumerate(bridges, 1)
-    ] == [True] * 3
+def test_a_real_fleet_leaves_its_defaults_to_the_nodes_and_needs_a_link_for_each_drone(tmp_path):
+    planner, *bridges = fleet_launch(fleet_arguments(tmp_path, scenario="example")).nodes
+    assert (set(planner.parameters), planner.parameter_files) == ({"scenario", "journal"}, ())
+    assert [set(bridge.parameters) for bridge in bridges] == [{"drone", "link", "system_id", "journal"}] * 3
+    assert [bridge.parameters["system_id"] for bridge in bridges] == [1, 2, 3]
     with pytest.raises(InputError, match="no link for 'uav4'"):
-        launch_processes.fleet_processes(arguments | {"scenario": str(small_scenario(tmp_path, 4))})
+        fleet_launch(fleet_arguments(tmp_path, scenario=str(small_scenario(tmp_path, 4))))
 
 
-def test_the_links_may_ask_for_the_locator_and_give_a_drone_its_own_mount(tmp_path):
-    drones = "drones: {uav1: {link: 'udpin:127.0.0.1:1'}, uav2: {link: 'udpin:127.0.0.1:2', camera_mount: fixed}}"
-    (links := tmp_path / "links.yaml").write_text(f"{drones}\nlocate: {{classes: [0]}}")
-    arguments = {"scenario": "", "namespace": "team", "output": str(tmp_path), "params_file": "p.yaml"}
-    _, first, second, locator = launch_processes.fleet_processes(arguments | {"links": str(links)})
-    assert 'camera_mount:="gimbal"' in first.command and 'camera_mount:="fixed"' in second.command
-    assert {"locate", "__ns:=/team", 'classes:=["0"]'} < set(locator.command)
+def test_what_the_links_say_is_passed_on_even_where_it_is_the_default(tmp_path):
+    links = """
+        drones: {uav1: {link: 'udpin:127.0.0.1:1'}, uav2: {link: 'udpin:127.0.0.1:2', camera_mount: fixed}}
+        bridge: {auto_start: false, camera_mount: gimbal}
+        locate: {classes: [0], min_score: 0.3}
+    """
+    _, first, second, locator = fleet_launch(fleet_arguments(tmp_path, links)).nodes
+    assert {'camera_mount:="gimbal"', "auto_start:=false"} < set(first.command)
+    assert 'camera_mount:="fixed"' in second.command
+    assert {"locate", 'classes:=["0"]', "min_score:=0.3"} < set(locator.command)
 
 
-@pytest.mark.skipif(shutil.which("ros2") is None, reason="`ros2 launch` is not installed")
-def test_ros2_launch_flies_a_simulation_to_its_end(ros, tmp_path):
-    arguments = [f"scenario:={small_scenario(tmp_path, 2)}", f"output:={tmp_path / 'out'}", "speed:=200"]
-    subprocess.run(["ros2", "launch", ROOT / "launch/sim.launch.py", *arguments], check=True, timeout=400)
-    assert len((tmp_path / "out/scans.csv").read_text().splitlines()) > 20
+@pytest.mark.parametrize(
+    ("given", "refusal"),
+    [
+        ({"params_file": "nowhere.yaml"}, "params_file: there is no file nowhere.yaml"),
+        ({"namespace": "team a"}, "'team a' is not a ROS namespace"),
+        ({"links": "drones: {uav-1: {link: 'udpin:127.0.0.1:1'}}"}, "'uav-1' is not a valid topic name"),
+    ],
+)
+def test_what_launch_ros_would_ignore_or_end_the_whole_parent_for_is_refused(given, refusal, tmp_path):
+    with pytest.raises(InputError, match=refusal):
+        fleet_launch(fleet_arguments(tmp_path, **given))

@@ -17,7 +17,9 @@ import pytest
 from pdrp_planner import InputError
 from pdrp_planner.processes.isolation import own_domain
 from pdrp_planner.ros.launching import network
-from pdrp_planner.ros.launching.launches import OnExit, fleet_launch, planner_launch, sim_launch
+from pdrp_planner.ros.launching.endings import OnExit
+from pdrp_planner.ros.launching.includes import Include
+from pdrp_planner.ros.launching.launches import fleet_launch, planner_launch, sim_launch
 from pdrp_planner.simulation.vehicle.fleet import free_ports
 
 ROOT = Path(__file__).parents[2]
@@ -83,8 +85,8 @@ def test_a_bridge_has_sockets_only_on_loopback_whatever_the_environment_says(dom
             "FASTRTPS_DEFAULT_PROFILES_FILE": str(profile),
         }.items():
             shell.setenv(name, value)
-        _, (bridge, _) = fleet_launch(arguments).starts(rviz=False)
-    with running(bridge.command, tmp_path, bridge.environment) as child:
+        launch = fleet_launch(Include(arguments))
+    with running(launch.nodes[1].command, tmp_path, launch.network.environment) as child:
         assert recall_is_answered()
         assert bound_addresses(child.pid) == {"127.0.0.1"}
 
@@ -92,8 +94,9 @@ def test_a_bridge_has_sockets_only_on_loopback_whatever_the_environment_says(dom
 def test_the_last_process_of_a_domain_hears_of_a_bridge_while_recall_still_looks(domain, arguments, tmp_path):
     from pdrp_planner.ros.clients import DISCOVERY_S
 
-    _, (bridge, _) = fleet_launch(arguments).starts(rviz=False)
-    with socket.socket(type=socket.SOCK_DGRAM) as last, running(bridge.command, tmp_path, bridge.environment):
+    launch = fleet_launch(Include(arguments))
+    bridge = running(launch.nodes[1].command, tmp_path, launch.network.environment)
+    with socket.socket(type=socket.SOCK_DGRAM) as last, bridge:
         last.bind(("127.0.0.1", 7400 + 250 * domain + 10 + 2 * 119))  # RTPS 9.6.1.1
         last.settimeout(60)
         times_s = []
@@ -103,33 +106,41 @@ def test_the_last_process_of_a_domain_hears_of_a_bridge_while_recall_still_looks
     assert (times_s[-1] - times_s[-6]) / 5 < DISCOVERY_S / 2
 
 
-@pytest.mark.parametrize(
-    ("launch_for", "on_exit"), [(fleet_launch, OnExit.RESTART), (planner_launch, OnExit.END_LAUNCH)]
-)
-def test_local_only_covers_rviz_and_keeps_the_domain_and_the_restarts(launch_for, on_exit, arguments, monkeypatch):
+@pytest.mark.parametrize(("launch_for", "on_exit"), [(fleet_launch, OnExit.RESTART), (planner_launch, OnExit.END_ALL)])
+def test_local_only_keeps_the_domain_and_the_restarts(launch_for, on_exit, arguments, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", "17")
-    launch = launch_for(arguments)
+    launch = launch_for(Include(arguments))
     *nodes, (rviz, after_rviz) = launch.starts(rviz=True)
     assert ({after for _, after in nodes}, rviz.command[0], after_rviz) == ({on_exit}, "rviz2", OnExit.NOTHING)
-    assert all(process.environment == rviz.environment for process, _ in nodes)
-    assert rviz.environment["ROS_DOMAIN_ID"] == "17"
-    assert Path(rviz.environment["FASTDDS_DEFAULT_PROFILES_FILE"]).name == "local_only.xml"
+    assert launch.network.environment["ROS_DOMAIN_ID"] == "17"
+    assert Path(launch.network.environment["FASTDDS_DEFAULT_PROFILES_FILE"]).name == "local_only.xml"
     assert not launch.network.is_open
 
 
 def test_a_simulation_ends_with_any_process_in_a_domain_that_is_not_the_users(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", "17")
-    launch = sim_launch({"scenario": "example", "output": str(tmp_path), "speed": "1"})
-    assert {after for _, after in launch.starts(rviz=False)} == {OnExit.END_LAUNCH}
+    launch = sim_launch(Include({"scenario": "example", "output": str(tmp_path), "speed": "1"}))
+    assert {after for _, after in launch.starts(rviz=False)} == {OnExit.END_ALL}
     assert launch.network.environment["ROS_DOMAIN_ID"] != "17"
+
+
+def test_a_simulation_in_a_chosen_domain_still_looks_for_no_other_machine(monkeypatch):
+    monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.2")
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
+    environment = network.simulation_network("0").environment
+    assert (environment["ROS_DOMAIN_ID"], environment["ROS_AUTOMATIC_DISCOVERY_RANGE"]) == ("0", "LOCALHOST")
+    assert "ROS_STATIC_PEERS" not in environment
+    for value in ("233", "-1", "mine"):
+        with pytest.raises(InputError, match=f"sim_domain must be a ROS domain from 0 to 232, not '{value}'"):
+            network.simulation_network(value)
 
 
 @pytest.mark.parametrize("launch_for", [fleet_launch, planner_launch])
 def test_without_it_the_environment_stands_and_the_launch_warns(launch_for, arguments, monkeypatch):
     monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.2")
     monkeypatch.setenv("ROS_DOMAIN_ID", "17")
-    launch = launch_for(arguments | {"local_only": "False"})
-    assert all(process.environment == dict(os.environ) for process, _ in launch.starts(rviz=True))
+    launch = launch_for(Include(arguments | {"local_only": "False"}))
+    assert launch.network.environment == dict(os.environ)
     assert launch.network.is_open
     assert re.search("OPEN: anyone .* domain 17 .* local_only:=true", launch.network.notice)
 
@@ -146,7 +157,7 @@ def test_only_enforced_security_ends_the_warning(enable, strategy, is_open):
 @pytest.mark.parametrize("value", ["", "yes", "1", "ture"])
 def test_a_value_that_is_neither_true_nor_false_is_refused(value, arguments):
     with pytest.raises(InputError, match=f"local_only must be true or false, not '{value}'"):
-        fleet_launch(arguments | {"local_only": value})
+        fleet_launch(Include(arguments | {"local_only": value}))
 
 
 def test_another_middleware_is_refused_rather_than_left_open():
@@ -164,8 +175,8 @@ def test_a_missing_profile_is_refused_rather_than_left_open(tmp_path, monkeypatc
 def test_more_bridges_than_could_find_each_other_are_refused(arguments):
     Path(arguments["links"]).write_text("drones:\n" + "".join(f"  uav{k}: {{link: x}}\n" for k in range(101)))
     with pytest.raises(InputError, match="has 101 drones, and local_only takes up to 100"):
-        fleet_launch(arguments)
-    assert len(fleet_launch(arguments | {"local_only": "false"}).nodes) == 102
+        fleet_launch(Include(arguments))
+    assert len(fleet_launch(Include(arguments | {"local_only": "false"})).nodes) == 102
 
 
 def test_every_example_of_a_fleet_launch_is_local():

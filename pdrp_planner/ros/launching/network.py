@@ -1,14 +1,15 @@
-"""Who can reach a real fleet's nodes: this machine, the holders of keys, or anyone. Needs no ROS."""
+"""Who can reach a launch's nodes: this machine, the holders of keys, or anyone. Needs no ROS."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from pdrp_planner.errors import InputError
-from pdrp_planner.processes.isolation import OUTWARD
+from pdrp_planner.processes.isolation import OUTWARD, isolated, local_domain, own_domain
 from pdrp_planner.ros.interfaces import package_folder
 
 FAST_DDS = ("rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp")
+LAST_DOMAIN = 232
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,14 @@ def fleet_network(local_only: str, environment: Mapping[str, str]) -> Network:
         "Give local_only:=true to keep it to this machine, or see docs/security.md to lock it down across machines."
     )
     return Network(environment, warning, is_open=True)
+
+
+def simulation_network(sim_domain: str) -> Network:
+    """From the launch argument as typed. Without one, the domain is one that nothing else uses."""
+    if sim_domain and not (sim_domain.isdecimal() and int(sim_domain) <= LAST_DOMAIN):
+        raise InputError(f"sim_domain must be a ROS domain from 0 to {LAST_DOMAIN}, not '{sim_domain}'.")
+    domain = local_domain(int(sim_domain)) if sim_domain else own_domain()
+    return Network(isolated(domain), f"On loopback, with ROS_DOMAIN_ID={domain['ROS_DOMAIN_ID']}")
 
 
 def _on_loopback(environment: Mapping[str, str]) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """The console's node. It is a client like any other: nothing in the air depends on it."""
 
 import math
-import re
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
@@ -16,8 +15,10 @@ import pdrp_planner.srv as srv
 from pdrp_planner.console.live import View
 from pdrp_planner.console.state import ConsoleState
 from pdrp_planner.errors import InputError
+from pdrp_planner.processes.nodes import CONSOLE
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.console_orders import ConsoleOrders
+from pdrp_planner.ros.fleet_orders import drones_serving
 from pdrp_planner.ros.messages.fields import stamp_s
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.messages.status import read_status
@@ -34,7 +35,7 @@ class ConsoleNode(Node):
     def __init__(self, state: ConsoleState, namespace: str) -> None:
         self._reader = ThreadPoolExecutor(1, "plans")
         try:
-            super().__init__("pdrp_console", namespace=namespace, start_parameter_services=False)
+            super().__init__(CONSOLE, namespace=namespace, start_parameter_services=False)
         except InvalidNamespaceException as error:
             raise InputError(f"--namespace: '{namespace}' is not a ROS namespace. Give one such as /team_a.") from error
         self._state, self._prefix = state, self.get_namespace().rstrip("/") + "/"
@@ -104,9 +105,8 @@ class ConsoleNode(Node):
 
     def _look_around(self) -> None:
         """Bridges are found by their services too, so that they are seen and obey with the planner dead."""
-        (view, _), service = self._state.watch(), re.compile(re.escape(self._prefix) + r"(\w+)/get_plan")
-        found = {match[1] for name, _ in self.get_service_names_and_types() if (match := service.fullmatch(name))}
-        for drone in found.union(view.drones) - self._followed:
+        view, _ = self._state.watch()
+        for drone in drones_serving(self, "get_plan").union(view.drones) - self._followed:
             self._followed.add(drone)
             topics.STATUS.of(drone).subscribe(self, partial(self._on_status, drone))
         self._orders.expect(view.drones)

@@ -20,7 +20,7 @@ from rosgraph_msgs.msg import Clock
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.export.plan_folder import write_plan_folder
-from pdrp_planner.processes.nodes import PLANNER, WORLD, bridge_name
+from pdrp_planner.processes.nodes import PLANNER, WORLD, bridge_name, full_name
 from pdrp_planner.report import load_flown, write_report
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
@@ -71,6 +71,7 @@ class WorldNode(Node):
         while not self._everyone_is_ready():
             if self._failure:
                 raise InputError(self._failure)
+            self._refuse_a_second_clock()
             if self.ended.wait(0.05):
                 return
             self._tell_time()
@@ -122,13 +123,20 @@ class WorldNode(Node):
             self._told_at = time.monotonic()
             self._clock_publisher.publish(Clock(clock=Time(sec=self._clock_s)))
 
+    def _refuse_a_second_clock(self) -> None:
+        if self.count_publishers(topic := self._clock_publisher.topic_name) > 1:
+            raise InputError(
+                f"Another program publishes {topic}, and a simulation keeps its own time. "
+                "Give this one a namespace or a ROS domain of its own."
+            )
+
     def _everyone_is_ready(self) -> bool:
         """Each bridge has the plan, and the other bridges, the planner and this node listen to it."""
         if self._recording is None or self._pace.laggards(self._clock_s):
             return False
         nodes = {WORLD, PLANNER, *map(bridge_name, self.setup.wiring)}
         for drone in self.setup.wiring:
-            listening = self.get_subscriptions_info_by_topic(f"/{topics.STATUS.of(drone).name}")
+            listening = self.get_subscriptions_info_by_topic(topics.STATUS.of(drone).name)
             if nodes - {bridge_name(drone), *(subscription.node_name for subscription in listening)}:
                 return False
         return True
@@ -160,8 +168,10 @@ class WorldNode(Node):
             self._recording.hear(status)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        """The topic is shared by all namespaces."""
+        our_plan = (full_name(self.get_namespace(), PLANNER), f"{PLANNER}: plan")
         for status in message.status:
-            if status.name == f"{PLANNER}: plan" and status.level == DiagnosticStatus.ERROR:
+            if (status.hardware_id, status.name) == our_plan and status.level == DiagnosticStatus.ERROR:
                 self._failure = status.message
 
 
