@@ -10,7 +10,6 @@ import importlib.util
 import os
 import shutil
 import site
-import subprocess
 import sys
 import sysconfig
 import tempfile
@@ -21,6 +20,7 @@ from pathlib import Path
 
 import pdrp_planner
 from pdrp_planner.errors import InputError
+from pdrp_planner.processes.children import run_tethered, tether
 from pdrp_planner.storage import write_whole
 
 FOLDER_NAME = "pdrp_planner_interfaces"
@@ -113,14 +113,14 @@ def _build_all(package: Path, scratch: Path) -> Path:
             "package.xml": manifest.replace("<name>pdrp_planner<", "<name>tf2_msgs<"),
             "msg/TFMessage.msg": TF_MESSAGE,
         }
-    with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda name: _build(name, packages[name], scratch / name, installed), packages))
+    with ThreadPoolExecutor() as pool, tether() as pipe:
+        list(pool.map(lambda name: _build(name, packages[name], scratch / name, installed, pipe), packages))
     # The generator's empty __init__.py must never stand in for ours. Without it, the folder only extends the package.
     (installed / "python" / "pdrp_planner" / "__init__.py").unlink()
     return installed
 
 
-def _build(name: str, files: Mapping[str, str], scratch: Path, installed: Path) -> None:
+def _build(name: str, files: Mapping[str, str], scratch: Path, installed: Path, pipe: int) -> None:
     prefixes = os.pathsep.join(filter(None, [os.environ.get("AMENT_PREFIX_PATH"), sys.prefix]))
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
     environment = os.environ | {"AMENT_PREFIX_PATH": prefixes, "CMAKE_PREFIX_PATH": prefixes, "PATH": path}
@@ -142,9 +142,7 @@ def _build(name: str, files: Mapping[str, str], scratch: Path, installed: Path) 
         "-DBUILD_TESTING=OFF",
     ]
     for arguments in (configure, ["--build", str(build), "--target", "install", "-j", str(os.cpu_count() or 1)]):
-        run = subprocess.run(
-            [cmake, *arguments], env=environment, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
+        run = run_tethered([cmake, *arguments], environment, pipe)
         if run.returncode:
             last_lines = "\n".join(run.stdout.splitlines()[-25:])
             raise InputError(f"{last_lines}\nThe ROS interfaces did not build. They need {needs}.")
