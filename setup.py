@@ -5,11 +5,12 @@ from glob import glob
 from setuptools import setup
 
 SHARE = "share/pdrp_planner"
+FOLDERS = ("msg", "srv", "action", "launch", "config", "examples")
 
 setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/pdrp_planner"]),
         (SHARE, ["package.xml", "CMakeLists.txt"]),
-        *((f"{SHARE}/{folder}", glob(f"{folder}/*.*")) for folder in ("msg", "srv", "action", "launch", "config")),
+        *((f"{SHARE}/{folder}", glob(f"{folder}/*.*")) for folder in FOLDERS),
     ]
 )
