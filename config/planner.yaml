@@ -9,6 +9,7 @@
     start_delay_s: 15.0
     replan_time_limit_s: 2.0
     auto_replan: true
+    replay: false
     silence_s: 15.0
     behind_s: 60.0
     handover_s: 12.0

@@ -1,5 +1,5 @@
-# An order that an operator gave, for the planner's journal. Publishing one orders nothing.
-# It is told when it is given, and again with its answer.
+# An order that an operator gave, for the planner's journal and for recordings. Publishing one orders nothing.
+# A console tells it when it is given, and again with its answer. A bridge tells each order that it has answered.
 string SENT="sent"      # not yet answered by all
 string DONE="done"
 string FAILED="failed"  # refused, or not answered, by at least one

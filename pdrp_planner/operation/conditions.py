@@ -21,6 +21,7 @@ from pdrp_planner.operation.taking_teams import with_team_searches
 from pdrp_planner.plans.history import History
 from pdrp_planner.plans.ledger import Ledger
 from pdrp_planner.plans.plan import Plan
+from pdrp_planner.problem.network import Floats
 from pdrp_planner.scenario.fleet import Drone, Fleet, Position
 from pdrp_planner.scenario.validation import validated
 
@@ -59,7 +60,7 @@ class Conditions:
             area = replace(area, horizon_s=changes.horizon_s)
         if changes.tracks:
             east_north = changes.tracks.tracks("tracks").at(now_s).astype(float)
-            _refuse_if_far(area, fleet, "tracks", list(shapely.points(east_north)))
+            refuse_points_if_far(area, fleet, "tracks", east_north)
         area = with_motion(area, changes, now_s)
         if changes.no_fly:
             zones = [_polygon(area, zone, index) for index, zone in enumerate(changes.no_fly)]
@@ -150,6 +151,11 @@ def _points(area: SearchArea, places: tuple[Position, ...]) -> list[shapely.Geom
 
 def refuse_place_if_far(area: SearchArea, fleet: Fleet, key: str, place: Position) -> None:
     _refuse_if_far(area, fleet, key, _points(area, (place,)))
+
+
+def refuse_points_if_far(area: SearchArea, fleet: Fleet, key: str, east_north: Floats) -> None:
+    nearest = np.argmin(np.hypot(*(east_north - area.cells_east_north.mean(axis=0)).T))
+    _refuse_if_far(area, fleet, key, [shapely.Point(east_north[nearest])])
 
 
 def _refuse_if_far(area: SearchArea, fleet: Fleet, key: str, shapes: list[shapely.Geometry]) -> None:

@@ -2,9 +2,9 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +17,28 @@ from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.journal import Journal
 from pdrp_planner.operation.recorder import Recorder
 from pdrp_planner.operation.replanning.drone_roles import RoleAssigner
-from pdrp_planner.operation.replanning.revise import revise, without_trips
+from pdrp_planner.operation.replanning.revise import Revised, revise, without_trips
 from pdrp_planner.operation.replanning.triggers import Thresholds, troubles
 from pdrp_planner.operation.reported_looks import as_reported
-from pdrp_planner.operation.stages import Stage, stage_of
+from pdrp_planner.operation.stages import Stage, reported_stage, stage_of
+from pdrp_planner.operation.unreported import unreported_drones
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import DroneStatus
 
 CATCH_UP_WALL_S = 5.0
+FIRST_PLAN = "the first plan"
+
+
+@dataclass(frozen=True)
+class Cause:
+    """What a revision was made from, besides the one before."""
+
+    reason: str
+    changes: Sequence[Changes] = ()
+    """None for a plan that was not made from the one before. A replan that changes nothing has one that is empty."""
+    heard_t_s: Mapping[str, float] = field(default_factory=dict)
+    """The time of each drone's latest status in this operation."""
 
 
 class Coordinator:
@@ -36,6 +49,8 @@ class Coordinator:
     ) -> None:
         self.first_plan = first_plan
         self.plan = plan
+        self.cause = Cause(FIRST_PLAN)
+        """Of `plan`."""
         self.descriptions = journal.descriptions(plan.plan_id) if journal else {}
         self._state = state
         self._recorder = Recorder(journal)
@@ -53,7 +68,7 @@ class Coordinator:
         with ExitStack() as on_failure:
             opened = on_failure.enter_context(closing(Journal(journal))) if journal else None
             if opened:
-                opened.add_revision(plan, "the first plan")
+                opened.add_revision(plan, FIRST_PLAN)
             coordinator = cls(plan, plan, FleetState.before(plan), opened, thresholds or Thresholds())
             on_failure.pop_all()
         return coordinator
@@ -69,6 +84,7 @@ class Coordinator:
                 return None
             unless_resumed.pop_all()
         coordinator = cls(record.first_plan, record.plan, record.state, opened, thresholds or Thresholds())
+        coordinator.cause = Cause("resumed from the journal")
         coordinator._quiet_until_s = None
         if coordinator._recorder.missed_writes:
             coordinator._caught_up.clear()
@@ -100,9 +116,20 @@ class Coordinator:
     def journal_failure(self) -> str:
         return self._recorder.failure
 
+    def plan_s(self, posix_s: float) -> float:
+        return posix_s - self.plan.start_time.timestamp()
+
     def stage(self, now_s: float) -> Stage:
         with self._state_lock:
             return stage_of(self.plan, self._state, now_s, self.thresholds)
+
+    def reported_stage(self, now_s: float) -> Stage:
+        with self._state_lock:
+            return reported_stage(self.plan, self._state, now_s, self.thresholds)
+
+    def unreported_drones(self, now_s: float) -> list[str]:
+        with self._state_lock:
+            return unreported_drones(self.plan, self._state, now_s)
 
     def alerts(self, now_s: float) -> list[str]:
         with self._state_lock:
@@ -139,9 +166,14 @@ class Coordinator:
         with self._state_lock:
             is_lost = plan.plan_id == self.plan.plan_id and plan.revision > self.plan.revision and not self._has_revised
             if is_lost:
-                self._take(plan, "taken back from a bridge")
+                self._take(plan, Cause("taken back from a bridge"))
                 self._caught_up.set()
             return is_lost
+
+    def follow(self, plan: Plan, cause: Cause) -> None:
+        """Take a revision that was made elsewhere, as in a replay."""
+        with self._state_lock:
+            self._take(plan, cause)
 
     def wait_for_lost_revisions(self) -> None:
         """Before a replan, which would otherwise undo their zones and orders. Bridges that stay silent are given up."""
@@ -176,11 +208,11 @@ class Coordinator:
     def end(self, now_s: float) -> Plan:
         """The last revision with any meaning for the drones. It has no trips."""
 
-        def last(state: FleetState) -> Plan:
+        def last(state: FleetState) -> Revised:
             conditions = Conditions.of(self.plan, state, now_s)
             conditions = replace(conditions, ledger=conditions.ledger.model_copy(update={"ended": True}))
             assigner = RoleAssigner(self.plan, conditions, state, now_s, now_s, self.thresholds)
-            return without_trips(assigner, "The operation has ended.")
+            return Revised(without_trips(assigner, "The operation has ended."), [Changes()])
 
         return self._revise(now_s, last, "ended by the operator")
 
@@ -188,19 +220,20 @@ class Coordinator:
         with self._state_lock:
             self._recorder.close()
 
-    def _revise(self, now_s: float, make: Callable[[FleetState], Plan], reason: str) -> Plan:
+    def _revise(self, now_s: float, make: Callable[[FleetState], Revised], reason: str) -> Plan:
         with self._replan_lock:
             try:
                 with self._state_lock:
                     state, self._has_revised = self._state.snapshot(), True
-                plan = make(state)
+                plan, changes = make(state)
+                heard_t_s = {name: told.t_s for name, told in state.statuses.items() if told.plan_id == plan.plan_id}
                 with self._state_lock:
-                    self._take(plan, reason)
+                    self._take(plan, Cause(reason, changes, heard_t_s))
                 return plan
             finally:
                 self._quiet_until_s = now_s + self.thresholds.pause_s
 
-    def _take(self, plan: Plan, reason: str) -> None:
-        self._recorder.write(lambda journal: journal.add_revision(plan, reason))
+    def _take(self, plan: Plan, cause: Cause) -> None:
+        self._recorder.write(lambda journal: journal.add_revision(plan, cause.reason))
         self._state.learn(plan)
-        self.plan = plan
+        self.plan, self.cause = plan, cause

@@ -1,30 +1,35 @@
 """Which operation this is, and what becomes of descriptions and requests: plan afresh, resume, replan or end."""
 
 import threading
-from collections import deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime, timezone
+from functools import partial
 from pathlib import Path
 
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.errors import InputError
-from pdrp_planner.operation.airborne import AirborneDrones
 from pdrp_planner.operation.changes import Changes, Sighting
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.operation.described_facts import FACTS, DescribedFacts, stored_facts
+from pdrp_planner.operation.described import Described
 from pdrp_planner.operation.descriptions import AreaMark, Description, facts_in_area, fleet_changes, refuse_if_altered
+from pdrp_planner.operation.flight_watch import FlightWatch, UnreportedError
+from pdrp_planner.operation.new_people import NewPeople
 from pdrp_planner.operation.next_operation import Predecessor, first_plan, numbered_and_timed
 from pdrp_planner.operation.order_log import GivenOrder
+from pdrp_planner.operation.people_inbox import PeopleInbox
 from pdrp_planner.operation.replanning.requests import Reply, Requests
 from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
 from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.operation.stages import Stage, require
+from pdrp_planner.operation.unkept_orders import UnkeptOrders
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.scenario.fleet import Fleet
 from pdrp_planner.solvers.search import Search
 from pdrp_planner.traffic.status import DroneStatus
+
+PLANNED_LATER = "What you have described is planned as soon as none can be flying."
 
 
 class LifeCycle:
@@ -44,17 +49,13 @@ class LifeCycle:
         self._worker = ThreadPoolExecutor(1, "plan")
         self._lock = threading.RLock()
         self._requests: Requests | None = None
-        self._airborne = AirborneDrones(settings.silence_s)
+        self._flights = FlightWatch(settings.silence_s, lambda: self.operation, posix_s)
         self._superseded = threading.Event()
-        self._area: SearchArea | None = None
-        self._mark: AreaMark | None = None
-        self._fleet: Fleet | None = None
-        """These three as last described. Replans do not alter them."""
-        self._facts = DescribedFacts()
-        self._has_new_area = False
-        """The next fresh plan is for another description than the one in force."""
-        self._scenario: Description | None = None
-        self._unkept_orders: deque[GivenOrder] = deque(maxlen=1000)
+        self._described = Described()
+        self._orders = UnkeptOrders()
+        self._people = PeopleInbox()
+        self._put_off: dict[str, Callable[[], object]] = {}
+        """What was refused only because drones do not report, to be tried again when they do."""
         self.operation: Coordinator | None = None
         self.planning: Future[Plan] | None = None
         """The latest fresh plan that was asked for."""
@@ -74,43 +75,44 @@ class LifeCycle:
         return bool(self.planning and not self.planning.done()) or bool(requests and requests.busy)
 
     @property
-    def stage(self) -> Stage:
+    def now_s(self) -> float:
+        """After the start of the operation."""
         operation = self.operation
-        return operation.stage(self._plan_s(operation)) if operation else Stage.WAITING
+        return operation.plan_s(self._posix_s()) if operation else 0.0
 
     @property
-    def alerts(self) -> list[str]:
+    def stage(self) -> Stage:
         operation = self.operation
-        return operation.alerts(self._plan_s(operation)) if operation else []
+        return operation.stage(self.now_s) if operation else Stage.WAITING
 
     def start(self, scenario: tuple[SearchArea, Fleet] | None = None) -> bool:
         """Whether the journal's operation was resumed. A scenario that contradicts one under way is refused first."""
-        self._scenario = scenario and Description.of(*scenario)
-        operation = Coordinator.resume(self._journal, self._settings) if self._journal else None
+        described = self._described
+        described.scenario = scenario and Description.of(*scenario)
+        self.operation = operation = Coordinator.resume(self._journal, self._settings) if self._journal else None
         if operation is None:
             if scenario:
                 self.describe(*scenario)
             return False
-        self.operation, first, stored = operation, operation.first_plan, operation.descriptions
-        in_force = (
-            Description.read(stored["in force"]) if "in force" in stored else Description.of(first.area, first.fleet)
-        )
-        self._area, (self._mark, self._fleet) = first.area, in_force
-        self._facts = stored_facts(stored, first, operation.plan, in_force.area)
+        known = described.resume(operation)
         for status in operation.statuses:
-            self._airborne.hear(status, first.start_time.timestamp() + status.t_s)
-        known = Description.read(stored["scenario"]) if "scenario" in stored else in_force
-        if scenario is None or self._scenario == known:
-            if scenario and known.area == in_force.area:
-                self._area = scenario[0]
+            self._flights.hear(status, operation.plan.start_time.timestamp() + status.t_s)
+        if scenario is None or described.scenario == known:
+            if scenario and known.area == described.mark:
+                described.area = scenario[0]
             self._take_up(operation)
-        elif self._is_under_way():
+        elif self._flights.is_seen_under_way:
             self._resume_with(operation, known, *scenario)
         else:
-            self._area, self._mark, self._fleet = scenario[0], AreaMark.of(scenario[0]), scenario[1]
-            self._facts = self._facts.after_description(scenario[0], operation.plan.area, in_force.area.wind)
-            self._has_new_area = self._mark != in_force.area
-            self.plan_afresh()
+            (area, fleet), mark = scenario, AreaMark.of(scenario[0])
+            described.note_facts(area, operation.plan.area)
+            described.has_new_area = mark != described.mark
+            described.area, described.mark, described.fleet = area, mark, fleet
+            if names := self._flights.unreported:
+                self._put_off["plan"] = self.plan_afresh
+                self._on_failure(str(UnreportedError(names, f"{PLANNED_LATER} A new journal needs no wait.")))
+            else:
+                self.plan_afresh()
             return False
         return True
 
@@ -120,42 +122,28 @@ class LifeCycle:
         New zones, a new wind and dropped drones take effect at once, even where the rest is refused.
         """
         with self._lock:
-            mark, plan = area and AreaMark.of(area), self.plan
-            new_area, new_fleet = mark not in (None, self._mark), fleet not in (None, self._fleet)
-            under_way = plan is not None and self._is_under_way()
-            if area and new_area:
-                wind = self._mark.wind if self._mark else None
-                self._facts = self._facts.after_description(area, plan.area if plan else None, wind)
-            if plan and self._mark and area and new_area:
-                self._replan_for(facts_in_area(plan, self._mark, area))
-                if under_way and mark and mark.ground != self._mark.ground:
-                    raise InputError("The area is not that of the search under way. Change that through pdrp/replan.")
-                self._has_new_area = not under_way
-            if plan and self._fleet and fleet and new_fleet:
-                changes = fleet_changes(plan, self._fleet, fleet)
-                self._replan_for(Changes(lost=changes.lost))
-                if under_way:
-                    refuse_if_altered(plan, self._fleet, fleet)
-                    self._replan_for(Changes(added=changes.added, bases=changes.bases))
-                elif self.stage is not Stage.ENDED:
-                    self._replan_for(Changes(added=tuple(drone for drone in changes.added if drone.name in plan.pads)))
-            self._area, self._mark, self._fleet = area or self._area, mark or self._mark, fleet or self._fleet
-            if under_way:
-                self._keep_descriptions(self._mark, self._fleet)
-            elif (new_area or new_fleet) and self._area and self._fleet:
-                self.plan_afresh()
+            parts = {"area": partial(self.describe, area)} if area else {}
+            parts |= {"fleet": partial(self.describe, fleet=fleet)} if fleet else {}
+            self._put_off = {name: again for name, again in self._put_off.items() if name not in parts}
+            try:
+                self._describe(area, fleet)
+            except InputError as error:
+                if self._flights.is_seen_under_way or not (names := self._flights.unreported):
+                    raise
+                self._put_off |= parts
+                raise UnreportedError(names, PLANNED_LATER) from error
 
     def hear(self, status: DroneStatus) -> None:
         with self._lock:
-            self._airborne.hear(status, self._posix_s())
+            self._flights.hear(status, self._posix_s())
             if self.operation:
-                self.operation.hear(status, self._plan_s(self.operation))
+                self.operation.hear(status, self.now_s)
 
     def keep_order(self, order: GivenOrder) -> None:
         """In the journal. One that comes before the first plan is kept with that."""
         with self._lock:
-            self._unkept_orders.append(order)
-            self._keep_orders()
+            self._orders.add(order)
+            self._orders.keep_in(self.operation)
 
     def adopt(self, plan: Plan) -> None:
         """Take back from a bridge a revision that the journal lost."""
@@ -165,34 +153,43 @@ class LifeCycle:
 
     def replan_if_due(self) -> None:
         with self._lock:
+            while self._put_off and not self._flights.unreported:
+                try:
+                    self._put_off.pop(next(iter(self._put_off)))()
+                except InputError as error:
+                    self._on_failure(str(error))
             if self._requests and not self.busy:
                 self._requests.replan_if_due(self._settings.auto_replan)
+
+    def hear_people(self, people: NewPeople) -> None:
+        """The map waits for a plan and for its replan, unless a newer one takes its place."""
+        self._people.put(people)
 
     def hear_sighting(self, sighting: Sighting) -> None:
         """It waits for its replan among the others. An InputError says why it is refused."""
         operation, requests = self.operation, self._requests
         if operation is None or requests is None:
             raise InputError("There is no plan yet. Send pdrp/area and pdrp/fleet first.")
-        requests.inbox.add(operation.plan, sighting, self._plan_s(operation))
+        requests.inbox.add(operation.plan, sighting, self.now_s)
 
     def replan(self, changes: Changes, time_limit_s: float | None = None) -> "Future[Reply]":
         with self._lock:
-            if self._requests is None:
+            if self._requests is None or self.operation is None:
                 raise InputError("There is no plan to change yet. Send pdrp/area and pdrp/fleet first.")
-            self._facts = self._facts.after_replan(changes)
-            self._keep_facts()
+            self._described.facts = self._described.facts.after_replan(changes)
+            self._described.keep_facts(self.operation)
             return self._requests.submit(changes, time_limit_s)
 
     def plan_afresh(self, search: Search | None = None) -> "Future[Plan]":
         """Start a new operation. An earlier call that is still at work ends in CancelledError."""
         with self._lock:
-            if not (self._area and self._mark and self._fleet):
+            area, mark, fleet = self._described.area, self._described.mark, self._described.fleet
+            if not (area and mark and fleet):
                 raise InputError("There is nothing to plan yet. Send pdrp/area and pdrp/fleet first.")
-            self._refuse_if_under_way()
+            self._flights.refuse_if_under_way()
             self._superseded.set()
             self._superseded = superseded = threading.Event()
-            search, described = search or self._settings.search(), (self._area, self._mark, self._fleet)
-            self.planning = self._worker.submit(self._plan_afresh, *described, search, superseded)
+            self.planning = self._worker.submit(self._plan_afresh, area, mark, fleet, search, superseded)
             return self.planning
 
     def end(self) -> "Future[Plan]":
@@ -203,6 +200,32 @@ class LifeCycle:
         self._superseded.set()
         self._worker.shutdown(cancel_futures=True)
         self._put_down()
+
+    def _describe(self, area: SearchArea | None, fleet: Fleet | None) -> None:
+        described, plan, mark = self._described, self.plan, area and AreaMark.of(area)
+        new_area, new_fleet = mark not in (None, described.mark), fleet not in (None, described.fleet)
+        under_way = plan is not None and self._flights.may_be_under_way
+        if area and new_area:
+            described.note_facts(area, plan.area if plan else None)
+        if plan and described.mark and area and new_area:
+            self._replan_for(facts_in_area(plan, described.mark, area))
+            if under_way and mark and mark.ground != described.mark.ground:
+                raise InputError("The area is not that of the search under way. Use pdrp/people or pdrp/replan.")
+            described.has_new_area = not under_way
+        if plan and described.fleet and fleet and new_fleet:
+            changes = fleet_changes(plan, described.fleet, fleet)
+            self._replan_for(Changes(lost=changes.lost))
+            if under_way:
+                refuse_if_altered(plan, described.fleet, fleet)
+                self._replan_for(Changes(added=changes.added, bases=changes.bases))
+            elif self.stage is not Stage.ENDED:
+                self._replan_for(Changes(added=tuple(drone for drone in changes.added if drone.name in plan.pads)))
+        described.area, described.mark = area or described.area, mark or described.mark
+        described.fleet = fleet or described.fleet
+        if self.operation and under_way:
+            described.keep(self.operation)
+        elif (new_area or new_fleet) and described.area and described.fleet:
+            self.plan_afresh()
 
     def _resume_with(self, operation: Coordinator, known: Description, area: SearchArea, fleet: Fleet) -> None:
         """An edited scenario may drop and add drones, as a new pdrp/fleet could."""
@@ -217,8 +240,8 @@ class LifeCycle:
             ) from None
         self._take_up(operation)
         self._replan_for(fleet_changes(operation.plan, known.fleet, fleet))
-        self._fleet = fleet
-        self._keep_descriptions(self._mark, fleet)
+        self._described.fleet = fleet
+        self._described.keep(operation)
 
     def _replan_for(self, changes: Changes) -> None:
         def tell_failure(reply: "Future[Reply]") -> None:
@@ -228,17 +251,19 @@ class LifeCycle:
         if changes != Changes() and self._requests:
             # A fresh plan follows unless the search is under way, so this one need not be good.
             limit_s = min(self._settings.replan_time_limit_s, REPLAN_TIME_LIMIT_S) if changes.facts == changes else None
-            self._requests.submit(changes, limit_s if self._is_under_way() else 0.0).add_done_callback(tell_failure)
+            reply = self._requests.submit(changes, limit_s if self._flights.may_be_under_way else 0.0)
+            reply.add_done_callback(tell_failure)
 
     def _plan_afresh(
-        self, area: SearchArea, mark: AreaMark, fleet: Fleet, search: Search, superseded: threading.Event
+        self, area: SearchArea, mark: AreaMark, fleet: Fleet, goal: Search | None, superseded: threading.Event
     ) -> Plan:
+        search = goal or self._settings.search()
         asked = search.cancelled
         search = replace(search, cancelled=lambda: superseded.is_set() or asked())
         while True:
             self._wait_until(lambda: not (self._requests and self._requests.busy), superseded)
             with self._lock:
-                earlier, replaced = self.operation, self._facts if self._has_new_area else None
+                earlier, replaced = self.operation, self._described.facts if self._described.has_new_area else None
                 before = (
                     Predecessor(earlier.plan, earlier.has_begun, replaced, earlier.map_was_changed) if earlier else None
                 )
@@ -247,13 +272,15 @@ class LifeCycle:
             with self._lock:
                 if before and (self.plan is not before.plan or (self._requests and self._requests.busy)):
                     continue  # A zone or an order has come meanwhile, which this plan lacks.
-                self._refuse_if_under_way()
+                if goal is None and self._flights.unreported:
+                    self._put_off["plan"] = self.plan_afresh
+                self._flights.refuse_if_under_way()
                 soon = datetime.fromtimestamp(round(self._posix_s() + self._settings.start_delay_s), timezone.utc)
                 plan = numbered_and_timed(plan, before, area.start_time or soon)
                 operation = Coordinator.start(plan, self._journal, self._settings)
                 self._put_down()
-                self.operation, self._has_new_area = operation, False
-                self._keep_descriptions(mark, fleet)
+                self.operation, self._described.has_new_area = operation, False
+                self._described.keep(operation, Description(mark, fleet))
                 self._take_up(operation)
                 return plan
 
@@ -264,9 +291,9 @@ class LifeCycle:
                 if self._requests and self._requests.busy:
                     continue
                 require(self.stage, "end")
-                self._refuse_if_airborne()
+                self._flights.refuse_if_airborne()
                 assert self.operation is not None
-                plan = self.operation.end(self._plan_s(self.operation))
+                plan = self.operation.end(self.now_s)
                 self._on_plan(plan)
                 return plan
 
@@ -276,42 +303,16 @@ class LifeCycle:
         if superseded.is_set():
             raise CancelledError
 
-    def _is_under_way(self) -> bool:
-        return self.stage is Stage.UNDER_WAY or bool(self._airborne.names(self.plan, self._posix_s()))
-
-    def _refuse_if_under_way(self) -> None:
-        require(self.stage, "plan")
-        self._refuse_if_airborne()
-
-    def _refuse_if_airborne(self) -> None:
-        if names := self._airborne.names(self.plan, self._posix_s()):
-            raise InputError(
-                f"{', '.join(names)} may be in the air. Recall and await the landing, or give a crashed one as down."
-            )
-
-    def _keep_descriptions(self, mark: AreaMark | None, fleet: Fleet | None) -> None:
-        if self.operation and mark and fleet:
-            self.operation.describe("in force", Description(mark, fleet).record)
-            if self._scenario:
-                self.operation.describe("scenario", self._scenario.record)
-        self._keep_facts()
-
-    def _keep_facts(self) -> None:
-        if self.operation:
-            self.operation.describe(FACTS, self._facts.model_dump(mode="json"))
-
-    def _keep_orders(self) -> None:
-        while self.operation and self._unkept_orders:
-            order = self._unkept_orders.popleft()
-            # A console tells a restarted planner all its orders again, those of earlier operations too.
-            if order.plan_id in ("", self.operation.plan.plan_id):
-                self.operation.describe(*order.stored)
-
     def _take_up(self, operation: Coordinator) -> None:
-        self._keep_orders()
+        self._orders.keep_in(operation)
         self._on_plan(operation.plan)
         self._requests = Requests(
-            operation, lambda: self._plan_s(operation), self._on_plan, self._replan_search, self._on_failure
+            operation,
+            lambda: operation.plan_s(self._posix_s()),
+            self._on_plan,
+            self._replan_search,
+            self._on_failure,
+            self._people,
         )
 
     def _put_down(self) -> None:
@@ -320,6 +321,3 @@ class LifeCycle:
             requests.close()
         if self.operation:
             self.operation.close()
-
-    def _plan_s(self, operation: Coordinator) -> float:
-        return self._posix_s() - operation.plan.start_time.timestamp()

@@ -1,5 +1,6 @@
 """An operation at a glance: who is where, what is found, and what comes next."""
 
+import time
 from typing import NamedTuple
 
 from pdrp_planner.belief.belief import Tally
@@ -38,6 +39,7 @@ def overview(record: Record) -> Overview:
     plan, state = record.plan, record.state
     ledger = plan.ledger
     now_s = max([plan.made_at_s, *(status.t_s for status in state.statuses.values())])
+    judged_s = _time_to_judge_by_s(record)
     drones = []
     for name in (drone.name for drone in plan.fleet.drones):
         status = state.statuses.get(name)
@@ -52,10 +54,17 @@ def overview(record: Record) -> Overview:
     reported = as_reported(plan, state)
     return Overview(
         now_s,
-        stage_of(plan, state, now_s, Thresholds()),
+        stage_of(plan, state, judged_s, Thresholds()),
         reported.tally,
         round(sum(look.footprint.pictures for look in reported.belief.looks)),
         int((reported.belief.pod > 0).sum()),
         drones,
-        alerts_of(plan, state, now_s, Thresholds()),
+        alerts_of(plan, state, judged_s, Thresholds()),
     )
+
+
+def _time_to_judge_by_s(record: Record) -> float:
+    """A first plan does not say when it was made, and with no status the journal does not tell the time at all."""
+    plan, statuses = record.plan, record.state.statuses.values()
+    told_s = [status.t_s for status in statuses] or [time.time() - plan.start_time.timestamp()]
+    return max(told_s if plan.revision == record.first_plan.revision else [*told_s, plan.made_at_s])

@@ -27,6 +27,8 @@ class PlannerSettings(Thresholds):
     """How long a replan may take, unless the request says."""
     auto_replan: bool = True
     """Replan when a drone falls silent, runs short of charge or falls far behind."""
+    replay: bool = False
+    """Plan nothing, and make an operation again from its recording."""
 
     @property
     def replan_search(self) -> Search:

@@ -26,7 +26,7 @@ class SightingInbox:
     """Safe to call from several threads."""
 
     def __init__(self, handover_s: float) -> None:
-        self._interval_s = handover_s + LAUNCH_S
+        self.interval_s = handover_s + LAUNCH_S
         self._lock = threading.Lock()
         self._waiting: dict[int, Evidence] = {}
         self._news: set[int] = set()
@@ -59,7 +59,7 @@ class SightingInbox:
     def take(self, now_s: float, at_once: bool = False) -> tuple[Sighting, ...]:
         """Those for the next replan, if it is time for one, or `at_once` if there is one anyway."""
         with self._lock:
-            wait_s = self._interval_s if self._news else max(self._interval_s, REPEATS_S)
+            wait_s = self.interval_s if self._news else max(self.interval_s, REPEATS_S)
             if not self._waiting or (not at_once and now_s < self._taken_s + wait_s):
                 return ()
             self._taken_s = now_s

@@ -6,6 +6,7 @@ from typing import Literal
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.fleet_state import FleetState
 from pdrp_planner.operation.replanning.triggers import Thresholds, is_given_up, is_silent, troubles
+from pdrp_planner.operation.unreported import unreported_drones
 from pdrp_planner.plans.plan import Plan
 
 
@@ -15,6 +16,7 @@ class Stage(Enum):
     PLANNED = "planned"
     """No drone has launched."""
     UNDER_WAY = "under_way"
+    """A drone has launched, or may have."""
     FINISHED = "finished"
     """All have landed, and no trip is left."""
     ENDED = "ended"
@@ -22,8 +24,8 @@ class Stage(Enum):
 
 
 Move = Literal["plan", "launch", "call_off", "land", "replan", "end"]
-"""`plan` begins the next operation, with a new identity. `call_off` ends a first launch on the ground, and `land` is
-the last landing."""
+"""`plan` begins the next operation, with a new identity. `call_off` ends a first launch on the ground, or shows that
+there was none. `land` is the last landing."""
 
 MOVES: dict[Stage, dict[Move, Stage]] = {
     Stage.WAITING: {"plan": Stage.PLANNED},
@@ -47,6 +49,13 @@ def require(stage: Stage, move: Move) -> None:
 
 def stage_of(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> Stage:
     """It follows from what the journal holds, so a restart cannot lose it."""
+    if unreported_drones(plan, state, now_s):
+        return Stage.UNDER_WAY
+    return reported_stage(plan, state, now_s, thresholds)
+
+
+def reported_stage(plan: Plan, state: FleetState, now_s: float, thresholds: Thresholds) -> Stage:
+    """What the statuses show, which is all that has happened only while every drone reports."""
     if plan.ledger.ended:
         return Stage.ENDED
     if not state.begun and not any(status.trip_id for status in state.statuses.values()):

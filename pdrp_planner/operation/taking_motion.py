@@ -20,10 +20,13 @@ def with_motion(area: SearchArea, changes: Changes, now_s: float) -> SearchArea:
     """`area` already has the new wind and horizon. Those two are facts, so nothing here refuses them."""
     if changes.current and not area.drift:
         raise InputError("current: nothing is adrift in this search. Only heatmap.adrift follows a current.")
-    if not area.tracks:
-        if changes.tracks:
-            raise InputError("tracks: the people of this search stand still. Plan anew with heatmap.tracks.")
+    if not area.tracks and not changes.tracks:
         return area
+    if not area.moving or area.missing:
+        kind = "of a missing person who stays put" if area.moving else "that stops to scan"
+        raise InputError(
+            f"tracks: a search {kind} cannot follow them. Give a heatmap, or plan anew with heatmap.tracks."
+        )
     if changes.heatmap is not None:
         raise InputError(f"heatmap: the people of this search move on tracks, so {NEW_TRACKS}.")
     if changes.tracks:

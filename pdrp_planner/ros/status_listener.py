@@ -16,15 +16,21 @@ from pdrp_planner.traffic.status import DroneStatus
 class StatusListener:
     """A drone that leaves the fleet is still heard, since it may still be in the air."""
 
-    def __init__(self, node: Node, diagnostics: Diagnostics, hear: Callable[[DroneStatus], object]) -> None:
-        self._node, self._diagnostics, self._hear = node, diagnostics, hear
+    def __init__(
+        self,
+        node: Node,
+        diagnostics: Diagnostics,
+        hear: Callable[[DroneStatus], object],
+        topic: topics.Topic = topics.STATUS,
+    ) -> None:
+        self._node, self._diagnostics, self._hear, self._topic = node, diagnostics, hear, topic
         self._followed: set[str] = set()
         self.latest: dict[str, DroneStatus] = {}
 
     def follow(self, drones: Iterable[str]) -> None:
         for drone in set(drones) - self._followed:
             self._followed.add(drone)
-            topics.STATUS.of(drone).subscribe(self._node, partial(self._on_status, drone))
+            self._topic.of(drone).subscribe(self._node, partial(self._on_status, drone))
 
     def _on_status(self, drone: str, message: msg.DroneStatus) -> None:
         try:

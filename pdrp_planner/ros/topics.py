@@ -16,6 +16,7 @@ from visualization_msgs.msg import MarkerArray
 from pdrp_planner.msg import (
     Area,
     Boxes,
+    ChangeRecord,
     ClockAck,
     DroneStatus,
     Fleet,
@@ -23,6 +24,7 @@ from pdrp_planner.msg import (
     Mission,
     Operation,
     OrderRecord,
+    People,
     PicturePose,
     PlanDocument,
     Sighting,
@@ -40,6 +42,8 @@ EVENTS = QoSProfile(depth=100, reliability=ReliabilityPolicy.RELIABLE)
 SENSED = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For listening to other people's nodes. It matches any publisher."""
 HISTORY = QoSProfile(depth=500, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+RECENT = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For large messages, of which a recorder must miss none."""
 
 
 class Topic(NamedTuple):
@@ -59,14 +63,22 @@ class Topic(NamedTuple):
         events = SubscriptionEventCallbacks(use_default_callbacks=self in (AREA, FLEET))
         return node.create_subscription(self.type, self.name, callback, self.qos, event_callbacks=events)
 
+    def subscribe_to_any(self, node: Node, callback: Callable[[Any], Any], depth: int) -> None:
+        """Hear publishers that latch, with what they sent before, and those that do not. A message may come twice."""
+        for durability in (DurabilityPolicy.TRANSIENT_LOCAL, DurabilityPolicy.VOLATILE):
+            qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.RELIABLE, durability=durability)
+            self._replace(qos=qos).subscribe(node, callback)
+
 
 AREA = Topic("pdrp/area", Area, LATCHED)
 FLEET = Topic("pdrp/fleet", Fleet, LATCHED)
+PEOPLE = Topic("pdrp/people", People, LATCHED)
 DOCUMENT = Topic("pdrp/plan_document", PlanDocument, LATCHED)
 OPERATION = Topic("pdrp/operation", Operation, LATCHED)
 TALLY = Topic("pdrp/tally", Tally, LATCHED)
 SIGHTINGS = Topic("pdrp/sightings", Sighting, EVENTS)
 ORDER_LOG = Topic("pdrp/order_log", OrderRecord, HISTORY)
+CHANGE_LOG = Topic("pdrp/change_log", ChangeRecord, RECENT)
 LOCKS = Topic("pdrp/locks", LockSchedule, LATCHED)
 HEATMAP = Topic("pdrp/heatmap", OccupancyGrid, LATCHED)
 MARKERS = Topic("pdrp/markers", MarkerArray, LATCHED)
@@ -79,6 +91,7 @@ CLOCK_ACK = Topic("pdrp/clock_ack", ClockAck, EVENTS)
 MISSION = Topic("mission", Mission, LATCHED)
 PATH = Topic("path", Path, LATCHED)
 STATUS = Topic("status", DroneStatus, TELEMETRY)
+ORDERS_HEARD = Topic("order_log", OrderRecord, HISTORY)
 PICTURE_POSE = Topic("picture_pose", PicturePose, EVENTS)
 CAMERA_INFO = Topic("camera_info", CameraInfo, TELEMETRY)
 BOXES = Topic("boxes", Boxes, EVENTS)

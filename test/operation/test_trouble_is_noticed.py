@@ -99,6 +99,7 @@ def test_a_bridge_that_was_never_heard_raises_an_alert_that_stands_until_it_is(h
         assert (coordinator.alerts(20)[0], len(coordinator.alerts(20))) == (alert, 2 - len(heard))
         if heard:
             coordinator.replan(20, search=Search(iterations=100))
+            coordinator.hear(reckoned_status(plan, "uav2", [], 90))
             assert (coordinator.plan.trips_of("uav1"), coordinator.alerts(90)) == ([], [alert])
             assert f"ALERT: {alert}" in pdrp("status", tmp_path)[1]
         coordinator.hear(reckoned_status(plan, "uav1", [], 90))

@@ -199,7 +199,9 @@ def test_evidence_comes_by_the_service_and_every_answer_gives_the_plans_tally(ri
         assert "Evidence 3: Tip of 30" in reply.message
 
 
-def test_a_zone_of_the_service_outlives_a_new_area_and_unheard_bridges_are_named(rig):
+def test_a_new_area_waits_for_unheard_bridges_which_are_named_and_a_zone_of_the_service_outlives_it(rig):
+    from pdrp_planner.msg import DroneStatus
+
     from pdrp_planner.ros.messages.fields import zone_messages
 
     area, zone = (
@@ -209,17 +211,28 @@ def test_a_zone_of_the_service_outlives_a_new_area_and_unheard_bridges_are_named
     _, missions = planning(rig, area)
     diagnostics = rig.probe.listen(rig.topics.DIAGNOSTICS)
 
-    def warned():
-        return [s.message for array in diagnostics for s in array.status if s.level == s.WARN]
+    def told(words):
+        return any(words in s.message for array in diagnostics for s in array.status if s.level != s.OK)
 
-    assert "uav1 was due to fly, and its bridge has never been heard." in rig.probe.until(warned)[0]
+    states = rig.probe.listen(rig.topics.OPERATION)
+    rig.probe.until(lambda: told("uav1 was due to fly, and its bridge has never been heard."))
+    rig.probe.until(lambda: states and states[-1].state == "under_way")
 
     request = rig.Replan.Request(no_fly=zone_messages(area_of([(0, 0)], no_fly=zone).no_fly), time_limit_s=0.1)
     assert rig.probe.result(rig.replans.call_async(request)).success
     message, others = rig.area.area_message(area), rig.probe.listen(rig.topics.MISSION.of("uav2"))
     message.targets[0] += 1
     rig.areas.publish(message)
-    rig.probe.until(lambda: others and missions[-1].revision == others[-1].revision == 3)
+    rig.probe.until(lambda: told("uav1, uav2 may be in the air"))
+    statuses = {name: rig.topics.STATUS.of(name).publisher(rig.probe.node) for name in ("uav1", "uav2")}
+
+    def is_planned_once_they_report():
+        for name, publisher in statuses.items():
+            publisher.publish(DroneStatus(drone=name, state=DroneStatus.SILENT))
+        return others and missions[0].plan_id != missions[-1].plan_id == others[-1].plan_id
+
+    rig.probe.until(is_planned_once_they_report)
+    assert missions[-1].trips
     for trip in (*missions[-1].trips, *others[-1].trips):
         points = area.frame.east_north(*np.array([(w.latitude, w.longitude) for w in trip.waypoints]).T)
         assert shapely.LineString(points).distance(zone) > 9.9
@@ -249,6 +262,11 @@ def test_publish_go_and_recall_work_through_the_real_commands(rig):
     refused, recalled = probe.run("go", "uav2"), probe.run("recall", "uav2")
     assert (refused.returncode, "'silent'" in refused.stderr, "as soon as it is" in recalled.stderr) == (1, True, True)
     probe.until(lambda: statuses[-1].recalled)
+    orders = probe.listen(rig.topics.ORDERS_HEARD.of("uav2"))
+    probe.until(lambda: len(orders) == 2)
+    assert [
+        (o.order, o.plan_id, o.answer in told.stderr) for o, told in zip(orders, (refused, recalled), strict=True)
+    ] == [(order, statuses[-1].plan_id, True) for order in ("go", "recall")]
 
 
 def test_the_parameter_file_holds_the_defaults():

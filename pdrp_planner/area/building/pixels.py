@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from pdrp_planner.area.building.coverage import Runs, point_runs, polygon_runs
+from pdrp_planner.area.building.coverage import Runs
+from pdrp_planner.area.building.squares import clipped_quads, quad_runs
 from pdrp_planner.area.building.targets import Polygons, Region
 from pdrp_planner.area.frame import Frame
 from pdrp_planner.problem.network import Floats
@@ -31,26 +32,14 @@ class Pixels:
 
     def runs(self, side_m: float, corner: Floats) -> Iterator[Runs]:
         for quads, targets in self._tiles():
-            centres = quads.mean(axis=1)
-            on_rim = shapely.intersects_xy(self._rim, centres)
-            yield from self._clipped(quads[on_rim], targets[on_rim]).runs(side_m, corner)
-            inside = self.region.holds(centres) & ~on_rim
-            quads, targets = (quads[inside] - corner) / side_m, targets[inside]
-            in_one_cell = (np.floor(quads) == np.floor(quads[:, :1])).all(axis=(1, 2))
-            yield point_runs(quads[in_one_cell, 0], targets[in_one_cell])
-            quads, targets = _anticlockwise(quads[~in_one_cell]), targets[~in_one_cell]
-            owners = np.arange(len(quads)).repeat(4)
-            yield polygon_runs(quads.reshape(-1, 2), np.roll(quads, -1, axis=1).reshape(-1, 2), owners, targets)
+            yield from quad_runs(quads, targets, self.region, self._rim, side_m, corner)
 
     def least_cells(self, side_m: float) -> float:
         return self._least_area_m2 / side_m**2
 
     def outline(self) -> Polygons:
         quads, _, _ = self._blocks
-        return self._clipped(quads, np.ones(len(quads)))
-
-    def _clipped(self, quads: Floats, targets: Floats) -> Polygons:
-        return Polygons(shapely.convex_hull(shapely.multipoints(quads)), targets).within(self.region)
+        return clipped_quads(quads, np.ones(len(quads)), self.region)
 
     def _tiles(self) -> Iterator[tuple[Floats, Floats]]:
         """The corners (pixels, 4, 2) and the targets of the pixels that have any."""
@@ -93,9 +82,3 @@ class Pixels:
         quads, sizes, _ = self._blocks
         pixel_m = np.linalg.norm(quads[:, [1, 3]] - quads[:, :1], axis=2) / sizes
         return self.region.rim(float(pixel_m.max()))
-
-
-def _anticlockwise(quads: Floats) -> Floats:
-    one, other = quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1]
-    clockwise = one[:, 0] * other[:, 1] < one[:, 1] * other[:, 0]
-    return np.where(clockwise[:, None, None], quads[:, ::-1], quads)

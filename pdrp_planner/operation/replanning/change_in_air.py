@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.planning.progress import finds_to_come
 from pdrp_planner.planning.start_state import Committed
@@ -44,7 +45,11 @@ def trips_to_weigh(assigner: RoleAssigner, roles: Mapping[str, Role]) -> set[str
     # A drone that takes no orders now, as when it is silent or held, may come back to its trip.
     statuses = assigner.state.statuses
     away = {statuses[name].trip_id for name, role in roles.items() if not role.start and name in statuses} - {""}
-    ids = set(conditions.ledger.unweighed) & (away | {trip.id for trip in committed.values()})
+    # A trip that is on its way to a closer look is weighed against a new map once that is made.
+    kept = {role.start.trip.id for role in roles.values() if isinstance(role.start, Committed) and role.changed}
+    ids = set(conditions.ledger.unweighed) & (away | kept)
+    if _is_another_map(plan.area, conditions.area):
+        ids |= kept - {trip.id for trip in committed.values()}
     has_news = conditions.area.cells is not plan.area.cells or conditions.history.evidence != plan.history.evidence
     has_news = has_news or conditions.history.team_searches != plan.history.team_searches
     if conditions.area.tracks:
@@ -77,6 +82,12 @@ def changeable_trips(assigner: RoleAssigner, roles: Mapping[str, Role]) -> dict[
         if isinstance(role.start, Committed) and role.changed and name not in assigner.conditions.ledger.lost
         if not role.visits and not role.start.trip.closer_looks_after(role.start.trip.waypoints_flown)
     }
+
+
+def _is_another_map(old: SearchArea, new: SearchArea) -> bool:
+    """Tips may have added empty cells."""
+    old_targets = np.pad(old.cells.targets, (0, len(new.cells) - len(old.cells)))
+    return new.tracks is not old.tracks or not np.array_equal(new.cells.targets, old_targets)
 
 
 def _distance_m(assigner: RoleAssigner, trip: Trip, east_north: np.ndarray) -> float:

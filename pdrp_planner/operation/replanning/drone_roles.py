@@ -66,7 +66,7 @@ class RoleAssigner:
         if reason := reason or self.without_safe_trip.get(drone.name) or "is lost" * (lost and unheard):
             return Role(None, self._all_it_may_fly(drone, status), why=reason)
         if status is None or status.heard_s is None:
-            return Role(OnPad(max(self.published_s + self.thresholds.handover_s, ledger.ready_s.get(drone.name, 0))))
+            return self._by_the_timetable(drone, may_have_started=status is None)
         if not status.trip_id:
             return Role(None) if lost else self._on_pad(drone, status)
         if status.trip_id not in self.state.trips:
@@ -115,6 +115,20 @@ class RoleAssigner:
             known = status.spares_s if status else self.conditions.ledger.spares_s.get(drone.name, ())
             spares_s[drone.name] = drone.packs_of(swapped or known).spares
         return spares_s
+
+    def _by_the_timetable(self, drone: Drone, may_have_started: bool) -> Role:
+        """For a drone that has never been heard. A trip that is due may be under way, so it is kept as it is."""
+        ready_s = max(self.published_s + self.thresholds.handover_s, self.conditions.ledger.ready_s.get(drone.name, 0))
+        due = [t for t in self.plan.trips_of(drone.name) if may_have_started and t.start_s <= self.published_s]
+        packs = self.plan.packs_of(drone)
+        for trip in due:
+            if trip.end_s > self.now_s:
+                if hazard := self._hazards.ahead(drone, trip, trip.start_s, 0, drone.usable_s):
+                    return Role(None, self._all_it_may_fly(drone, None), why=f"has not been heard and {hazard}")
+                return Role(Committed(trip), spares_s=packs.spares)
+            charged_s, packs = packs.landed(trip.end_s)
+            ready_s = max(ready_s, charged_s)
+        return Role(OnPad(ready_s), spares_s=packs.spares)
 
     def _on_pad(self, drone: Drone, status: DroneStatus) -> Role:
         waiting = [trip for trip in self.plan.trips_of(drone.name) if trip.id not in self.state.begun]

@@ -63,7 +63,7 @@ def replan(
     _refuse_two_at_once(flights)
 
     state = _state_of(plan, changes, flights, lost, at_s)
-    revised = revise(plan, [changes], state, at_s, search or Search(), thresholds, by_bridges=False)
+    revised = revise(plan, [changes], state, at_s, search or Search(), thresholds, by_bridges=False).plan
     notes = [f"These trips were due but are taken as not flown: {listing(not_flown)}."] if not_flown else []
     if at_s >= revised.area.horizon_s:
         notes.append(

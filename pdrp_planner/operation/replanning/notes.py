@@ -8,6 +8,7 @@ import shapely
 from pdrp_planner.belief.evidence import Evidence
 from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.triggers import is_silent
+from pdrp_planner.operation.unreported import unreported_drones
 from pdrp_planner.planning.start_state import Airborne, Committed
 from pdrp_planner.planning.way_home import is_at_pad, way_home
 from pdrp_planner.plans.answers import with_answer
@@ -56,6 +57,7 @@ def notes_on_drones(assigner: RoleAssigner, roles: Mapping[str, Role]) -> tuple[
     """
     old, new = assigner.plan.area, assigner.conditions.area
     world_has_changed = new.no_fly is not old.no_fly or new.wind != old.wind
+    unreported = unreported_drones(assigner.plan, assigner.state, assigner.now_s)
     dangers, notes = dict[str, str](), list[str]()
     for name, role in roles.items():
         status = assigner.state.statuses.get(name)
@@ -63,6 +65,8 @@ def notes_on_drones(assigner: RoleAssigner, roles: Mapping[str, Role]) -> tuple[
             notes.append(f"{name} {role.why}, so {_outcome(role)}.")
         elif world_has_changed and isinstance(role.start, Committed):
             notes.append(f"{name} flies on, since its trip is still safe.")
+        elif world_has_changed and name in unreported:
+            notes.append(f"{name} does not report, so it may be in the air.")
         elif world_has_changed and not (status and status.trip_id):
             notes.append(f"{name} is on the ground, and launches only as this revision says.")
         if not role.reservations or isinstance(role.start, Committed | Airborne):

@@ -10,6 +10,8 @@ from typing import NamedTuple
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
+from pdrp_planner.operation.new_people import NewPeople, changes_for
+from pdrp_planner.operation.people_inbox import TAKEN, PeopleInbox
 from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
 from pdrp_planner.operation.replanning.time_budget import TimeBudget
 from pdrp_planner.operation.sighting_inbox import SightingInbox
@@ -31,6 +33,8 @@ class _Request(NamedTuple):
     reply: "Future[Reply]"
     reason: str = ""
     """Of a replan that nobody asked for."""
+    people: NewPeople | None = None
+    """The map that `changes` is to be made from. It stays in its inbox until it is in force."""
 
 
 class Requests:
@@ -47,6 +51,7 @@ class Requests:
         on_plan: Callable[[Plan], object],
         search: Search | None = None,
         on_failure: Callable[[str], object] = lambda message: None,
+        people: PeopleInbox | None = None,
     ) -> None:
         self._coordinator = coordinator
         self._now_s = now_s
@@ -55,6 +60,8 @@ class Requests:
         self._on_failure = on_failure
         self._budget = TimeBudget()
         self.inbox = SightingInbox(coordinator.thresholds.handover_s)
+        self._people = people or PeopleInbox()
+        self._next_people_s = -math.inf
         self._waiting: list[_Request] = []
         self._working = self._closed = False
         self._wake = threading.Condition()
@@ -71,18 +78,26 @@ class Requests:
         return self._enqueue(changes or Changes(), time_limit_s, "")
 
     def replan_if_due(self, for_troubles: bool = True) -> None:
-        """Replan if the operation needs it, or sightings wait. Call this about once a second.
+        """Replan if the operation needs it, or sightings or a new map wait. Call this about once a second.
 
-        Sightings go only when no request waits, and any request cuts their search short.
+        Those two go only when no request waits, and any request cuts their search short. They go together, so that
+        drones get the time to launch between two replans.
         """
         if self.busy:
             return
         now_s = self._now_s()
         reason = self._coordinator.due(now_s) if for_troubles else None
+        people = self._new_people()
+        is_due = bool(reason) or (people is not None and now_s >= self._next_people_s)
+        sightings = self.inbox.take(now_s, at_once=is_due)
+        if is_due or sightings:
+            self._next_people_s = now_s + self.inbox.interval_s
         with self._wake:  # They share one replan, and one that it refuses does not take the others with it.
             if reason:
                 self._enqueue(Changes(), self._follow_up_limit_s(), reason)
-            for sighting in self.inbox.take(now_s, at_once=bool(reason)):
+            if people and (is_due or sightings):
+                self._enqueue(Changes(), self._follow_up_limit_s(), "a new map of people came in", people)
+            for sighting in sightings:
                 self._enqueue(Changes(sightings=(sighting,)), None, "a sighting came in")
 
     def close(self) -> None:
@@ -92,6 +107,16 @@ class Requests:
             self._wake.notify()
         self._thread.join()
 
+    def _new_people(self) -> NewPeople | None:
+        """A map that only repeats the last, as a latched one does after a restart, is no news."""
+        people = self._people.waiting
+        if people is None or self._coordinator.plan.ledger.ended:
+            return None
+        if people.digest == self._coordinator.descriptions.get(TAKEN):
+            self._people.settle(people)
+            return None
+        return people
+
     def _follow_up_limit_s(self) -> float | None:
         """Where the last replan had no time to weigh the trips in the air, enough for both of its searches."""
         plan = self._coordinator.plan
@@ -100,10 +125,12 @@ class Requests:
         usual_s = max(self._search.time_limit_s or 0.0, REPLAN_TIME_LIMIT_S)
         return usual_s + 3 * self._budget.allowance_s(plan, self._now_s())
 
-    def _enqueue(self, changes: Changes, time_limit_s: float | None, reason: str) -> "Future[Reply]":
+    def _enqueue(
+        self, changes: Changes, time_limit_s: float | None, reason: str, people: NewPeople | None = None
+    ) -> "Future[Reply]":
         if time_limit_s is None:
             time_limit_s = REPLAN_TIME_LIMIT_S if self._search.time_limit_s is None else self._search.time_limit_s
-        request = _Request(changes, self._search.clock() + time_limit_s, Future(), reason)
+        request = _Request(changes, self._search.clock() + time_limit_s, Future(), reason, people)
         request.reply.set_running_or_notify_cancel()
         with self._wake:
             if not 0 <= time_limit_s < math.inf:
@@ -124,7 +151,20 @@ class Requests:
                     return
                 batch, self._waiting, self._working = self._waiting, [], True
             self._coordinator.wait_for_lost_revisions()
-            self._answer(batch)
+            if batch := [ready for request in batch if (ready := self._with_people_gridded(request))]:
+                self._answer(batch)
+
+    def _with_people_gridded(self, request: _Request) -> _Request | None:
+        """None if its map is refused. A large one takes too long for the thread that hears the drones."""
+        if request.people is None:
+            return request
+        try:
+            return request._replace(changes=changes_for(self._coordinator.plan, request.people))
+        except Exception as error:
+            self._people.settle(request.people)
+            self._next_people_s = -math.inf
+            self._refuse(request, _why(error))
+            return None
 
     def _answer(self, batch: list[_Request], hurried: bool = False) -> None:
         began, now_s = self._search.clock(), self._now_s()
@@ -149,8 +189,12 @@ class Requests:
                 self._answer(batch[: len(batch) // 2], hurried=True)
                 self._answer(batch[len(batch) // 2 :], hurried)
             else:
-                self._refuse(batch[0], str(error) if isinstance(error, InputError) else f"Replanning failed: {error!r}")
+                self._refuse(batch[0], _why(error))
             return
+        for request in batch:
+            if request.people and any(request.changes is change for change in self._coordinator.cause.changes):
+                self._coordinator.describe(TAKEN, request.people.digest)
+                self._people.settle(request.people)
         try:
             self._on_plan(plan)
         except Exception as error:
@@ -181,3 +225,7 @@ class Requests:
         if request.reason:
             self._on_failure(f"{request.reason}, but the plan stands. {message}")
         request.reply.set_result(Reply(False, message, self._coordinator.plan.revision))
+
+
+def _why(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"Replanning failed: {error!r}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
@@ -23,6 +24,12 @@ from pdrp_planner.solvers.search import Search
 REPLAN_TIME_LIMIT_S = 2.0
 
 
+class Revised(NamedTuple):
+    plan: Plan
+    changes: Sequence[Changes]
+    """As they took effect: all that were asked for, or only their facts."""
+
+
 def revise(
     plan: Plan,
     changes: Sequence[Changes],
@@ -31,7 +38,7 @@ def revise(
     search: Search,
     thresholds: Thresholds,
     by_bridges: bool = True,
-) -> Plan:
+) -> Revised:
     """Plan the rest of the search. Trips in the air stay as they are, unless they are unsafe or a change pays.
 
     Zones, wind, the horizon, and lost and changed drones are facts. Where no plan exists for them, the revision has
@@ -56,9 +63,10 @@ def revise(
     if assigner.conditions.ledger.ended:
         if facts != list(changes) or not has_facts:
             raise InputError("The operation has ended. Start the next with pdrp/plan, or with a new area or fleet.")
-        return without_trips(assigner, "The operation has ended.")
+        return Revised(without_trips(assigner, "The operation has ended."), changes)
     try:
-        return _for_those_that_can_fly(assigner, search, has_facts, has_news=any(c != Changes() for c in changes))
+        has_news = any(change != Changes() for change in changes)
+        return Revised(_for_those_that_can_fly(assigner, search, has_facts, has_news=has_news), changes)
     except Exception as error:
         if not has_facts:
             raise
@@ -72,7 +80,8 @@ def revise(
         else:
             raise failure  # The facts are not to blame, so the request is a bad one.
     why = str(failure) if isinstance(failure, InputError) else f"Planning failed: {failure!r}."
-    return without_trips(assigner, f"No plan exists for this now, so nothing launches until one does. {why}")
+    why = f"No plan exists for this now, so nothing launches until one does. {why}"
+    return Revised(without_trips(assigner, why), facts)
 
 
 def without_trips(assigner: RoleAssigner, why: str) -> Plan:

@@ -141,7 +141,7 @@ def _trouble(plan: Plan, state: FleetState, drone: Drone, now_s: float, threshol
             return f"is past its closer look at evidence {number}"
         if has_work and runs_short(drone, flying, at_s, status.charge_s, state.strain(name)):
             return "is running short of charge"
-        if has_work and flying.id in plan.ledger.unweighed:
+        if has_work and flying.id in plan.ledger.unweighed and not flying.closer_looks_after(flying.waypoints_flown):
             return "may find more on another trip"
         late_s = status.heard_s - at_s
         return f"is {late_s:.0f} s behind" if late_s > thresholds.behind_s else None

@@ -1,6 +1,8 @@
 """The bridge node of one drone: the plan and its peers' statuses in, MAVLink out. The work is the bridge's."""
 
+import json
 import math
+import secrets
 import time
 from contextlib import ExitStack
 from functools import partial
@@ -60,6 +62,7 @@ class BridgeNode(Node):
         self._status = topics.STATUS.of(self._drone).publisher(self)
         self._position = PositionPublisher(self, self._drone)
         self._picture_poses = topics.PICTURE_POSE.of(self._drone).publisher(self)
+        self._orders_heard = topics.ORDERS_HEARD.of(self._drone).publisher(self)
         topics.DOCUMENT.subscribe(self, self._on_document)
         for order in Order:
             self.create_service(Trigger, f"{self._drone}/{order.value}", partial(self._on_order, order))
@@ -95,14 +98,32 @@ class BridgeNode(Node):
         self._peers.follow(name for name in plan.pads if name != self._drone)
 
     def _on_order(self, order: Order, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = self._bridge.order(order)
-        self.get_logger().info(f"Order '{order.value}': {response.message}")
+        response.success, response.message = self._obey(order)
         return response
 
     def _on_go_for_trip(self, request: srv.GoAhead.Request, response: srv.GoAhead.Response) -> srv.GoAhead.Response:
-        response.success, response.message = self._bridge.order(Order.GO, request.trip_id)
-        self.get_logger().info(f"Order 'go' for trip '{request.trip_id}': {response.message}")
+        response.success, response.message = self._obey(Order.GO, request.trip_id)
         return response
+
+    def _obey(self, order: Order, trip_id: str | None = None) -> tuple[bool, str]:
+        """No recorder sees a service, so the order also goes on a topic."""
+        obeys, answer = self._bridge.order(order, trip_id)
+        title = f"'{order.value}'" + (f" for trip '{trip_id}'" if trip_id is not None else "")
+        self.get_logger().info(f"Order {title}: {answer}")
+        plan, posix_s = self._bridge.plan, now_s(self)
+        record = msg.OrderRecord(
+            id=secrets.token_hex(6),
+            plan_id=plan.plan_id if plan else "",
+            posix_s=posix_s,
+            t_s=posix_s - plan.start_time.timestamp() if plan else 0.0,
+            order=order.value,
+            title=f"{self._drone}: {title}",
+            request_json=json.dumps({"order": order.value, "drones": [self._drone], "trip_id": trip_id}),
+            outcome=msg.OrderRecord.DONE if obeys else msg.OrderRecord.FAILED,
+            answer=answer,
+        )
+        self._orders_heard.publish(record)
+        return obeys, answer
 
     def _on_get_plan(self, request: srv.GetPlan.Request, response: srv.GetPlan.Response) -> srv.GetPlan.Response:
         if plan := self._bridge.plan:

@@ -12,11 +12,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from pdrp_planner.errors import InputError
 from pdrp_planner.problem.network import Floats, Ints
-from pdrp_planner.problem.tracks import evenly_chosen
 from pdrp_planner.scenario.data import limits
 from pdrp_planner.scenario.data.columns import category, numbers_in
 from pdrp_planner.scenario.data.features import Features
-from pdrp_planner.scenario.data.samples import MOST_TIMES, MOST_TRACKS, TrackSample
+from pdrp_planner.scenario.data.samples import MOST_TRACKS, TrackSample, drawn_tracks, needed_times
 from pdrp_planner.scenario.data_files import LayerFile
 from pdrp_planner.scenario.quantities import tidy
 from pdrp_planner.scenario.readers.files import check_file
@@ -68,8 +67,8 @@ def _from_netcdf(path: Path, window: tuple[float, float]) -> TrackSample:
             written = netCDF4.date2num(netCDF4.num2date(time[:], time.units, calendar), _EPOCH, calendar)
             order = np.argsort(written)  # A run backwards in time has its last time first.
             _check_times(posix_s := np.asarray(written, float)[order], lat.shape[0], source)
-            tracks, weights = _drawn(np.ones(lat.shape[0]))
-            times = _needed(posix_s, window)
+            tracks, weights = drawn_tracks(np.ones(lat.shape[0]))
+            times = needed_times(posix_s, window)
             lats, lons = (_positions(variable, tracks, order, times) for variable in (lat, lon))
     except (OSError, RuntimeError, AttributeError, ValueError, TypeError) as error:
         if isinstance(error, InputError):
@@ -125,8 +124,8 @@ def _from_rows(features: Features, owners: Ints, window: tuple[float, float]) ->
         )
     all_times = np.unique(posix_s)
     _check_times(all_times, len(owners), source)
-    times = all_times[_needed(all_times, window)]
-    tracks, weights = _drawn(_weights(features, owners))
+    times = all_times[needed_times(all_times, window)]
+    tracks, weights = drawn_tracks(_weights(features, owners))
     ends = np.searchsorted(owners[order], [tracks, tracks + 1]).T
     lats, lons = np.empty((2, len(times), len(tracks)))
     for column, (first, last) in enumerate(ends.tolist()):
@@ -178,20 +177,3 @@ def _weights(features: Features, owners: Ints) -> Floats:
 def _check_times(posix_s: Floats, tracks: int, source: str) -> None:
     if not tracks or len(posix_s) < 2 or not (np.diff(posix_s) > 0).all():
         raise InputError(f"{source}: needs tracks with at least two different times. For one time, use heatmap.file.")
-
-
-def _needed(posix_s: Floats, window: tuple[float, float]) -> Ints:
-    """The indices of the times in the window and next to it, evenly thinned. There are at least two."""
-    first = min(max(int(np.searchsorted(posix_s, window[0], "right")) - 1, 0), len(posix_s) - 2)
-    last = min(max(int(np.searchsorted(posix_s, window[1])), first + 1), len(posix_s) - 1)
-    return np.linspace(first, last, min(last - first + 1, MOST_TIMES)).round().astype(np.int64)
-
-
-def _drawn(weights: Floats) -> tuple[Ints, Floats]:
-    """The tracks that are kept, and their weights. Shuffled first, since files may list tracks in a pattern."""
-    tracks = np.flatnonzero(weights)
-    if len(tracks) <= MOST_TRACKS:
-        return tracks, weights[tracks] / weights.max()
-    tracks = np.random.default_rng(0).permutation(tracks)
-    tracks, counts = np.unique(tracks[evenly_chosen(weights[tracks] / weights.max(), MOST_TRACKS)], return_counts=True)
-    return tracks, counts.astype(float)

@@ -17,7 +17,7 @@ def full_plan():
 def by_bridges(plan, at_s):
     state = FleetState.before(plan)
     state.hear(reckoned_status(plan, "uav1", [], at_s))
-    return revise(plan, [], state, at_s, SEARCH, Thresholds(), True)
+    return revise(plan, [], state, at_s, SEARCH, Thresholds(), True).plan
 
 
 def test_it_is_kept_for_a_bridge_which_may_start_it_but_not_for_a_pilot_who_has_not():

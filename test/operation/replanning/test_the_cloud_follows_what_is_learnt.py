@@ -105,7 +105,7 @@ def test_a_drone_that_flies_behind_its_cloud_is_given_a_new_trip(tracked):
         state = FleetState.before(tracked)
         state.hear(reckoned_status(tracked, "uav1", [flight], late_s + 50))
         changed, kept = (
-            revise(tracked, [], state, late_s + 50, SEARCH, Thresholds(), for_gain) for for_gain in (True, False)
+            revise(tracked, [], state, late_s + 50, SEARCH, Thresholds(), for_gain).plan for for_gain in (True, False)
         )
         assert changed.trips[0].starts_airborne == is_changed
         assert changed.expected_found > kept.expected_found + 0.1 or not is_changed

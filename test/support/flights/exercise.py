@@ -13,6 +13,7 @@ from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
 from pdrp_planner.operation.life_cycle import LifeCycle
+from pdrp_planner.operation.new_people import NewHeatmap
 from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.operation.stages import MOVES, Stage
 from pdrp_planner.scenario.settings import Camera, Safety, Sight
@@ -54,6 +55,8 @@ class Exercise:
 
     goes_on_after_errors = False
     """If so, an exception counts as a broken rule."""
+    recording = None
+    """Set it to a list, to get each status that the planner hears, and each revision with its cause."""
 
     def __init__(self, folder, kind="town", auto_start=True, seed=0):
         self.script, self.world, self.planner, self.is_full = [(kind, auto_start, seed)], None, None, False
@@ -96,6 +99,8 @@ class Exercise:
                         self.judge.blame(f"{status.drone} {alert}")
                 if self.planner:
                     self.planner.hear(status)
+                    if self.recording is not None:
+                        self.recording.append(status)
                     if self.planner.operation.lacks_revision_of(status):
                         self.planner.adopt(self.world.bridges[status.drone].plan)
             if self.planner:
@@ -174,6 +179,12 @@ class Exercise:
                 self.planner.hear_sighting(
                     Sighting(**place(*spot + offset), confidence=confidence, error_m=8, source="uav1")
                 )
+
+    def move_map(self, near, east_m, north_m):
+        """Through pdrp/people: a square of 200 m that holds everybody. `near` is as for a zone."""
+        if self.planner:
+            lat, lon = HOME.lat_lon([self._beside(near, east_m, north_m)]).T
+            self.planner.hear_people(NewHeatmap(lat, lon, np.array([500.0]), 200.0))
 
     def settle_sighting(self, key, which):
         """`key` is a list of `Changes`, or overhead. `which` is an index among the open ones."""
@@ -294,8 +305,13 @@ class Exercise:
             return self.world.now if self.world else START.timestamp() - 10
 
         repeatable = Search(iterations=2000 if self.area.moving else 200, clock=lambda: 0.0)
-        self.planner = LifeCycle(self._settings, now, self.published.append, self.failures.append, repeatable)
+        self.planner = LifeCycle(self._settings, now, self._on_plan, self.failures.append, repeatable)
         self.planner.start((self.area, self.scenario_fleet))
+
+    def _on_plan(self, plan):
+        self.published.append(plan)
+        if self.recording is not None:
+            self.recording.append((plan, self.planner.operation.cause))
 
     def _state_fact(self, changes):
         if self.planner is None:

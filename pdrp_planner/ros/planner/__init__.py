@@ -1,0 +1,1 @@
+"""What the planner node is made of."""
