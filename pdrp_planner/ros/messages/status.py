@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from array import array
+from collections.abc import Iterator
 
 from builtin_interfaces.msg import Time
 
@@ -23,6 +24,8 @@ _TEXTS = [field.name for field in dataclasses.fields(DroneStatus) if field.type 
 _ROUTE = ("route_t_s", "route_latitude", "route_longitude", "route_altitude_amsl_m")
 _SCANS = ("scan_trip_id", "scan_waypoint", "scan_cell", "scan_count", "scan_t_s")
 _SPANS = ("span_trip_id", "span_start", "span_end")
+LONGEST_OPERATION_S = 1e9
+"""Over thirty years. A larger time is POSIX time."""
 
 
 def status_message(status: DroneStatus, stamp: Time) -> msg.DroneStatus:
@@ -62,6 +65,9 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
     for keys in (_ROUTE, _SCANS, _SPANS):
         if len({len(getattr(message, key)) for key in keys}) > 1:
             raise InputError(f"{source}: the lengths of {', '.join(keys)} disagree. Give them all the same length.")
+    if message.t_s > LONGEST_OPERATION_S:  # Once taken, it would make every correct status look old.
+        raise InputError(f"{source}: t_s is {message.t_s:.0f}. Count the seconds from the mission's start_time.")
+    values["alerts"] += tuple(f"sends a status {words}" for words in _slips(message, state))
     return DroneStatus(
         **values,
         state=state,
@@ -70,3 +76,23 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
         scans=tuple(map(Scan, *(getattr(message, key) for key in _SCANS))),
         spans=tuple(map(Span, *(getattr(message, key) for key in _SPANS))),
     )
+
+
+def _slips(message: msg.DroneStatus, state: State) -> Iterator[str]:
+    """What another controller may get wrong, and a bridge never does.
+
+    They are alerts and not errors, since the status still tells where a drone is.
+    """
+    if not len(message.heard_s) and state is not State.SILENT:
+        yield "with no heard_s, so its place and battery are ignored"
+    if message.trip_id and not message.plan_id:
+        yield "with no plan_id, so its trip and scans are ignored"
+    if not 0 <= message.battery < 2:  # A bridge allows for a pack's sag, and may so give a little over 1.
+        yield "whose battery is not a share from 0 to 1"
+    if state is State.FLYING and message.airborne:
+        if not message.trip_id:
+            yield "with no trip_id in flight, so it gets no trips"
+        elif message.waypoints_flown > 1 and message.trip_id not in message.trips_flown:
+            yield f"whose trips_flown lacks {message.trip_id}, so that trip never counts as flown"
+        if message.charge_s == 0 and message.battery > 0.9:
+            yield "with no charge_s, so its battery counts as spent"
