@@ -133,6 +133,17 @@ def test_a_request_is_on_the_change_log_even_if_it_was_refused(flown):
     ]
 
 
+def test_a_record_of_a_later_release_is_refused(ros):
+    from pdrp_planner.msg import ChangeRecord
+
+    from pdrp_planner import Changes, InputError
+    from pdrp_planner.ros.messages.change_record import read_cause
+
+    assert read_cause(ChangeRecord(changes_json=['{"lost":["x"]}'])).changes == [Changes(lost=["x"])]
+    with pytest.raises(InputError, match="has version 2"):
+        read_cause(ChangeRecord(version=2))
+
+
 def test_the_recording_played_into_a_fresh_planner_gives_the_same_operation_looks_and_tally(flown, tmp_path):
     from support.nodes import probing
 

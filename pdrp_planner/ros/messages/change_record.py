@@ -13,6 +13,7 @@ from pdrp_planner.ros.messages import fields
 from pdrp_planner.scenario.validation import validated
 
 SOURCE = "pdrp/change_log"
+VERSION = 1
 
 
 def revision_message(document: msg.PlanDocument, cause: Cause) -> msg.ChangeRecord:
@@ -35,6 +36,10 @@ def refusal_message(asked: Sequence[Changes], refusal: str, stamp: Time) -> msg.
 
 
 def read_cause(record: msg.ChangeRecord) -> Cause:
+    if record.version > VERSION:
+        raise InputError(
+            f"{SOURCE}: has version {record.version}, and this program reads {VERSION}. Upgrade pdrp_planner."
+        )
     if len(record.heard_drone) != len(record.heard_t_s):
         raise InputError(f"{SOURCE}: the lengths of heard_drone and heard_t_s disagree. Play it as it was recorded.")
     changes = [validated(Changes, text_file.parse_object(text, SOURCE), SOURCE) for text in record.changes_json]

@@ -50,7 +50,8 @@ class ReplayingPlanner:
         try:
             for document in record.plan:
                 if self._replay.lacks(document.plan_id, document.revision):
-                    self._replay.hear_revision(read_document(document), read_cause(record))
+                    cause = read_cause(record)
+                    self._replay.hear_revision(read_document(document), cause)
         except InputError as error:
             self._diagnostics.error("replay", str(error))
 

@@ -25,6 +25,7 @@ commands = st.one_of(
     step("take_out", ["down", "lost"], NAMES),
     st.sampled_from([("add", name) for name in (*NAMES, "uav4")] + [("describe_fleet", n) for n in (*NAMES, None)]),
     step("add_zone", [*NAMES, *NAMES, "pad of uav1", "pad of uav2"], OFFSETS_M, OFFSETS_M, [40, 80, 150]),
+    step("move_map", [*NAMES, "pad of uav1"], OFFSETS_M, OFFSETS_M),
     step("set_wind", [5, 0, 8, 11], [0, 90, 180, 270]),
     st.sampled_from([("plan_afresh",), ("end",), ("begin_next_operation",)]),
 )
