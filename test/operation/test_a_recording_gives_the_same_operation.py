@@ -4,6 +4,7 @@ import json
 import random
 from contextlib import closing
 from dataclasses import replace
+from itertools import takewhile
 
 import pytest
 import shapely
@@ -78,6 +79,20 @@ def with_topics_out_of_step(recording, seed):
     return [entry for *_, entry in sorted(timed)]
 
 
+def with_slow_replans(recording):
+    """The drones tell ten more statuses before each revision is out."""
+    entries = list(recording)
+    for index in reversed(range(1, len(entries))):
+        if not isinstance(entries[index], DroneStatus) and (moved := _statuses_after(entries, index)):
+            before = [replace(status, revision=entries[index][0].revision - 1) for status in moved]
+            entries[index : index + len(moved) + 1] = [*before, entries[index]]
+    return entries
+
+
+def _statuses_after(entries, index):
+    return list(takewhile(lambda entry: isinstance(entry, DroneStatus), entries[index + 1 : index + 11]))
+
+
 def assert_same_looks(plan, original):
     assert len(plan.history.looks) == len(original.history.looks) > 10
     for pair in zip(*(sorted(p.history.looks, key=lambda k: (k.drone, k.t_s)) for p in (plan, original)), strict=True):
@@ -89,7 +104,7 @@ def assert_same_looks(plan, original):
 def test_a_replay_gives_the_same_operation_looks_and_tally_in_whatever_order_the_topics_come(flown, seed, tmp_path):
     original, record, recording = flown
     journal = tmp_path / "again.sqlite"
-    order = recording if seed is None else with_topics_out_of_step(recording, seed)
+    order = with_slow_replans(recording) if seed is None else with_topics_out_of_step(recording, seed)
     plan, troubles = replayed(order, journal=str(journal))
     assert (plan.plan_id, plan.revision, troubles) == (original.plan_id, original.revision, [])
     assert_same_looks(plan, original)

@@ -91,6 +91,17 @@ def test_a_new_area_waits_for_the_drones_and_is_planned_only_if_they_are_on_thei
         assert ["search under way" in failure for failure in run.failures] == [True] * flying
 
 
+def test_a_fresh_plan_that_the_take_off_overtakes_waits_likewise(tmp_path):
+    with planning(tmp_path) as run:
+        with run.planner._lock:  # The plan cannot be finished meanwhile.
+            run.planner.describe(OTHER_AREA)
+            run.at_s = 100
+        assert "uav1, uav2 may be in the air" in str(run.planner.planning.exception())
+        report(run)
+        settle(run)
+        assert [len(plan.area.cells) for plan in run.published] == [100, 25]
+
+
 def test_a_restart_with_another_scenario_waits_likewise_and_never_publishes_the_old_plan(tmp_path):
     with planning(tmp_path) as run:
         report(run)
@@ -125,6 +136,7 @@ def test_a_zone_across_a_trip_that_may_be_flying_is_told_as_a_danger():
     with closing(Coordinator.start(first)) as coordinator:
         plan = coordinator.replan(30, Changes(no_fly=[zone_of(shapely.box(*zone.bounds))]), SEARCH)
     assert plan.notes[0] == "NOT MADE SAFE: uav1 cannot be told, and may enter the zone."
+    assert plan.notes[1].startswith("uav1 has not been heard and would cross a no-fly zone")
     assert (plan.trips, [reserved.trip.id for reserved in plan.reservations]) == ((), [first.trips[0].id])
 
 

@@ -1,8 +1,10 @@
 """Maps of people that come at any time and at any resolution, without ROS."""
 
+import time
 from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,6 +16,8 @@ from support.searches import HOME, START, area_of, fleet_of, lattice, planned
 from pdrp_planner import InputError, Search, check_plan, load_plan, save_plan
 from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.new_people import NewHeatmap, NewTracks, changes_for
+from pdrp_planner.operation.people_inbox import PeopleInbox
+from pdrp_planner.operation.replanning.requests import Requests
 
 SEARCH = Search(iterations=2000)
 STOPPING = area_of(lattice(6, 6), horizon_s=600.0)
@@ -104,6 +108,32 @@ def test_drones_launch_and_search_under_a_map_that_moves_every_two_seconds_and_g
         run.wait(200)
         assert run.planner.operation.as_reported().tally.found > before + 50
         assert run.judge.faults == []
+
+
+def test_a_map_that_comes_during_the_replan_for_another_is_not_lost_and_gets_time_to_turn_drones(monkeypatch):
+    """The first replan is made to look as if it had run out of time for the trips in the air."""
+    first, inbox, run = planned(STOPPING, fleet_of(1)), PeopleInbox(), SimpleNamespace(at_s=-100.0, limits_s=[])
+    coordinator = Coordinator.start(first)
+    replan = coordinator.replan
+
+    def overtaken(now_s, changes, search, reason):
+        run.limits_s.append(search.time_limit_s)
+        if coordinator.plan is first:
+            inbox.put(heatmap_of([(-175, -175)], [9]))
+        plan = replan(now_s, changes, search, reason)
+        coordinator.plan = replace(plan, ledger=plan.ledger.model_copy(update={"unweighed": ("uav1-1",)}))
+        return plan
+
+    monkeypatch.setattr(coordinator, "replan", overtaken)
+    search = Search(time_limit_s=0.1, iterations=100, clock=lambda: 0.0)
+    with closing(Requests(coordinator, lambda: run.at_s, lambda plan: None, search, people=inbox)) as requests:
+        inbox.put(heatmap_of([(175, 175)], [5]))
+        for run.at_s in (-100.0, -80.0):
+            requests.replan_if_due()
+            while requests.busy:
+                time.sleep(0.001)
+    assert middle_of_the_map(coordinator.plan) == pytest.approx((-175, -175), abs=1)
+    assert (run.limits_s[0], run.limits_s[1] > 2) == (0, True)
 
 
 def test_a_map_that_says_nothing_new_makes_no_revision_even_after_a_restart(tmp_path):
