@@ -7,7 +7,9 @@ import shapely
 from support.searches import HOME, START, area_of, fleet_of, lattice, place, planned
 
 from pdrp_planner.errors import InputError
+from pdrp_planner.plans.trip import Trip, Waypoint
 from pdrp_planner.scenario.settings import Footprint, Safety, Wind
+from pdrp_planner.traffic.trip_progress import time_at
 
 pytestmark = pytest.mark.usefixtures("ros")
 
@@ -82,6 +84,12 @@ def test_what_a_bridge_says_raises_no_such_alert():
     for changes in ({}, {"state": "silent", "heard_s": []}, {"battery": 1.05}, just_airborne):
         assert read(**changes).alerts == ()
     assert read(battery=0.2, charge_s=0.0).alerts == ()
+
+
+def test_a_drone_that_has_finished_a_hover_and_not_yet_moved_has_the_hover_behind_it():
+    trip = Trip("uav1-1", "uav1", (Waypoint(0, 46, 7, 0), Waypoint(30, 46, 7, 40, hold_s=10), Waypoint(60, 46, 7, 0)))
+    assert time_at(trip, read(progress=1.0, waypoints_flown=1).progress) == 30
+    assert time_at(trip, read(progress=1.0, waypoints_flown=2).progress) == pytest.approx(40, abs=0.01)
 
 
 def test_posix_time_in_a_status_is_refused():

@@ -10,6 +10,7 @@ from builtin_interfaces.msg import Time
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
 from pdrp_planner.plans.strips import Span
+from pdrp_planner.plans.timed_path import JUST_LEFT
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.traffic.status import DroneStatus, RoutePoint, Scan, State
 
@@ -67,6 +68,9 @@ def read_status(message: msg.DroneStatus, drone: str) -> DroneStatus:
             raise InputError(f"{source}: the lengths of {', '.join(keys)} disagree. Give them all the same length.")
     if message.t_s > LONGEST_OPERATION_S:  # Once taken, it would make every correct status look old.
         raise InputError(f"{source}: t_s is {message.t_s:.0f}. Count the seconds from the mission's start_time.")
+    if state in (State.FLYING, State.HOLDING) and message.waypoints_flown:
+        # A whole number means the arrival there, so a hover that is finished would still lie ahead.
+        values["progress"] = max(message.progress, message.waypoints_flown - 1 + JUST_LEFT)
     values["alerts"] += tuple(f"sends a status {words}" for words in _slips(message, state))
     return DroneStatus(
         **values,
