@@ -22,7 +22,7 @@ from std_srvs.srv import Trigger
 PAD_RADIUS_M = 3.0
 GO_VALID_S = LATEST_START_S = 120.0
 ORDERS = {
-    "go": ({"recalled": False, "landing": False}, "may start its next trip"),
+    "go": ({"recalled": False, "landing": False}, "may fly"),
     "stop": ({"stopped": True}, "launches no more"),
     "hold": ({"held": True, "landing": False}, "hovers, or stays on the ground"),
     "resume": ({"stopped": False, "held": False}, "is no longer held or stopped"),
@@ -73,6 +73,9 @@ class Controller(Node):
     def on_order(self, order: str, _: Trigger.Request, reply: Trigger.Response) -> Trigger.Response:
         if order == "go" and (self.flight or self.orders["stopped"] or self.orders["held"]):
             reply.message = f"{self.drone} is in the air, held or stopped, and takes no go-ahead"
+            return reply
+        if order == "go" and not (self.next_trip or self.orders["recalled"]):
+            reply.message = f"{self.drone} has no trip to fly"
             return reply
         changes, words = ORDERS[order]
         self.orders |= changes

@@ -98,7 +98,7 @@ class Operation(Controllers):
         from pdrp_planner.ros.messages.fleet import fleet_message
 
         probe.start("node", "pdrp_planner", iterations=2000, replan_time_limit_s=0.5, use_sim_time=True)
-        super().__init__(probe, [drone.name for drone in fleet.drones], auto_start=True, t_s=-200)
+        super().__init__(probe, [drone.name for drone in fleet.drones], auto_start=True, t_s=-100)
         self.missions = {name: probe.listen(topics.MISSION.of(name)) for name in self.statuses}
         self._acks, self._states = probe.listen(topics.CLOCK_ACK), probe.listen(topics.OPERATION)
         self._tallies = probe.listen(topics.TALLY)
@@ -108,12 +108,12 @@ class Operation(Controllers):
         topics.AREA.publisher(probe.node).publish(area_message(area))
         topics.FLEET.publisher(probe.node).publish(fleet_message(fleet))
         probe.until(lambda: self.tell_time() or all(self.missions.values()))
-        self.step()
-        self.step(-5 - self.t_s)
+        while self.t_s < -5:  # In one step, the planner could take the drones for silent.
+            self.step(4)
 
     def step(self, seconds=1):
         super().step(seconds)
-        self.probe.until(lambda: self._acks[-1].done.sec >= START.timestamp() + self.t_s - 2)
+        self.probe.until(lambda: self._acks[-1].done.sec >= START.timestamp() + math.floor(self.t_s) - 1)
 
     def _call(self, client, **request):
         self.probe.until(client.service_is_ready)
@@ -210,7 +210,7 @@ def test_a_whole_operation_finds_what_was_planned(probe, scanning, drones):
     operation.fly(5)
     assert (operation.status().state, operation.track()[-1].tolist()) == ("holding", held_at)
     operation.order("resume")
-    operation.fly(2)
+    operation.fly(5)
 
     first, here = operation.missions["uav1"][-1].trips[0], shapely.Point(operation.track()[-1, :2])
     ahead = [shapely.Point(w.pose.position.x, w.pose.position.y) for w in first.waypoints[4:]]
@@ -226,7 +226,9 @@ def test_a_whole_operation_finds_what_was_planned(probe, scanning, drones):
     tally = operation.finish()
 
     last = read_document(documents[-1])
-    assert (tally.revision, tally.found) == (last.revision, pytest.approx(last.expected_found, rel=1e-3))
+    assert tally.revision == last.revision
+    # If that revision changed a trip in the air, a stop may have ended while it was made. That is found on top.
+    assert 0.999 < tally.found / last.expected_found < 1.04
     assert last.tally.found < tally.found * 0.7, "the last revision should have promised much that was yet to be flown"
     assert list(last.ledger.closer_looks.done) == [1]
     tracks = [operation.track(name, zone_from_s) for name in operation.statuses]
