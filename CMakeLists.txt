@@ -49,7 +49,7 @@ else()
   # CMake would keep that one if the two were written in the same second.
   install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}/pdrp_planner/__init__.py\")")
   install(DIRECTORY pdrp_planner/ DESTINATION ${PYTHON_INSTALL_DIR}/pdrp_planner PATTERN __pycache__ EXCLUDE)
-  install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY launch config examples DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
   file(CONFIGURE OUTPUT pdrp CONTENT "#!${Python3_EXECUTABLE}\nfrom pdrp_planner.cli.main import main\n\nmain()\n")
   install(PROGRAMS ${PROJECT_BINARY_DIR}/pdrp DESTINATION bin)
   install(PROGRAMS ${PROJECT_BINARY_DIR}/pdrp DESTINATION lib/${PROJECT_NAME})
