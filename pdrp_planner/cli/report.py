@@ -60,7 +60,7 @@ def _read(source: Path) -> "tuple[Plan, Flown | None]":
         plan = load_plan(source / PLAN)
         first, latest = _first_and_latest(journal) or (plan, None)
         if (first.plan_id, first.revision) == (plan.plan_id, plan.revision):
-            return plan, replace(load_flown(source, plan), last_plan=latest)
+            return plan, load_flown(source, plan, latest)
         warn(
             f"{source / PLAN} is not the plan that was flown there, so the report leaves out {TRACKS}. "
             f"For that flight, run: pdrp report {journal} -o {source / 'flown.html'}"

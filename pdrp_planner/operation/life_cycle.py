@@ -15,10 +15,9 @@ from pdrp_planner.operation.coordinator import Coordinator
 from pdrp_planner.operation.described import Described
 from pdrp_planner.operation.descriptions import AreaMark, Description, facts_in_area, fleet_changes, refuse_if_altered
 from pdrp_planner.operation.flight_watch import FlightWatch, UnreportedError
-from pdrp_planner.operation.new_people import NewPeople
 from pdrp_planner.operation.next_operation import Predecessor, first_plan, numbered_and_timed
 from pdrp_planner.operation.order_log import GivenOrder
-from pdrp_planner.operation.people_inbox import PeopleInbox
+from pdrp_planner.operation.people_inbox import NewPeople, PeopleInbox
 from pdrp_planner.operation.replanning.requests import Reply, Requests
 from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
 from pdrp_planner.operation.settings import PlannerSettings

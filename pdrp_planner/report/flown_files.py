@@ -29,9 +29,10 @@ FLAGS = {"1": 1.0, "true": 1.0, "1.0": 1.0, "0": 0.0, "false": 0.0, "0.0": 0.0}
 Reader = Callable[[str], Any]
 
 
-def load_flown(folder: Path | str, plan: Plan) -> Flown:
-    """`plan` is the first plan of the operation that left its tracks and scans in `folder`."""
-    drone = _drone_of(plan)
+def load_flown(folder: Path | str, plan: Plan, last_plan: Plan | None = None) -> Flown:
+    """`plan` is the first plan of the operation that left its files in `folder`. Its last may have more cells."""
+    latest = last_plan or plan
+    drone = _drone_of(latest)
     time_s = _number(-LONGEST_S, LONGEST_S)
     place = {"lat": _number(-90, 90), "lon": _number(-180, 180), "alt_m": _number(-1e5, 1e5)}
     tracks = defaultdict(list)
@@ -42,7 +43,7 @@ def load_flown(folder: Path | str, plan: Plan) -> Flown:
         ends = {f"{end}_{key}": place[key] for end in ("from", "to") for key in ("lat", "lon")}
         columns = {key: ends.get(key, _number(0, MAX_SCANS)) for key in strip_columns(plan)}
     else:
-        columns = {"cell": _whole(len(plan.area.cells) - 1), "scans": _whole(MAX_SCANS)}
+        columns = {"cell": _whole(len(latest.area.cells) - 1), "scans": _whole(MAX_SCANS)}
     views = dict(
         zip(view_columns(plan), (_number(0, 1e6), _flag, _number(0, 1e6), *[place["alt_m"]] * 2), strict=False)
     )
@@ -51,7 +52,7 @@ def load_flown(folder: Path | str, plan: Plan) -> Flown:
         _with_view(Look(t_s, name, kind(*row[: len(columns)])), *row[len(columns) :])
         for t_s, name, *row in _rows(Path(folder, file), timing | columns | views)
     ]
-    return Flown({name: np.array(samples) for name, samples in tracks.items()}, looks)
+    return Flown({name: np.array(samples) for name, samples in tracks.items()}, looks, last_plan)
 
 
 def strip_columns(plan: Plan) -> tuple[str, ...]:

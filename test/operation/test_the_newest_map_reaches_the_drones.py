@@ -14,10 +14,11 @@ from support.moving_people import area_with, drifting
 from support.searches import HOME, START, area_of, fleet_of, lattice, planned
 
 from pdrp_planner import InputError, Search, check_plan, load_plan, save_plan
+from pdrp_planner.new_people import NewHeatmap, NewTracks
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.operation.new_people import NewHeatmap, NewTracks, changes_for
-from pdrp_planner.operation.people_inbox import PeopleInbox
+from pdrp_planner.operation.people_inbox import PeopleInbox, changes_for
 from pdrp_planner.operation.replanning.requests import Requests
+from pdrp_planner.report import load_flown
 
 SEARCH = Search(iterations=2000)
 STOPPING = area_of(lattice(6, 6), horizon_s=600.0)
@@ -174,3 +175,13 @@ def test_a_drone_on_its_way_to_a_closer_look_makes_that_and_then_turns_to_the_ne
         flying = plan.trips_of("uav1")[0]
         assert list(plan.ledger.closer_looks.done) == [1]
         assert plan.area.cells.targets[[cell for cell, _ in flying.scan_stops]].sum() > 50
+
+
+def test_a_simulations_scans_of_cells_that_a_new_map_added_are_read_with_its_last_plan(tmp_path):
+    first = planned(STOPPING, fleet_of(1))
+    last = taken(first, heatmap_of([(-175, -175)], [9]))
+    (tmp_path / "tracks.csv").write_text("t_s,drone,lat,lon,alt_m,airborne\n")
+    (tmp_path / "scans.csv").write_text("t_s,drone,cell,scans\n50,uav1,36,2\n")
+    assert [look.footprint.cell for look in load_flown(tmp_path, first, last).looks] == [36]
+    with pytest.raises(InputError, match="from 0 to 35"):
+        load_flown(tmp_path, first)

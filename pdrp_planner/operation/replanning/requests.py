@@ -10,8 +10,7 @@ from typing import NamedTuple
 from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes
 from pdrp_planner.operation.coordinator import Coordinator
-from pdrp_planner.operation.new_people import NewPeople, changes_for
-from pdrp_planner.operation.people_inbox import TAKEN, PeopleInbox
+from pdrp_planner.operation.people_inbox import TAKEN, NewPeople, PeopleInbox, changes_for
 from pdrp_planner.operation.replanning.revise import REPLAN_TIME_LIMIT_S
 from pdrp_planner.operation.replanning.time_budget import TimeBudget
 from pdrp_planner.operation.sighting_inbox import SightingInbox

@@ -4,8 +4,9 @@ import numpy as np
 
 import pdrp_planner.msg as msg
 from pdrp_planner.errors import InputError
+from pdrp_planner.new_people import NewHeatmap, NewTracks
 from pdrp_planner.operation.changes import MAX_TARGETS
-from pdrp_planner.operation.new_people import WHERE, NewHeatmap, NewPeople, NewTracks
+from pdrp_planner.operation.people_inbox import WHERE, NewPeople
 from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.tracks import TIMES_S
 

@@ -5,7 +5,6 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -97,7 +96,7 @@ class WorldNode(Node):
             if self._practice:
                 self._practice.save(output)
         latest = recording.as_reported()
-        write_report(plan, output / "report.html", replace(load_flown(output, plan), last_plan=latest))
+        write_report(plan, output / "report.html", load_flown(output, plan, latest))
         console.print(
             f"\nThe scans flown are expected to find {latest.tally.found:,.6g} of {latest.tally.total:,.6g}. "
             f"The first plan promised {plan.expected_found:,.6g}.\nSee {output / 'report.html'}",

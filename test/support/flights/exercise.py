@@ -12,8 +12,8 @@ from pdrp_planner import Changes, InputError, Search, Sighting, Tip, Wind
 from pdrp_planner.belief.looks import strips_in
 from pdrp_planner.bridge.orders import Order
 from pdrp_planner.bridge.settings import BridgeSettings
+from pdrp_planner.new_people import NewHeatmap
 from pdrp_planner.operation.life_cycle import LifeCycle
-from pdrp_planner.operation.new_people import NewHeatmap
 from pdrp_planner.operation.settings import PlannerSettings
 from pdrp_planner.operation.stages import MOVES, Stage
 from pdrp_planner.scenario.settings import Camera, Safety, Sight

@@ -11,16 +11,13 @@ from pdrp_planner.area.building.build import with_targets
 from pdrp_planner.area.building.squares import Squares
 from pdrp_planner.area.building.targets import Points, Region
 from pdrp_planner.area.moving_people import kept_times_s, kept_window, local_tracks
-from pdrp_planner.errors import InputError
 from pdrp_planner.operation.changes import Changes, Spot
-from pdrp_planner.operation.conditions import Conditions, refuse_points_if_far
+from pdrp_planner.operation.conditions import refuse_points_if_far
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.problem.network import Floats
 from pdrp_planner.problem.tracks import Tracks
 from pdrp_planner.scenario.data.samples import TrackSample, drawn_tracks, needed_times
-
-WHERE = "pdrp/people"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +28,7 @@ class _Given:
 
     @cached_property
     def digest(self) -> str:
-        """Equal for two that say the same. It is part of the journal's format."""
+        """It is part of the journal's format."""
         parts = (v.astype("<f8").tobytes() if isinstance(v, np.ndarray) else str(v).encode() for v in self._values())
         return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:32]
 
@@ -81,19 +78,6 @@ class NewTracks(_Given):
         tracks = local_tracks(sample, float(self.targets.sum()), area.frame, start, area.horizon_s)
         since_s = self.since_s[chosen] + (zero_s - start.timestamp())
         return Changes(tracks=TracksRecord.of(replace(tracks, xy=tracks.xy.round(), since_s=since_s)))
-
-
-NewPeople = NewHeatmap | NewTracks
-
-
-def changes_for(plan: Plan, people: NewPeople) -> Changes:
-    """An InputError says why this search cannot take them."""
-    try:
-        changes = people.changes(plan)
-        Conditions(plan.area, plan.fleet, plan.ledger, plan.history).after([changes], plan.made_at_s)
-    except InputError as error:
-        raise InputError(f"{WHERE}: {error}") from error
-    return changes
 
 
 def _as_standing_tracks(east_north: Floats, targets: Floats, horizon_s: float) -> Changes:
