@@ -85,18 +85,18 @@ def flown(ros, tmp_path_factory):
         )
         maps = topics.PEOPLE._replace(qos=topics.EVENTS).publisher(probe.node)
         replans, flight = probe.node.create_client(Replan, topics.REPLAN_SERVICE), Flight(probe)
-        missions, tallies = probe.listen(topics.MISSION.of("uav1")), probe.listen(topics.TALLY)
+        missions, tallies = [probe.listen(topics.MISSION.of(name)) for name in NAMES], probe.listen(topics.TALLY)
         latched.publish(map_round((100, 100)))
         areas.publish(area_message(area_of(lattice(8, 8), horizon_s=900.0)))
         fleets.publish(fleet_message(fleet_of(2, endurance_s=800)))
         probe.until(lambda: flight.tick() or (flight.documents and replans.service_is_ready()))
         with closing(Lockstep(read_document(flight.documents[0]))) as flight.world:
             flight.wait(5)
-            probe.until(lambda: missions[-1].revision > 1)
+            probe.until(lambda: all(told and told[-1].revision > 1 for told in missions))
             for sent in range(MAPS):
                 maps.publish(map_round((100 + sent, 100)))
                 flight.wait(3)
-            revisions = missions[-1].revision
+            revisions = missions[0][-1].revision
             zone = area_message(area_of([(0, 0)], no_fly=shapely.box(300, -300, 400, -200))).no_fly
             for told in (
                 {"no_fly": zone, "finds": [Find(**spot)], "tips": [Tip(**spot, targets=3.0)]},
@@ -120,8 +120,8 @@ def test_quick_maps_are_merged_and_the_drones_search_where_the_last_one_says(flo
     area = flown.world.plan.area
     assert np.average(area.cells_east_north, 0, area.cells.targets) == pytest.approx(LAST_MIDDLE, abs=3)
     assert area.cells.targets.sum() == pytest.approx(180)
-    stops = [w.pose.position for trip in flown.missions[-1].trips for w in trip.waypoints if w.scans]
-    assert sum(math.dist((stop.x, stop.y), LAST_MIDDLE) < 180 for stop in stops) > len(stops) / 2
+    stops = {w.cell for missions in flown.missions for trip in missions[-1].trips for w in trip.waypoints if w.scans}
+    assert area.cells.targets[list(stops)].sum() > 0.75 * 180
     scanned = area.cells_east_north[[scan.cell for scan in flown.world.scans]]
     assert (np.hypot(*(scanned - LAST_MIDDLE).T) < 150).sum() > 3
 
