@@ -7,7 +7,6 @@ from datetime import datetime, timedelta, timezone
 from types import SimpleNamespace
 
 import pytest
-import shapely
 from support.searches import START, area_of, fleet_of, lattice, paths_of, planned, zone_of
 
 from pdrp_planner import Changes, InputError, Search, check_plan
@@ -134,10 +133,19 @@ def test_a_zone_across_a_trip_that_may_be_flying_is_told_as_a_danger():
     first = planned(AREA, fleet_of(1, endurance_s=450))
     zone = paths_of(replace(first, trips=first.trips[:1])).envelope.centroid.buffer(80).envelope
     with closing(Coordinator.start(first)) as coordinator:
-        plan = coordinator.replan(30, Changes(no_fly=[zone_of(shapely.box(*zone.bounds))]), SEARCH)
-    assert plan.notes[0] == "NOT MADE SAFE: uav1 cannot be told, and may enter the zone."
-    assert plan.notes[1].startswith("uav1 has not been heard and would cross a no-fly zone")
-    assert (plan.trips, [reserved.trip.id for reserved in plan.reservations]) == ((), [first.trips[0].id])
+        plan = coordinator.replan(30, Changes(no_fly=[zone_of(zone)]), SEARCH)
+        assert plan.notes[1].startswith("uav1 has not been heard and would cross a no-fly zone")
+        for revision in (plan, coordinator.replan(60, search=SEARCH)):
+            assert revision.notes[0] == "NOT MADE SAFE: uav1 cannot be told, and may enter the zone."
+            assert (revision.trips, [r.trip.id for r in revision.reservations]) == ((), [first.trips[0].id])
+
+
+def test_a_revision_for_which_planning_fails_still_keeps_clear_of_the_trips_that_may_be_flying(monkeypatch):
+    first = planned(AREA, FLEET)
+    monkeypatch.setattr("pdrp_planner.operation.replanning.revise.plan_search", lambda *arguments: 1 / 0)
+    with closing(Coordinator.start(first)) as coordinator:
+        plan = coordinator.replan(100, Changes(horizon_s=1400), SEARCH)
+    assert (plan.trips, {reserved.trip.id for reserved in plan.reservations}) == ((), {"uav1-1", "uav2-1"})
 
 
 @pytest.mark.parametrize(("start_in_s", "words"), [(600, "is planned"), (-60, "is under way")])

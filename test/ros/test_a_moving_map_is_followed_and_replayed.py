@@ -163,7 +163,7 @@ def test_the_recording_played_into_a_fresh_planner_gives_the_same_operation_look
         figures = ("revision", "found", "expected", "total", "reported")
         wanted = pytest.approx([getattr(flown.tally, key) for key in figures], rel=1e-6)
         probe.until(lambda: tallies and [getattr(tallies[-1], key) for key in figures] == wanted)
-        probe.until(lambda: states[-1].revision == flown.tally.revision)
+        probe.until(lambda: states[-1].header.stamp.sec == int(flown.world.now))
         assert (tallies[-1].plan_id, states[-1].state) == (flown.tally.plan_id, "under_way")
     assert "as it was recorded" not in (tmp_path / "pdrp_planner.log").read_text()
     again, original = (as_reported(r.plan, r.state).history for r in (read_record(tmp_path), flown.journal))

@@ -118,6 +118,8 @@ class RoleAssigner:
 
     def _by_the_timetable(self, drone: Drone, may_have_started: bool) -> Role:
         """For a drone that has never been heard. A trip that is due may be under way, so it is kept as it is."""
+        if may_have_started and drone.name in self.plan.ledger.absent and (held := self._all_it_may_fly(drone, None)):
+            return Role(None, held, why="has not been heard")
         ready_s = max(self.published_s + self.thresholds.handover_s, self.conditions.ledger.ready_s.get(drone.name, 0))
         due = [t for t in self.plan.trips_of(drone.name) if may_have_started and t.start_s <= self.published_s]
         packs = self.plan.packs_of(drone)

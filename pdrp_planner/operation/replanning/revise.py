@@ -16,6 +16,7 @@ from pdrp_planner.operation.replanning.drone_roles import Role, RoleAssigner
 from pdrp_planner.operation.replanning.new_settings import with_new_charges
 from pdrp_planner.operation.replanning.notes import dangers_in, notes_on_drones, notes_on_teams
 from pdrp_planner.operation.replanning.triggers import Thresholds
+from pdrp_planner.operation.unreported import unreported_drones
 from pdrp_planner.planning.planner import plan_search
 from pdrp_planner.planning.start_state import NoSafeTripError, OnPad, StartState
 from pdrp_planner.plans.plan import Plan
@@ -88,6 +89,10 @@ def without_trips(assigner: RoleAssigner, why: str) -> Plan:
     """A revision that needs no planning: the new conditions, and all that may be in the air kept clear."""
     plan, conditions = assigner.plan, assigner.conditions
     flying = {name: "is in the air" for name, status in assigner.state.statuses.items() if status.trip_id}
+    unreported = unreported_drones(plan, assigner.state, assigner.now_s)
+    due = (trip.drone for trip in plan.trips if trip.start_s <= assigner.published_s)
+    unreported += [name for name in due if name not in assigner.state.statuses]
+    flying |= dict.fromkeys(unreported, "may be in the air")
     assigner = replace(assigner, without_safe_trip=flying)
     roles = {drone.name: assigner.role(drone) for drone in conditions.fleet.drones}
     roles = {name: Role(None, role.reservations, why=role.why) for name, role in roles.items()}

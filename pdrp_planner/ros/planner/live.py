@@ -250,4 +250,5 @@ class LivePlanner:
         self._acknowledger.done(busy=self._life_cycle.busy)
 
     def _tell_state(self) -> None:
-        self._outputs.state(self._life_cycle.operation, self._life_cycle.now_s, self._listener.latest.values())
+        stamp = self._node.get_clock().now().to_msg()
+        self._outputs.state(self._life_cycle.operation, self._life_cycle.now_s, stamp, self._listener.latest.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from builtin_interfaces.msg import Time
 from rclpy.node import Node
 
 import pdrp_planner.msg as msg
@@ -40,9 +41,9 @@ class Outputs:
             self._node.get_logger().info(note)
         return document
 
-    def state(self, operation: Coordinator | None, now_s: float, statuses: Iterable[DroneStatus]) -> None:
-        """Call it once a second. `now_s` counts from the start of the operation."""
-        plan, stamp = operation.plan if operation else None, self._node.get_clock().now().to_msg()
+    def state(self, operation: Coordinator | None, now_s: float, stamp: Time, statuses: Iterable[DroneStatus]) -> None:
+        """Call it once a second. `now_s` is `stamp`, counted from the start of the operation."""
+        plan = operation.plan if operation else None
         state = operation_message(plan, operation.stage(now_s) if operation else Stage.WAITING)
         state.header = fields.map_header(stamp)
         self._operation.publish(state)  # Even unchanged, since it is how a console knows that the planner lives.

@@ -3,6 +3,7 @@
 import re
 from contextlib import ExitStack
 
+from builtin_interfaces.msg import Time
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
@@ -14,6 +15,7 @@ from pdrp_planner.plans.plan import Plan
 from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
 from pdrp_planner.ros.messages.change_record import read_cause
+from pdrp_planner.ros.messages.fields import time_message
 from pdrp_planner.ros.messages.orders import read_order_record
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.planner.outputs import Outputs
@@ -79,4 +81,7 @@ class ReplayingPlanner:
         self._progress = progress
 
     def _tell_state(self) -> None:
-        self._outputs.state(self._replay.operation, self._replay.now_s, self._listener.latest.values())
+        """With the recording's time, from which a console sets its clock."""
+        operation, now_s = self._replay.operation, self._replay.now_s
+        stamp = time_message(operation.plan.start_time, now_s) if operation else Time()
+        self._outputs.state(operation, now_s, stamp, self._listener.latest.values())
