@@ -11,6 +11,7 @@ from pdrp_planner.area.building.build import with_targets
 from pdrp_planner.area.building.squares import Squares
 from pdrp_planner.area.building.targets import Points, Region
 from pdrp_planner.area.moving_people import kept_times_s, kept_window, local_tracks
+from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.operation.changes import Changes, Spot
 from pdrp_planner.operation.conditions import refuse_points_if_far
 from pdrp_planner.plans.plan import Plan
@@ -53,7 +54,7 @@ class NewHeatmap(_Given):
         gridded = with_targets(area, [squares if self.cell_size_m else Points(east_north, targets).within(region)], ())
         cells = gridded.cells
         if area.tracks:
-            return _as_standing_tracks(gridded.cells_east_north, cells.targets, area.horizon_s)
+            return _as_standing_tracks(gridded.cells_east_north, cells.targets, area)
         rows = np.column_stack([cells.lat, cells.lon, cells.targets])[cells.targets > 0].tolist()
         return Changes(heatmap=tuple(Spot.model_construct(lat=lat, lon=lon, targets=n) for lat, lon, n in rows))
 
@@ -75,14 +76,20 @@ class NewTracks(_Given):
         chosen, weights = drawn_tracks(self.targets)
         lat, lon = (places[np.ix_(times, chosen)] for places in (self.lat, self.lon))
         sample = TrackSample("tracks", zero_s + self.times_s[times], lat, lon, weights)
-        tracks = local_tracks(sample, float(self.targets.sum()), area.frame, start, area.horizon_s)
+        tracks = local_tracks(sample, _total(area, self.targets), area.frame, start, area.horizon_s)
         since_s = self.since_s[chosen] + (zero_s - start.timestamp())
         return Changes(tracks=TracksRecord.of(replace(tracks, xy=tracks.xy.round(), since_s=since_s)))
 
 
-def _as_standing_tracks(east_north: Floats, targets: Floats, horizon_s: float) -> Changes:
+def _total(area: SearchArea, targets: Floats) -> float:
+    """A missing person is still one person, as with a heatmap that a request brings."""
+    total = float(targets.sum())
+    return min(total, 1.0) if area.missing else total
+
+
+def _as_standing_tracks(east_north: Floats, targets: Floats, area: SearchArea) -> Changes:
     chosen, weights = drawn_tracks(targets)
-    times_s = kept_times_s(horizon_s)
+    times_s = kept_times_s(area.horizon_s)
     xy = np.tile(east_north[chosen].round().astype(np.float32), (len(times_s), 1, 1))
-    sizes = weights * (targets.sum() / weights.sum())
+    sizes = weights * (_total(area, targets) / weights.sum())
     return Changes(tracks=TracksRecord.of(Tracks(times_s, xy, sizes, np.full(len(chosen), times_s[0]))))

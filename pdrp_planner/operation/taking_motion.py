@@ -22,7 +22,7 @@ def with_motion(area: SearchArea, changes: Changes, now_s: float) -> SearchArea:
         raise InputError("current: nothing is adrift in this search. Only heatmap.adrift follows a current.")
     if not area.tracks and not changes.tracks:
         return area
-    if not area.moving or area.missing:
+    if not area.tracks and (not area.moving or area.missing):
         kind = "of a missing person who stays put" if area.moving else "that stops to scan"
         raise InputError(
             f"tracks: a search {kind} cannot follow them. Give a heatmap, or plan anew with heatmap.tracks."

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import shapely
 from support.flights.exercise import NAMES, Exercise
+from support.missing import NEAR, missing_area
 from support.moving_people import area_with, drifting
 from support.searches import HOME, START, area_of, fleet_of, lattice, planned
 
@@ -87,6 +88,19 @@ def test_a_search_on_the_move_goes_from_a_heatmap_to_tracks_and_back(tmp_path):
 def test_a_map_that_a_search_cannot_take_is_refused_with_its_cause(area, people, words):
     with pytest.raises(InputError, match=f"^pdrp/people: .*{words}"):
         changes_for(planned(area, fleet_of(1)), people)
+
+
+def test_a_missing_person_who_walks_can_be_replanned_and_stays_one_person_on_any_new_map(tmp_path):
+    person = {"lat": 46.0, "lon": 7.0, "quantiles_km": NEAR}
+    first = planned(
+        missing_area(tmp_path, {"heatmap": {"missing": person, "walking": True}, "horizon_s": 600}), fleet_of(1)
+    )
+    with closing(Coordinator.start(first)) as coordinator:
+        assert coordinator.replan(-20, search=SEARCH).revision == 2
+    for people in (tracks_of(drifting(count=50, targets=40)), heatmap_of([(100, 100)], [40], 100)):
+        assert taken(first, people).area.tracks.sizes.sum() == pytest.approx(1)
+    with pytest.raises(InputError, match="a missing person who stays put cannot follow them"):
+        changes_for(replace(first, area=replace(first.area, tracks=None)), tracks_of(drifting()))
 
 
 def middle_of_the_map(plan):
