@@ -1,7 +1,6 @@
 """A whole new map of people, at any resolution, as the `Changes` that put it on a search's own grid."""
 
-import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -14,6 +13,7 @@ from pdrp_planner.area.moving_people import kept_times_s, kept_window, local_tra
 from pdrp_planner.area.search_area import SearchArea
 from pdrp_planner.operation.changes import Changes, Spot
 from pdrp_planner.operation.conditions import refuse_points_if_far
+from pdrp_planner.operation.descriptions import digest_of
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.tracks_record import TracksRecord
 from pdrp_planner.problem.network import Floats
@@ -30,11 +30,8 @@ class _Given:
     @cached_property
     def digest(self) -> str:
         """It is part of the journal's format."""
-        parts = (v.astype("<f8").tobytes() if isinstance(v, np.ndarray) else str(v).encode() for v in self._values())
-        return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:32]
-
-    def _values(self) -> list[object]:
-        return [getattr(self, name) for name in self.__dataclass_fields__]
+        values = (getattr(self, field.name) for field in fields(self))
+        return digest_of(*(v.astype("<f8").tobytes() if isinstance(v, np.ndarray) else str(v).encode() for v in values))
 
 
 @dataclass(frozen=True, eq=False)

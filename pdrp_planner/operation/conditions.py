@@ -154,8 +154,9 @@ def refuse_place_if_far(area: SearchArea, fleet: Fleet, key: str, place: Positio
 
 
 def refuse_points_if_far(area: SearchArea, fleet: Fleet, key: str, east_north: Floats) -> None:
-    nearest = np.argmin(np.hypot(*(east_north - area.cells_east_north.mean(axis=0)).T))
-    _refuse_if_far(area, fleet, key, [shapely.Point(east_north[nearest])])
+    """There may be a million, so only the nearest to each base becomes a shape."""
+    nearest = [np.argmin(np.hypot(*(east_north - (base.x, base.y)).T)) for base in _points(area, fleet.bases)]
+    _refuse_if_far(area, fleet, key, list(shapely.points(east_north[nearest])))
 
 
 def _refuse_if_far(area: SearchArea, fleet: Fleet, key: str, shapes: list[shapely.Geometry]) -> None:

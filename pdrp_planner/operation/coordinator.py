@@ -36,7 +36,7 @@ class Cause:
 
     reason: str
     changes: Sequence[Changes] = ()
-    """None for a plan that was not made from the one before. A replan that changes nothing has one that is empty."""
+    """Empty if the plan was not made from the one before. A replan that changes nothing has `Changes()`."""
     heard_t_s: Mapping[str, float] = field(default_factory=dict)
     """The time of each drone's latest status in this operation."""
 

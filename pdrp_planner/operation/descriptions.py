@@ -53,7 +53,7 @@ class AreaMark(NamedTuple):
         if terrain:
             heights = np.nan_to_num(terrain.heights_amsl_m, nan=-1e9).astype("<f4")
             parts += [terrain.crs.encode(), np.array(terrain.transform, "<f8").tobytes(), heights.tobytes()]
-        return cls(_digest(*parts), _digest(area.no_fly.wkb if area.no_fly else b""), area.wind)
+        return cls(digest_of(*parts), digest_of(area.no_fly.wkb if area.no_fly else b""), area.wind)
 
 
 class Description(NamedTuple):
@@ -113,5 +113,5 @@ def refuse_if_altered(plan: Plan, before: Fleet, after: Fleet) -> None:
         )
 
 
-def _digest(*parts: bytes) -> str:
+def digest_of(*parts: bytes) -> str:
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:32]

@@ -42,13 +42,25 @@ class _Conditions(Settings):
     sight: Sight | None
 
 
+def flight_fields(area: SearchArea) -> dict[str, Any]:
+    """Those that a `Mission` has too."""
+    return {
+        "origin": [float(area.frame.lat), float(area.frame.lon)],
+        "scan_time_s": float(area.scan_time_s),
+        "wind": msg.Wind(**{key: float(value) for key, value in area.wind}),
+        "no_fly": fields.zone_messages(area.no_fly),
+        "keep_in": fields.zone_messages(area.keep_in),
+        **{f"safety_{key}": float(value) for key, value in area.safety},
+    }
+
+
 def area_message(area: SearchArea) -> msg.Area:
     shares = () if area.cells.lens_shares is None else area.cells.lens_shares.T
     return msg.Area(
         name=area.name,
         start_time=[fields.time_message(area.start_time)] if area.start_time else [],
         horizon_s=float(area.horizon_s),
-        origin=[float(area.frame.lat), float(area.frame.lon)],
+        **flight_fields(area),
         latitude=fields.packed(area.cells.lat),
         longitude=fields.packed(area.cells.lon),
         targets=fields.packed(area.cells.targets),
@@ -60,11 +72,6 @@ def area_message(area: SearchArea) -> msg.Area:
         camera_model=area.camera.model or "",
         camera_pixels=list(area.camera.pixels or ()),
         camera_least_interval_s=float(area.camera.least_interval_s),
-        scan_time_s=float(area.scan_time_s),
-        wind=msg.Wind(**{key: float(value) for key, value in area.wind}),
-        **{f"safety_{key}": float(value) for key, value in area.safety},
-        no_fly=fields.zone_messages(area.no_fly),
-        keep_in=fields.zone_messages(area.keep_in),
         terrain=[_terrain_message(area.terrain)] if area.terrain else [],
         warnings=list(area.warnings),
         scanning=area.scanning,

@@ -18,7 +18,8 @@ from pdrp_planner.operation.stages import Stage
 from pdrp_planner.plans.plan import Plan
 from pdrp_planner.plans.plan_file import plan_from_dict, plan_json
 from pdrp_planner.plans.trip import Trip, Waypoint
-from pdrp_planner.ros.messages.fields import map_header, seconds_and_nanoseconds, time_message, zone_messages
+from pdrp_planner.ros.messages.area import flight_fields
+from pdrp_planner.ros.messages.fields import map_header, seconds_and_nanoseconds, time_message
 from pdrp_planner.ros.messages.fleet import drone_message
 
 OtherTrips = dict[str, list[msg.OtherTrip]]
@@ -35,12 +36,7 @@ def mission_messages(plan: Plan, drones: Iterable[str], stamp: Time) -> list[msg
         "revision": plan.revision,
         "start_time": time_message(plan.start_time),
         "scanning": area.scanning,
-        "scan_time_s": float(area.scan_time_s),
-        "origin": [float(area.frame.lat), float(area.frame.lon)],
-        "wind": msg.Wind(**{key: float(value) for key, value in area.wind}),
-        "no_fly": zone_messages(area.no_fly),
-        "keep_in": zone_messages(area.keep_in),
-        **{f"safety_{key}": float(value) for key, value in area.safety},
+        **flight_fields(area),
     }
     return [
         msg.Mission(

@@ -32,10 +32,10 @@ from pdrp_planner.ros.messages import fields
 from pdrp_planner.ros.messages.area import read_area
 from pdrp_planner.ros.messages.changes import read_changes
 from pdrp_planner.ros.messages.fleet import read_fleet
-from pdrp_planner.ros.messages.orders import read_order_record
 from pdrp_planner.ros.messages.people import read_people
 from pdrp_planner.ros.messages.plan import read_document
 from pdrp_planner.ros.planner.change_log import ChangeLog
+from pdrp_planner.ros.planner.order_listener import order_listener
 from pdrp_planner.ros.planner.outputs import Outputs, summary
 from pdrp_planner.ros.running import WALL_CLOCK, now_s, outcome
 from pdrp_planner.ros.sighting_listener import SightingListener
@@ -74,7 +74,7 @@ class LivePlanner:
         topics.AREA.subscribe(node, self._on_area)
         topics.FLEET.subscribe(node, self._on_fleet)
         topics.PEOPLE.subscribe_to_any(node, self._on_people, depth=1)
-        topics.ORDER_LOG.subscribe(node, self._on_order_record)
+        topics.ORDER_LOG.subscribe(node, order_listener(diagnostics, self._life_cycle.keep_order))
         SightingListener(node, self._diagnostics, self._life_cycle)
         awaiting = ReentrantCallbackGroup()
         node.create_service(
@@ -150,12 +150,6 @@ class LivePlanner:
                 self._plan_sources[status.drone] = self._node.create_client(srv.GetPlan, f"{status.drone}/get_plan")
             if (source := self._plan_sources[status.drone]).service_is_ready():
                 source.call_async(srv.GetPlan.Request()).add_done_callback(self._adopt)
-
-    def _on_order_record(self, message: msg.OrderRecord) -> None:
-        try:
-            self._life_cycle.keep_order(read_order_record(message))
-        except InputError as error:
-            self._diagnostics.warn("order log", str(error))
 
     def _adopt(self, call: "Future[srv.GetPlan.Response]") -> None:
         try:

@@ -16,8 +16,8 @@ from pdrp_planner.ros import topics
 from pdrp_planner.ros.diagnostics import Diagnostics
 from pdrp_planner.ros.messages.change_record import read_cause
 from pdrp_planner.ros.messages.fields import time_message
-from pdrp_planner.ros.messages.orders import read_order_record
 from pdrp_planner.ros.messages.plan import read_document
+from pdrp_planner.ros.planner.order_listener import order_listener
 from pdrp_planner.ros.planner.outputs import Outputs
 from pdrp_planner.ros.running import WALL_CLOCK
 from pdrp_planner.ros.status_listener import StatusListener
@@ -42,7 +42,7 @@ class ReplayingPlanner:
         self._listener = StatusListener(node, diagnostics, self._replay.hear, statuses)
         self._progress: object = None
         topics.CHANGE_LOG.subscribe_to_any(node, self._on_record, QUEUE)
-        topics.ORDER_LOG.subscribe_to_any(node, self._on_order_record, QUEUE)
+        topics.ORDER_LOG.subscribe_to_any(node, order_listener(diagnostics, self._replay.keep_order), QUEUE)
         diagnostics.ok("plan", "Waiting for a recording on pdrp/change_log.")
         node.create_timer(0.2, self._follow_drones, clock=WALL_CLOCK)
         node.create_timer(PATIENCE_S, self._go_on_if_stuck, clock=WALL_CLOCK)
@@ -56,12 +56,6 @@ class ReplayingPlanner:
                     self._replay.hear_revision(read_document(document), cause)
         except InputError as error:
             self._diagnostics.error("replay", str(error))
-
-    def _on_order_record(self, message: msg.OrderRecord) -> None:
-        try:
-            self._replay.keep_order(read_order_record(message))
-        except InputError as error:
-            self._diagnostics.warn("order log", str(error))
 
     def _on_plan(self, plan: Plan) -> None:
         self._listener.follow(plan.pads)
